@@ -1,0 +1,25 @@
+//! Every benchmark beside its peer: `cargo bench`, or `cargo bench -- NAME...` for some.
+
+mod harness;
+
+use std::process::ExitCode;
+
+use harness::Bench;
+
+type Benchmark = fn(&mut Bench);
+
+const BENCHMARKS: &[(&str, Benchmark)] = &[];
+
+fn main() -> ExitCode {
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    println!("| Benchmark | Figure | Target | |\n|---|--:|---|---|");
+    let mut missed = 0;
+    for (name, benchmark) in BENCHMARKS {
+        if chosen.is_empty() || chosen.iter().any(|word| word == name) {
+            let mut bench = Bench::new();
+            benchmark(&mut bench);
+            missed += bench.missed;
+        }
+    }
+    ExitCode::from(u8::from(missed > 0))
+}

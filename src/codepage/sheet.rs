@@ -1,0 +1,108 @@
+//! CSV as spreadsheets save it: any encoding and separator, a title above the header, empty rows.
+
+use super::text::read_text;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SheetError {
+    #[error("no header row with the columns {0}")]
+    NoHeader(String),
+    #[error("line {line}: {cause}")]
+    Row { line: u64, cause: String },
+}
+
+/// The rows below the header.
+#[derive(Debug)]
+pub(crate) struct Sheet {
+    /// The rows above the header, each as one string.
+    pub preamble: Vec<String>,
+    header: Vec<String>,
+    rows: Vec<(u64, csv::StringRecord)>,
+}
+
+pub(crate) struct Row<'a> {
+    pub line: u64,
+    header: &'a [String],
+    cells: &'a csv::StringRecord,
+}
+
+impl Row<'_> {
+    /// The cell as written; empty if the row or the sheet has no such column.
+    pub fn get(&self, column: &str) -> &str {
+        let index = self.header.iter().position(|name| name == column);
+        index.and_then(|index| self.cells.get(index)).unwrap_or("")
+    }
+
+    pub fn fault(&self, cause: impl Into<String>) -> SheetError {
+        SheetError::Row { line: self.line, cause: cause.into() }
+    }
+}
+
+impl Sheet {
+    /// The header is the first row that has all the `required` columns, in any order and letter case.
+    pub fn read(bytes: &[u8], required: &[&str]) -> Result<Self, SheetError> {
+        let text = read_text(bytes).text;
+        let mut offset = 0;
+        for (above, line) in (0..).zip(text.split_inclusive('\n')) {
+            for separator in [',', ';', '\t', '|'] {
+                let header: Vec<String> =
+                    line.split(separator).map(|cell| cell.trim().trim_matches('"').trim().to_lowercase()).collect();
+                if required.iter().all(|name| header.iter().any(|cell| cell == name)) {
+                    let preamble = text[..offset].lines().map(str::to_owned).collect();
+                    let rows = Self::rows_of(&text[offset..], separator, above, header.len())?;
+                    return Ok(Self { preamble, header, rows });
+                }
+            }
+            offset += line.len();
+        }
+        Err(SheetError::NoHeader(required.join(", ")))
+    }
+
+    fn rows_of(
+        table: &str,
+        separator: char,
+        above: u64,
+        width: usize,
+    ) -> Result<Vec<(u64, csv::StringRecord)>, SheetError> {
+        let mut reader =
+            csv::ReaderBuilder::new().delimiter(separator as u8).flexible(true).from_reader(table.as_bytes());
+        let line_of = |position: Option<&csv::Position>| above + position.map_or(0, csv::Position::line);
+        let mut rows = Vec::new();
+        for record in reader.records() {
+            let cells = record
+                .map_err(|error| SheetError::Row { line: line_of(error.position()), cause: error.to_string() })?;
+            let line = line_of(cells.position());
+            if cells.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
+                let cause =
+                    format!("more cells than the header has; put a cell that holds `{separator}` in double quotes");
+                return Err(SheetError::Row { line, cause });
+            }
+            if cells.iter().any(|cell| !cell.trim().is_empty()) {
+                rows.push((line, cells));
+            }
+        }
+        Ok(rows)
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.rows.iter().map(|(line, cells)| Row { line: *line, header: &self.header, cells })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_german_spreadsheet_with_title_and_empty_rows_is_read() {
+        let sheet =
+            Sheet::read(b"Tabelle 1;;\r\n\r\nLine;Reason;\r\n;;\r\n7;\"a;b\";\r\n", &["line", "reason"]).unwrap();
+        let rows: Vec<_> = sheet.rows().map(|row| (row.line, row.get("reason").to_owned())).collect();
+        assert_eq!(rows, [(5, "a;b".to_owned())]);
+    }
+
+    #[test]
+    fn an_unquoted_separator_is_refused_not_misread() {
+        let error = Sheet::read(b"line,reason\n7,a,b\n", &["line"]).unwrap_err();
+        assert!(error.to_string().starts_with("line 2: more cells"));
+    }
+}

@@ -1,0 +1,253 @@
+//! Remarks on the material, each with a severity and a position.
+
+use std::fmt;
+
+/// How much a [`Finding`] weighs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Worth knowing; the result stands.
+    Note,
+    /// The result rests on something that no source attests.
+    Conjecture,
+    /// A person should look at it.
+    Warning,
+    /// Damage, a compile error or an abort. The command exits with 1.
+    Error,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Note => "note",
+            Self::Conjecture => "conjecture",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+/// Where a finding applies. Offsets and tracks count from 0, all else from 1.
+/// A column of 0 means the whole line, card or record.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Position {
+    Whole,
+    Offset(u64),
+    Line { line: u32, column: u32 },
+    Card { card: u32, column: u32 },
+    Record { record: u64, column: u32 },
+    Block(u64),
+    Frame(u64),
+    Seconds(f64),
+    Sector { track: u8, side: u8, id: u8 },
+    Address(u32),
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (unit, number, column) = match *self {
+            Self::Whole => return Ok(()),
+            Self::Seconds(seconds) => {
+                let hundredths = (seconds * 100.0).round() as u64;
+                let (minutes, rest) = (hundredths / 6000, hundredths % 6000);
+                return write!(f, "time {minutes}:{:02}.{:02}", rest / 100, rest % 100);
+            }
+            Self::Sector { track, side, id } => {
+                return write!(f, "track {track}, side {side}, sector &{id:02X}");
+            }
+            Self::Offset(offset) => ("offset", offset, 0),
+            Self::Line { line, column } => ("line", line.into(), column),
+            Self::Card { card, column } => ("card", card.into(), column),
+            Self::Record { record, column } => ("record", record, column),
+            Self::Block(block) => ("block", block, 0),
+            Self::Frame(frame) => ("frame", frame, 0),
+            Self::Address(address) => ("address", address.into(), 0),
+        };
+        write!(f, "{unit} {number}")?;
+        if column > 0 {
+            write!(f, ", column {column}")?;
+        }
+        Ok(())
+    }
+}
+
+/// One remark on the material. Its `Display` form gives severity, position and cause.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub(crate) severity: Severity,
+    pub(crate) position: Position,
+    pub(crate) message: String,
+    /// The error number and wording of the period's compiler.
+    pub(crate) original: Option<String>,
+    /// What to try.
+    pub(crate) help: Option<String>,
+    /// The file or member meant, where it is not the one that was asked for.
+    pub(crate) file: Option<String>,
+}
+
+impl Finding {
+    pub(crate) fn new(severity: Severity, position: Position, message: impl Into<String>) -> Self {
+        Self { severity, position, message: message.into(), original: None, help: None, file: None }
+    }
+
+    pub(crate) fn error(position: Position, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, position, message)
+    }
+
+    pub(crate) fn warning(position: Position, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, position, message)
+    }
+
+    pub(crate) fn conjecture(position: Position, message: impl Into<String>) -> Self {
+        Self::new(Severity::Conjecture, position, message)
+    }
+
+    pub(crate) fn note(position: Position, message: impl Into<String>) -> Self {
+        Self::new(Severity::Note, position, message)
+    }
+
+    pub(crate) fn with_original(mut self, original: impl Into<String>) -> Self {
+        self.original = Some(original.into());
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
+        self.file = Some(file.into());
+        self
+    }
+
+    /// How much this finding weighs.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// The cause, in English.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", self.severity)?;
+        if let Some(file) = &self.file {
+            write!(f, "{file}: ")?;
+        }
+        if self.position != Position::Whole {
+            write!(f, "{}: ", self.position)?;
+        }
+        f.write_str(&self.message)?;
+        if let Some(original) = &self.original {
+            write!(f, " [{original}]")?;
+        }
+        if let Some(help) = &self.help {
+            write!(f, " ({help})")?;
+        }
+        Ok(())
+    }
+}
+
+/// Findings in order of discovery. Memory stays bounded: past a cap for each severity they are only counted.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Findings {
+    kept: Vec<Finding>,
+    counts: [u64; 4],
+}
+
+impl Findings {
+    const KEPT_PER_SEVERITY: u64 = 1000;
+    const SEVERITIES: [Severity; 4] = [Severity::Note, Severity::Conjecture, Severity::Warning, Severity::Error];
+
+    pub fn push(&mut self, finding: Finding) {
+        self.push_with(finding.severity, || finding);
+    }
+
+    /// For hot loops: builds the finding only if it will be kept.
+    pub fn push_with(&mut self, severity: Severity, make: impl FnOnce() -> Finding) {
+        let count = &mut self.counts[severity as usize];
+        *count += 1;
+        if *count <= Self::KEPT_PER_SEVERITY {
+            self.kept.push(make());
+        }
+    }
+
+    pub fn append(&mut self, other: Findings) {
+        self.extend(other.kept);
+        for (count, theirs) in self.counts.iter_mut().zip(other.counts) {
+            *count += theirs.saturating_sub(Self::KEPT_PER_SEVERITY);
+        }
+    }
+
+    pub fn worst(&self) -> Option<Severity> {
+        Self::SEVERITIES.into_iter().rfind(|&severity| self.counts[severity as usize] > 0)
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.worst() == Some(Severity::Error)
+    }
+
+    pub fn iter(&self) -> std::slice::Iter<'_, Finding> {
+        self.kept.iter()
+    }
+
+    /// The findings kept, then one line for each severity that overflowed.
+    pub fn into_vec(mut self) -> Vec<Finding> {
+        for (severity, count) in Self::SEVERITIES.into_iter().zip(self.counts) {
+            if count > Self::KEPT_PER_SEVERITY {
+                let more = count - Self::KEPT_PER_SEVERITY;
+                let message = format!("{more} more of this severity are not listed");
+                self.kept.push(Finding::new(severity, Position::Whole, message));
+            }
+        }
+        self.kept
+    }
+}
+
+impl Extend<Finding> for Findings {
+    fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
+        findings.into_iter().for_each(|finding| self.push(finding));
+    }
+}
+
+impl FromIterator<Finding> for Findings {
+    fn from_iter<I: IntoIterator<Item = Finding>>(findings: I) -> Self {
+        let mut all = Self::default();
+        all.extend(findings);
+        all
+    }
+}
+
+/// Why content is taken for a format or a language.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Detection {
+    /// 1 to 100; the highest wins. A signature that checks out is 90 or more, a structure that holds
+    /// throughout 60 to 89, statistics less. Plain text in a modern encoding scores 30.
+    pub confidence: u8,
+    pub evidence: String,
+}
+
+impl Detection {
+    pub fn new(confidence: u8, evidence: impl Into<String>) -> Self {
+        Self { confidence, evidence: evidence.into() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flood_of_warnings_neither_grows_nor_hides_an_error() {
+        let mut findings: Findings = (0..5000).map(|n| Finding::warning(Position::Offset(n), "odd")).collect();
+        findings.push(Finding::error(Position::Card { card: 3, column: 7 }, "illegal punch"));
+        let all = findings.into_vec();
+        assert_eq!(all.len(), 1002);
+        assert_eq!(all[1000].to_string(), "error: card 3, column 7: illegal punch");
+        assert!(all[1001].message.starts_with("4000 more"));
+    }
+}

@@ -1,0 +1,79 @@
+//! Bytes to be read: in memory, or a file that is streamed.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::MediaError;
+use crate::settings::{MAX_UNPACKED, Settings};
+
+/// Files up to this size are held whole; of longer ones, this much.
+const HEAD: usize = 1 << 20;
+
+pub(crate) trait Reader: BufRead + Seek + Send + Sync {}
+impl<T: BufRead + Seek + Send + Sync> Reader for T {}
+
+/// Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    name: Arc<str>,
+    head: Arc<[u8]>,
+    len: u64,
+    /// Set if `head` is not all of it.
+    path: Option<PathBuf>,
+}
+
+impl Input {
+    pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
+        let head = bytes.into();
+        Self { name: name.into(), len: head.len() as u64, head, path: None }
+    }
+
+    pub fn from_file(name: &str, path: &Path) -> io::Result<Self> {
+        let mut file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let mut head = Vec::with_capacity(metadata.len().min(HEAD as u64) as usize);
+        if metadata.is_file() && metadata.len() > HEAD as u64 {
+            file.take(HEAD as u64).read_to_end(&mut head)?;
+            return Ok(Self { name: name.into(), head: head.into(), len: metadata.len(), path: Some(path.to_owned()) });
+        }
+        file.read_to_end(&mut head)?;
+        Ok(Self::from_bytes(name, head))
+    }
+
+    /// For messages and as a hint; never a path to open.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// The first mebibyte, for detection.
+    pub fn head(&self) -> &[u8] {
+        &self.head[..self.head.len().min(HEAD)]
+    }
+
+    /// A fresh reader at offset 0.
+    pub fn reader(&self) -> io::Result<Box<dyn Reader>> {
+        Ok(match &self.path {
+            Some(path) => Box::new(BufReader::with_capacity(1 << 16, File::open(path)?)),
+            None => Box::new(Cursor::new(self.head.clone())),
+        })
+    }
+
+    /// All of it, for formats that do not stream.
+    pub fn bytes(&self, settings: &Settings) -> Result<Cow<'_, [u8]>, MediaError> {
+        let Some(path) = &self.path else { return Ok(Cow::Borrowed(&self.head)) };
+        if self.len > settings.limit(&MAX_UNPACKED)? {
+            return Err(MediaError::past_limit(
+                &MAX_UNPACKED,
+                format!("{} bytes are too many to hold in memory", self.len),
+            ));
+        }
+        Ok(Cow::Owned(std::fs::read(path)?))
+    }
+}

@@ -1,0 +1,207 @@
+//! Media and the file formats that hold them.
+//!
+//! A [`Format`] recognises a file and opens it as a [`Medium`], which gives views of itself and may
+//! have [`Member`]s. Damage is a finding beside what was recovered, not an `Err`.
+
+pub(crate) mod cards;
+mod input;
+pub(crate) mod plain;
+mod registry;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+pub(crate) use input::Input;
+pub(crate) use registry::{detect, find, formats};
+
+use crate::codepage::CodePage;
+use crate::finding::{Detection, Finding, Findings, Position};
+use crate::settings::{Limit, Setting, SettingError, Settings};
+use crate::volume::Volume;
+
+/// A way to show an item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// UTF-8 with LF line ends, without the trailing blanks of a record.
+    Text,
+    /// The exact payload.
+    Raw,
+    /// A line per record; for paper tape, the frames.
+    Hex,
+    /// A line per card: 80 values of four octal digits.
+    Columns,
+    /// A picture.
+    Png,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum MediaError {
+    /// Nothing can be recovered, or the content cannot be written in this format. Exit code 1.
+    #[error("{0}")]
+    Refused(Box<Finding>),
+    /// The call is wrong. Exit code 2.
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl MediaError {
+    pub fn refused(position: Position, message: impl Into<String>) -> Self {
+        Finding::error(position, message).into()
+    }
+
+    pub fn past_limit(limit: &Limit, message: impl Into<String>) -> Self {
+        Finding::error(Position::Whole, message).with_help(limit.advice()).into()
+    }
+}
+
+impl From<Finding> for MediaError {
+    fn from(finding: Finding) -> Self {
+        Self::Refused(Box::new(finding))
+    }
+}
+
+/// What the user overruled or added.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct MediaOptions {
+    pub codepage: Option<Arc<CodePage>>,
+    pub settings: Settings,
+}
+
+/// Names and options of a format.
+#[derive(Debug)]
+pub(crate) struct FormatInfo {
+    /// For `--format`.
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub title: &'static str,
+    pub pronom: Option<&'static str>,
+    pub settings: &'static [&'static Setting],
+}
+
+/// A file given to `encode`, already opened, so that one medium can be rewritten as another.
+pub(crate) struct EncodeItem {
+    pub input: Input,
+    pub format: &'static FormatInfo,
+    pub medium: Arc<dyn Medium>,
+}
+
+impl EncodeItem {
+    /// The item's text; refused if it has none or is damaged.
+    pub fn text(&self) -> Result<String, MediaError> {
+        if !self.medium.views().contains(&View::Text) {
+            let message = format!("this is {}, not text", self.format.title);
+            return Err(Finding::error(Position::Whole, message).in_file(self.input.name()).into());
+        }
+        let (mut text, mut findings) = (Vec::new(), self.medium.findings());
+        self.medium.write(View::Text, &mut text, &mut findings)?;
+        match findings.iter().find(|finding| finding.severity == crate::Severity::Error) {
+            Some(damage) => Err(damage.clone().in_file(self.input.name()).into()),
+            None => Ok(String::from_utf8_lossy(&text).into_owned()),
+        }
+    }
+}
+
+pub(crate) trait Format: Sync {
+    fn info(&self) -> &'static FormatInfo;
+
+    /// Judges by content. Runs on every file of a collection, so it must turn strangers away cheaply.
+    fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection>;
+
+    fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError>;
+
+    /// Opens the files of a folder as one medium, if this format can: pictures of cards make a deck.
+    fn open_folder(&self, _files: &[Input], _options: &MediaOptions) -> Option<Result<Arc<dyn Medium>, MediaError>> {
+        None
+    }
+
+    /// Writes the items in this format. The output is kept only if there is neither an `Err` nor an error finding.
+    fn encode(
+        &self,
+        _items: &[EncodeItem],
+        _options: &MediaOptions,
+        _out: &mut dyn Write,
+    ) -> Result<Findings, MediaError> {
+        Err(MediaError::Usage(format!("the format `{}` is read but not written", self.info().name)))
+    }
+}
+
+/// A program in a language's own stored form, such as tokenised BASIC: without header, decrypted.
+#[derive(Clone, Debug)]
+pub(crate) struct StoredProgram {
+    pub language: &'static str,
+    pub bytes: Arc<[u8]>,
+}
+
+/// An opened file or member. `Any` lets a writer take its own model, such as a deck, as it is.
+pub(crate) trait Medium: std::any::Any + Send + Sync {
+    /// The views on offer. `Raw` and `Hex` may be left out: the payload's bytes then serve.
+    fn views(&self) -> &'static [View];
+
+    /// Streams one of [`Self::views`], and adds what it finds on the way.
+    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError>;
+
+    /// What was found on opening, leaving out what belongs to a single member.
+    fn findings(&self) -> Findings {
+        Findings::default()
+    }
+
+    /// The code page or text encoding used.
+    fn codepage(&self) -> Option<String> {
+        None
+    }
+
+    /// Facts for `identify`, such as a volume label or a record format.
+    fn details(&self) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+
+    /// `None` unless this is a container.
+    fn members(&self) -> Option<&[Member]> {
+        None
+    }
+
+    /// Whether each line of the text is a card, with columns 73 to 80 included.
+    fn has_card_images(&self) -> bool {
+        false
+    }
+
+    /// The layer above lists it, since media know no languages.
+    fn stored_program(&self) -> Option<StoredProgram> {
+        None
+    }
+
+    /// A copy in memory for a program to read and write.
+    fn volume(&self) -> Option<Box<dyn Volume>> {
+        None
+    }
+}
+
+/// A file or data set inside a container.
+#[derive(Clone)]
+pub(crate) struct Member {
+    /// Unique in its container, with unprintable bytes written `\xNN`.
+    pub name: String,
+    /// Other names that select it, where no member has that name.
+    pub aliases: Vec<String>,
+    /// Such as `basic`, `binary` or `data set`.
+    pub kind: String,
+    /// Of the exact payload.
+    pub size: u64,
+    /// Further columns for `ls`, such as user, load address or record format.
+    pub details: Vec<(&'static str, String)>,
+    pub findings: Findings,
+    pub content: Content,
+}
+
+#[derive(Clone)]
+pub(crate) enum Content {
+    /// Bytes to be identified like any file.
+    Unidentified(Input),
+    /// The container knows what it is. The medium offers `View::Raw`.
+    Opened(Arc<dyn Medium>),
+}
