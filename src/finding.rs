@@ -130,25 +130,20 @@ impl Finding {
     pub fn message(&self) -> &str {
         &self.message
     }
+
+    /// All but the severity, on one line.
+    pub(crate) fn cause(&self) -> String {
+        let file = self.file.as_ref().map(|file| format!("{file}: "));
+        let position = (self.position != Position::Whole).then(|| format!("{}: ", self.position));
+        let original = self.original.as_ref().map(|original| format!(" [{original}]"));
+        let help = self.help.as_ref().map(|help| format!(" ({help})"));
+        [file, position, Some(self.message.clone()), original, help].into_iter().flatten().collect()
+    }
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: ", self.severity)?;
-        if let Some(file) = &self.file {
-            write!(f, "{file}: ")?;
-        }
-        if self.position != Position::Whole {
-            write!(f, "{}: ", self.position)?;
-        }
-        f.write_str(&self.message)?;
-        if let Some(original) = &self.original {
-            write!(f, " [{original}]")?;
-        }
-        if let Some(help) = &self.help {
-            write!(f, " ({help})")?;
-        }
-        Ok(())
+        write!(f, "{}: {}", self.severity, self.cause())
     }
 }
 

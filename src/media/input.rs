@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use crate::settings::{MAX_UNPACKED, Settings};
 
 /// Files up to this size are held whole; of longer ones, this much.
 const HEAD: usize = 1 << 20;
+const SPOOL_FROM: u64 = 16 << 20;
 
 pub(crate) trait Reader: BufRead + Seek + Send + Sync {}
 impl<T: BufRead + Seek + Send + Sync> Reader for T {}
@@ -23,12 +24,14 @@ pub(crate) struct Input {
     len: u64,
     /// Set if `head` is not all of it.
     path: Option<PathBuf>,
+    /// Removes a spooled file with the last clone.
+    _spool: Option<Arc<tempfile::TempPath>>,
 }
 
 impl Input {
     pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
         let head = bytes.into();
-        Self { name: name.into(), len: head.len() as u64, head, path: None }
+        Self { name: name.into(), len: head.len() as u64, head, path: None, _spool: None }
     }
 
     pub fn from_file(name: &str, path: &Path) -> io::Result<Self> {
@@ -37,10 +40,33 @@ impl Input {
         let mut head = Vec::with_capacity(metadata.len().min(HEAD as u64) as usize);
         if metadata.is_file() && metadata.len() > HEAD as u64 {
             file.take(HEAD as u64).read_to_end(&mut head)?;
-            return Ok(Self { name: name.into(), head: head.into(), len: metadata.len(), path: Some(path.to_owned()) });
+            return Ok(Self {
+                name: name.into(),
+                head: head.into(),
+                len: metadata.len(),
+                path: Some(path.to_owned()),
+                _spool: None,
+            });
+        }
+        if !metadata.is_file() {
+            return Self::from_stream(name, &mut file.take(MAX_UNPACKED.default));
         }
         file.read_to_end(&mut head)?;
         Ok(Self::from_bytes(name, head))
+    }
+
+    /// Reads a stream to its end. A long one goes to a temporary file, so that memory stays bounded.
+    pub fn from_stream(name: &str, stream: &mut dyn Read) -> io::Result<Self> {
+        let mut start = Vec::new();
+        if stream.take(SPOOL_FROM).read_to_end(&mut start)? < SPOOL_FROM as usize {
+            return Ok(Self::from_bytes(name, start));
+        }
+        let mut file = tempfile::NamedTempFile::new()?;
+        file.write_all(&start)?;
+        io::copy(stream, &mut file)?;
+        let spool = file.into_temp_path();
+        let input = Self::from_file(name, &spool)?;
+        Ok(Self { _spool: Some(Arc::new(spool)), ..input })
     }
 
     /// For messages and as a hint; never a path to open.

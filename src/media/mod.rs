@@ -3,6 +3,7 @@
 //! A [`Format`] recognises a file and opens it as a [`Medium`], which gives views of itself and may
 //! have [`Member`]s. Damage is a finding beside what was recovered, not an `Err`.
 
+pub(crate) mod archive;
 pub(crate) mod cards;
 mod input;
 pub(crate) mod plain;
@@ -12,7 +13,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 pub(crate) use input::Input;
-pub(crate) use registry::{detect, find, formats};
+pub(crate) use registry::{detect, formats};
 
 use crate::codepage::CodePage;
 use crate::finding::{Detection, Finding, Findings, Position};
@@ -165,6 +166,11 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
         None
     }
 
+    /// Whether this only wraps its one member, which then stands in its place.
+    fn is_wrapper(&self) -> bool {
+        false
+    }
+
     /// Whether each line of the text is a card, with columns 73 to 80 included.
     fn has_card_images(&self) -> bool {
         false
@@ -204,4 +210,6 @@ pub(crate) enum Content {
     Unidentified(Input),
     /// The container knows what it is. The medium offers `View::Raw`.
     Opened(Arc<dyn Medium>),
+    /// Unpacked when it is asked for, then identified.
+    Packed(Arc<archive::Unpack>),
 }

@@ -7,12 +7,7 @@ use crate::finding::Detection;
 static FAMILIES: &[&[&dyn Format]] = &[cards::FORMATS, plain::FORMATS];
 
 pub(crate) fn formats() -> impl Iterator<Item = &'static dyn Format> {
-    FAMILIES.iter().flat_map(|family| family.iter().copied())
-}
-
-pub(crate) fn find(name: &str) -> Option<&'static dyn Format> {
-    let name = name.to_lowercase();
-    formats().find(|format| format.info().name == name || format.info().aliases.contains(&name.as_str()))
+    super::archive::FORMATS.iter().chain(FAMILIES.iter().copied().flatten()).copied()
 }
 
 /// The format that fits best; `binary` if none does.

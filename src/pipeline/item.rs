@@ -1,0 +1,353 @@
+//! An opened file or member, and its views.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::options::MAX_DEPTH;
+use super::stored::StoredForm;
+use super::{Error, Options};
+use crate::finding::{Detection, Finding, Findings, Position, Severity};
+use crate::lang;
+use crate::media::{self, Content, Format, FormatInfo, Input, Medium, Member, View, archive, plain};
+
+/// A file, or a member of one, whose format is known. Cheap to clone.
+///
+/// ```
+/// use lochwerk::{Item, Options, View};
+///
+/// let mut card = [0; 160];
+/// card[1] = 0x90; // rows 12 and 1 in column 1
+/// let item = Item::from_bytes("unlabelled", card, &Options::new())?;
+/// let mut text = Vec::new();
+/// item.decode(View::Text, &mut text)?;
+/// assert_eq!((item.format(), &text[..]), ("crd", &b"A\n"[..]));
+/// # Ok::<(), lochwerk::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Item {
+    pub(crate) name: String,
+    /// `None` for a member that its container opened.
+    pub(crate) info: Option<&'static FormatInfo>,
+    pub(crate) title: String,
+    pub(crate) evidence: String,
+    pub(crate) input: Option<Input>,
+    pub(crate) medium: Arc<dyn Medium>,
+    pub(crate) options: Arc<Options>,
+    pub(crate) parent: Option<Arc<Item>>,
+    /// What the container found about this member.
+    member_findings: Findings,
+}
+
+/// Reads a file that goes with a program: its input, a listing or a module. Lines of numbers can look like a
+/// tape dump, so whatever reads as plain text is taken as that.
+pub(crate) fn read_side_text(path: &Path) -> Result<String, Error> {
+    let name = path.display().to_string();
+    let mut options = Options::new();
+    let item = match read_input(path, &name)? {
+        Some(input) => {
+            let sure = media::detect(&input, &options.media).1.confidence;
+            if sure == 0 || sure < 90 && plain::Text.detect(&input, &options.media).is_some() {
+                options.format = Some(&plain::Text);
+            }
+            Item::identify(input, Arc::new(options), None)?.unwrapped()?
+        }
+        None => Item::open(path, &options)?,
+    };
+    let (text, findings) = item.sole_member()?.text()?;
+    match findings.iter().find(|finding| finding.severity == Severity::Error) {
+        Some(damage) => Err(damage.clone().in_file(name).into()),
+        None => Ok(text),
+    }
+}
+
+/// `None` for a folder.
+fn read_input(path: &Path, name: &str) -> Result<Option<Input>, Error> {
+    match path {
+        _ if path == Path::new("-") => Input::from_stream(name, &mut io::stdin()).map(Some),
+        _ if path.is_dir() => Ok(None),
+        _ => Input::from_file(name, path).map(Some),
+    }
+    .map_err(Error::io(path))
+}
+
+impl Item {
+    /// Opens a file read-only, a folder of card pictures, or standard input for `-`. Gzip is undone.
+    pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        Self::open_named(path.as_ref(), &path.as_ref().display().to_string(), options)
+    }
+
+    /// Opens bytes in memory. The name's suffix is a hint for the language only.
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>, options: &Options) -> Result<Self, Error> {
+        Self::identify(Input::from_bytes(name, bytes.into()), Arc::new(options.clone()), None)?.unwrapped()
+    }
+
+    pub(crate) fn open_named(path: &Path, name: &str, options: &Options) -> Result<Self, Error> {
+        let options = Arc::new(options.clone());
+        match read_input(path, name)? {
+            Some(input) => Self::identify(input, options, None)?.unwrapped(),
+            None => Self::open_folder(path, name, options),
+        }
+    }
+
+    fn open_folder(path: &Path, name: &str, options: Arc<Options>) -> Result<Self, Error> {
+        let mut files = Vec::new();
+        for entry in walkdir::WalkDir::new(path).min_depth(1).max_depth(1).sort_by_file_name() {
+            let entry = entry.map_err(|error| Error::io(path)(error.into()))?;
+            if entry.path().is_file() {
+                files.push(
+                    Input::from_file(&entry.file_name().to_string_lossy(), entry.path())
+                        .map_err(Error::io(entry.path()))?,
+                );
+            }
+        }
+        let opened =
+            media::formats().find_map(|format| Some((format.info(), format.open_folder(&files, &options.media)?)));
+        let (info, medium) = opened
+            .ok_or_else(|| Error::Usage(format!("{name} is a folder; `lochwerk convert` reads a whole collection")))?;
+        let evidence = format!("a folder of {} files", files.len());
+        Ok(Self::new(name, Some(info), evidence, medium?, options))
+    }
+
+    fn new(
+        name: &str,
+        info: Option<&'static FormatInfo>,
+        evidence: String,
+        medium: Arc<dyn Medium>,
+        options: Arc<Options>,
+    ) -> Self {
+        let title = info.map_or("", |info| info.title).to_owned();
+        Self {
+            name: name.to_owned(),
+            info,
+            title,
+            evidence,
+            input: None,
+            medium,
+            options,
+            parent: None,
+            member_findings: Findings::default(),
+        }
+    }
+
+    /// `--format` means the first file that is not a zip or gzip archive.
+    fn choose_format(input: &Input, options: &Options, parent: Option<&Item>) -> (&'static dyn Format, Detection) {
+        let is_archive = |info: &FormatInfo| archive::FORMATS.iter().any(|format| format.info().name == info.name);
+        let outermost = parent.is_none_or(|parent| parent.info.is_some_and(is_archive));
+        let packed = || archive::FORMATS.iter().any(|format| format.detect(input, &options.media).is_some());
+        match options.format {
+            Some(format) if outermost && (parent.is_none() || !is_archive(format.info())) && !packed() => {
+                return (format, Detection::new(100, "as told by --format"));
+            }
+            _ => {}
+        }
+        let best = media::detect(input, &options.media);
+        match StoredForm.detect(input, &options.media) {
+            Some(stored) if stored.confidence > best.1.confidence => (&StoredForm, stored),
+            _ => best,
+        }
+    }
+
+    pub(crate) fn identify(input: Input, options: Arc<Options>, parent: Option<Arc<Item>>) -> Result<Self, Error> {
+        let (format, detection) = Self::choose_format(&input, &options, parent.as_deref());
+        let named_stored = detection.confidence == 0 || format.info().name == StoredForm.info().name;
+        let (info, medium) = match options.language.filter(|_| named_stored) {
+            Some(language) => (StoredForm.info(), StoredForm::open_as(language, &input, &options.media)?),
+            None => (format.info(), format.open(&input, &options.media)?),
+        };
+        let item = Self::new(input.name(), Some(info), detection.evidence, medium, options);
+        Ok(Self { input: Some(input), parent, ..item })
+    }
+
+    fn unwrapped(mut self) -> Result<Self, Error> {
+        while let (true, Some([member])) = (self.medium.is_wrapper(), self.medium.members()) {
+            self = self.open_member(member)?;
+        }
+        Ok(self)
+    }
+
+    fn ancestors(&self) -> impl Iterator<Item = &Item> {
+        std::iter::successors(self.parent.as_deref(), |item| item.parent.as_deref())
+    }
+
+    pub(crate) fn open_member(&self, member: &Member) -> Result<Self, Error> {
+        let limit = self.options.media.settings.limit(&MAX_DEPTH)?;
+        if self.ancestors().count() as u64 >= limit {
+            let message = format!("containers are nested more than {limit} deep");
+            return Err(Finding::error(Position::Whole, message).with_help(MAX_DEPTH.advice()).into());
+        }
+        let (parent, options) = (Some(Arc::new(self.clone())), self.options.clone());
+        let mut member_findings = member.findings.clone();
+        let item = match &member.content {
+            Content::Unidentified(input) => Self::identify(input.clone(), options, parent)?,
+            Content::Packed(unpack) => {
+                let (input, findings) = unpack()?;
+                member_findings.append(findings);
+                Self::identify(input, options, parent)?
+            }
+            Content::Opened(medium) => {
+                let item =
+                    Self::new(&member.name, None, format!("listed so in the {}", self.title), medium.clone(), options);
+                Self { title: member.kind.clone(), parent, ..item }
+            }
+        };
+        Ok(Self { name: member.name.clone(), member_findings, ..item })
+    }
+
+    /// The format's name, as `--format` takes it. For a file on a disk or tape, its kind.
+    pub fn format(&self) -> &str {
+        self.info.map_or(&self.title, |info| info.name)
+    }
+
+    /// The names of the members; none unless this is a container.
+    pub fn member_names(&self) -> Vec<String> {
+        self.medium.members().unwrap_or_default().iter().map(|member| member.name.clone()).collect()
+    }
+
+    fn name_a_member(&self, cause: &str) -> Error {
+        let names = self.member_names();
+        let shown = names[..names.len().min(12)].join(", ");
+        let more = if names.len() > 12 { ", ... (see `lochwerk ls`)" } else { "" };
+        Error::Usage(match self.medium.members() {
+            Some([]) | None => format!("{} has no members", self.name),
+            Some(_) => format!("{}: {cause}; its members are {shown}{more}", self.name),
+        })
+    }
+
+    /// Opens a member by its name. Letter case counts only where it tells two members apart.
+    pub fn member(&self, name: &str) -> Result<Self, Error> {
+        let members = self.medium.members().unwrap_or_default();
+        let tests: [&dyn Fn(&Member) -> bool; 4] = [
+            &|member| member.name == name,
+            &|member| member.aliases.iter().any(|alias| alias == name),
+            &|member| member.name.eq_ignore_ascii_case(name),
+            &|member| member.aliases.iter().any(|alias| alias.eq_ignore_ascii_case(name)),
+        ];
+        for test in tests {
+            match members.iter().filter(|member| test(member)).collect::<Vec<_>>()[..] {
+                [] => {}
+                [member] => return self.open_member(member)?.unwrapped(),
+                _ => return Err(self.name_a_member(&format!("`{name}` fits several members"))),
+            }
+        }
+        Err(self.name_a_member(&format!("no member is called `{name}`")))
+    }
+
+    /// For a container that has no text of its own, its only member.
+    pub(crate) fn sole_member(&self) -> Result<Self, Error> {
+        match self.medium.members() {
+            _ if self.offers(View::Text) => Ok(self.clone()),
+            None => Ok(self.clone()),
+            Some([member]) => self.open_member(member)?.sole_member(),
+            Some(_) => Err(self.name_a_member("name a member")),
+        }
+    }
+
+    /// What opening this very item found.
+    pub(crate) fn own_findings(&self) -> Findings {
+        let mut findings = self.member_findings.clone();
+        let known: Vec<Finding> = findings.iter().cloned().collect();
+        let theirs = self.medium.findings();
+        if known.is_empty() {
+            findings = theirs
+        } else {
+            findings.extend(theirs.into_vec().into_iter().filter(|finding| !known.contains(finding)))
+        }
+        findings
+    }
+
+    /// With those of its containers. Their damage is a warning here: what harms a member is charged to it.
+    pub(crate) fn findings(&self) -> Findings {
+        let mut findings = Findings::default();
+        for container in self.ancestors() {
+            let demote = |finding: Finding| Finding {
+                severity: finding.severity.min(Severity::Warning),
+                ..finding.in_file(&container.name)
+            };
+            findings.extend(container.own_findings().into_vec().into_iter().map(demote));
+        }
+        findings.append(self.own_findings());
+        findings
+    }
+
+    pub(crate) fn offers(&self, view: View) -> bool {
+        self.medium.views().contains(&view) || view == View::Text && self.medium.stored_program().is_some()
+    }
+
+    /// Text if there is any. Unknown bytes are refused as text, not poured onto a terminal.
+    pub(crate) fn default_view(&self) -> View {
+        let is_unknown = self.format() == plain::Binary.info().name;
+        self.medium.views().first().copied().filter(|_| !is_unknown && !self.offers(View::Text)).unwrap_or(View::Text)
+    }
+
+    /// Writes one view and returns the findings. With an error among them, the result is what could be recovered.
+    pub fn decode(&self, view: View, out: &mut dyn Write) -> Result<Vec<Finding>, Error> {
+        let mut findings = self.findings();
+        findings.append(self.write(view, out)?);
+        Ok(findings.into_vec())
+    }
+
+    /// Returns only what was found in writing.
+    pub(crate) fn write(&self, view: View, out: &mut dyn Write) -> Result<Findings, Error> {
+        let mut findings = Findings::default();
+        let stored = self.medium.stored_program().filter(|_| view == View::Text);
+        if let Some((language, stored)) = stored.and_then(|stored| Some((lang::find(stored.language)?, stored))) {
+            let listing = language.list_stored(&stored.bytes, &self.options.media.settings)?;
+            out.write_all(&listing.bytes)?;
+            return Ok(listing.findings);
+        }
+        match (view, &self.input) {
+            _ if self.medium.views().contains(&view) => self.medium.write(view, out, &mut findings)?,
+            (View::Raw, Some(input)) => drop(io::copy(&mut input.reader()?, out)?),
+            (View::Hex, _) => {
+                let mut lines = HexLines { out, column: 0 };
+                findings = self.write(View::Raw, &mut lines)?;
+                lines.out.write_all(if lines.column > 0 { b"\n" } else { b"" })?;
+            }
+            _ if self.format() == plain::Binary.info().name => {
+                let finding = Finding::error(Position::Whole, "no known format fits this file");
+                return Err(finding
+                    .with_help("name one with --format or --codepage, or take the bytes with --as raw")
+                    .into());
+            }
+            _ => {
+                return Err(Error::Usage(format!(
+                    "{} ({}) cannot be shown as {}",
+                    self.name,
+                    self.title,
+                    format!("{view:?}").to_lowercase()
+                )));
+            }
+        }
+        Ok(findings)
+    }
+
+    pub(crate) fn text(&self) -> Result<(String, Findings), Error> {
+        let (mut bytes, mut findings) = (Vec::new(), self.findings());
+        findings.append(self.write(View::Text, &mut bytes)?);
+        Ok((
+            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
+            findings,
+        ))
+    }
+}
+
+/// Bytes that have no records, 16 to a line.
+struct HexLines<'a> {
+    out: &'a mut dyn Write,
+    column: usize,
+}
+
+impl Write for HexLines<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for byte in bytes {
+            self.column = (self.column + 1) % 16;
+            write!(self.out, "{byte:02x}{}", if self.column == 0 { "\n" } else { "" })?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,63 @@
+//! Output files appear whole or not at all, and replace nothing unless forced.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::pipeline::Error;
+
+/// Starts the name of a file that is still being written.
+pub(crate) const UNFINISHED_PREFIX: &str = ".lochwerk-";
+
+/// Vanishes unless it is finished.
+pub(crate) struct OutputFile {
+    file: BufWriter<tempfile::NamedTempFile>,
+    path: PathBuf,
+    force: bool,
+}
+
+pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
+    if !force && path.symlink_metadata().is_ok() {
+        return Err(Error::Usage(format!("{} exists already; --force replaces it", path.display())));
+    }
+    Ok(())
+}
+
+impl OutputFile {
+    pub fn create(path: &Path, force: bool) -> Result<Self, Error> {
+        refuse_existing(path, force)?;
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+            return Err(Error::Usage(format!("{} is not a regular file and is not replaced", path.display())));
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // Made like any other file, where `tempfile` would make it private.
+        let file =
+            tempfile::Builder::new().prefix(UNFINISHED_PREFIX).make_in(folder, |path| std::fs::File::create_new(path));
+        Ok(Self {
+            file: BufWriter::with_capacity(1 << 16, file.map_err(Error::io(path))?),
+            path: path.to_owned(),
+            force,
+        })
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        let file = self.file.into_inner().map_err(|error| Error::io(&self.path)(error.into_error()))?;
+        let kept = if self.force { file.persist(&self.path) } else { file.persist_noclobber(&self.path) };
+        kept.map(drop).map_err(|error| Error::io(&self.path)(error.error))
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+pub(crate) fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<(), Error> {
+    let mut file = OutputFile::create(path, force)?;
+    file.write_all(bytes).map_err(Error::io(path))?;
+    file.finish()
+}

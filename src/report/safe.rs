@@ -1,0 +1,39 @@
+//! Names and messages from a medium are never trusted as terminal control or as a spreadsheet formula.
+
+use std::borrow::Cow;
+
+fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// Spells out control and direction codes, as `\x1B` or `\u{202E}`.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(steers) {
+        return Cow::Borrowed(text);
+    }
+    let spell = |c: char| match u32::from(c) {
+        _ if !steers(c) => c.to_string(),
+        code @ ..0x100 => format!("\\x{code:02X}"),
+        code => format!("\\u{{{code:04X}}}"),
+    };
+    text.chars().map(spell).collect::<String>().into()
+}
+
+/// A CSV cell that no spreadsheet evaluates: an apostrophe goes before a leading `=`, `+`, `-` or `@`.
+pub(crate) fn cell(text: &str) -> Cow<'_, str> {
+    let text = printable(text);
+    let is_formula = text.len() > 1 && text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula { format!("'{text}").into() } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hostile_names_stay_plain_text() {
+        assert_eq!(printable("a\x1B[2J\u{202E}b"), "a\\x1B[2J\\u{202E}b");
+        assert_eq!(cell("=cmd()"), "'=cmd()");
+        assert_eq!(cell("A=B"), "A=B");
+    }
+}
