@@ -4,7 +4,9 @@
 //! `parser`, `codegen`, `assembler`, `protocol`, `messages` (the period's diagnostics) and `runtime`.
 //! Its `mod.rs` implements [`Language`].
 
+mod ps440;
 mod registry;
+mod tas;
 
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
