@@ -9,6 +9,7 @@ mod media;
 mod pipeline;
 mod report;
 mod settings;
+mod verify;
 mod volume;
 
 #[doc(hidden)]

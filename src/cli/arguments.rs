@@ -16,7 +16,7 @@ fn settings_of(command: &str) -> Vec<(&'static str, &'static Setting)> {
     let all = group("Media", pipeline::media_settings()).chain(group("Languages", pipeline::language_settings()));
     let mut settings: Vec<_> = match command {
         "identify" | "ls" | "decode" | "encode" | "convert" | "compile" | "run" => limits.chain(all).collect(),
-        "verify" => limits.collect(),
+        "verify" => group("Limits", pipeline::all_limits()).collect(),
         _ => Vec::new(),
     };
     let mut seen = std::collections::HashSet::new();

@@ -204,7 +204,8 @@ pub(super) struct Encode {
 
 impl Encode {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
-        let mut reading = options.limits_only();
+        let mut reading = Options::new();
+        reading.take_limits(options);
         for (name, value) in [("format", &self.from), ("codepage", &self.from_codepage)] {
             if let Some(value) = value {
                 reading = reading.with(name, value)?;

@@ -2,11 +2,13 @@
 
 mod arguments;
 mod codepages;
+mod convert;
 mod media;
 mod messages;
+mod new_case;
 mod program;
+mod verify;
 
-use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
@@ -24,8 +26,11 @@ enum Command {
     Ls(media::List),
     Decode(media::Decode),
     Encode(media::Encode),
+    Convert(convert::Convert),
     Compile(program::Compile),
     Run(program::Run),
+    Verify(verify::Verify),
+    NewCase(new_case::NewCase),
     Codepages(codepages::Codepages),
     Formats(media::Formats),
 }
@@ -47,6 +52,9 @@ impl Command {
             Self::Encode(command) => command.execute(options),
             Self::Compile(command) => command.execute(options),
             Self::Run(command) => command.execute(options),
+            Self::Convert(command) => command.execute(options),
+            Self::Verify(command) => command.execute(options),
+            Self::NewCase(command) => command.execute(),
             Self::Codepages(command) => command.execute(),
             Self::Formats(command) => command.execute(),
         }
@@ -63,7 +71,7 @@ pub fn main() -> ExitCode {
     let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let status = match arguments::options(&matches).and_then(|options| command.execute(&options)) {
         Ok(status) => status,
-        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => Status::Well,
+        Err(error) if error.is_closed_pipe() => Status::Well,
         Err(error) => messages::failure(&error),
     };
     ExitCode::from(status as u8)

@@ -146,6 +146,11 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     /// Streams one of [`Self::views`], and adds what it finds on the way.
     fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError>;
 
+    /// A picture for a report, if `View::Png` is on offer. Of a long medium it may show only the start.
+    fn write_preview(&self, out: &mut dyn Write) -> Result<(), MediaError> {
+        self.write(View::Png, out, &mut Findings::default())
+    }
+
     /// What was found on opening, leaving out what belongs to a single member.
     fn findings(&self) -> Findings {
         Findings::default()

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::finding::Finding;
+use crate::finding::{Finding, Position};
 use crate::lang::LanguageError;
 use crate::media::MediaError;
 use crate::settings::SettingError;
@@ -28,6 +28,18 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    /// For a report, in which one failure must not stop the rest.
+    pub(crate) fn into_finding(self) -> Finding {
+        match self {
+            Self::Material(finding) => *finding,
+            other => Finding::error(Position::Whole, other.to_string()),
+        }
+    }
+
     pub(crate) fn io(file: impl AsRef<std::path::Path>) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { file: file.as_ref().display().to_string(), source }
     }

@@ -1,6 +1,6 @@
-//! An opened file or member, and its views.
+//! An opened file or member.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,7 +8,6 @@ use super::options::MAX_DEPTH;
 use super::stored::StoredForm;
 use super::{Error, Options};
 use crate::finding::{Detection, Finding, Findings, Position, Severity};
-use crate::lang;
 use crate::media::{self, Content, Format, FormatInfo, Input, Medium, Member, View, archive, plain};
 
 /// A file, or a member of one, whose format is known. Cheap to clone.
@@ -60,6 +59,8 @@ pub(crate) fn read_side_text(path: &Path) -> Result<String, Error> {
         None => Ok(text),
     }
 }
+
+type Identify = fn(Input, Arc<Options>, Option<Arc<Item>>) -> Result<Item, Error>;
 
 /// `None` for a folder.
 fn read_input(path: &Path, name: &str) -> Result<Option<Input>, Error> {
@@ -170,7 +171,30 @@ impl Item {
         std::iter::successors(self.parent.as_deref(), |item| item.parent.as_deref())
     }
 
+    /// As [`Self::identify`], but a file that its format refuses is kept as bytes, with the refusal as a finding.
+    fn identify_or_keep(input: Input, options: Arc<Options>, parent: Option<Arc<Item>>) -> Result<Self, Error> {
+        Self::identify(input.clone(), options.clone(), parent.clone()).or_else(|error| {
+            let (format, detection) = Self::choose_format(&input, &options, parent.as_deref());
+            let item = Self::new(input.name(), Some(format.info()), detection.evidence, Arc::new(input.clone()), options);
+            let member_findings = if let Error::Io { .. } = error { return Err(error) } else { [error.into_finding()].into_iter().collect() };
+            Ok(Self { input: Some(input), parent, member_findings, ..item })
+        })
+    }
+
+    /// For a collection: gzip stays a container of its own, and nothing readable is refused.
+    pub(super) fn open_or_keep(path: &Path, name: &str, options: &Options) -> Result<Self, Error> {
+        Self::identify_or_keep(Input::from_file(name, path).map_err(Error::io(path))?, Arc::new(options.clone()), None)
+    }
+
+    pub(super) fn open_member_or_keep(&self, member: &Member) -> Result<Self, Error> {
+        self.open_member_by(member, Self::identify_or_keep)
+    }
+
     pub(crate) fn open_member(&self, member: &Member) -> Result<Self, Error> {
+        self.open_member_by(member, Self::identify)
+    }
+
+    fn open_member_by(&self, member: &Member, identify: Identify) -> Result<Self, Error> {
         let limit = self.options.media.settings.limit(&MAX_DEPTH)?;
         if self.ancestors().count() as u64 >= limit {
             let message = format!("containers are nested more than {limit} deep");
@@ -179,11 +203,11 @@ impl Item {
         let (parent, options) = (Some(Arc::new(self.clone())), self.options.clone());
         let mut member_findings = member.findings.clone();
         let item = match &member.content {
-            Content::Unidentified(input) => Self::identify(input.clone(), options, parent)?,
+            Content::Unidentified(input) => identify(input.clone(), options, parent)?,
             Content::Packed(unpack) => {
                 let (input, findings) = unpack()?;
                 member_findings.append(findings);
-                Self::identify(input, options, parent)?
+                identify(input, options, parent)?
             }
             Content::Opened(medium) => {
                 let item =
@@ -191,6 +215,7 @@ impl Item {
                 Self { title: member.kind.clone(), parent, ..item }
             }
         };
+        member_findings.append(item.member_findings.clone());
         Ok(Self { name: member.name.clone(), member_findings, ..item })
     }
 
@@ -270,84 +295,4 @@ impl Item {
         findings
     }
 
-    pub(crate) fn offers(&self, view: View) -> bool {
-        self.medium.views().contains(&view) || view == View::Text && self.medium.stored_program().is_some()
-    }
-
-    /// Text if there is any. Unknown bytes are refused as text, not poured onto a terminal.
-    pub(crate) fn default_view(&self) -> View {
-        let is_unknown = self.format() == plain::Binary.info().name;
-        self.medium.views().first().copied().filter(|_| !is_unknown && !self.offers(View::Text)).unwrap_or(View::Text)
-    }
-
-    /// Writes one view and returns the findings. With an error among them, the result is what could be recovered.
-    pub fn decode(&self, view: View, out: &mut dyn Write) -> Result<Vec<Finding>, Error> {
-        let mut findings = self.findings();
-        findings.append(self.write(view, out)?);
-        Ok(findings.into_vec())
-    }
-
-    /// Returns only what was found in writing.
-    pub(crate) fn write(&self, view: View, out: &mut dyn Write) -> Result<Findings, Error> {
-        let mut findings = Findings::default();
-        let stored = self.medium.stored_program().filter(|_| view == View::Text);
-        if let Some((language, stored)) = stored.and_then(|stored| Some((lang::find(stored.language)?, stored))) {
-            let listing = language.list_stored(&stored.bytes, &self.options.media.settings)?;
-            out.write_all(&listing.bytes)?;
-            return Ok(listing.findings);
-        }
-        match (view, &self.input) {
-            _ if self.medium.views().contains(&view) => self.medium.write(view, out, &mut findings)?,
-            (View::Raw, Some(input)) => drop(io::copy(&mut input.reader()?, out)?),
-            (View::Hex, _) => {
-                let mut lines = HexLines { out, column: 0 };
-                findings = self.write(View::Raw, &mut lines)?;
-                lines.out.write_all(if lines.column > 0 { b"\n" } else { b"" })?;
-            }
-            _ if self.format() == plain::Binary.info().name => {
-                let finding = Finding::error(Position::Whole, "no known format fits this file");
-                return Err(finding
-                    .with_help("name one with --format or --codepage, or take the bytes with --as raw")
-                    .into());
-            }
-            _ => {
-                return Err(Error::Usage(format!(
-                    "{} ({}) cannot be shown as {}",
-                    self.name,
-                    self.title,
-                    format!("{view:?}").to_lowercase()
-                )));
-            }
-        }
-        Ok(findings)
-    }
-
-    pub(crate) fn text(&self) -> Result<(String, Findings), Error> {
-        let (mut bytes, mut findings) = (Vec::new(), self.findings());
-        findings.append(self.write(View::Text, &mut bytes)?);
-        Ok((
-            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
-            findings,
-        ))
-    }
-}
-
-/// Bytes that have no records, 16 to a line.
-struct HexLines<'a> {
-    out: &'a mut dyn Write,
-    column: usize,
-}
-
-impl Write for HexLines<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        for byte in bytes {
-            self.column = (self.column + 1) % 16;
-            write!(self.out, "{byte:02x}{}", if self.column == 0 { "\n" } else { "" })?;
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
 }

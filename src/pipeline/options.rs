@@ -44,6 +44,12 @@ pub(crate) fn limits() -> Vec<&'static Setting> {
     [&MAX_STEPS, &MAX_OUTPUT, &MAX_NESTING, &MAX_DEPTH, &MAX_UNPACKED].map(|limit| &limit.setting).to_vec()
 }
 
+/// Those of the formats and languages too.
+pub(crate) fn all_limits() -> Vec<&'static Setting> {
+    let all = [limits(), media_settings(), language_settings()].concat();
+    distinct(all.into_iter().filter(|setting| setting.name.starts_with("max-")))
+}
+
 /// Options by the names that the command line gives them. The default detects everything.
 ///
 /// ```
@@ -72,15 +78,18 @@ impl Options {
         Ok(self)
     }
 
-    /// The same limits, and all else left to detection.
-    pub(crate) fn limits_only(&self) -> Self {
-        let mut options = Self::new();
-        for setting in
-            [media_settings(), limits()].concat().into_iter().filter(|setting| setting.name.starts_with("max-"))
-        {
-            self.media.settings.words(setting).iter().for_each(|word| options.media.settings.set(setting, word));
+    /// Adds the limits of `other`, which then count.
+    pub(crate) fn take_limits(&mut self, other: &Self) {
+        for setting in all_limits() {
+            other.media.settings.words(setting).iter().for_each(|word| self.media.settings.set(setting, word));
         }
-        options
+    }
+
+    /// Differs for options that could give another result.
+    pub(crate) fn fingerprint(&self) -> String {
+        let codepage = self.media.codepage.as_ref().map(|page| (&page.name, &page.entries));
+        let names = (self.format.map(|format| format.info().name), self.language.map(|language| language.info().name));
+        super::sha256(format!("{:?}", (names, codepage, &self.media.settings)).as_bytes())
     }
 
     pub(crate) fn setting(name: &str) -> Option<&'static Setting> {

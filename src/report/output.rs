@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::pipeline::Error;
 
 /// Starts the name of a file that is still being written.
-pub(crate) const UNFINISHED_PREFIX: &str = ".lochwerk-";
+const UNFINISHED_PREFIX: &str = ".lochwerk-";
 
 /// Vanishes unless it is finished.
 pub(crate) struct OutputFile {
@@ -24,11 +24,15 @@ pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
 
 impl OutputFile {
     pub fn create(path: &Path, force: bool) -> Result<Self, Error> {
+        Self::staged_in(path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")), path, force)
+    }
+
+    /// `folder` holds the file until it is whole, and must be on the same file system.
+    pub fn staged_in(folder: &Path, path: &Path, force: bool) -> Result<Self, Error> {
         refuse_existing(path, force)?;
         if path.metadata().is_ok_and(|existing| !existing.is_file()) {
             return Err(Error::Usage(format!("{} is not a regular file and is not replaced", path.display())));
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Made like any other file, where `tempfile` would make it private.
         let file =
             tempfile::Builder::new().prefix(UNFINISHED_PREFIX).make_in(folder, |path| std::fs::File::create_new(path));

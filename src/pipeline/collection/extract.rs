@@ -1,0 +1,218 @@
+//! Follows one file down through its containers, and writes each payload and readable version.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use super::names::HostNames;
+use super::record::{Condition, Record, Written};
+use crate::finding::{Finding, Findings, Position, Severity};
+use crate::media::{Content, Member, View};
+use crate::pipeline::{Algorithm, Digester, Error, Item, Options};
+use crate::settings::MAX_UNPACKED;
+
+const PREVIEW_CHARACTERS: usize = 240;
+/// How much of each file is kept in memory, for the preview, the language and the SWHID.
+const HELD: usize = 1 << 20;
+const MOST_FINDINGS: usize = 50;
+
+/// Digests what passes, and writes it to a file if there is one.
+struct Sink {
+    file: Option<BufWriter<File>>,
+    digester: Digester,
+    start: Vec<u8>,
+    /// Kept apart from the medium's errors: a full disk must stop the run, and a bad input must not.
+    failure: Option<io::Error>,
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.digester.update(bytes);
+        self.start.extend_from_slice(&bytes[..bytes.len().min(HELD - self.start.len())]);
+        if let Some(Err(error)) = self.file.as_mut().map(|file| file.write_all(bytes)) {
+            let kind = error.kind();
+            self.failure = Some(error);
+            return Err(kind.into());
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub(super) struct Extractor<'a> {
+    /// Where the files are written for now, and the path that they will have.
+    pub staging: &'a Path,
+    pub prefix: &'a str,
+    pub for_bag: bool,
+    pub names: HostNames,
+    pub records: Vec<Record>,
+    /// Of all the archives in this file together.
+    pub unpacked: u64,
+}
+
+fn condition(findings: &Findings) -> Condition {
+    match findings.worst() {
+        Some(Severity::Error) => Condition::Damaged,
+        Some(Severity::Warning) => Condition::Doubtful,
+        _ => Condition::Ok,
+    }
+}
+
+fn summary(findings: Findings) -> Vec<String> {
+    let mut findings = findings.into_vec();
+    findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
+    let mut seen = std::collections::HashSet::new();
+    let mut lines: Vec<String> = findings.iter().map(Finding::to_string).filter(|line| seen.insert(line.clone())).collect();
+    if lines.len() > MOST_FINDINGS {
+        let more = lines.len() - MOST_FINDINGS;
+        lines.truncate(MOST_FINDINGS);
+        lines.push(format!("note: at least {more} more findings; `lochwerk decode` shows them"));
+    }
+    lines
+}
+
+/// The record of something that could not be opened at all.
+pub(super) fn failure(name: &str, error: Error) -> Record {
+    let condition = if matches!(error, Error::Io { .. }) { Condition::Unreadable } else { Condition::Damaged };
+    let finding = match error {
+        Error::Io { source, .. } => Finding::error(Position::Whole, source.to_string()),
+        other => other.into_finding(),
+    };
+    Record { name: name.to_owned(), format: "unknown".to_owned(), condition, findings: vec![finding.to_string()], ..Record::default() }
+}
+
+impl Extractor<'_> {
+    /// Writes to `path`, or only digests. Fails only if the output does; the medium's failures become findings.
+    fn capture(&self, path: Option<&str>, findings: &mut Findings, write: impl FnOnce(&mut Sink) -> Result<Findings, Error>) -> io::Result<(Written, Vec<u8>)> {
+        let create = |path: &str| {
+            if let Some((folder, _)) = path.rsplit_once('/') {
+                std::fs::create_dir_all(self.staging.join(folder))?;
+            }
+            File::create(self.staging.join(path)).map(BufWriter::new)
+        };
+        let digester = Digester::new(&[Algorithm::Sha256, Algorithm::Sha512][..1 + usize::from(self.for_bag)]);
+        let mut sink = Sink { file: path.map(create).transpose()?, digester, start: Vec::new(), failure: None };
+        let result = write(&mut sink);
+        sink.failure.map_or_else(|| sink.file.as_mut().map_or(Ok(()), Write::flush), Err)?;
+        findings.append(result.unwrap_or_else(|error| [error.into_finding()].into_iter().collect()));
+        let (size, mut digests) = (sink.digester.size, sink.digester.finish().into_iter());
+        let [sha256, sha512] = [(); 2].map(|()| digests.next().unwrap_or_default());
+        Ok((Written { path: format!("{}/{}", self.prefix, path.unwrap_or_default()), size, sha256, sha512 }, sink.start))
+    }
+
+    fn payload(&self, item: &Item, path: Option<&str>, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+        let (written, start) = self.capture(path, findings, |sink| item.write_payload(sink))?;
+        // A SWHID is the Git blob hash, which begins with the length.
+        let mut blob = Digester::new(&[Algorithm::Sha1]);
+        write!(blob, "blob {}\0", written.size)?;
+        if written.size == start.len() as u64 { blob.update(&start) } else { drop(item.write_payload(&mut blob)) }
+        (record.size, record.sha256, record.swhid) = (written.size, written.sha256.clone(), format!("swh:1:cnt:{}", blob.finish().concat()));
+        record.payload = path.map(|_| written);
+        Ok(())
+    }
+
+    fn readable(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+        if item.offers(View::Text) {
+            let path = self.names.file(folder, &format!("{name}.txt"));
+            let (written, start) = self.capture(Some(&path), findings, |sink| item.write(View::Text, sink))?;
+            let text = String::from_utf8_lossy(&start);
+            record.language = item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
+            record.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
+            if record.payload.as_ref().is_some_and(|payload| payload.sha256 == written.sha256) {
+                std::fs::remove_file(self.staging.join(path))?;
+            } else {
+                record.readable = Some(written);
+            }
+        }
+        // A picture is an aid: that none can be drawn says nothing about the item.
+        let mut picture = Vec::new();
+        if item.offers(View::Png) && item.medium.write_preview(&mut picture).is_ok() {
+            let path = self.names.file(folder, &format!("{name}.png"));
+            let write = |sink: &mut Sink| sink.write_all(&picture).map(|()| Findings::default()).map_err(Error::from);
+            record.picture = Some(self.capture(Some(&path), findings, write)?.0);
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, container: &Item, member: &Member) -> Result<Item, Error> {
+        if !matches!(member.content, Content::Opened(_)) {
+            let limit = container.options.media.settings.limit(&MAX_UNPACKED)?;
+            self.unpacked = self.unpacked.saturating_add(member.size);
+            if self.unpacked > limit {
+                let message = format!("the archives in this file unpack to more than {limit} bytes");
+                return Err(Finding::error(Position::Whole, message).with_help(MAX_UNPACKED.advice()).into());
+            }
+        }
+        container.open_member_or_keep(member)
+    }
+
+    fn describe(item: &Item) -> Record {
+        let listed = item.parent.iter().filter_map(|parent| parent.medium.members()).flatten();
+        let details = listed.take(4096).find(|member| member.name == item.name).map(|member| member.details.clone());
+        let details = details.into_iter().flatten().chain(item.medium.details()).map(|(name, value)| format!("{name}: {value}"));
+        let mut details: Vec<_> = details.collect();
+        let mut seen = std::collections::HashSet::new();
+        details.retain(|detail| seen.insert(detail.clone()));
+        Record {
+            name: item.name.clone(),
+            format: if item.is_unknown() { "unknown" } else { item.format() }.to_owned(),
+            title: item.title.clone(),
+            evidence: item.evidence.clone(),
+            pronom: item.info.and_then(|info| info.pronom).unwrap_or_default().to_owned(),
+            codepage: item.medium.codepage().unwrap_or_default(),
+            details: details.join("; "),
+            ..Record::default()
+        }
+    }
+
+    fn visit(&mut self, item: &Item, path: &str, member: String, parent: Option<usize>) -> io::Result<()> {
+        let (mut record, mut findings) = (Record { member, parent, ..Self::describe(item) }, item.own_findings());
+        let members = item.medium.members();
+        // A source that is a container stays where it is, unless it must travel in a bag.
+        let is_copied = parent.is_some() || self.for_bag || members.is_none_or(<[_]>::is_empty);
+        self.payload(item, Some(path).filter(|_| is_copied), &mut record, &mut findings)?;
+        // The members get the first choice of names.
+        let members = members.unwrap_or_default();
+        let folder = match (parent, path.rsplit_once('/')) {
+            _ if parent.is_none() || members.is_empty() => String::new(),
+            (_, Some((folder, name))) => self.names.file(&format!("{folder}/"), &format!("{name}.d")) + "/",
+            _ => self.names.file("", &format!("{path}.d")) + "/",
+        };
+        let name = |member: &Member| match member.content {
+            Content::Packed(_) => self.names.path(&folder, &member.name),
+            _ => self.names.file(&folder, &member.name),
+        };
+        let paths: Vec<String> = members.iter().map(name).collect();
+        self.readable(item, path, &mut record, &mut findings)?;
+        record.condition = condition(&findings).max(if item.is_unknown() { Condition::Unknown } else { Condition::Ok });
+        record.findings = summary(findings);
+        let (own, lead) = (self.records.len(), if parent.is_some() { format!("{}/", record.member) } else { String::new() });
+        self.records.push(record);
+        for (member, path) in members.iter().zip(paths) {
+            let name = format!("{lead}{}", member.name);
+            match self.open(item, member) {
+                Ok(inner) => self.visit(&inner, &path, name, Some(own))?,
+                Err(error) => self.records.push(Record { member: name, parent: Some(own), ..failure(&member.name, error) }),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn source(&mut self, path: &Path, options: &Options) -> io::Result<()> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        match Item::open_or_keep(path, &name, options) {
+            Ok(item) => {
+                let path = self.names.file("", &name);
+                self.visit(&item, &path, String::new(), None)
+            }
+            Err(error) => {
+                self.records.push(failure(&name, error));
+                Ok(())
+            }
+        }
+    }
+}
