@@ -1,6 +1,8 @@
 //! Every benchmark beside its peer: `cargo bench`, or `cargo bench -- NAME...` for some.
 
+mod convert;
 mod harness;
+mod ps440;
 
 use std::process::ExitCode;
 
@@ -8,7 +10,7 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[];
+const BENCHMARKS: &[(&str, Benchmark)] = &[("ps440", ps440::run), ("convert", convert::run)];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

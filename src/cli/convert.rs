@@ -14,7 +14,9 @@ use crate::report::{clock, safe::printable};
 
 /// Get everything readable out of a collection, with an inventory and a report
 #[derive(Args)]
-#[command(after_help = "Example:\n  lochwerk convert dumps/ -o recovered --bag\n\nAfter an interruption, the same command goes on where it stopped.")]
+#[command(
+    after_help = "Example:\n  lochwerk convert dumps/ -o recovered --bag\n\nAfter an interruption, the same command goes on where it stopped."
+)]
 pub(super) struct Convert {
     /// Files and folders
     #[arg(required = true)]
@@ -40,8 +42,18 @@ impl Convert {
     fn summarise(totals: &Totals, report: &std::path::Path) -> Status {
         let count = |condition: Condition| totals.conditions[condition as usize];
         totals.troubles.iter().for_each(|trouble| messages::say(&format!("error: {}", printable(trouble))));
-        let counts: Vec<_> = Condition::ALL.into_iter().filter(|&own| count(own) > 0).map(|own| format!("{} {}", count(own), own.name())).collect();
-        messages::say(&format!("{} files and {} members: {}; see {}", totals.sources, totals.members, counts.join(", "), report.display()));
+        let counts: Vec<_> = Condition::ALL
+            .into_iter()
+            .filter(|&own| count(own) > 0)
+            .map(|own| format!("{} {}", count(own), own.name()))
+            .collect();
+        messages::say(&format!(
+            "{} files and {} members: {}; see {}",
+            totals.sources,
+            totals.members,
+            counts.join(", "),
+            report.display()
+        ));
         match () {
             () if count(Condition::Unreadable) > 0 => Status::CallAtFault,
             () if count(Condition::Damaged) > 0 => Status::MaterialAtFault,
@@ -57,13 +69,23 @@ impl Convert {
                 messages::say(&format!("note: the conversion in {} is complete already", root.display()));
                 return Ok(Status::Well);
             }
-            if self.force { Folder::clear(root, self.bag, INVENTORY, FILES)? } else { Folder::check_free(root, self.bag, &inventory::NAMES)? }
+            if self.force {
+                Folder::clear(root, self.bag, INVENTORY, FILES)?
+            } else {
+                Folder::check_free(root, self.bag, &inventory::NAMES)?
+            }
         }
         let conversion = Conversion::prepare(sources, root, self.bag)?;
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left").unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         let progress = ProgressBar::new(conversion.len() as u64).with_style(style);
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, |jobs| jobs.get().into())).stack_size(16 << 20).build();
-        let result = threads.map_err(|error| Error::Usage(format!("--jobs: {error}")))?.install(|| conversion.run(options, &|| progress.inc(1)));
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.jobs.map_or(0, |jobs| jobs.get().into()))
+            .stack_size(16 << 20)
+            .build();
+        let result = threads
+            .map_err(|error| Error::Usage(format!("--jobs: {error}")))?
+            .install(|| conversion.run(options, &|| progress.inc(1)));
         progress.finish_and_clear();
         result?;
         let totals = inventory::write(&conversion, Folder::new(root, self.bag, time, Some(&conversion.work)))?;

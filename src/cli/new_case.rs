@@ -52,14 +52,26 @@ impl NewCase {
             files.push((name.clone(), std::fs::read(path).map_err(Error::io(path))?));
             Ok(name)
         };
-        let (program, listing, input) = (copy(&self.program)?, copy(&self.listing)?, self.input.as_deref().map(copy).transpose()?);
+        let (program, listing, input) =
+            (copy(&self.program)?, copy(&self.listing)?, self.input.as_deref().map(copy).transpose()?);
         let keys = |keys: &[(&str, Option<&str>)]| -> String {
             keys.iter().filter_map(|&(key, value)| Some(format!("{key} = {}\n", toml::Value::from(value?)))).collect()
         };
         let text = [
             keys(&[("title", Some(&program)), ("citation", Some(""))]),
-            keys(&[("file", Some(&program)), ("member", self.member.as_deref()), ("language", Some(info.name)), ("input", input.as_deref())]),
-            keys(&[("file", Some(&listing)), ("of", Some(&self.of)), ("origin", Some(self.origin.name())), ("spacing", Some(self.spacing.name())), ("errata", Some(&errata))]),
+            keys(&[
+                ("file", Some(&program)),
+                ("member", self.member.as_deref()),
+                ("language", Some(info.name)),
+                ("input", input.as_deref()),
+            ]),
+            keys(&[
+                ("file", Some(&listing)),
+                ("of", Some(&self.of)),
+                ("origin", Some(self.origin.name())),
+                ("spacing", Some(self.spacing.name())),
+                ("errata", Some(&errata)),
+            ]),
         ];
         files.push((errata, b"line,transcribed,corrected,reason\n".to_vec()));
         files.push((case, format!("{}\n[program]\n{}\n[[listing]]\n{}", text[0], text[1], text[2]).into_bytes()));
@@ -67,7 +79,9 @@ impl NewCase {
         std::fs::create_dir_all(&self.output).map_err(Error::io(&self.output))?;
         files.iter().try_for_each(|(name, bytes)| write_file(&self.output.join(name), bytes, self.force))?;
         let (folder, origin) = (self.output.display(), self.origin.name());
-        messages::say(&format!("{folder}/{CASE_FILE} calls the listing {origin}; add its citation, then try `lochwerk verify {folder} --suggest-errata`"));
+        messages::say(&format!(
+            "{folder}/{CASE_FILE} calls the listing {origin}; add its citation, then try `lochwerk verify {folder} --suggest-errata`"
+        ));
         Ok(Status::Well)
     }
 }

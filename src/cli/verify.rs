@@ -24,7 +24,9 @@ const REMARKS_SHOWN: usize = 10;
 
 /// Run each case.toml found and compare with its listings, or check the fixity of a bag
 #[derive(Args)]
-#[command(after_help = "Examples:\n  lochwerk verify corpora -o report\n  lochwerk verify my-case --suggest-errata -o proposals")]
+#[command(
+    after_help = "Examples:\n  lochwerk verify corpora -o report\n  lochwerk verify my-case --suggest-errata -o proposals"
+)]
 pub(super) struct Verify {
     /// Case files, bags, or folders with such below them
     #[arg(required = true)]
@@ -50,7 +52,11 @@ fn print_comparison(case: &CaseResult, comparison: &Comparison, out: &mut dyn Wr
     let verdict = cases::verdict_of(case, comparison);
     writeln!(out, "  {of} ({lines} lines, {}, {}): {verdict}", origin.name(), printable(file))?;
     let show = |what: &str, side: &Option<Side>| match side {
-        Some(side) => format!("    {:24} {}", format!("{what} line {}:", side.number), printable(&side.text.chars().take(300).collect::<String>())),
+        Some(side) => format!(
+            "    {:24} {}",
+            format!("{what} line {}:", side.number),
+            printable(&side.text.chars().take(300).collect::<String>())
+        ),
         None => format!("    {:24} (no such line)", format!("{what}:")),
     };
     for pair in comparison.differences().take(DIFFERENCES_SHOWN) {
@@ -78,8 +84,15 @@ fn print_fixity(folder: &Path, fixity: &bag::Fixity) -> Result<(), Error> {
 fn describe(proposal: &Proposal, path: &Path) {
     let count = |kind| proposal.errata.iter().filter(|(own, _)| *own == kind).count();
     let (misread, unclear, real) = (count(Kind::Misreading), count(Kind::Unclear), count(Kind::Difference));
-    messages::say(&format!("proposed in {}: {misread} likely misreadings, {unclear} unclear, {real} real differences; none is applied", path.display()));
-    proposal.remarks.iter().take(REMARKS_SHOWN).for_each(|remark| messages::say(&format!("  note: {}", printable(remark))));
+    messages::say(&format!(
+        "proposed in {}: {misread} likely misreadings, {unclear} unclear, {real} real differences; none is applied",
+        path.display()
+    ));
+    proposal
+        .remarks
+        .iter()
+        .take(REMARKS_SHOWN)
+        .for_each(|remark| messages::say(&format!("  note: {}", printable(remark))));
 }
 
 impl Verify {
@@ -88,18 +101,27 @@ impl Verify {
         let (mut cases, mut bags) = (Vec::new(), Vec::new());
         for root in &self.path {
             root.metadata().map_err(Error::io(root))?;
-            let files = files_below(root).into_iter().filter_map(|file| file.map_err(|error| *status = messages::failure(&error)).ok());
+            let files = files_below(root)
+                .into_iter()
+                .filter_map(|file| file.map_err(|error| *status = messages::failure(&error)).ok());
             let files: Vec<PathBuf> = files.collect();
-            let is_called = |path: &Path, names: &[&str]| path.file_name().is_some_and(|name| names.iter().any(|wanted| name.eq_ignore_ascii_case(wanted)));
+            let is_called = |path: &Path, names: &[&str]| {
+                path.file_name().is_some_and(|name| names.iter().any(|wanted| name.eq_ignore_ascii_case(wanted)))
+            };
             let markers = files.iter().filter(|path| is_called(path, &[BAG_DECLARATION, "tagmanifest-sha256.txt"]));
             let mut own_bags: Vec<PathBuf> = markers.filter_map(|path| path.parent()).map(Path::to_owned).collect();
             own_bags.sort();
             own_bags.dedup_by(|inner, outer| inner.starts_with(outer));
-            let is_case = |path: &&PathBuf| (is_called(path, &[CASE_FILE]) || *path == root) && !own_bags.iter().any(|bag| path.starts_with(bag));
+            let is_case = |path: &&PathBuf| {
+                (is_called(path, &[CASE_FILE]) || *path == root) && !own_bags.iter().any(|bag| path.starts_with(bag))
+            };
             let before = cases.len();
             cases.extend(files.iter().filter(is_case).cloned());
             if cases.len() == before && own_bags.is_empty() {
-                return Err(Error::Usage(format!("{}: no {CASE_FILE} and no bag is there; `lochwerk new-case` starts a case", root.display())));
+                return Err(Error::Usage(format!(
+                    "{}: no {CASE_FILE} and no bag is there; `lochwerk new-case` starts a case",
+                    root.display()
+                )));
             }
             bags.extend(own_bags);
         }
@@ -113,13 +135,21 @@ impl Verify {
                 writeln!(out, "{}: {}", printable(&case.name), case.verdict())?;
                 case.comparisons.iter().try_for_each(|comparison| print_comparison(case, comparison, &mut out))?;
             }
-            let findings = case.findings.iter().chain(case.comparisons.iter().flat_map(|comparison| &comparison.findings));
-            let in_case = |finding: &crate::Finding| finding.clone().in_file(format!("{}/{}", case.name, finding.file.as_deref().unwrap_or(CASE_FILE)));
+            let findings =
+                case.findings.iter().chain(case.comparisons.iter().flat_map(|comparison| &comparison.findings));
+            let in_case = |finding: &crate::Finding| {
+                finding.clone().in_file(format!("{}/{}", case.name, finding.file.as_deref().unwrap_or(CASE_FILE)))
+            };
             messages::findings(&case.name, "", &findings.map(in_case).collect::<Vec<_>>());
         }
         match self.listing.style() {
             Style::Aligned if results.len() < 2 => Ok(()),
-            Style::Aligned => Ok(writeln!(out, "{} of {} cases match", results.iter().filter(|case| case.verdict().passes()).count(), results.len())?),
+            Style::Aligned => Ok(writeln!(
+                out,
+                "{} of {} cases match",
+                results.iter().filter(|case| case.verdict().passes()).count(),
+                results.len()
+            )?),
             style => self.listing.print(&cases::table(results, style == Style::Json)),
         }
     }
@@ -127,7 +157,11 @@ impl Verify {
     fn suggest(&self, results: &[CaseResult], folder: &mut Folder) -> Result<(), Error> {
         let mut names = HostNames::default();
         let root = self.output.clone().unwrap_or_default().join(if self.bag { "data" } else { "" });
-        for comparison in results.iter().flat_map(|case| &case.comparisons).filter(|comparison| comparison.verdict == Verdict::Differs) {
+        for comparison in results
+            .iter()
+            .flat_map(|case| &case.comparisons)
+            .filter(|comparison| comparison.verdict == Verdict::Differs)
+        {
             let stem = Path::new(&comparison.file).file_stem().unwrap_or_default().to_string_lossy();
             let (name, proposal) = (names.file("", &format!("{stem}-proposed-errata.csv")), propose(comparison));
             refuse_existing(&root.join(&name), self.force)?;
@@ -141,7 +175,9 @@ impl Verify {
         let mut status = Status::Well;
         let (case_files, bags) = self.find(&mut status)?;
         match &self.output {
-            Some(_) if case_files.is_empty() => return Err(Error::Usage("-o writes a report on cases, and there are none".to_owned())),
+            Some(_) if case_files.is_empty() => {
+                return Err(Error::Usage("-o writes a report on cases, and there are none".to_owned()));
+            }
             Some(root) if !self.force => Folder::check_free(root, self.bag, &cases::NAMES)?,
             _ => {}
         }

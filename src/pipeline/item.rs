@@ -175,8 +175,13 @@ impl Item {
     fn identify_or_keep(input: Input, options: Arc<Options>, parent: Option<Arc<Item>>) -> Result<Self, Error> {
         Self::identify(input.clone(), options.clone(), parent.clone()).or_else(|error| {
             let (format, detection) = Self::choose_format(&input, &options, parent.as_deref());
-            let item = Self::new(input.name(), Some(format.info()), detection.evidence, Arc::new(input.clone()), options);
-            let member_findings = if let Error::Io { .. } = error { return Err(error) } else { [error.into_finding()].into_iter().collect() };
+            let item =
+                Self::new(input.name(), Some(format.info()), detection.evidence, Arc::new(input.clone()), options);
+            let member_findings = if let Error::Io { .. } = error {
+                return Err(error);
+            } else {
+                [error.into_finding()].into_iter().collect()
+            };
             Ok(Self { input: Some(input), parent, member_findings, ..item })
         })
     }
@@ -294,5 +299,4 @@ impl Item {
         findings.append(self.own_findings());
         findings
     }
-
 }

@@ -25,7 +25,12 @@ impl Item {
 
     /// Text if there is any. Unknown bytes are refused as text, not poured onto a terminal.
     pub(crate) fn default_view(&self) -> View {
-        self.medium.views().first().copied().filter(|_| !self.is_unknown() && !self.offers(View::Text)).unwrap_or(View::Text)
+        self.medium
+            .views()
+            .first()
+            .copied()
+            .filter(|_| !self.is_unknown() && !self.offers(View::Text))
+            .unwrap_or(View::Text)
     }
 
     /// Writes one view and returns the findings. With an error among them, the result is what could be recovered.

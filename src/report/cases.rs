@@ -33,12 +33,16 @@ pub(crate) fn verdict_of(case: &CaseResult, comparison: &Comparison) -> Verdict 
 
 /// A row for each listing, and one for a case that got to none.
 pub(crate) fn table(cases: &[CaseResult], with_chain: bool) -> Table {
-    let mut table = Table::new(&["case", "title", "listing", "of", "origin", "verdict", "lines", "errata", "differing_lines"]);
+    let mut table =
+        Table::new(&["case", "title", "listing", "of", "origin", "verdict", "lines", "errata", "differing_lines"]);
     for case in cases {
         let comparisons = case.comparisons.iter().map(Some).chain(case.comparisons.is_empty().then_some(None));
         for comparison in comparisons {
             let mut row: Row = vec![("case", case.name.as_str().into()), ("title", case.title.as_str().into())];
-            row.push(("verdict", comparison.map_or(Verdict::Failed, |comparison| verdict_of(case, comparison)).to_string().into()));
+            row.push((
+                "verdict",
+                comparison.map_or(Verdict::Failed, |comparison| verdict_of(case, comparison)).to_string().into(),
+            ));
             if let Some(comparison) = comparison {
                 row.extend([
                     ("listing", comparison.file.as_str().into()),
@@ -52,7 +56,8 @@ pub(crate) fn table(cases: &[CaseResult], with_chain: bool) -> Table {
                     ("result_sha256", comparison.result.as_ref().map(|(step, _)| step.sha256.as_str()).into()),
                 ]);
             }
-            let findings = case.findings.iter().chain(comparison.into_iter().flat_map(|comparison| &comparison.findings));
+            let findings =
+                case.findings.iter().chain(comparison.into_iter().flat_map(|comparison| &comparison.findings));
             row.extend([("conjecture", rests_on_conjecture(case).into()), ("findings", lines(findings).into())]);
             row.extend(with_chain.then(|| ("chain", json!(case.chain))));
             table.push(row);
@@ -88,11 +93,17 @@ fn html(cases: &[CaseResult], date: String) -> io::Result<String> {
     };
     let tally = |origin: Origin| {
         let all = cases.iter().flat_map(|case| case.comparisons.iter().map(move |comparison| (case, comparison)));
-        let passes: Vec<bool> = all.filter(|(_, comparison)| comparison.origin == origin).map(|(case, comparison)| verdict_of(case, comparison).passes()).collect();
+        let passes: Vec<bool> = all
+            .filter(|(_, comparison)| comparison.origin == origin)
+            .map(|(case, comparison)| verdict_of(case, comparison).passes())
+            .collect();
         json!({ "name": origin, "total": passes.len(), "passed": passes.iter().filter(|&&passes| passes).count() })
     };
     let passed = cases.iter().filter(|case| case.verdict().passes()).count();
-    page::render("cases.html", json!({ "date": date, "passed": passed, "origins": Origin::ALL.map(tally), "cases": cases.iter().map(case).collect::<Vec<_>>() }))
+    page::render(
+        "cases.html",
+        json!({ "date": date, "passed": passed, "origins": Origin::ALL.map(tally), "cases": cases.iter().map(case).collect::<Vec<_>>() }),
+    )
 }
 
 /// The files of one case as they lie in the bag.
@@ -111,8 +122,12 @@ impl Evidence {
             let mut file = std::fs::File::open(path).map_err(Error::io(path))?;
             objects.push(folder.write(&names.path(&home, name), |out| io::copy(&mut file, out).map(drop))?);
         }
-        for (comparison, (_, bytes)) in case.comparisons.iter().filter_map(|comparison| Some((comparison, comparison.result.as_ref()?))) {
-            objects.push(folder.write(&names.path(&home, &format!("emulated/{}", comparison.of)), |out| out.write_all(bytes))?);
+        for (comparison, (_, bytes)) in
+            case.comparisons.iter().filter_map(|comparison| Some((comparison, comparison.result.as_ref()?)))
+        {
+            objects.push(
+                folder.write(&names.path(&home, &format!("emulated/{}", comparison.of)), |out| out.write_all(bytes))?,
+            );
         }
         let mut objects: Vec<_> = objects.into_iter().map(|file| (file.path, file.size, file.sha256)).collect();
         for (number, step) in (1..).zip(&case.chain) {
@@ -124,7 +139,11 @@ impl Evidence {
     }
 
     fn identifier(&self, step: &Step) -> &str {
-        self.objects.iter().find(|object| object.2 == step.sha256).or(self.objects.first()).map_or("", |object| &object.0)
+        self.objects
+            .iter()
+            .find(|object| object.2 == step.sha256)
+            .or(self.objects.first())
+            .map_or("", |object| &object.0)
     }
 
     fn events(&self, case: &CaseResult, premis: &mut Premis) -> io::Result<()> {
@@ -132,7 +151,14 @@ impl Evidence {
         let outcome = if case.failed { "failure" } else { "success" };
         for step in &case.chain {
             let (own, detail) = (self.identifier(step), format!("{}: {}", step.action, step.detail));
-            let event = |kind, sources, result| Event { kind, detail: &detail, outcome: "success", notes: &[], sources, result };
+            let event = |kind, sources, result| Event {
+                kind,
+                detail: &detail,
+                outcome: "success",
+                notes: &[],
+                sources,
+                result,
+            };
             match step.action {
                 "read" => premis.event(&event("message digest calculation", &[own], None))?,
                 "extract" => premis.event(&event("unpacking", &sources, Some(own)))?,
@@ -146,12 +172,31 @@ impl Evidence {
         for comparison in &case.comparisons {
             let steps = comparison.sources.iter().chain(comparison.result.iter().map(|(step, _)| step));
             let sources: Vec<_> = steps.map(|step| self.identifier(step)).collect();
-            let detail = format!("the {} compared with {}, a listing of {} origin", comparison.of, comparison.file, comparison.origin.name());
+            let detail = format!(
+                "the {} compared with {}, a listing of {} origin",
+                comparison.of,
+                comparison.file,
+                comparison.origin.name()
+            );
             let outcome = verdict_of(case, comparison).to_string();
-            premis.event(&Event { kind: "validation", detail: &detail, outcome: &outcome, notes: &lines(&comparison.findings), sources: &sources, result: None })?;
+            premis.event(&Event {
+                kind: "validation",
+                detail: &detail,
+                outcome: &outcome,
+                notes: &lines(&comparison.findings),
+                sources: &sources,
+                result: None,
+            })?;
         }
         if let (true, Some(first)) = (case.comparisons.is_empty(), self.objects.first()) {
-            premis.event(&Event { kind: "validation", detail: "the case could not be run", outcome, notes: &notes, sources: &[&first.0], result: None })?;
+            premis.event(&Event {
+                kind: "validation",
+                detail: "the case could not be run",
+                outcome,
+                notes: &notes,
+                sources: &[&first.0],
+                result: None,
+            })?;
         }
         Ok(())
     }
@@ -164,10 +209,17 @@ pub(crate) fn write(cases: &[CaseResult], folder: &mut Folder) -> Result<(), Err
     let results = folder.write(RESULTS, |out| table(cases, true).write(Style::Json, out))?;
     if folder.is_bag {
         let mut names = HostNames::default();
-        let evidence = cases.iter().map(|case| Evidence::gather(case, folder, &mut names)).collect::<Result<Vec<_>, _>>()?;
+        let evidence =
+            cases.iter().map(|case| Evidence::gather(case, folder, &mut names)).collect::<Result<Vec<_>, _>>()?;
         folder.write(PREMIS_FILE, |out| {
             let mut premis = Premis::begin(out, time)?;
-            premis.object(&Object { identifier: RESULTS, size: results.size, sha256: &results.sha256, format: "JSON", pronom: "" })?;
+            premis.object(&Object {
+                identifier: RESULTS,
+                size: results.size,
+                sha256: &results.sha256,
+                format: "JSON",
+                pronom: "",
+            })?;
             for (identifier, size, sha256) in evidence.iter().flat_map(|evidence| &evidence.objects) {
                 premis.object(&Object { identifier, size: *size, sha256, format: "", pronom: "" })?;
             }

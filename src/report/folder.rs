@@ -13,8 +13,14 @@ use crate::verify::bag::BAG_DECLARATION;
 
 /// Where Archivematica looks for it.
 pub(super) const PREMIS_FILE: &str = "metadata/premis.xml";
-const TAG_FILES: [&str; 6] =
-    [BAG_DECLARATION, "bag-info.txt", "manifest-sha256.txt", "manifest-sha512.txt", "tagmanifest-sha256.txt", "tagmanifest-sha512.txt"];
+const TAG_FILES: [&str; 6] = [
+    BAG_DECLARATION,
+    "bag-info.txt",
+    "manifest-sha256.txt",
+    "manifest-sha512.txt",
+    "tagmanifest-sha256.txt",
+    "tagmanifest-sha512.txt",
+];
 
 pub(crate) struct Folder {
     root: PathBuf,
@@ -51,7 +57,10 @@ impl Folder {
         match (doomed.exists(), payload.join(marker).exists()) {
             (false, _) => Ok(()),
             (_, true) => std::fs::remove_dir_all(&doomed).map_err(Error::io(&doomed)),
-            _ => Err(Error::Usage(format!("{} was not made by this command, so even --force leaves it alone", doomed.display()))),
+            _ => Err(Error::Usage(format!(
+                "{} was not made by this command, so even --force leaves it alone",
+                doomed.display()
+            ))),
         }
     }
 
@@ -59,7 +68,12 @@ impl Folder {
         Self { root: root.to_owned(), staging: staging.map(Path::to_owned), is_bag, time, written: Vec::new() }
     }
 
-    fn write_at(&self, path: &Path, name: &str, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Written, Error> {
+    fn write_at(
+        &self,
+        path: &Path,
+        name: &str,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Written, Error> {
         let folder = path.parent().unwrap_or(&self.root);
         std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
         let file = OutputFile::staged_in(self.staging.as_deref().unwrap_or(folder), path, true)?;
@@ -74,8 +88,13 @@ impl Folder {
     }
 
     /// Writes a payload file, whole or not at all.
-    pub fn write(&mut self, name: &str, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Written, Error> {
-        let written = self.write_at(&self.root.join(if self.is_bag { "data" } else { "" }).join(name), name, content)?;
+    pub fn write(
+        &mut self,
+        name: &str,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Written, Error> {
+        let written =
+            self.write_at(&self.root.join(if self.is_bag { "data" } else { "" }).join(name), name, content)?;
         self.written.push(written.clone());
         Ok(written)
     }
@@ -85,8 +104,11 @@ impl Folder {
         if !self.is_bag {
             return Ok(());
         }
-        let digests: [(&str, fn(&Written) -> &str); 2] = [("sha256", |file| &file.sha256), ("sha512", |file| &file.sha512)];
-        let tag = |name: &str, content: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>| self.write_at(&self.root.join(name), name, content);
+        let digests: [(&str, fn(&Written) -> &str); 2] =
+            [("sha256", |file| &file.sha256), ("sha512", |file| &file.sha512)];
+        let tag = |name: &str, content: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>| {
+            self.write_at(&self.root.join(name), name, content)
+        };
         let (mut tags, mut oxum) = (Vec::new(), (0, 0));
         for (algorithm, digest) in digests {
             oxum = (0, 0);
@@ -99,10 +121,16 @@ impl Folder {
             })?);
         }
         let date = self.time.strftime("%Y-%m-%d");
-        tags.push(tag("bag-info.txt", &mut |out| write!(out, "Bag-Software-Agent: {TOOL}\nBagging-Date: {date}\nPayload-Oxum: {}.{}\n", oxum.0, oxum.1))?);
-        tags.push(tag(BAG_DECLARATION, &mut |out| write!(out, "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n"))?);
+        tags.push(tag("bag-info.txt", &mut |out| {
+            write!(out, "Bag-Software-Agent: {TOOL}\nBagging-Date: {date}\nPayload-Oxum: {}.{}\n", oxum.0, oxum.1)
+        })?);
+        tags.push(tag(BAG_DECLARATION, &mut |out| {
+            write!(out, "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n")
+        })?);
         for (algorithm, digest) in digests {
-            tag(&format!("tagmanifest-{algorithm}.txt"), &mut |out| tags.iter().try_for_each(|file| writeln!(out, "{}  {}", digest(file), file.path)))?;
+            tag(&format!("tagmanifest-{algorithm}.txt"), &mut |out| {
+                tags.iter().try_for_each(|file| writeln!(out, "{}  {}", digest(file), file.path))
+            })?;
         }
         Ok(())
     }

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::folder::{Folder, PREMIS_FILE};
+use super::page;
 use super::premis::{Event, Object, Premis};
 use super::safe::{cell, printable};
-use super::page;
 use crate::pipeline::Error;
 use crate::pipeline::collection::{Condition, Conversion, Converted, FILES, Record, Written};
 
@@ -54,12 +54,32 @@ impl Entry<'_> {
     /// In the order of the columns; `size` and `findings` are not strings in JSON.
     fn cells(&self) -> [std::borrow::Cow<'_, str>; 19] {
         let record = self.record;
-        let (size, findings) = (if record.sha256.is_empty() { String::new() } else { record.size.to_string() }, record.findings.join("; "));
-        let texts = [self.source, &record.member, &record.name, &record.format, &record.title, &record.evidence, &record.pronom, &record.codepage, &record.language, &record.details];
+        let (size, findings) = (
+            if record.sha256.is_empty() { String::new() } else { record.size.to_string() },
+            record.findings.join("; "),
+        );
+        let texts = [
+            self.source,
+            &record.member,
+            &record.name,
+            &record.format,
+            &record.title,
+            &record.evidence,
+            &record.pronom,
+            &record.codepage,
+            &record.language,
+            &record.details,
+        ];
         let [a, b, c, d, e, f, g, h, i, j] = texts.map(Into::into);
-        let later = [path(&record.payload), path(&record.readable), path(&record.picture), self.original.map_or("", |original| &original.1)];
+        let later = [
+            path(&record.payload),
+            path(&record.readable),
+            path(&record.picture),
+            self.original.map_or("", |original| &original.1),
+        ];
         let [k, l, m, n] = later.map(Into::into);
-        let (sha256, swhid, status) = (record.sha256.as_str().into(), record.swhid.as_str().into(), record.condition.name().into());
+        let (sha256, swhid, status) =
+            (record.sha256.as_str().into(), record.swhid.as_str().into(), record.condition.name().into());
         [a, b, c, d, e, f, g, h, i, j, size.into(), sha256, swhid, status, findings.into(), k, l, m, n]
     }
 
@@ -86,13 +106,27 @@ impl Entry<'_> {
         let record = self.record;
         let name = if record.parent.is_some() { &record.name } else { self.source };
         let findings: Vec<_> = record.findings.iter().map(|finding| printable(finding)).collect();
-        let texts = [name, &record.format, &record.title, &record.evidence, &record.codepage, &record.language, &record.details].map(printable);
-        let preview: Vec<_> = record.preview.lines().map(|line| printable(&line.replace('\t', " ")).into_owned()).collect();
+        let texts = [
+            name,
+            &record.format,
+            &record.title,
+            &record.evidence,
+            &record.codepage,
+            &record.language,
+            &record.details,
+        ]
+        .map(printable);
+        let preview: Vec<_> =
+            record.preview.lines().map(|line| printable(&line.replace('\t', " ")).into_owned()).collect();
         let files = [&record.payload, &record.readable, &record.picture].map(path);
         let digests = (&record.sha256, record.readable.as_ref().map_or("", |file| &file.sha256));
         let numbers = (self.parent, self.original.map(|original| original.0), record.condition as u8, record.size);
         // No `<` may stand inside a script element.
-        out.write_all(serde_json::to_string(&(numbers, texts, findings, files, digests, preview.join("\n")))?.replace('<', "\\u003c").as_bytes())
+        out.write_all(
+            serde_json::to_string(&(numbers, texts, findings, files, digests, preview.join("\n")))?
+                .replace('<', "\\u003c")
+                .as_bytes(),
+        )
     }
 }
 
@@ -102,7 +136,10 @@ fn each_entry(conversion: &Conversion, mut visit: impl FnMut(usize, &Entry) -> i
         let Converted { source, records } = converted?;
         for (row, record) in (first_row..).zip(&records) {
             let original = originals.get(record.sha256.as_str());
-            visit(row, &Entry { source: &source, record, parent: record.parent.map(|parent| first_row + parent), original })?;
+            visit(
+                row,
+                &Entry { source: &source, record, parent: record.parent.map(|parent| first_row + parent), original },
+            )?;
             if original.is_none() && record.size > 0 {
                 originals.insert(record.sha256.as_str().into(), (row, full_name(&source, record)));
             }
@@ -114,12 +151,24 @@ fn each_entry(conversion: &Conversion, mut visit: impl FnMut(usize, &Entry) -> i
 
 fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> {
     // An item that could not be read has no file in the bag.
-    let identifier = |source: &str, record: &Record| record.payload.as_ref().map_or_else(|| full_name(source, record), |file| file.path.clone());
+    let identifier = |source: &str, record: &Record| {
+        record.payload.as_ref().map_or_else(|| full_name(source, record), |file| file.path.clone())
+    };
     each_entry(conversion, |_, &Entry { source, record, .. }| {
         let Record { size, sha256, title, pronom, .. } = record;
-        premis.object(&Object { identifier: &identifier(source, record), size: *size, sha256, format: title, pronom })?;
-        for (file, format, pronom) in [(&record.readable, "UTF-8 text", "x-fmt/111"), (&record.picture, "PNG picture", "")] {
-            file.iter().try_for_each(|file| premis.object(&Object { identifier: &file.path, size: file.size, sha256: &file.sha256, format, pronom }))?;
+        premis.object(&Object {
+            identifier: &identifier(source, record),
+            size: *size,
+            sha256,
+            format: title,
+            pronom,
+        })?;
+        for (file, format, pronom) in
+            [(&record.readable, "UTF-8 text", "x-fmt/111"), (&record.picture, "PNG picture", "")]
+        {
+            file.iter().try_for_each(|file| {
+                premis.object(&Object { identifier: &file.path, size: file.size, sha256: &file.sha256, format, pronom })
+            })?;
         }
         Ok(())
     })?;
@@ -128,20 +177,45 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
         for record in &records {
             let own = identifier(&source, record);
             let outcome = ["success", "success", "warning", "failure", "failure"][record.condition as usize];
-            let event = Event { kind: "ingestion", detail: &format!("read from {source}"), outcome, notes: &record.findings, sources: &[&own], result: None };
+            let event = Event {
+                kind: "ingestion",
+                detail: &format!("read from {source}"),
+                outcome,
+                notes: &record.findings,
+                sources: &[&own],
+                result: None,
+            };
             match record.parent.and_then(|parent| records.get(parent)).map(|container| identifier(&source, container)) {
                 Some(container) => {
                     let detail = format!("the member named {}", record.name);
-                    premis.event(&Event { kind: "unpacking", detail: &detail, sources: &[&container], result: Some(&own), ..event })?
+                    premis.event(&Event {
+                        kind: "unpacking",
+                        detail: &detail,
+                        sources: &[&container],
+                        result: Some(&own),
+                        ..event
+                    })?
                 }
                 None => premis.event(&event)?,
             }
             let event = Event { notes: &[], ..event };
             let found = if record.format == "unknown" { "failure" } else { "success" };
-            premis.event(&Event { kind: "format identification", detail: &format!("{}: {}", record.format, record.evidence), outcome: found, ..event })?;
-            let decoded = format!("decoded to UTF-8 from {}", if record.codepage.is_empty() { &record.title } else { &record.codepage });
-            for (file, kind, detail) in [(&record.readable, "normalization", decoded.as_str()), (&record.picture, "creation", "drawn as a picture")] {
-                file.iter().try_for_each(|file| premis.event(&Event { kind, detail, result: Some(&file.path), ..event }))?;
+            premis.event(&Event {
+                kind: "format identification",
+                detail: &format!("{}: {}", record.format, record.evidence),
+                outcome: found,
+                ..event
+            })?;
+            let decoded = format!(
+                "decoded to UTF-8 from {}",
+                if record.codepage.is_empty() { &record.title } else { &record.codepage }
+            );
+            for (file, kind, detail) in [
+                (&record.readable, "normalization", decoded.as_str()),
+                (&record.picture, "creation", "drawn as a picture"),
+            ] {
+                file.iter()
+                    .try_for_each(|file| premis.event(&Event { kind, detail, result: Some(&file.path), ..event }))?;
             }
         }
     }
@@ -189,7 +263,10 @@ pub(crate) fn write(conversion: &Conversion, mut folder: Folder) -> Result<Total
     };
     folder.write(INVENTORY, |out| enclose("[", objects, "\n]\n", out))?;
     folder.write(NAMES[3], |out| {
-        let conditions: Vec<Value> = Condition::ALL.iter().map(|&condition| json!({ "name": condition.name(), "count": totals.conditions[condition as usize] })).collect();
+        let conditions: Vec<Value> = Condition::ALL
+            .iter()
+            .map(|&condition| json!({ "name": condition.name(), "count": totals.conditions[condition as usize] }))
+            .collect();
         let context = json!({
             "date": time.strftime("%Y-%m-%d").to_string(), "sources": totals.sources, "members": totals.members,
             "duplicates": totals.duplicates, "conditions": conditions,

@@ -24,7 +24,11 @@ pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
 
 impl OutputFile {
     pub fn create(path: &Path, force: bool) -> Result<Self, Error> {
-        Self::staged_in(path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")), path, force)
+        Self::staged_in(
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")),
+            path,
+            force,
+        )
     }
 
     /// `folder` holds the file until it is whole, and must be on the same file system.

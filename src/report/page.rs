@@ -15,8 +15,13 @@ const TEMPLATES: [(&str, &str); 5] = [
 
 pub(super) fn render(name: &str, context: impl Serialize) -> io::Result<String> {
     let mut environment = Environment::new();
-    TEMPLATES.into_iter().try_for_each(|(name, source)| environment.add_template(name, source)).map_err(io::Error::other)?;
+    TEMPLATES
+        .into_iter()
+        .try_for_each(|(name, source)| environment.add_template(name, source))
+        .map_err(io::Error::other)?;
     environment.add_global("tool", super::clock::TOOL);
-    let page = environment.get_template(name).and_then(|template| template.render(Value::from(minijinja::value::Serde(context))));
+    let page = environment
+        .get_template(name)
+        .and_then(|template| template.render(Value::from(minijinja::value::Serde(context))));
     page.map_err(io::Error::other)
 }

@@ -40,7 +40,11 @@ impl<'a> Premis<'a> {
     pub fn begin(out: &'a mut dyn Write, time: Timestamp) -> io::Result<Self> {
         let mut xml = Writer::new_with_indent(out, b' ', 1);
         xml.write_event(Markup::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-        let namespaces = [("xmlns", "http://www.loc.gov/premis/v3"), ("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"), ("version", "3.0")];
+        let namespaces = [
+            ("xmlns", "http://www.loc.gov/premis/v3"),
+            ("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
+            ("version", "3.0"),
+        ];
         xml.write_event(Markup::Start(BytesStart::new("premis").with_attributes(namespaces)))?;
         Ok(Self { xml, time: time.to_string(), events: 0 })
     }
@@ -63,7 +67,8 @@ impl<'a> Premis<'a> {
     /// `stem` is `object`, `linkingAgent` and so on.
     fn identifier(&mut self, stem: &str, value: &str, role: Option<&str>) -> io::Result<()> {
         let names = ["IdentifierType", "IdentifierValue", "Role"].map(|ending| format!("{stem}{ending}"));
-        let fields: Vec<_> = names.iter().map(String::as_str).zip([IDENTIFIER_TYPE, value].into_iter().chain(role)).collect();
+        let fields: Vec<_> =
+            names.iter().map(String::as_str).zip([IDENTIFIER_TYPE, value].into_iter().chain(role)).collect();
         self.group(&format!("{stem}Identifier"), &fields)
     }
 
@@ -72,14 +77,19 @@ impl<'a> Premis<'a> {
             premis.identifier("object", object.identifier, None)?;
             premis.within("objectCharacteristics", |premis| {
                 if !object.sha256.is_empty() {
-                    premis.group("fixity", &[("messageDigestAlgorithm", "SHA-256"), ("messageDigest", object.sha256)])?;
+                    premis
+                        .group("fixity", &[("messageDigestAlgorithm", "SHA-256"), ("messageDigest", object.sha256)])?;
                     premis.text("size", &object.size.to_string())?;
                 }
                 premis.within("format", |premis| {
-                    premis.group("formatDesignation", &[("formatName", if object.format.is_empty() { "unknown" } else { object.format })])?;
+                    premis.group(
+                        "formatDesignation",
+                        &[("formatName", if object.format.is_empty() { "unknown" } else { object.format })],
+                    )?;
                     match object.pronom {
                         "" => Ok(()),
-                        key => premis.group("formatRegistry", &[("formatRegistryName", "PRONOM"), ("formatRegistryKey", key)]),
+                        key => premis
+                            .group("formatRegistry", &[("formatRegistryName", "PRONOM"), ("formatRegistryKey", key)]),
                     }
                 })
             })?;
@@ -96,7 +106,10 @@ impl<'a> Premis<'a> {
             premis.group("eventDetailInformation", &[("eventDetail", event.detail)])?;
             premis.within("eventOutcomeInformation", |premis| {
                 premis.text("eventOutcome", event.outcome)?;
-                event.notes.iter().try_for_each(|note| premis.group("eventOutcomeDetail", &[("eventOutcomeDetailNote", note)]))
+                event
+                    .notes
+                    .iter()
+                    .try_for_each(|note| premis.group("eventOutcomeDetail", &[("eventOutcomeDetailNote", note)]))
             })?;
             premis.identifier("linkingAgent", TOOL, Some("executing program"))?;
             event.sources.iter().try_for_each(|source| premis.identifier("linkingObject", source, Some("source")))?;

@@ -27,9 +27,11 @@ pub(super) struct Row {
 
 /// With loose spacing, blanks are marked only if nothing else differs.
 fn marked(listing: &str, output: &str, spacing: Spacing) -> [Marked; 2] {
-    let lines = [listing, output].map(|line| printable(&line.replace('\t', " ")).chars().take(LONGEST_LINE).collect::<Vec<_>>());
+    let lines = [listing, output]
+        .map(|line| printable(&line.replace('\t', " ")).chars().take(LONGEST_LINE).collect::<Vec<_>>());
     let solid = |line: &[char]| line.iter().copied().filter(|c| !c.is_whitespace()).collect::<Vec<_>>();
-    let skips_blanks = spacing == Spacing::Loose && (solid(&lines[0]) != solid(&lines[1]) || spacing.key(listing) == spacing.key(output));
+    let skips_blanks = spacing == Spacing::Loose
+        && (solid(&lines[0]) != solid(&lines[1]) || spacing.key(listing) == spacing.key(output));
     let counts = |line: &[char], at: usize| {
         let is_loose_blank = spacing == Spacing::Loose && line[at] == ' ';
         !is_loose_blank || !skips_blanks && at > 0 && line[at - 1] != ' ' && line[at..].iter().any(|&c| c != ' ')
@@ -37,7 +39,10 @@ fn marked(listing: &str, output: &str, spacing: Spacing) -> [Marked; 2] {
     let places = lines.each_ref().map(|line| (0..line.len()).filter(|&at| counts(line, at)).collect::<Vec<_>>());
     let [old, new] = [0, 1].map(|side| places[side].iter().map(|&at| lines[side][at]).collect::<Vec<_>>());
     let mut marks = lines.each_ref().map(|line| vec![false; line.len()]);
-    for operation in capture_diff_slices(Algorithm::Myers, &old, &new).into_iter().filter(|operation| operation.tag() != DiffTag::Equal) {
+    for operation in capture_diff_slices(Algorithm::Myers, &old, &new)
+        .into_iter()
+        .filter(|operation| operation.tag() != DiffTag::Equal)
+    {
         for (side, range) in [operation.old_range(), operation.new_range()].into_iter().enumerate() {
             places[side][range].iter().for_each(|&at| marks[side][at] = true);
         }
@@ -52,15 +57,31 @@ fn row(pair: &Pair, erratum: Option<&Erratum>, spacing: Spacing) -> Row {
     let text = |side: &Option<Side>| side.as_ref().map(|side| side.text.clone()).unwrap_or_default();
     let number = |side: &Option<Side>| side.as_ref().map(|side| side.number);
     let (class, mut remark) = match erratum {
-        Some(erratum) if pair.differs() => ("differs", format!("Differs even after the erratum, which has “{}”: {}", erratum.corrected, erratum.reason)),
-        Some(erratum) => ("erratum", format!("Erratum{}: {}", if erratum.needed { "" } else { " (not needed)" }, erratum.reason)),
+        Some(erratum) if pair.differs() => (
+            "differs",
+            format!("Differs even after the erratum, which has “{}”: {}", erratum.corrected, erratum.reason),
+        ),
+        Some(erratum) => {
+            ("erratum", format!("Erratum{}: {}", if erratum.needed { "" } else { " (not needed)" }, erratum.reason))
+        }
         None if pair.differs() => ("differs", String::new()),
         None if pair.listing.is_none() => ("gap", format!("[...] The listing leaves out {} lines here.", pair.skipped)),
         None => ("same", String::new()),
     };
     remark = printable(&remark).into_owned();
-    let [listing, output] = marked(&erratum.map_or(text(&pair.listing), |erratum| erratum.transcribed.clone()), &text(&pair.output), spacing);
-    Row { class, listing_line: number(&pair.listing).or(erratum.map(|erratum| erratum.line)), listing, output_line: number(&pair.output), output, remark }
+    let [listing, output] = marked(
+        &erratum.map_or(text(&pair.listing), |erratum| erratum.transcribed.clone()),
+        &text(&pair.output),
+        spacing,
+    );
+    Row {
+        class,
+        listing_line: number(&pair.listing).or(erratum.map(|erratum| erratum.line)),
+        listing,
+        output_line: number(&pair.output),
+        output,
+        remark,
+    }
 }
 
 pub(super) fn rows(comparison: &Comparison) -> Vec<Row> {
@@ -69,13 +90,19 @@ pub(super) fn rows(comparison: &Comparison) -> Vec<Row> {
     for pair in &comparison.pairs {
         let line = pair.listing.as_ref().map_or(0, |side| side.number);
         // An erratum that empties its line has no pair of its own.
-        entries.extend(std::iter::from_fn(|| errata.next_if(|erratum| erratum.line < line)).map(|erratum| (&nothing, Some(erratum))));
+        entries.extend(
+            std::iter::from_fn(|| errata.next_if(|erratum| erratum.line < line))
+                .map(|erratum| (&nothing, Some(erratum))),
+        );
         entries.push((pair, errata.next_if(|erratum| erratum.line == line)));
     }
     entries.extend(errata.map(|erratum| (&nothing, Some(erratum))));
-    let is_notable = |&(pair, erratum): &(&Pair, Option<&Erratum>)| erratum.is_some() || pair.differs() || pair.listing.is_none();
+    let is_notable =
+        |&(pair, erratum): &(&Pair, Option<&Erratum>)| erratum.is_some() || pair.differs() || pair.listing.is_none();
     let (mut rows, mut hidden) = (Vec::new(), 0);
-    let unshown = |hidden: usize| (hidden > 0).then(|| Row { class: "gap", remark: format!("{hidden} rows are not shown."), ..Row::default() });
+    let unshown = |hidden: usize| {
+        (hidden > 0).then(|| Row { class: "gap", remark: format!("{hidden} rows are not shown."), ..Row::default() })
+    };
     for (place, &(pair, erratum)) in entries.iter().enumerate() {
         let near = &entries[place.saturating_sub(CONTEXT)..entries.len().min(place + CONTEXT + 1)];
         if rows.len() < MOST_ROWS && (entries.len() <= MOST_ROWS || place < 20 || near.iter().any(is_notable)) {

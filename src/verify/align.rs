@@ -84,7 +84,9 @@ fn bounds(number: usize, blocks: &[Block]) -> (bool, bool) {
 /// Taking the first place for each block leaves the most room for the others, so no other need be tried.
 pub(super) fn matches(blocks: &[Block], output: &[Side]) -> bool {
     let haystack = Haystack::new(output);
-    let place = |from, (number, block): (usize, &Block)| Some(haystack.find(block, from, bounds(number, blocks))? + block.len());
+    let place = |from, (number, block): (usize, &Block)| {
+        Some(haystack.find(block, from, bounds(number, blocks))? + block.len())
+    };
     blocks.iter().enumerate().try_fold(0, place).is_some()
 }
 
@@ -92,7 +94,11 @@ pub(super) fn matches(blocks: &[Block], output: &[Side]) -> bool {
 fn likeness(first: &str, second: &str) -> usize {
     let [first, second] = [first, second].map(|text| text.chars().take(200).collect::<Vec<_>>());
     let operations = capture_diff_slices(Algorithm::Myers, &first, &second);
-    let equal: usize = operations.iter().filter(|operation| operation.tag() == DiffTag::Equal).map(|operation| operation.old_range().len()).sum();
+    let equal: usize = operations
+        .iter()
+        .filter(|operation| operation.tag() == DiffTag::Equal)
+        .map(|operation| operation.old_range().len())
+        .sum();
     200 * equal / (first.len() + second.len()).max(1)
 }
 
@@ -105,7 +111,8 @@ fn pair_changed(block: &[Side], old: Range<usize>, output: &[Side], new: Range<u
     let mut best = vec![vec![0; new.len() + 1]; old.len() + 1];
     for row in (0..old.len()).rev() {
         for column in (0..new.len()).rev() {
-            let paired = 1 + likeness(&block[old.start + row].key, &output[new.start + column].key) + best[row + 1][column + 1];
+            let paired =
+                1 + likeness(&block[old.start + row].key, &output[new.start + column].key) + best[row + 1][column + 1];
             best[row][column] = paired.max(best[row + 1][column]).max(best[row][column + 1]);
         }
     }
@@ -137,12 +144,17 @@ impl<'a> View<'a> {
     fn likely_start(&self, block: &[String], from: usize) -> usize {
         let mut votes = HashMap::<usize, usize>::new();
         for (offset, key) in block.iter().enumerate() {
-            let places = self.places.get(key).map_or(&[][..], |places| &places[places.partition_point(|&place| place < from)..]);
+            let places =
+                self.places.get(key).map_or(&[][..], |places| &places[places.partition_point(|&place| place < from)..]);
             for place in places.iter().take(MOST_VOTES) {
-                *votes.entry(place.saturating_sub(offset).max(from)).or_default() += MOST_VOTES / places.len().min(MOST_VOTES);
+                *votes.entry(place.saturating_sub(offset).max(from)).or_default() +=
+                    MOST_VOTES / places.len().min(MOST_VOTES);
             }
         }
-        votes.into_iter().max_by_key(|&(start, count)| (count, std::cmp::Reverse(start))).map_or(from, |(start, _)| start)
+        votes
+            .into_iter()
+            .max_by_key(|&(start, count)| (count, std::cmp::Reverse(start)))
+            .map_or(from, |(start, _)| start)
     }
 
     fn links(&self, block: &[Side], from: usize, (at_start, at_end): (bool, bool)) -> Vec<Link> {
@@ -186,16 +198,26 @@ pub(super) fn align(blocks: &[Block], output: &[Side]) -> Vec<Pair> {
             links.iter().map(cost).sum()
         };
         let found = haystack.find(block, from, bounds(number, blocks));
-        let links = found.map(|start| (0..block.len()).map(|at| (Some(at), Some(start + at))).collect()).unwrap_or_else(|| {
-            let views = views.get_or_init(|| [View::new(output, |line| line.key.clone()), View::new(output, shape)]);
-            views.iter().map(|view| view.links(block, from, bounds(number, blocks))).min_by_key(cost).unwrap_or_default()
-        });
+        let links =
+            found.map(|start| (0..block.len()).map(|at| (Some(at), Some(start + at))).collect()).unwrap_or_else(|| {
+                let views =
+                    views.get_or_init(|| [View::new(output, |line| line.key.clone()), View::new(output, shape)]);
+                views
+                    .iter()
+                    .map(|view| view.links(block, from, bounds(number, blocks)))
+                    .min_by_key(cost)
+                    .unwrap_or_default()
+            });
         if number > 0 {
             let start = found.or(links.iter().find_map(|link: &Link| link.1)).unwrap_or(from);
             pairs.push(Pair { skipped: start - from, ..Pair::default() });
         }
         from = links.iter().rev().find_map(|link| link.1).map_or(from, |last| last + 1);
-        let pair = |(own, other): Link| Pair { listing: own.map(|at| block[at].clone()), output: other.map(|at| output[at].clone()), skipped: 0 };
+        let pair = |(own, other): Link| Pair {
+            listing: own.map(|at| block[at].clone()),
+            output: other.map(|at| output[at].clone()),
+            skipped: 0,
+        };
         pairs.extend(links.into_iter().map(pair));
     }
     pairs
@@ -222,7 +244,9 @@ mod tests {
     fn a_listing_passes_exactly_when_its_gaps_can_be_filled() {
         let mut random = fastrand::Rng::with_seed(1972);
         for _ in 0..5000 {
-            let mut word = |letters: &[u8]| (0..random.usize(0..8)).map(|_| char::from(letters[random.usize(..letters.len())])).collect::<String>();
+            let mut word = |letters: &[u8]| {
+                (0..random.usize(0..8)).map(|_| char::from(letters[random.usize(..letters.len())])).collect::<String>()
+            };
             let (pattern, text) = (word(b"ab12*"), word(b"ab12"));
             let blocks: Vec<Block> = pattern.split('*').map(sides).collect();
             let (expected, pairs) = (globs(pattern.as_bytes(), text.as_bytes()), align(&blocks, &sides(&text)));

@@ -31,7 +31,10 @@ fn read_manifest(name: &str, text: &str, algorithm: Algorithm, claims: &mut Clai
         });
         match entry.filter(|(_, path)| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)))) {
             Some((digest, path)) => claims.entry(path).or_default().push((algorithm, digest.to_lowercase())),
-            None => faults.push(Finding::error(Position::Line { line, column: 0 }, "expected a digest and a path inside the bag").in_file(name)),
+            None => faults.push(
+                Finding::error(Position::Line { line, column: 0 }, "expected a digest and a path inside the bag")
+                    .in_file(name),
+            ),
         }
     }
 }
@@ -47,7 +50,9 @@ fn check_file(bag: &Path, name: &str, claims: &[(Algorithm, String)]) -> Option<
         Err(error) => Some(fault(name, format!("cannot be read: {error}"))),
         Ok(_) => {
             let changed = claims.iter().zip(digester.finish()).find(|(claim, digest)| claim.1 != *digest);
-            changed.map(|((algorithm, _), _)| fault(name, format!("changed: its {} is not the one in the manifest", algorithm.name())))
+            changed.map(|((algorithm, _), _)| {
+                fault(name, format!("changed: its {} is not the one in the manifest", algorithm.name()))
+            })
         }
     }
 }
@@ -69,7 +74,8 @@ pub(crate) fn check(folder: &Path) -> Result<Fixity, Error> {
     }
     faults.par_extend(claims.par_iter().filter_map(|(name, claims)| check_file(&bag, name, claims)));
     let present = files_below(&bag.join("data")).into_iter().flatten();
-    let present: BTreeSet<String> = present.filter_map(|path| Some(path.strip_prefix(&bag).ok()?.to_string_lossy().replace('\\', "/"))).collect();
+    let present: BTreeSet<String> =
+        present.filter_map(|path| Some(path.strip_prefix(&bag).ok()?.to_string_lossy().replace('\\', "/"))).collect();
     let added = present.iter().filter(|&name| has_payload_manifest && name != "data" && !claims.contains_key(name));
     faults.extend(added.map(|name| fault(name, "added: it is in no manifest")));
     Ok(Fixity { files: claims.len(), faults })

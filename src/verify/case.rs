@@ -119,7 +119,8 @@ impl Case {
         toml::from_str(&text).or_else(|first: toml::de::Error| plain().map_err(|_| first)).map_err(|error| {
             let start = error.span().map_or(0, |span| span.start).min(text.len());
             let line = text.as_bytes()[..start].iter().filter(|&&byte| byte == b'\n').count();
-            let message = format!("{}, at `{}`", error.message().trim(), text.lines().nth(line).unwrap_or_default().trim());
+            let message =
+                format!("{}, at `{}`", error.message().trim(), text.lines().nth(line).unwrap_or_default().trim());
             Finding::error(Position::Line { line: line as u32 + 1, column: 0 }, message).in_file(CASE_FILE).into()
         })
     }
@@ -134,7 +135,9 @@ impl Case {
             let words = match (value, setting.takes) {
                 (&Value::Boolean(set), Takes::Nothing) => vec![String::new(); set.into()],
                 (_, Takes::Nothing) => return Err(broken(format!("`{key}` takes true or false"))),
-                (Value::Table(table), _) => table.iter().map(|(name, value)| format!("{name}={}", plain(value))).collect(),
+                (Value::Table(table), _) => {
+                    table.iter().map(|(name, value)| format!("{name}={}", plain(value))).collect()
+                }
                 (Value::Array(values), _) => values.iter().map(plain).collect(),
                 (&Value::Integer(number), _) if key == "codepage" => vec![format!("{number:03}")],
                 _ => vec![plain(value)],

@@ -35,17 +35,21 @@ impl Comparison {
     pub(super) fn compare(&mut self, listing: &[&str], result: &str) {
         let spacing = self.spacing;
         let result = result.replace("\r\n", "\n").replace('\r', "\n");
-        let output: Vec<Side> = (1..).zip(result.lines()).filter_map(|(number, text)| side(number, text, spacing)).collect();
+        let output: Vec<Side> =
+            (1..).zip(result.lines()).filter_map(|(number, text)| side(number, text, spacing)).collect();
         let corrected = blocks(listing, self.errata.iter(), spacing);
         if corrected.iter().flatten().all(|line| line.key.trim().is_empty()) {
-            self.findings.push(Finding::error(Position::Whole, "the listing has nothing to compare").in_file(&self.file));
+            self.findings
+                .push(Finding::error(Position::Whole, "the listing has nothing to compare").in_file(&self.file));
             return;
         }
         self.pairs = align::align(&corrected, &output);
         let differs = self.differences().next().is_some();
         let can_retry = !differs && self.errata.len() * (listing.len() + output.len()) <= MOST_LINES_RETRIED;
-        let printed: std::collections::HashMap<_, _> =
-            self.differences().filter_map(|pair| Some((pair.listing.as_ref()?.number, pair.output.as_ref()?.key.clone()))).collect();
+        let printed: std::collections::HashMap<_, _> = self
+            .differences()
+            .filter_map(|pair| Some((pair.listing.as_ref()?.number, pair.output.as_ref()?.key.clone())))
+            .collect();
         for place in 0..self.errata.len() {
             let (erratum, transcribed) = (&self.errata[place], spacing.key(&self.errata[place].transcribed));
             let others = self.errata.iter().filter(|other| other.needed && other.line != erratum.line);
@@ -54,7 +58,10 @@ impl Comparison {
                 || can_retry && align::matches(&blocks(listing, others, spacing), &output);
             if is_needless {
                 let message = "this erratum is not needed: the line matches as it was transcribed";
-                self.findings.push(Finding::warning(Position::Line { line: erratum.line as u32, column: 0 }, message).in_file(&self.file));
+                self.findings.push(
+                    Finding::warning(Position::Line { line: erratum.line as u32, column: 0 }, message)
+                        .in_file(&self.file),
+                );
                 self.errata[place].needed = false;
             }
         }

@@ -91,7 +91,9 @@ impl CaseResult {
     pub fn verdict(&self) -> Verdict {
         let verdicts = self.comparisons.iter().map(|comparison| comparison.verdict);
         let joined = verdicts.reduce(|first, second| match (first, second) {
-            (Verdict::Identical { errata: first }, Verdict::Identical { errata: second }) => Verdict::Identical { errata: first + second },
+            (Verdict::Identical { errata: first }, Verdict::Identical { errata: second }) => {
+                Verdict::Identical { errata: first + second }
+            }
             _ => first.max(second),
         });
         joined.filter(|_| !self.failed).unwrap_or(Verdict::Failed)

@@ -16,7 +16,10 @@ const SCREEN_BYTES: usize = 16_384;
 
 /// A line for each of the 200 pixel rows. The 384 bytes that are never displayed are left out.
 fn screen_rows(memory: &[u8]) -> String {
-    (0..200).filter_map(|row| memory.get(row % 8 * 2048 + row / 8 * 80..)?.get(..80)).map(|row| hex(row) + "\n").collect()
+    (0..200)
+        .filter_map(|row| memory.get(row % 8 * 2048 + row / 8 * 80..)?.get(..80))
+        .map(|row| hex(row) + "\n")
+        .collect()
 }
 
 /// A line for each pixel row of a picture: its digest.
@@ -66,9 +69,16 @@ impl Runner<'_> {
             input_step = Some(Self::read_step(&path, format!("{name}: the program's input"))?.0);
             input = Some(read_side_text(&path)?);
         }
-        let request = RunRequest { input: input.as_deref(), wants_dump: wants("dump"), wants_screen: wants("screen"), wants_stages: true, ..RunRequest::default() };
+        let request = RunRequest {
+            input: input.as_deref(),
+            wants_dump: wants("dump"),
+            wants_screen: wants("screen"),
+            wants_stages: true,
+            ..RunRequest::default()
+        };
         let mut outcome = program.run(request, &mut output)?.outcome;
-        let stages = outcome.stages.iter().map(|(stage, bytes)| Step::new("compile", format!("the stage `{stage}`"), bytes));
+        let stages =
+            outcome.stages.iter().map(|(stage, bytes)| Step::new("compile", format!("the stage `{stage}`"), bytes));
         self.result.chain.extend(stages.chain(input_step));
         let machine = program.language.info().machine;
         self.result.chain.push(Step::new("run", format!("the output, on the emulated {machine}"), &output));
@@ -77,7 +87,12 @@ impl Runner<'_> {
     }
 
     /// The listing and the result as two texts. What is not text is compared as lines of hexadecimal digits.
-    fn texts(path: &Path, of: &str, (outcome, result): (&Outcome, &[u8]), listing: &[u8]) -> Result<(String, String), Error> {
+    fn texts(
+        path: &Path,
+        of: &str,
+        (outcome, result): (&Outcome, &[u8]),
+        listing: &[u8],
+    ) -> Result<(String, String), Error> {
         let payload = || -> Result<Vec<u8>, Error> {
             let mut bytes = Vec::new();
             Item::open(path, &Options::new())?.sole_member()?.decode(View::Raw, &mut bytes)?;
@@ -139,11 +154,14 @@ impl Runner<'_> {
             return Err(broken("there is no [[listing]], so nothing to compare".to_owned()));
         }
         let option_files = RefCell::new(Vec::new());
-        let options = case.options(self.folder, limits, &|name, path| option_files.borrow_mut().push((name.to_owned(), path.to_owned())))?;
+        let options = case.options(self.folder, limits, &|name, path| {
+            option_files.borrow_mut().push((name.to_owned(), path.to_owned()))
+        })?;
         let item = Item::open_named(&self.file("file", &case.program.file)?, &case.program.file, &options)?;
         let program = case.program.member.iter().try_fold(item, |item, name| item.member(name))?.program()?;
         let info = program.language.info();
-        (self.result.platform, self.result.chain) = (format!("{} on the {}", info.title, info.machine), program.chain()?);
+        (self.result.platform, self.result.chain) =
+            (format!("{} on the {}", info.title, info.machine), program.chain()?);
         for (name, path) in option_files.into_inner() {
             self.result.chain.push(Self::read_step(&path, format!("{name}: named by an option"))?.0);
             self.result.files.push((name, path));
@@ -151,7 +169,12 @@ impl Runner<'_> {
         self.add_findings(program.findings.clone(), &program, false);
         let known = [&RUN_RESULTS[..], info.stages].concat();
         if let Some(listing) = case.listings.iter().find(|listing| !known.contains(&listing.of.as_str())) {
-            return Err(broken(format!("`of` is `{}`; for {} it is one of {}", listing.of, info.title, known.join(", "))));
+            return Err(broken(format!(
+                "`of` is `{}`; for {} it is one of {}",
+                listing.of,
+                info.title,
+                known.join(", ")
+            )));
         }
         let runs = case.listings.iter().any(|listing| RUN_RESULTS.contains(&listing.of.as_str()));
         let (outcome, output) = if runs { self.run(&case, &program)? } else { Default::default() };

@@ -7,7 +7,8 @@ use similar::{Algorithm, DiffTag, capture_diff_slices};
 use super::{Comparison, Erratum, Pair};
 
 /// Signs that readers and OCR take for one another.
-const LOOK_ALIKES: [&str; 12] = ["O0oQD∅ØΦ@", "I1l|!i@", ".,'`´’‘\"“”", ":;,.", "S5s$", "B8ß", "Z2z", "G6", "UV", "-–—−_~", "([{<", ")]}>"];
+const LOOK_ALIKES: [&str; 12] =
+    ["O0oQD∅ØΦ@", "I1l|!i@", ".,'`´’‘\"“”", ":;,.", "S5s$", "B8ß", "Z2z", "G6", "UV", "-–—−_~", "([{<", ")]}>"];
 /// A line with more changes than this is no slip of the eye.
 const MOST_SLIPS: usize = 4;
 const FEWEST_FOR_A_COLUMN: usize = 3;
@@ -36,7 +37,8 @@ pub(crate) struct Proposal {
 }
 
 fn look_alike(first: char, second: char) -> bool {
-    first.to_lowercase().eq(second.to_lowercase()) || LOOK_ALIKES.iter().any(|group| group.contains(first) && group.contains(second))
+    first.to_lowercase().eq(second.to_lowercase())
+        || LOOK_ALIKES.iter().any(|group| group.contains(first) && group.contains(second))
 }
 
 /// Judges one changed stretch; `before` is the sign in front of it.
@@ -65,8 +67,13 @@ fn judge(transcribed: &str, output: &str) -> (Kind, String) {
     let [read, printed] = [transcribed, output].map(|line| line.chars().take(2000).collect::<Vec<_>>());
     let unequal: Vec<usize> = (0..read.len().min(printed.len())).filter(|&at| read[at] != printed[at]).collect();
     let changes: Vec<_> = match unequal[..] {
-        [at, next] if read.len() == printed.len() && next == at + 1 && (read[at], read[next]) == (printed[next], printed[at]) => {
-            let kind = if read[at].is_ascii_digit() && read[next].is_ascii_digit() { Kind::Unclear } else { Kind::Misreading };
+        [at, next]
+            if read.len() == printed.len()
+                && next == at + 1
+                && (read[at], read[next]) == (printed[next], printed[at]) =>
+        {
+            let kind =
+                if read[at].is_ascii_digit() && read[next].is_ascii_digit() { Kind::Unclear } else { Kind::Misreading };
             vec![(kind, format!("`{}` and `{}` swapped", printed[at], printed[next]))]
         }
         _ if read.len() == printed.len() && unequal.iter().all(|&at| look_alike(read[at], printed[at])) => {
@@ -74,8 +81,14 @@ fn judge(transcribed: &str, output: &str) -> (Kind, String) {
         }
         _ => {
             let operations = capture_diff_slices(Algorithm::Myers, &read, &printed).into_iter();
-            let changed = operations.filter(|operation| operation.tag() != DiffTag::Equal).map(|operation| (operation.old_range(), operation.new_range()));
-            changed.map(|(old, new)| judge_change(&read[old.clone()], &printed[new], old.start.checked_sub(1).map(|at| read[at]))).collect()
+            let changed = operations
+                .filter(|operation| operation.tag() != DiffTag::Equal)
+                .map(|operation| (operation.old_range(), operation.new_range()));
+            changed
+                .map(|(old, new)| {
+                    judge_change(&read[old.clone()], &printed[new], old.start.checked_sub(1).map(|at| read[at]))
+                })
+                .collect()
         }
     };
     let mut reasons: Vec<_> = changes.iter().map(|(_, what)| what.as_str()).collect();
@@ -94,14 +107,20 @@ fn constant_offsets(pairs: &[Pair]) -> Vec<String> {
             if let (Ok(own), Ok(other)) = (own.parse::<i64>(), other.parse::<i64>())
                 && own != other
             {
-                columns.entry(column).or_default().entry(i128::from(own) - i128::from(other)).or_default().push(listing.number);
+                columns
+                    .entry(column)
+                    .or_default()
+                    .entry(i128::from(own) - i128::from(other))
+                    .or_default()
+                    .push(listing.number);
             }
         }
     }
     let remark = |(column, offsets): (usize, BTreeMap<i128, Vec<usize>>)| {
         let total: usize = offsets.values().map(Vec::len).sum();
         let (offset, lines) = offsets.into_iter().max_by_key(|(_, lines)| lines.len())?;
-        let share = if lines.len() == total { format!("all {total}") } else { format!("{} of the {total}", lines.len()) };
+        let share =
+            if lines.len() == total { format!("all {total}") } else { format!("{} of the {total}", lines.len()) };
         (lines.len() >= FEWEST_FOR_A_COLUMN && 10 * lines.len() >= 9 * total).then(|| {
             format!(
                 "in column {column}, {share} numbers that differ (lines {} to {}) do so by one constant: the listing's are the run's {offset:+}. \
@@ -116,16 +135,21 @@ fn constant_offsets(pairs: &[Pair]) -> Vec<String> {
 
 pub(crate) fn propose(comparison: &Comparison) -> Proposal {
     let accepted = comparison.errata.iter().filter(|erratum| erratum.needed);
-    let mut errata: BTreeMap<usize, (Kind, Erratum)> = accepted.map(|erratum| (erratum.line, (Kind::Accepted, erratum.clone()))).collect();
+    let mut errata: BTreeMap<usize, (Kind, Erratum)> =
+        accepted.map(|erratum| (erratum.line, (Kind::Accepted, erratum.clone()))).collect();
     let mut remarks = constant_offsets(&comparison.pairs);
     for pair in comparison.differences() {
         let Some(listing) = &pair.listing else {
-            remarks.extend(pair.output.iter().map(|line| format!("line {} of the {} is not in the listing: `{}`", line.number, comparison.of, line.text)));
+            remarks.extend(pair.output.iter().map(|line| {
+                format!("line {} of the {} is not in the listing: `{}`", line.number, comparison.of, line.text)
+            }));
             continue;
         };
         let (kind, what) = match &pair.output {
             Some(output) => judge(&listing.key, &output.key),
-            None if listing.key.chars().all(|c| !c.is_alphanumeric()) => (Kind::Misreading, "a stray mark read as a line".to_owned()),
+            None if listing.key.chars().all(|c| !c.is_alphanumeric()) => {
+                (Kind::Misreading, "a stray mark read as a line".to_owned())
+            }
             None => (Kind::Difference, "the run has no such line".to_owned()),
         };
         let reason = match kind {
@@ -136,7 +160,10 @@ pub(crate) fn propose(comparison: &Comparison) -> Proposal {
         let known = comparison.errata.binary_search_by_key(&listing.number, |erratum| erratum.line).ok();
         let transcribed = known.map_or(&listing.text, |place| &comparison.errata[place].transcribed).clone();
         let corrected = pair.output.as_ref().map(|output| output.text.clone()).unwrap_or_default();
-        errata.insert(listing.number, (kind, Erratum { line: listing.number, transcribed, corrected, reason, needed: true }));
+        errata.insert(
+            listing.number,
+            (kind, Erratum { line: listing.number, transcribed, corrected, reason, needed: true }),
+        );
     }
     Proposal { errata: errata.into_values().collect(), remarks }
 }

@@ -43,7 +43,10 @@ pub(super) fn specified(tokens: &[Token]) -> Parsed<(&[Token], Specification)> {
             'R' => spec.right = true,
             'M' => spec.mark = true,
             _ => {
-                return fault(*spot, format!("`{letter}` is no specification; there are 0 1 2 3 H A G U K V B D L R M"));
+                return fault(
+                    *spot,
+                    format!("`{letter}` is no specification; there are 0 1 2 3 H A G U K V B D L R M"),
+                );
             }
         }
     }

@@ -12,6 +12,8 @@ mod parser;
 mod protocol;
 mod runtime;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use assembler::{Module, Origin, assemble};
 pub(crate) use constant::pack;

@@ -65,7 +65,8 @@ fn summary(findings: Findings) -> Vec<String> {
     let mut findings = findings.into_vec();
     findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
     let mut seen = std::collections::HashSet::new();
-    let mut lines: Vec<String> = findings.iter().map(Finding::to_string).filter(|line| seen.insert(line.clone())).collect();
+    let mut lines: Vec<String> =
+        findings.iter().map(Finding::to_string).filter(|line| seen.insert(line.clone())).collect();
     if lines.len() > MOST_FINDINGS {
         let more = lines.len() - MOST_FINDINGS;
         lines.truncate(MOST_FINDINGS);
@@ -81,12 +82,23 @@ pub(super) fn failure(name: &str, error: Error) -> Record {
         Error::Io { source, .. } => Finding::error(Position::Whole, source.to_string()),
         other => other.into_finding(),
     };
-    Record { name: name.to_owned(), format: "unknown".to_owned(), condition, findings: vec![finding.to_string()], ..Record::default() }
+    Record {
+        name: name.to_owned(),
+        format: "unknown".to_owned(),
+        condition,
+        findings: vec![finding.to_string()],
+        ..Record::default()
+    }
 }
 
 impl Extractor<'_> {
     /// Writes to `path`, or only digests. Fails only if the output does; the medium's failures become findings.
-    fn capture(&self, path: Option<&str>, findings: &mut Findings, write: impl FnOnce(&mut Sink) -> Result<Findings, Error>) -> io::Result<(Written, Vec<u8>)> {
+    fn capture(
+        &self,
+        path: Option<&str>,
+        findings: &mut Findings,
+        write: impl FnOnce(&mut Sink) -> Result<Findings, Error>,
+    ) -> io::Result<(Written, Vec<u8>)> {
         let create = |path: &str| {
             if let Some((folder, _)) = path.rsplit_once('/') {
                 std::fs::create_dir_all(self.staging.join(folder))?;
@@ -100,7 +112,10 @@ impl Extractor<'_> {
         findings.append(result.unwrap_or_else(|error| [error.into_finding()].into_iter().collect()));
         let (size, mut digests) = (sink.digester.size, sink.digester.finish().into_iter());
         let [sha256, sha512] = [(); 2].map(|()| digests.next().unwrap_or_default());
-        Ok((Written { path: format!("{}/{}", self.prefix, path.unwrap_or_default()), size, sha256, sha512 }, sink.start))
+        Ok((
+            Written { path: format!("{}/{}", self.prefix, path.unwrap_or_default()), size, sha256, sha512 },
+            sink.start,
+        ))
     }
 
     fn payload(&self, item: &Item, path: Option<&str>, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
@@ -108,8 +123,13 @@ impl Extractor<'_> {
         // A SWHID is the Git blob hash, which begins with the length.
         let mut blob = Digester::new(&[Algorithm::Sha1]);
         write!(blob, "blob {}\0", written.size)?;
-        if written.size == start.len() as u64 { blob.update(&start) } else { drop(item.write_payload(&mut blob)) }
-        (record.size, record.sha256, record.swhid) = (written.size, written.sha256.clone(), format!("swh:1:cnt:{}", blob.finish().concat()));
+        if written.size == start.len() as u64 {
+            blob.update(&start)
+        } else {
+            drop(item.write_payload(&mut blob))
+        }
+        (record.size, record.sha256, record.swhid) =
+            (written.size, written.sha256.clone(), format!("swh:1:cnt:{}", blob.finish().concat()));
         record.payload = path.map(|_| written);
         Ok(())
     }
@@ -120,7 +140,8 @@ impl Extractor<'_> {
             let path = self.names.file(folder, &format!("{name}.txt"));
             let (written, start) = self.capture(Some(&path), findings, |sink| item.write(View::Text, sink))?;
             let text = String::from_utf8_lossy(&start);
-            record.language = item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
+            record.language =
+                item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
             record.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
             if record.payload.as_ref().is_some_and(|payload| payload.sha256 == written.sha256) {
                 std::fs::remove_file(self.staging.join(path))?;
@@ -153,7 +174,8 @@ impl Extractor<'_> {
     fn describe(item: &Item) -> Record {
         let listed = item.parent.iter().filter_map(|parent| parent.medium.members()).flatten();
         let details = listed.take(4096).find(|member| member.name == item.name).map(|member| member.details.clone());
-        let details = details.into_iter().flatten().chain(item.medium.details()).map(|(name, value)| format!("{name}: {value}"));
+        let details =
+            details.into_iter().flatten().chain(item.medium.details()).map(|(name, value)| format!("{name}: {value}"));
         let mut details: Vec<_> = details.collect();
         let mut seen = std::collections::HashSet::new();
         details.retain(|detail| seen.insert(detail.clone()));
@@ -190,13 +212,16 @@ impl Extractor<'_> {
         self.readable(item, path, &mut record, &mut findings)?;
         record.condition = condition(&findings).max(if item.is_unknown() { Condition::Unknown } else { Condition::Ok });
         record.findings = summary(findings);
-        let (own, lead) = (self.records.len(), if parent.is_some() { format!("{}/", record.member) } else { String::new() });
+        let (own, lead) =
+            (self.records.len(), if parent.is_some() { format!("{}/", record.member) } else { String::new() });
         self.records.push(record);
         for (member, path) in members.iter().zip(paths) {
             let name = format!("{lead}{}", member.name);
             match self.open(item, member) {
                 Ok(inner) => self.visit(&inner, &path, name, Some(own))?,
-                Err(error) => self.records.push(Record { member: name, parent: Some(own), ..failure(&member.name, error) }),
+                Err(error) => {
+                    self.records.push(Record { member: name, parent: Some(own), ..failure(&member.name, error) })
+                }
             }
         }
         Ok(())

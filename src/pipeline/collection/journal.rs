@@ -23,7 +23,10 @@ impl Journal {
         let (mut reader, mut line, mut length, mut entries) = (BufReader::new(&file), Vec::new(), 0, HashMap::new());
         while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             let tab = line.iter().position(|&byte| byte == b'\t').unwrap_or(0);
-            entries.insert(String::from_utf8_lossy(&line[..tab]).into_owned(), length + tab as u64 + 1..length + line.len() as u64);
+            entries.insert(
+                String::from_utf8_lossy(&line[..tab]).into_owned(),
+                length + tab as u64 + 1..length + line.len() as u64,
+            );
             length += line.len() as u64;
             line.clear();
         }

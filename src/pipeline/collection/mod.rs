@@ -48,7 +48,8 @@ pub(crate) struct Conversion {
 /// The path with links resolved as far as it exists.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
-    let existing = path.ancestors().find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
+    let existing =
+        path.ancestors().find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
     Ok(existing.map_or(path.clone(), |(start, rest)| start.join(rest)))
 }
 
@@ -59,12 +60,16 @@ fn find_sources(roots: &[PathBuf], out: &Path, fingerprint: &str) -> Result<Vec<
         let real_root = root.canonicalize().map_err(Error::io(root))?;
         if real_out.starts_with(&real_root) || real_root.starts_with(&real_out) {
             let (out, root) = (out.display(), root.display());
-            return Err(Error::Usage(format!("the output folder {out} and the input {root} lie one inside the other; choose a folder elsewhere")));
+            return Err(Error::Usage(format!(
+                "the output folder {out} and the input {root} lie one inside the other; choose a folder elsewhere"
+            )));
         }
         let root_name = root.file_name().or(real_root.file_name()).unwrap_or_default();
         for found in files_below(root) {
             let (path, cause) = match found {
-                Ok(path) if path.is_symlink() && path.canonicalize().is_ok_and(|real| real.starts_with(&real_out)) => continue,
+                Ok(path) if path.is_symlink() && path.canonicalize().is_ok_and(|real| real.starts_with(&real_out)) => {
+                    continue;
+                }
                 Ok(path) => (path, None),
                 Err(Error::Io { file, source }) => (file.into(), Some(source.to_string())),
                 Err(other) => return Err(other),
@@ -120,14 +125,20 @@ impl Conversion {
             remove_folder(&staging).and_then(|()| std::fs::create_dir(&staging))?;
         }
         let (names, records) = (HostNames::default(), Vec::new());
-        let mut extractor = Extractor { staging: &staging, prefix: &source.folder, for_bag: self.for_bag, names, records, unpacked: 0 };
+        let mut extractor =
+            Extractor { staging: &staging, prefix: &source.folder, for_bag: self.for_bag, names, records, unpacked: 0 };
         let name = source.name.rsplit('/').next().unwrap_or_default();
         let error = match &source.path {
             Err(cause) => Some(io::Error::other(cause.clone()).into()),
-            Ok(path) => match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| extractor.source(path, options))) {
-                Ok(result) => result.map(|()| None)?,
-                Err(_) => Some(Finding::error(Position::Whole, "Lochwerk failed on this file, which is a bug in Lochwerk").into()),
-            },
+            Ok(path) => {
+                match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| extractor.source(path, options))) {
+                    Ok(result) => result.map(|()| None)?,
+                    Err(_) => Some(
+                        Finding::error(Position::Whole, "Lochwerk failed on this file, which is a bug in Lochwerk")
+                            .into(),
+                    ),
+                }
+            }
         };
         let records = error.map_or(extractor.records, |error| vec![extract::failure(name, error)]);
         if records.iter().any(|record| record.files().next().is_some()) && std::fs::rename(&staging, &target).is_err() {
@@ -143,7 +154,12 @@ impl Conversion {
     fn remove_strays(&self) -> io::Result<()> {
         let folders: HashSet<PathBuf> = self.sources.iter().map(|source| self.payload.join(&source.folder)).collect();
         let above: HashSet<&Path> = folders.iter().flat_map(|folder| folder.ancestors().skip(1)).collect();
-        for entry in above.iter().filter(|folder| folder.starts_with(self.payload.join(FILES))).flat_map(std::fs::read_dir).flatten() {
+        for entry in above
+            .iter()
+            .filter(|folder| folder.starts_with(self.payload.join(FILES)))
+            .flat_map(std::fs::read_dir)
+            .flatten()
+        {
             let path = entry?.path();
             if path.is_dir() && !folders.contains(&path) && !above.contains(path.as_path()) {
                 remove_folder(&path)?;
@@ -160,7 +176,12 @@ impl Conversion {
                 if is_done { Ok(()) } else { self.convert(number, options) }.map(|()| progress())
             })
         });
-        result.map_err(|error| Error::io(&self.payload)(io::Error::new(error.kind(), format!("{error}; the same command goes on from here"))))
+        result.map_err(|error| {
+            Error::io(&self.payload)(io::Error::new(
+                error.kind(),
+                format!("{error}; the same command goes on from here"),
+            ))
+        })
     }
 
     /// In the order of the sources. Reads from the journal, so it can be called again and again.

@@ -18,7 +18,10 @@ fn safe(name: &str) -> String {
         safe.replace_range(LONGEST_NAME - 20..safe.len() - 19, "_");
     }
     let stem = safe.split('.').next().unwrap_or_default().to_uppercase();
-    let is_device = matches!(stem.as_bytes(), b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']);
+    let is_device = matches!(
+        stem.as_bytes(),
+        b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
+    );
     let before = if is_device || safe.is_empty() || safe.starts_with(['.', '-', '+']) { "_" } else { "" };
     format!("{before}{safe}{}", if safe.ends_with('.') { "_" } else { "" })
 }
@@ -40,7 +43,8 @@ impl HostNames {
         let number = self.numbers.entry(format!("{folder}{name}").to_lowercase()).or_default();
         loop {
             *number += 1;
-            let path = if *number == 1 { format!("{folder}{name}") } else { format!("{folder}{stem}~{number}{suffix}") };
+            let path =
+                if *number == 1 { format!("{folder}{name}") } else { format!("{folder}{stem}~{number}{suffix}") };
             if self.taken.insert(path.to_lowercase()) {
                 return path;
             }
@@ -71,7 +75,8 @@ mod tests {
     fn hostile_and_equal_names_get_paths_of_their_own() {
         let mut names = HostNames::default();
         let wanted = ["../x", "/etc/passwd", "a.bas", "A.BAS", "a.bas/b", "con.txt", "dot.", "<b>%\x1B", "", "Größe"];
-        let given = ["_.._/x", "etc/passwd", "a.bas", "A~2.BAS", "a~3.bas/b", "_con.txt", "dot._", "_b___", "_", "Groesse"];
+        let given =
+            ["_.._/x", "etc/passwd", "a.bas", "A~2.BAS", "a~3.bas/b", "_con.txt", "dot._", "_b___", "_", "Groesse"];
         assert_eq!(wanted.map(|name| names.path("", name)), given);
         assert_eq!(names.file("", &"x".repeat(300)).len(), LONGEST_NAME);
     }

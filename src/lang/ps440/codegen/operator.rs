@@ -11,9 +11,16 @@ fn divides(operator: Operator) -> bool {
 }
 
 impl Generator<'_> {
-    pub(super) fn chain(&mut self, first: &Expression, rest: &[(Operator, Expression)], wants_long: bool) -> Held {
+    pub(super) fn chain(&mut self, first: &Expression, mut rest: &[(Operator, Expression)], wants_long: bool) -> Held {
         let divides_first = rest.first().is_some_and(|(operator, _)| divides(*operator));
-        let mut held = if divides_first {
+        let is_long = |operand: &Expression| operand.simple_size() == Some(Size::Long);
+        let mut held = if let [(Operator::FloatingDivide, divisor), later @ ..] = rest
+            && is_long(first)
+            && is_long(divisor)
+        {
+            rest = later;
+            self.divide_long(first, divisor)
+        } else if divides_first {
             self.load_long(first);
             Held::Product
         } else {

@@ -2,7 +2,7 @@
 
 use super::Generator;
 use crate::lang::ps440::constant::integer;
-use crate::lang::ps440::syntax::{Access, Counting, Expression, Form, Location, Loop, Operator, Relation, Size};
+use crate::lang::ps440::syntax::{Access, Counting, Expression, Form, Location, Loop, Operator, Place, Relation, Size};
 use crate::lang::tas::Spot;
 
 fn number(value: i64, spot: Spot) -> Expression {
@@ -37,7 +37,11 @@ impl Generator<'_> {
 
     /// Emits the head of a counted loop, with the label `again` before the step.
     fn count(&mut self, counting: &Counting, again: &str, exit: &str, spot: Spot) {
-        let variable = counting.variable.clone().unwrap_or_else(|| Location::Place(self.lasting(Size::Short)));
+        let variable = counting.variable.clone().unwrap_or_else(|| {
+            let cell = self.new_label();
+            self.text.other(format!("INDEX ({cell})"));
+            Location::Place(Place::new(Access::Index, Some(&cell)))
+        });
         let own = Expression { form: Form::Location(variable.clone()), spot };
         let mut kept = Vec::new();
         let mut keep = |value: &Expression| {
