@@ -2,7 +2,7 @@
 
 use super::Language;
 
-pub(crate) static LANGUAGES: &[&dyn Language] = &[];
+pub(crate) static LANGUAGES: &[&dyn Language] = &[&super::basic::Basic];
 
 pub(crate) fn find(name: &str) -> Option<&'static dyn Language> {
     let name = name.to_lowercase();

@@ -1,1 +1,2 @@
 //! Emulated machines. They touch no file, clock or global, run under a step limit and stop with a named reason.
+pub(crate) mod cpc;
