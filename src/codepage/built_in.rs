@@ -22,7 +22,8 @@ macro_rules! built_in {
     };
 }
 
-static PAGES: [BuiltIn; 3] = [built_in!("037", "37", "ebcdic"), built_in!("zc1"), built_in!("029", "29")];
+static PAGES: [BuiltIn; 4] =
+    [built_in!("cpc", "amstrad"), built_in!("037", "37", "ebcdic"), built_in!("zc1"), built_in!("029", "29")];
 
 impl BuiltIn {
     fn page(&self) -> Arc<CodePage> {

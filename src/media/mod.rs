@@ -4,6 +4,9 @@
 //! have [`Member`]s. Damage is a finding beside what was recovered, not an `Err`.
 
 pub(crate) mod cards;
+pub(crate) mod cassette;
+pub(crate) mod cpc;
+pub(crate) mod disk;
 mod input;
 pub(crate) mod plain;
 mod registry;
