@@ -1,0 +1,120 @@
+//! The file type, the 128-byte AMSDOS header, and the cipher of protected files.
+
+use std::fmt;
+
+use super::{number_at, word_at};
+
+pub(crate) const HEADER_SIZE: usize = 128;
+pub(crate) const BASIC_START: u16 = 0x0170;
+const CHECKSUM_AT: usize = 67;
+
+/// Bit 0: protected. Bits 1 to 3: contents. Bits 4 to 7: version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FileType(pub u8);
+
+impl FileType {
+    pub const BASIC: Self = Self(0x00);
+    pub const PROTECTED_BASIC: Self = Self(0x01);
+    pub const BINARY: Self = Self(0x02);
+    pub const ASCII: Self = Self(0x16);
+
+    pub fn is_protected(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    pub fn is_basic(self) -> bool {
+        self.0 & 0x0E == 0
+    }
+
+    pub fn is_ascii(self) -> bool {
+        self.0 & 0x0E == 6
+    }
+}
+
+impl fmt::Display for FileType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::BASIC => f.write_str("basic"),
+            Self::PROTECTED_BASIC => f.write_str("basic-protected"),
+            Self::BINARY => f.write_str("binary"),
+            Self::ASCII => f.write_str("ascii"),
+            Self(other) => write!(f, "type-0x{other:02x}"),
+        }
+    }
+}
+
+/// What disk and cassette headers both say about a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Header {
+    pub file_type: FileType,
+    pub load: u16,
+    pub entry: u16,
+}
+
+fn checksum(bytes: &[u8]) -> u16 {
+    bytes[..CHECKSUM_AT].iter().map(|&byte| u16::from(byte)).sum()
+}
+
+impl Header {
+    /// The fields stand at the same offsets on disk and on cassette.
+    pub fn from_fields(bytes: &[u8]) -> Self {
+        Self { file_type: FileType(number_at(bytes, 18, 1) as u8), load: word_at(bytes, 21), entry: word_at(bytes, 26) }
+    }
+
+    /// A sum of 0 is no header, or every file that begins with 69 zeros would have one.
+    pub fn from_amsdos(stored: &[u8]) -> Option<Self> {
+        let sum = checksum(stored.get(..HEADER_SIZE)?);
+        (sum != 0 && sum == word_at(stored, CHECKSUM_AT)).then(|| Self::from_fields(stored))
+    }
+
+    pub fn write_fields(self, length: u16, bytes: &mut [u8]) {
+        bytes[18] = self.file_type.0;
+        bytes[21..23].copy_from_slice(&self.load.to_le_bytes());
+        bytes[24..26].copy_from_slice(&length.to_le_bytes());
+        bytes[26..28].copy_from_slice(&self.entry.to_le_bytes());
+    }
+
+    pub fn to_amsdos(self, user: u8, name: &[u8; 11], length: usize) -> [u8; HEADER_SIZE] {
+        let mut bytes = [0; HEADER_SIZE];
+        bytes[0] = user;
+        bytes[1..12].copy_from_slice(name);
+        bytes[23] = 0xFF;
+        self.write_fields(u16::try_from(length).unwrap_or(0), &mut bytes);
+        bytes[64..67].copy_from_slice(&length.to_le_bytes()[..3]);
+        let sum = checksum(&bytes);
+        bytes[CHECKSUM_AT..CHECKSUM_AT + 2].copy_from_slice(&sum.to_le_bytes());
+        bytes
+    }
+}
+
+/// The logical and the real length that an AMSDOS header states.
+pub(crate) fn stated_lengths(header: &[u8]) -> (usize, usize) {
+    (number_at(header, 24, 2), number_at(header, 64, 3))
+}
+
+/// The length of the payload, for a file of `stored` bytes with its header.
+pub(crate) fn payload_length(header: &[u8], stored: usize) -> usize {
+    let (logical, real) = stated_lengths(header);
+    let needs_24_bits = real > 0xFFFF && stored > HEADER_SIZE + 0x1_0000 && real + HEADER_SIZE <= stored;
+    if logical == 0 || needs_24_bits { real } else { logical }
+}
+
+/// Encrypts or decrypts a protected disk file. The key restarts with every record of 128 bytes.
+pub(crate) fn apply_key(payload: &[u8]) -> Vec<u8> {
+    const LONG: [u8; 13] = [0xE2, 0x9D, 0xDB, 0x1A, 0x42, 0x29, 0x39, 0xC6, 0xB3, 0xC6, 0x90, 0x45, 0x8A];
+    const SHORT: [u8; 11] = [0x49, 0xB1, 0x36, 0xF0, 0x2E, 0x1E, 0x06, 0x2A, 0x28, 0x19, 0xEA];
+    let key = (0..128).map(|index| LONG[index % LONG.len()] ^ SHORT[index % SHORT.len()]).cycle();
+    payload.iter().zip(key).map(|(byte, key)| byte ^ key).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_key_is_that_of_the_amsdos_rom() {
+        let stored = [0x8F, 0x2C, 0xE7, 0xEA, 0x6D, 0xF7, 0x1F, 0xC4];
+        assert_eq!(apply_key(&stored), [0x24, 0x00, 0x0A, 0x00, 0x01, 0xC0, 0x20, 0x28]);
+        assert_eq!(apply_key(&[0; 130])[124..], [0x36, 0x9D, 0xD8, 0x96, 0xAB, 0x2C]);
+    }
+}
