@@ -1,6 +1,7 @@
 //! Every benchmark beside its peer: `cargo bench`, or `cargo bench -- NAME...` for some.
 
 mod basic;
+mod cassette;
 mod harness;
 
 use std::process::ExitCode;
@@ -9,7 +10,7 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[("basic", basic::run)];
+const BENCHMARKS: &[(&str, Benchmark)] = &[("basic", basic::run), ("cassette", cassette::run)];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -5,6 +5,9 @@
 
 pub(crate) mod archive;
 pub(crate) mod cards;
+pub(crate) mod cassette;
+pub(crate) mod cpc;
+pub(crate) mod disk;
 mod input;
 pub(crate) mod plain;
 mod registry;
