@@ -1,1 +1,136 @@
-pub(super) static FORMATS: &[&dyn super::Format] = &[];
+//! Amstrad CPC cassettes.
+//!
+//! CDT, CSW and audio all become pulses. One decoder makes records of those, a header record and a data record
+//! make a block, and numbered blocks make a file.
+
+mod audio;
+mod bits;
+mod blocks;
+mod cdt;
+mod csw;
+mod decoder;
+mod files;
+mod loose;
+mod merge;
+mod player;
+mod reading;
+mod record;
+mod recording;
+mod slicer;
+mod tape;
+mod volume;
+mod write;
+
+use std::io::Write;
+use std::sync::Arc;
+
+use self::player::MAX_PULSES;
+use self::recording::{MAX_SAMPLES, Recording};
+use self::tape::{Tape, clock_time};
+use super::cpc::names;
+use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
+use crate::finding::{Detection, Finding, Findings, Position};
+use crate::settings::Setting;
+
+pub(super) static FORMATS: &[&dyn Format] = &[&Carrier::Cdt, &Carrier::Csw, &Carrier::Wav, &Carrier::Flac];
+
+static SETTINGS: [&Setting; 3] = [&write::BAUD, &MAX_PULSES.setting, &MAX_SAMPLES.setting];
+static CDT: FormatInfo =
+    FormatInfo { name: "cdt", aliases: &["tzx"], title: "CDT cassette image", pronom: None, settings: &SETTINGS };
+static CSW: FormatInfo =
+    FormatInfo { name: "csw", aliases: &[], title: "CSW cassette image", pronom: None, settings: &SETTINGS };
+static WAV: FormatInfo =
+    FormatInfo { name: "wav", aliases: &["wave"], title: "WAV recording", pronom: None, settings: &SETTINGS };
+static FLAC: FormatInfo =
+    FormatInfo { name: "flac", aliases: &[], title: "FLAC recording", pronom: None, settings: &SETTINGS };
+
+#[derive(Clone, Copy)]
+enum Carrier {
+    Cdt,
+    Csw,
+    Wav,
+    Flac,
+}
+
+fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
+    let (bytes, mut findings) = (input.bytes(&options.settings)?, Findings::default());
+    let blocks = cdt::blocks(&bytes, &mut findings)?;
+    let (records, seconds) = player::records(&blocks, options.settings.limit(&MAX_PULSES)?, &mut findings);
+    let mut details = vec![("duration", clock_time(seconds))];
+    for (label, text) in
+        blocks.iter().flat_map(|block| if let cdt::Block::Text(texts) = block { &texts[..] } else { &[] })
+    {
+        match details.iter_mut().find(|(known, _)| known == label) {
+            Some((_, known)) if known.len() > 1000 => {}
+            Some((_, known)) => *known = format!("{known}; {}", names::shown(text)),
+            None => details.push((label, names::shown(text))),
+        }
+    }
+    let mut tape = Tape::new(records, findings, details, options);
+    tape.cdt = Some(bytes.to_vec());
+    Ok(tape)
+}
+
+fn open_signal(carrier: Carrier, input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
+    let (mut findings, mut details) = (Findings::default(), Vec::new());
+    let (records, seconds) = if let Carrier::Csw = carrier {
+        csw::read(input, &options.settings, &mut findings)?
+    } else {
+        let open = if let Carrier::Wav = carrier { audio::open_wav } else { audio::open_flac };
+        let mut recording = Recording::new(input, open, &options.settings, &mut findings)?;
+        let shape = recording.shape;
+        details.push(("audio", format!("{} Hz, {} bits, channels: {}", shape.rate, shape.bits, shape.channels)));
+        (recording.records(&mut findings)?, recording.seconds)
+    };
+    if records.iter().all(|record| record.bytes.is_empty()) {
+        findings.push(Finding::error(Position::Whole, "no CPC cassette signal could be read in this recording"));
+    }
+    details.push(("duration", clock_time(seconds)));
+    Ok(Tape::new(records, findings, details, options))
+}
+
+impl Format for Carrier {
+    fn info(&self) -> &'static FormatInfo {
+        match self {
+            Self::Cdt => &CDT,
+            Self::Csw => &CSW,
+            Self::Wav => &WAV,
+            Self::Flac => &FLAC,
+        }
+    }
+
+    fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
+        let head = input.head();
+        let has = |offset: usize, mark: &[u8]| head.get(offset..).is_some_and(|rest| rest.starts_with(mark));
+        let (fits, signature) = match self {
+            Self::Cdt => (has(0, cdt::SIGNATURE), "ZXTape!"),
+            Self::Csw => (has(0, csw::SIGNATURE), "Compressed Square Wave"),
+            Self::Wav => ((has(0, b"RIFF") || has(0, b"RF64") || has(0, b"BW64")) && has(8, b"WAVE"), "WAVE"),
+            Self::Flac => ([b"fLaC\0", b"fLaC\x80"].iter().any(|mark| has(audio::flac_start(head), *mark)), "fLaC"),
+        };
+        fits.then(|| Detection::new(100, format!("signature `{signature}`")))
+    }
+
+    fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
+        Ok(Arc::new(if let Self::Cdt = self { open_cdt(input, options) } else { open_signal(*self, input, options) }?))
+    }
+
+    fn encode(
+        &self,
+        items: &[EncodeItem],
+        options: &MediaOptions,
+        out: &mut dyn Write,
+    ) -> Result<Findings, MediaError> {
+        let (settings, mut findings) = (&options.settings, Findings::default());
+        let mut tape = || write::to_cdt(items, options, &mut findings);
+        match self {
+            Self::Cdt => out.write_all(&tape()?)?,
+            Self::Csw => {
+                out.write_all(&write::play(&tape()?, csw::Writer::default(), settings, &mut findings)?.finish())?
+            }
+            Self::Wav => write::to_wav(&tape()?, settings, out, &mut findings)?,
+            Self::Flac => return Err(MediaError::Usage("FLAC is read but not written; write WAV".to_owned())),
+        }
+        Ok(findings)
+    }
+}

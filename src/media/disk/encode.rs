@@ -59,7 +59,10 @@ pub(super) fn encode(
                 _ if items.len() == 1 => return disk.image.write(container),
                 Some(side) if side.side == 0 => side.layout,
                 _ => {
-                    return Err(MediaError::refused(Position::Whole, "the first disk has no directory to add files to"));
+                    return Err(MediaError::refused(
+                        Position::Whole,
+                        "the first disk has no directory to add files to",
+                    ));
                 }
             };
             (DiskVolume { image: Image::clone(&disk.image), layout, side: 0 }, &items[1..])

@@ -1,0 +1,186 @@
+//! Pairs records into the firmware's blocks: a header record, then a data record.
+
+use std::collections::HashMap;
+
+use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, SEGMENT_DATA, Segment};
+use crate::finding::{Finding, Position};
+use crate::media::cpc::header::Header;
+use crate::media::cpc::word_at;
+
+pub(super) const NAME: usize = 16;
+/// What the firmware puts into one block; tools write more.
+pub(super) const BLOCK_DATA: usize = 2048;
+/// The header's fields end here.
+const FIELDS: usize = 28;
+/// A data record that was heard later than this many leader cycles after a header may be the next block's: two
+/// lost records and three leaders take longer.
+const LATEST_DATA: f64 = 7500.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Block {
+    pub header: Segment,
+    /// As many as were found, up to those that the header calls for.
+    pub data: Vec<Segment>,
+    /// When the header's leader begins.
+    pub start: f64,
+    pub end: f64,
+    /// The pulse of a one bit, in seconds.
+    pub one: f32,
+    pub data_sync: u8,
+    pub was_retried: bool,
+    pub remarks: Vec<Finding>,
+}
+
+impl Block {
+    fn field(&self, offset: usize) -> u8 {
+        self.header.bytes.get(offset).copied().unwrap_or(0)
+    }
+
+    pub fn fields(&self) -> &[u8] {
+        &self.header.bytes[..self.header.bytes.len().min(FIELDS)]
+    }
+
+    pub fn name(&self) -> &[u8] {
+        let name = &self.fields()[..self.fields().len().min(NAME)];
+        &name[..name.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]
+    }
+
+    pub fn number(&self) -> u8 {
+        self.field(16)
+    }
+
+    pub fn is_last(&self) -> bool {
+        self.header.is_sound && self.field(17) != 0
+    }
+
+    pub fn is_first(&self) -> bool {
+        self.header.is_sound && self.field(23) != 0
+    }
+
+    pub fn about(&self) -> Header {
+        Header::from_fields(&self.header.bytes)
+    }
+
+    /// Of the whole file.
+    pub fn total_length(&self) -> usize {
+        word_at(&self.header.bytes, 24).into()
+    }
+
+    /// A damaged header is believed only as far as the data record bears it out.
+    pub fn length(&self) -> usize {
+        let stated = usize::from(word_at(&self.header.bytes, 19));
+        let is_credible = self.header.is_sound || stated.div_ceil(SEGMENT_DATA) == self.data.len();
+        if is_credible { stated } else { self.data.len() * SEGMENT_DATA }
+    }
+
+    pub fn segment_count(&self) -> usize {
+        self.length().div_ceil(SEGMENT_DATA)
+    }
+
+    pub fn has_sound_data(&self) -> bool {
+        self.data.len() == self.segment_count() && self.data.iter().all(|segment| segment.is_sound)
+    }
+
+    fn new(header: Record, data: Option<Record>) -> Self {
+        let first = header.segments.first().cloned();
+        let mut block = Self {
+            header: first.unwrap_or(Segment { time: header.span.start, ..Segment::default() }),
+            data: Vec::new(),
+            start: header.start,
+            end: header.span.end,
+            one: header.timing.one,
+            data_sync: DATA_SYNC,
+            was_retried: header.was_retried,
+            remarks: Vec::new(),
+        };
+        let Some(mut data) = data else { return block };
+        let count = if block.header.is_sound { block.segment_count() } else { data.body().len() };
+        if data.segments.iter().skip(count.max(1)).any(|segment| segment.is_sound) {
+            let message = format!("the data record of block {} is longer than its header says", block.number());
+            block.remarks.push(Finding::warning(Position::Seconds(data.span.start), message));
+        }
+        block.data_sync = data.sync().filter(|_| data.is_exact || data.is_complete()).unwrap_or(DATA_SYNC);
+        data.segments.truncate(count);
+        Self { end: data.span.end, was_retried: block.was_retried || data.was_retried, data: data.segments, ..block }
+    }
+}
+
+pub(super) enum Piece {
+    Block(Block),
+    Loose(Record),
+}
+
+fn is_sound_header(record: &Record) -> bool {
+    record.sync() == Some(HEADER_SYNC) && record.sound_segments() == 1 && record.segments[0].is_sound
+}
+
+fn follows(header: &Record, data: &Record) -> bool {
+    let cycles = (data.span.start - header.span.end) / f64::from(2.0 * header.timing.one);
+    !data.is_skipped && (header.is_exact && data.is_exact || cycles < LATEST_DATA)
+}
+
+fn is_damaged_header(record: &Record, next: Option<&Record>) -> bool {
+    let is_announcing =
+        next.is_some_and(|next| next.sync() == Some(DATA_SYNC) && next.has_crcs() && follows(record, next));
+    let has_its_size = (SEGMENT + 1..SEGMENT + 20).contains(&record.bytes.len());
+    let is_broken_off = !record.is_exact && record.doubts > 0 || record.bytes.len() <= SEGMENT;
+    match record.sync() {
+        _ if record.sound_segments() > 0 => false,
+        Some(HEADER_SYNC) => is_announcing || has_its_size || is_broken_off && record.bytes.len() < 2 * SEGMENT,
+        _ => is_announcing && (has_its_size || !record.is_exact && record.bytes.len() < 2 * SEGMENT),
+    }
+}
+
+fn is_data_of(header: &Record, data: &Record) -> bool {
+    let stated = header.segments.first().map_or(0, |segment| usize::from(word_at(&segment.bytes, 19)));
+    let has_its_size = stated > 0 && data.body().len() == stated.div_ceil(SEGMENT_DATA);
+    follows(header, data)
+        && match data.sync() {
+            Some(DATA_SYNC) => true,
+            Some(HEADER_SYNC) | None => false,
+            Some(_) => has_its_size && (data.has_crcs() || !data.is_exact),
+        }
+}
+
+/// A damaged header is replaced by the sound one that stands before the very same data elsewhere on the tape.
+fn borrow_headers(pieces: &mut [Piece]) {
+    let key = |block: &Block| block.data.iter().flat_map(|segment| segment.bytes.iter().copied()).collect::<Vec<u8>>();
+    let mut blocks: Vec<&mut Block> = pieces
+        .iter_mut()
+        .filter_map(|piece| if let Piece::Block(block) = piece { Some(block) } else { None })
+        .collect();
+    blocks.retain(|block| block.has_sound_data() && !block.data.is_empty());
+    if blocks.iter().all(|block| block.header.is_sound) {
+        return;
+    }
+    let mut donors = HashMap::<Vec<u8>, Option<Segment>>::new();
+    for block in blocks.iter().filter(|block| block.header.is_sound) {
+        let donor = donors.entry(key(block)).or_insert_with(|| Some(block.header.clone()));
+        donor.take_if(|donor| donor.bytes != block.header.bytes);
+    }
+    for block in blocks.into_iter().filter(|block| !block.header.is_sound) {
+        if let Some(Some(donor)) = donors.get(&key(block)) {
+            let message = format!("a damaged header is taken from the copy at {}", Position::Seconds(donor.time));
+            block.remarks.push(Finding::warning(Position::Seconds(block.header.time), message));
+            block.header = Segment { time: block.header.time, ..donor.clone() };
+        }
+    }
+}
+
+pub(super) fn pair(records: Vec<Record>) -> Vec<Piece> {
+    let (mut pieces, mut records) = (Vec::new(), records.into_iter().peekable());
+    while let Some(record) = records.next() {
+        if record.is_skipped || !is_sound_header(&record) && !is_damaged_header(&record, records.peek()) {
+            pieces.push(Piece::Loose(record));
+            continue;
+        }
+        // A dropout in the data's leader leaves a scrap before it.
+        let is_scrap =
+            |next: &Record| !next.is_exact && !next.has_crcs() && !next.has_firmware_sync() && next.bytes.len() < 16;
+        while records.next_if(|next| is_scrap(next) && follows(&record, next)).is_some() {}
+        let data = records.next_if(|next| is_data_of(&record, next));
+        pieces.push(Piece::Block(Block::new(record, data)));
+    }
+    borrow_headers(&mut pieces);
+    pieces
+}

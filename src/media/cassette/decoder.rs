@@ -1,0 +1,179 @@
+//! The one decoder: pulses in, records out, in bounded memory. It finds each leader and measures the speed there.
+
+use super::reading::{self, Clock, Reading};
+use super::record::{Record, Timing};
+
+/// Takes the lengths of successive pulses in seconds. Their levels alternate.
+pub(super) trait PulseSink {
+    fn pulse(&mut self, seconds: f32);
+}
+
+const BATCH: usize = 1 << 17;
+/// Enough for a record of 75 KB, more than a CPC can load at once.
+const MOST_PULSES: usize = 1_250_000;
+/// The firmware's leader, which is kept from one batch to the next.
+const CARRIED: usize = 4400;
+/// How far after a doubtful sync bit the true one is sought.
+const SYNC_SEARCH: usize = 320;
+const LOOKAHEAD: usize = SYNC_SEARCH + 4400;
+const ENOUGH_LEADER: u32 = 200;
+
+/// A run of cycles of one length, which forgives a few that differ.
+#[derive(Clone, Copy, Default)]
+struct Leader {
+    cycle: f32,
+    credit: u32,
+    first_pulse: usize,
+    start: f64,
+}
+
+impl Leader {
+    fn hear(&mut self, cycle: f32, pulse: usize, time: f64) {
+        if (cycle - self.cycle).abs() < 0.22 * self.cycle {
+            self.cycle += (cycle - self.cycle) / self.credit.clamp(2, 64) as f32;
+            self.credit = (self.credit + 1).min(2 * ENOUGH_LEADER);
+        } else if self.credit > 6 && cycle < 20.0 * self.cycle {
+            self.credit -= 6;
+        } else {
+            *self = Self { cycle, credit: 1, first_pulse: pulse, start: time };
+        }
+    }
+
+    fn is_established(&self) -> bool {
+        self.credit >= ENOUGH_LEADER && (100e-6..5e-3).contains(&self.cycle)
+    }
+
+    fn describe(&self, record: Record, sync_pulse: usize) -> Record {
+        let timing =
+            Timing { leader: self.cycle / 2.0, leader_pulses: (sync_pulse - self.first_pulse) as u32, ..record.timing };
+        Record { start: self.start, timing, ..record }
+    }
+}
+
+pub(super) struct Decoder {
+    pulses: Vec<f32>,
+    /// When the first of `pulses` begins.
+    time: f64,
+    next_attempt: usize,
+    records: Vec<Record>,
+}
+
+impl PulseSink for Decoder {
+    fn pulse(&mut self, seconds: f32) {
+        self.pulses.push(seconds);
+        if self.pulses.len() >= self.next_attempt {
+            self.decode(false);
+        }
+    }
+}
+
+fn duration(pulses: &[f32]) -> f64 {
+    pulses.iter().map(|&pulse| f64::from(pulse)).sum()
+}
+
+/// `pulses` begin with a cycle too short for the leader. Gives the sync bit's place, unless that was only a click.
+fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
+    let cycle = |at: usize| pulses.get(at..at + 2).map_or(f32::MAX, |cycle| cycle[0] + cycle[1]);
+    let opens = |at: usize, any_sync| reading::opens_record(pulses.get(at..).unwrap_or_default(), one, any_sync);
+    let leader_like = (4..132).filter(|&at| (cycle(at) - one).abs() < 0.22 * one).count();
+    let shortest = usize::from(cycle(1) < cycle(0));
+    match [shortest, 1 - shortest].into_iter().chain(2..SYNC_SEARCH).find(|&at| opens(at, false)) {
+        None if leader_like >= 120 => {
+            // A Spectrum data block begins with the flag FF, and its ones are shorter than its leader.
+            let is_zero_bit = (0.28 * one..0.56 * one).contains(&cycle(shortest)) && cycle(shortest + 2) > 0.7 * one;
+            (is_zero_bit && opens(shortest, true)).then_some(shortest)
+        }
+        None => Some(shortest),
+        verified => verified,
+    }
+}
+
+fn read_record(pulses: &[f32], time: f64, leader: f32) -> Reading {
+    let usual = reading::read(pulses, time, Clock::new(leader, 0.5));
+    let clock = (usual.record.sound_segments() == 0).then(|| reading::own_clock(pulses, leader)).flatten();
+    let clean_bits =
+        |record: &Record| (record.sound_segments(), (8 * record.bytes.len()).saturating_sub(4 * record.doubts));
+    match clock.map(|clock| reading::read(pulses, time, clock)) {
+        Some(custom) if clean_bits(&custom.record) > clean_bits(&usual.record) => custom,
+        _ => usual,
+    }
+}
+
+/// Music and clicks look like a leader and a few bytes too.
+fn is_worth_keeping(record: &Record) -> bool {
+    let is_clean =
+        record.doubts * 2 < record.bytes.len() || record.doubts < record.bytes.len() * 4 && record.bytes.len() >= 64;
+    let is_varied = record.bytes.iter().skip(2).filter(|&&byte| byte != 0xFF).count() * 16 > record.bytes.len();
+    record.sound_segments() > 0
+        || record.has_firmware_sync() && record.timing.leader_pulses > 1000
+        || is_clean && (is_varied || record.doubts == 0 && record.bytes.len() > 1)
+}
+
+impl Decoder {
+    pub fn starting_at(time: f64) -> Self {
+        Self { pulses: Vec::new(), time, next_attempt: BATCH, records: Vec::new() }
+    }
+
+    pub fn finish(mut self) -> Vec<Record> {
+        self.pulses.extend([1.0; 4]);
+        self.decode(true);
+        self.records
+    }
+
+    /// Keeps the trace of a full leader after which nothing could be read.
+    fn note_dead_end(&mut self, leader: Leader, pulse: usize, time: f64) {
+        if pulse - leader.first_pulse > 2000 {
+            let record = Record { span: time..time, timing: Timing::firmware(leader.cycle / 2.0), ..Record::default() };
+            self.records.push(leader.describe(record, pulse));
+        }
+    }
+
+    /// Reads all records that have ended, and drops the pulses that are done with.
+    fn decode(&mut self, is_last: bool) {
+        let (count, mut leader) = (self.pulses.len(), Leader::default());
+        let (mut at, mut time, mut done) = (0, self.time, 0);
+        let mut keep = count.saturating_sub(CARRIED);
+        while at + 2 < count {
+            let cycle = self.pulses[at] + self.pulses[at + 1];
+            if leader.is_established() && cycle < 0.72 * leader.cycle {
+                let leader_start = leader.first_pulse.max(at.saturating_sub(CARRIED));
+                if !is_last && at + LOOKAHEAD > count {
+                    keep = leader_start;
+                    break;
+                }
+                if let Some(sync) = find_sync(&self.pulses[at..], leader.cycle).map(|offset| at + offset) {
+                    let sync_time = time + duration(&self.pulses[at..sync]);
+                    let mut reading = read_record(&self.pulses[sync..], sync_time, leader.cycle);
+                    if reading.is_cut_short && !is_last {
+                        if count - leader_start < MOST_PULSES {
+                            keep = leader_start;
+                            break;
+                        }
+                        reading.record.doubts += 1;
+                    }
+                    if is_worth_keeping(&leader.describe(reading.record.clone(), sync)) {
+                        self.records.push(leader.describe(reading.record, sync));
+                    } else {
+                        self.note_dead_end(leader, at, time);
+                    }
+                    done = sync + reading.resume;
+                    time = sync_time + duration(&self.pulses[sync..done]);
+                    (at, leader) = (done, Leader::default());
+                    continue;
+                }
+            }
+            let before = leader;
+            leader.hear(cycle, at, time);
+            if before.is_established() && !leader.is_established() {
+                self.note_dead_end(before, at, time);
+                (leader.first_pulse, leader.start, done) = (at, time, at);
+            }
+            time += f64::from(self.pulses[at]);
+            at += 1;
+        }
+        let dropped = keep.max(done).min(count);
+        self.time += duration(&self.pulses[..dropped]);
+        self.pulses.drain(..dropped);
+        self.next_attempt = (self.pulses.len() * 2).min(MOST_PULSES).max(self.pulses.len() + BATCH / 2);
+    }
+}

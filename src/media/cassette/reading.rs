@@ -1,0 +1,250 @@
+//! Reads one record from pulses. A bit is a cycle of two pulses; a one lasts twice as long as a zero.
+//!
+//! Pulses are always paired in order and none is ever skipped. Noise adds them in pairs, so the pairing that the
+//! sync bit fixed still holds after a dropout.
+
+use super::bits::{Bits, SEGMENT_BITS};
+use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, Segment, Timing};
+
+/// This many clean bits in a row are signal, not noise.
+const STEADY: usize = 24;
+/// A record has ended when so many cycles' time brought no steady signal.
+const LONGEST_DROPOUT: f32 = 1500.0;
+const SHORTEST_INNER_LEADER: usize = 128;
+
+/// The length of a cycle, as it drifts.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    one: f32,
+    /// A zero's length over a one's.
+    ratio: f32,
+    nominal: f32,
+    /// Clean bits in a row.
+    streak: usize,
+}
+
+impl Clock {
+    pub fn new(one: f32, ratio: f32) -> Self {
+        Self { one, ratio, nominal: one, streak: STEADY }
+    }
+
+    fn judge(&mut self, cycle: f32) -> bool {
+        let bit = cycle * 2.0 > self.one * (1.0 + self.ratio);
+        let (expected, weight) = if bit { (self.one, 1.0 / 48.0) } else { (self.one * self.ratio, 1.0 / 64.0) };
+        let error = cycle - expected;
+        self.streak = if error.abs() < self.one * if bit { 0.21 } else { 0.18 } { self.streak + 1 } else { 0 };
+        if self.streak >= 4 {
+            self.one = (self.one + error * weight).clamp(self.nominal * 0.7, self.nominal * 1.4);
+        }
+        bit
+    }
+
+    fn byte(&mut self, pulses: &[f32]) -> u8 {
+        pulses.chunks_exact(2).fold(0, |byte, cycle| byte << 1 | u8::from(self.judge(cycle[0] + cycle[1])))
+    }
+}
+
+/// Whether `pulses` begin with the zero bit, a sync byte (any, or the firmware's) and a sound segment.
+pub(super) fn opens_record(pulses: &[f32], one: f32, any_sync: bool) -> bool {
+    let mut clock = Clock::new(one, 0.5);
+    let Some(pulses) = pulses.get(..2 + 16 * (1 + SEGMENT)).filter(|pulses| pulses[0] + pulses[1] < 0.78 * one) else {
+        return false;
+    };
+    let mut bytes = pulses[2..].chunks_exact(16).map(|byte| clock.byte(byte));
+    (matches!(bytes.next(), Some(HEADER_SYNC | DATA_SYNC)) || any_sync) && Segment::read(bytes.collect(), 0.0).is_sound
+}
+
+/// A place in the record.
+#[derive(Clone, Copy)]
+struct Mark {
+    bit: usize,
+    pulse: usize,
+    time: f64,
+}
+
+pub(super) struct Reading {
+    pub record: Record,
+    /// The pulse at which to look for the next leader.
+    pub resume: usize,
+    /// The pulses ran out before the record did.
+    pub is_cut_short: bool,
+}
+
+struct Reader<'a> {
+    pulses: &'a [f32],
+    clock: Clock,
+    bits: Bits,
+    /// The end of the last steady signal.
+    end: Mark,
+    /// Where the present run of ones began, and whether a gap came just before.
+    ones_from: (Mark, bool),
+    /// The start of a leader-long run of ones, and the bit at which it ended.
+    suspected_leader: Option<(Mark, usize)>,
+    /// Time of pulses too short for a bit that no bit stands for yet.
+    owed: f32,
+    last_gap: Option<usize>,
+    /// The sums and counts of clean zeros and ones.
+    totals: [(f64, u32); 2],
+}
+
+impl Reader<'_> {
+    fn looks_like_firmware(&self) -> bool {
+        matches!(self.bits.bytes(0, 1)[..], [HEADER_SYNC | DATA_SYNC]) || self.bits.segment_at(8).is_sound
+    }
+
+    fn is_after_trailer(&self) -> bool {
+        let beyond = (self.bits.len().saturating_sub(8)) % SEGMENT_BITS;
+        let start = self.bits.len().checked_sub(beyond + SEGMENT_BITS);
+        (24..80).contains(&beyond)
+            && self.bits.len() - self.ones_from.0.bit >= 24
+            && start.is_some_and(|start| self.bits.segment_at(start).is_sound)
+    }
+
+    /// Ends the record where a leader began. A trailer that ran into it is kept.
+    fn end_at_leader(&mut self, from: Mark, after_gap: bool) {
+        let kept = if after_gap { 0 } else { 8 + 32 - from.bit % 8 };
+        if from.bit <= self.end.bit {
+            let gap_start = self.last_gap.filter(|_| after_gap).unwrap_or(from.bit + kept);
+            self.end = Mark { bit: gap_start.min(from.bit + kept), ..from };
+        }
+    }
+
+    /// A run of ones is ending at `here`. It was either FF bytes or the next record's leader.
+    fn meets_next_record(&mut self, here: Mark) -> bool {
+        let (from, after_gap) = self.ones_from;
+        let length = here.bit - from.bit;
+        if length < SHORTEST_INNER_LEADER {
+            return false;
+        }
+        let opens = |pulse: usize| opens_record(&self.pulses[pulse..], self.clock.one, length > 1500);
+        if after_gap && length >= 256 || (here.pulse - 1..=here.pulse + 1).any(opens) {
+            self.end_at_leader(from, after_gap);
+            return true;
+        }
+        if length > 1500 && self.suspected_leader.is_none() {
+            self.suspected_leader = Some((from, here.bit));
+        }
+        false
+    }
+
+    /// Returns whether the record may go on.
+    fn bridge_gap(&mut self, here: Mark, first: f32, cycle: f32) -> bool {
+        let one = self.clock.one;
+        let was_steady = self.clock.streak >= STEADY;
+        if was_steady {
+            self.last_gap = Some(here.bit + 1);
+        }
+        if was_steady && first < 0.62 * one {
+            // The last pulse has no closing edge, so its twin decides the bit.
+            self.bits.push(self.clock.judge(2.0 * first), here.time, false);
+            self.end = Mark { bit: self.bits.len(), pulse: here.pulse + 1, time: here.time + 2.0 * f64::from(first) };
+        }
+        if was_steady && self.is_after_trailer() || cycle > 6.0 * one && !self.looks_like_firmware() {
+            return false;
+        }
+        self.clock.streak = 0;
+        let bridged = (cycle.min(LONGEST_DROPOUT * one) / (0.75 * one)) as usize;
+        (0..bridged).for_each(|_| self.bits.push(false, here.time, true));
+        true
+    }
+
+    /// Returns whether the record ended before the pulses did.
+    fn run(&mut self, mut time: f64) -> bool {
+        for pulse in (2..self.pulses.len().saturating_sub(1)).step_by(2) {
+            let (first, one) = (self.pulses[pulse], self.clock.one);
+            let (cycle, here) = (first + self.pulses[pulse + 1], Mark { bit: self.bits.len(), pulse, time });
+            if time - self.end.time > f64::from(LONGEST_DROPOUT * one) || pulse - self.end.pulse > 40_000 {
+                return true;
+            }
+            time += f64::from(cycle);
+            let is_gap = cycle > 1.6 * one;
+            if cycle < 0.85 * one && self.meets_next_record(here) || is_gap && !self.bridge_gap(here, first, cycle) {
+                return true;
+            }
+            let mut is_one = false;
+            if cycle < 0.25 * one {
+                (self.owed, self.clock.streak) = (self.owed + cycle, 0);
+                if self.owed > 0.75 * one {
+                    self.owed = 0.0;
+                    self.bits.push(false, here.time, true);
+                }
+            } else if !is_gap {
+                is_one = self.clock.judge(cycle);
+                self.bits.push(is_one, here.time, self.clock.streak < 6);
+            }
+            let next = Mark { bit: self.bits.len(), pulse: pulse + 2, time };
+            if self.clock.streak >= STEADY {
+                self.end = next;
+                let total = &mut self.totals[usize::from(is_one)];
+                *total = (total.0 + f64::from(cycle), total.1 + 1);
+            }
+            if !is_one {
+                let is_near_gap = self.last_gap.is_some()
+                    && self.clock.streak < 6
+                    && self.ones_from.1
+                    && here.bit - self.ones_from.0.bit < 8;
+                self.ones_from = (next, is_gap && cycle > 4.0 * one || is_near_gap);
+            }
+        }
+        false
+    }
+}
+
+/// `pulses` begin with the sync bit, at `time`. The record's leader is left for the caller to fill in.
+pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
+    let start = Mark { bit: 0, pulse: 2, time: time + f64::from(pulses[0] + pulses[1]) };
+    let mut reader = Reader {
+        pulses,
+        clock,
+        bits: Bits::default(),
+        end: start,
+        ones_from: (start, false),
+        suspected_leader: None,
+        owed: 0.0,
+        last_gap: None,
+        totals: [(0.0, 0); 2],
+    };
+    let is_cut_short = !reader.run(start.time);
+    let mut segments = reader.bits.segments();
+    if let Some((from, last_bit)) = reader.suspected_leader
+        && segments.first().is_some_and(|first| first.is_sound)
+        && segments.iter().skip(last_bit / SEGMENT_BITS).all(|segment| !segment.is_sound)
+    {
+        reader.end_at_leader(from, false);
+    }
+    // In noise the signal may never have been steady although the CRC holds.
+    let sound_end =
+        segments.iter().rposition(|segment| segment.is_sound).map_or(0, |last| 8 + (last + 1) * SEGMENT_BITS);
+    let Reader { mut bits, end, totals, .. } = reader;
+    bits.truncate(if end.bit < sound_end { sound_end + 32 } else { end.bit });
+    let shortened = bits.segments();
+    if shortened.iter().filter(|segment| segment.is_sound).count()
+        >= segments.iter().filter(|segment| segment.is_sound).count()
+    {
+        segments = shortened;
+    }
+    let mean =
+        |(sum, count): (f64, u32), assumed: f32| if count > 0 { (sum / f64::from(count)) as f32 } else { assumed };
+    let (zero, one) = (mean(totals[0], clock.one * clock.ratio) / 2.0, mean(totals[1], clock.one) / 2.0);
+    let record = Record {
+        span: start.time..end.time,
+        timing: Timing { sync: [pulses[0], pulses[1]], zero, one, ..Timing::default() },
+        bytes: bits.bytes(0, usize::MAX),
+        segments,
+        doubts: bits.doubts(),
+        ..Record::default()
+    };
+    Reading { record, resume: end.pulse, is_cut_short }
+}
+
+/// The clock of a custom loader, whose bits need not match its leader: the two lengths that its cycles gather at.
+pub(super) fn own_clock(pulses: &[f32], leader: f32) -> Option<Clock> {
+    let cycles = pulses.chunks_exact(2).skip(1).take(4096).map(|cycle| cycle[0] + cycle[1]);
+    let mut cycles: Vec<f32> = cycles.take_while(|&cycle| cycle < 3.0 * leader).collect();
+    cycles.sort_by(f32::total_cmp);
+    let (short, long) = (*cycles.get(cycles.len() / 100)?, cycles[cycles.len() - 1 - cycles.len() / 100]);
+    let (zeros, ones) = cycles.split_at(cycles.partition_point(|&cycle| cycle < (short + long) / 2.0));
+    let (zero, one) = (*zeros.get(zeros.len() / 2)?, *ones.get(ones.len() / 2)?);
+    let differs = (one / leader - 1.0).abs() > 0.1 || (zero / one - 0.5).abs() > 0.1;
+    (differs && (0.27..0.72).contains(&(zero / one))).then(|| Clock::new(one, zero / one))
+}

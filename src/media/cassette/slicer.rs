@@ -1,0 +1,112 @@
+//! From audio samples to pulses: filter, then time the zero crossings.
+
+use std::f32::consts::{FRAC_1_SQRT_2, PI};
+
+use super::decoder::{Decoder, PulseSink};
+use super::record::Record;
+
+/// Keeps the filters out of the slow denormal numbers in silence.
+const BIAS: f32 = 1e-12;
+const NOISE_FLOOR: f32 = 1e-6;
+/// The level is followed this fast, in seconds.
+const LEVEL_MEMORY: f32 = 0.004;
+
+/// One way to listen. Frequencies are in hertz.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Filter {
+    pub low: f32,
+    pub high: f32,
+    /// Turns the phase, to undo what head and amplifier did: the share of the slope that is added to the signal,
+    /// in seconds.
+    pub lead: f32,
+    /// How far beyond zero, as a share of the mean level, the signal must go for a crossing to count.
+    pub hysteresis: f32,
+}
+
+/// A second-order Butterworth section.
+#[derive(Clone, Copy)]
+struct Biquad {
+    forward: [f32; 3],
+    back: [f32; 2],
+    state: [f32; 2],
+}
+
+impl Biquad {
+    fn new(corner: f32, is_high_pass: bool) -> Self {
+        let k = (PI * corner.min(0.45)).tan();
+        let scale = 1.0 / (1.0 + k / FRAC_1_SQRT_2 + k * k);
+        let back = [2.0 * (k * k - 1.0) * scale, (1.0 - k / FRAC_1_SQRT_2 + k * k) * scale];
+        let shape = if is_high_pass { [1.0, -2.0, 1.0] } else { [k * k, 2.0 * k * k, k * k] };
+        Self { forward: shape.map(|factor| factor * scale), back, state: [0.0; 2] }
+    }
+
+    fn next(&mut self, sample: f32) -> f32 {
+        let input = sample + BIAS;
+        let output = self.forward[0] * input + self.state[0];
+        self.state[0] = (self.forward[1] * input + self.state[1]) - self.back[0] * output;
+        self.state[1] = self.forward[2] * input - self.back[1] * output;
+        output
+    }
+}
+
+pub(super) struct Slicer {
+    stages: [Biquad; 2],
+    lead: f32,
+    hysteresis: f32,
+    level_pace: f32,
+    sample_time: f64,
+    filtered: f32,
+    previous: f32,
+    level: f32,
+    /// 1 or -1.
+    sign: f32,
+    /// In samples from the start of the recording.
+    crossing: f64,
+    edge: f64,
+    decoder: Decoder,
+}
+
+impl Slicer {
+    pub fn new(filter: Filter, rate: u32, first_sample: u64) -> Self {
+        let (rate, first) = (rate as f32, first_sample as f64);
+        Self {
+            stages: [Biquad::new(filter.low / rate, true), Biquad::new(filter.high / rate, false)],
+            lead: filter.lead * rate,
+            hysteresis: filter.hysteresis,
+            level_pace: (1.0 / (LEVEL_MEMORY * rate)).min(1.0),
+            sample_time: 1.0 / f64::from(rate),
+            filtered: 0.0,
+            previous: 0.0,
+            level: 0.0,
+            sign: -1.0,
+            crossing: first,
+            edge: first,
+            decoder: Decoder::starting_at(first / f64::from(rate)),
+        }
+    }
+
+    pub fn hear(&mut self, samples: &[f32], first_sample: u64) {
+        let ([mut high_pass, mut low_pass], mut level) = (self.stages, self.level);
+        let (mut before, mut previous) = (self.filtered, self.previous);
+        for (index, &sample) in samples.iter().enumerate() {
+            let filtered = low_pass.next(high_pass.next(sample));
+            let value = filtered + self.lead * (filtered - before);
+            level += (value.abs() + BIAS - level) * self.level_pace;
+            if value * self.sign < 0.0 {
+                if previous * self.sign >= 0.0 {
+                    self.crossing = (first_sample + index as u64) as f64 - f64::from(value / (value - previous));
+                }
+                if value.abs() > self.hysteresis * level + NOISE_FLOOR {
+                    self.decoder.pulse(((self.crossing - self.edge).max(0.0) * self.sample_time) as f32);
+                    (self.edge, self.sign) = (self.crossing.max(self.edge), -self.sign);
+                }
+            }
+            (before, previous) = (filtered, value);
+        }
+        (self.stages, self.level, self.filtered, self.previous) = ([high_pass, low_pass], level, before, previous);
+    }
+
+    pub fn finish(self) -> Vec<Record> {
+        self.decoder.finish()
+    }
+}
