@@ -179,7 +179,14 @@ pub(super) fn pair(records: Vec<Record>) -> Vec<Piece> {
             |next: &Record| !next.is_exact && !next.has_crcs() && !next.has_firmware_sync() && next.bytes.len() < 16;
         while records.next_if(|next| is_scrap(next) && follows(&record, next)).is_some() {}
         let data = records.next_if(|next| is_data_of(&record, next));
-        pieces.push(Piece::Block(Block::new(record, data)));
+        let is_heard = !record.is_exact;
+        let block = Block::new(record, data);
+        // After a long dropout, FF bytes in what is left of the data pass for a leader.
+        let cycles = 2100.0 + 2064.0 * block.segment_count() as f64;
+        let latest_end = block.header.time + (2100.0 + cycles) * f64::from(2.0 * block.one);
+        let is_remnant = |next: &Record| !next.has_firmware_sync() && !next.is_complete() && next.span.end < latest_end;
+        while is_heard && !block.has_sound_data() && records.next_if(is_remnant).is_some() {}
+        pieces.push(Piece::Block(block));
     }
     borrow_headers(&mut pieces);
     pieces

@@ -23,6 +23,8 @@ const ENOUGH_LEADER: u32 = 200;
 struct Leader {
     cycle: f32,
     credit: u32,
+    /// The mean error of a cycle, in seconds.
+    jitter: f32,
     first_pulse: usize,
     start: f64,
 }
@@ -30,12 +32,13 @@ struct Leader {
 impl Leader {
     fn hear(&mut self, cycle: f32, pulse: usize, time: f64) {
         if (cycle - self.cycle).abs() < 0.22 * self.cycle {
+            self.jitter += ((cycle - self.cycle).abs() - self.jitter) / 64.0;
             self.cycle += (cycle - self.cycle) / self.credit.clamp(2, 64) as f32;
             self.credit = (self.credit + 1).min(2 * ENOUGH_LEADER);
         } else if self.credit > 6 && cycle < 20.0 * self.cycle {
             self.credit -= 6;
         } else {
-            *self = Self { cycle, credit: 1, first_pulse: pulse, start: time };
+            *self = Self { cycle, credit: 1, jitter: 0.0, first_pulse: pulse, start: time };
         }
     }
 
@@ -46,7 +49,7 @@ impl Leader {
     fn describe(&self, record: Record, sync_pulse: usize) -> Record {
         let timing =
             Timing { leader: self.cycle / 2.0, leader_pulses: (sync_pulse - self.first_pulse) as u32, ..record.timing };
-        Record { start: self.start, timing, ..record }
+        Record { start: self.start, timing, is_noisy: self.jitter > 0.02 * self.cycle, ..record }
     }
 }
 

@@ -49,6 +49,9 @@ fn custom_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
         findings.push(match (record.doubts, record.has_parity()) {
             (0, true) => Finding::note(here, "a custom block; its bytes XOR to 0, as the Spectrum's do"),
             (0, false) => Finding::warning(here, "a custom block with no known checksum; its bytes are as heard"),
+            (doubts, false) if record.is_noisy => {
+                Finding::error(here, format!("the signal is too worn to read: {doubts} bits are doubtful"))
+            }
             (doubts, _) => {
                 Finding::warning(here, format!("a custom block with no known checksum and {doubts} doubtful bits"))
             }

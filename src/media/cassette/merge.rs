@@ -40,20 +40,23 @@ fn combine(mut readings: Vec<Record>) -> Option<Record> {
     Some(best)
 }
 
+/// Whether `scrap` is a false start inside `other`: a click in its leader, or FF bytes taken for a leader.
+fn yields_to(scrap: &Record, other: &Record) -> bool {
+    let is_inside =
+        (other.start - 0.1..other.span.end).contains(&scrap.span.start) && scrap.span.end > other.start + 0.01;
+    let has_own_start = scrap.has_firmware_sync()
+        && (scrap.span.start < other.start || scrap.segments.first().is_some_and(|first| first.is_sound));
+    is_inside
+        && !has_own_start
+        && (merit(scrap) <= merit(other) || other.has_firmware_sync() && !scrap.has_firmware_sync())
+}
+
 /// In order of time, without the scraps that one reading made of what another read better.
 pub(super) fn merge(mut readings: Vec<Record>) -> Vec<Record> {
     readings.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
     let places = readings.chunk_by(|a, b| b.span.start - a.span.start < SAME_PLACE);
     let mut records = Vec::<Record>::new();
     for record in places.filter_map(|same| combine(same.to_vec())) {
-        let yields_to = |scrap: &Record, other: &Record| {
-            // The end of a leader that led nowhere may lie just before the other reading's leader was caught.
-            !scrap.has_crcs()
-                && (other.start - 0.1..other.span.end).contains(&scrap.span.start)
-                && scrap.span.end > other.start + 0.01
-                && merit(scrap) <= merit(other)
-                && !(scrap.has_firmware_sync() && scrap.span.start < other.start)
-        };
         while records.pop_if(|last| yields_to(last, &record)).is_some() {}
         if !records.iter().rev().take(4).any(|earlier| yields_to(&record, earlier)) {
             records.push(record);

@@ -18,6 +18,7 @@ mod record;
 mod recording;
 mod slicer;
 mod tape;
+mod trellis;
 mod volume;
 mod write;
 

@@ -76,13 +76,13 @@ struct Reader<'a> {
     bits: Bits,
     /// The end of the last steady signal.
     end: Mark,
-    /// Where the present run of ones began, and whether a gap came just before.
-    ones_from: (Mark, bool),
-    /// The start of a leader-long run of ones, and the bit at which it ended.
-    suspected_leader: Option<(Mark, usize)>,
+    /// Where the present run of ones began, and where steady signal had ended by then.
+    ones_from: (Mark, Mark),
+    /// `ones_from` of a run as long as a leader, and the bit at which it ended.
+    suspected_leader: Option<((Mark, Mark), usize)>,
     /// Time of pulses too short for a bit that no bit stands for yet.
     owed: f32,
-    last_gap: Option<usize>,
+
     /// The sums and counts of clean zeros and ones.
     totals: [(f64, u32); 2],
 }
@@ -92,37 +92,36 @@ impl Reader<'_> {
         matches!(self.bits.bytes(0, 1)[..], [HEADER_SYNC | DATA_SYNC]) || self.bits.segment_at(8).is_sound
     }
 
+    /// Whether steady signal ended with a sound segment and a trailer.
     fn is_after_trailer(&self) -> bool {
-        let beyond = (self.bits.len().saturating_sub(8)) % SEGMENT_BITS;
-        let start = self.bits.len().checked_sub(beyond + SEGMENT_BITS);
-        (24..80).contains(&beyond)
-            && self.bits.len() - self.ones_from.0.bit >= 24
-            && start.is_some_and(|start| self.bits.segment_at(start).is_sound)
+        let beyond = self.end.bit.saturating_sub(8) % SEGMENT_BITS;
+        let is_closed = |start: usize| {
+            self.bits.bytes(start + SEGMENT_BITS, 3) == [0xFF; 3] && self.bits.segment_at(start).is_sound
+        };
+        ((30..38).contains(&beyond) || (62..70).contains(&beyond))
+            && self.end.bit.checked_sub(beyond + SEGMENT_BITS).is_some_and(is_closed)
     }
 
     /// Ends the record where a leader began. A trailer that ran into it is kept.
-    fn end_at_leader(&mut self, from: Mark, after_gap: bool) {
-        let kept = if after_gap { 0 } else { 8 + 32 - from.bit % 8 };
-        if from.bit <= self.end.bit {
-            let gap_start = self.last_gap.filter(|_| after_gap).unwrap_or(from.bit + kept);
-            self.end = Mark { bit: gap_start.min(from.bit + kept), ..from };
-        }
+    fn end_at_leader(&mut self, (from, steady): (Mark, Mark)) {
+        self.end = if steady.bit == from.bit { Mark { bit: from.bit + 40 - from.bit % 8, ..from } } else { steady };
     }
 
     /// A run of ones is ending at `here`. It was either FF bytes or the next record's leader.
     fn meets_next_record(&mut self, here: Mark) -> bool {
-        let (from, after_gap) = self.ones_from;
+        let (from, steady) = self.ones_from;
         let length = here.bit - from.bit;
         if length < SHORTEST_INNER_LEADER {
             return false;
         }
         let opens = |pulse: usize| opens_record(&self.pulses[pulse..], self.clock.one, length > 1500);
-        if after_gap && length >= 256 || (here.pulse - 1..=here.pulse + 1).any(opens) {
-            self.end_at_leader(from, after_gap);
+        let is_after_gap = from.time - steady.time > f64::from(6.0 * self.clock.one);
+        if (here.pulse - 1..=here.pulse + 1).any(opens) || is_after_gap && length > 256 && !self.looks_like_firmware() {
+            self.end_at_leader(self.ones_from);
             return true;
         }
         if length > 1500 && self.suspected_leader.is_none() {
-            self.suspected_leader = Some((from, here.bit));
+            self.suspected_leader = Some((self.ones_from, here.bit));
         }
         false
     }
@@ -131,15 +130,13 @@ impl Reader<'_> {
     fn bridge_gap(&mut self, here: Mark, first: f32, cycle: f32) -> bool {
         let one = self.clock.one;
         let was_steady = self.clock.streak >= STEADY;
-        if was_steady {
-            self.last_gap = Some(here.bit + 1);
-        }
+
         if was_steady && first < 0.62 * one {
             // The last pulse has no closing edge, so its twin decides the bit.
             self.bits.push(self.clock.judge(2.0 * first), here.time, false);
             self.end = Mark { bit: self.bits.len(), pulse: here.pulse + 1, time: here.time + 2.0 * f64::from(first) };
         }
-        if was_steady && self.is_after_trailer() || cycle > 6.0 * one && !self.looks_like_firmware() {
+        if cycle > 6.0 * one && !self.looks_like_firmware() {
             return false;
         }
         self.clock.streak = 0;
@@ -153,7 +150,11 @@ impl Reader<'_> {
         for pulse in (2..self.pulses.len().saturating_sub(1)).step_by(2) {
             let (first, one) = (self.pulses[pulse], self.clock.one);
             let (cycle, here) = (first + self.pulses[pulse + 1], Mark { bit: self.bits.len(), pulse, time });
-            if time - self.end.time > f64::from(LONGEST_DROPOUT * one) || pulse - self.end.pulse > 40_000 {
+            let unsteady = (time - self.end.time) as f32 / one;
+            if unsteady > LONGEST_DROPOUT
+                || pulse - self.end.pulse > 40_000
+                || unsteady > 6.0 && self.is_after_trailer()
+            {
                 return true;
             }
             time += f64::from(cycle);
@@ -179,11 +180,7 @@ impl Reader<'_> {
                 *total = (total.0 + f64::from(cycle), total.1 + 1);
             }
             if !is_one {
-                let is_near_gap = self.last_gap.is_some()
-                    && self.clock.streak < 6
-                    && self.ones_from.1
-                    && here.bit - self.ones_from.0.bit < 8;
-                self.ones_from = (next, is_gap && cycle > 4.0 * one || is_near_gap);
+                self.ones_from = (next, self.end);
             }
         }
         false
@@ -198,19 +195,19 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
         clock,
         bits: Bits::default(),
         end: start,
-        ones_from: (start, false),
+        ones_from: (start, start),
         suspected_leader: None,
         owed: 0.0,
-        last_gap: None,
+
         totals: [(0.0, 0); 2],
     };
     let is_cut_short = !reader.run(start.time);
     let mut segments = reader.bits.segments();
     if let Some((from, last_bit)) = reader.suspected_leader
-        && segments.first().is_some_and(|first| first.is_sound)
+        && reader.looks_like_firmware()
         && segments.iter().skip(last_bit / SEGMENT_BITS).all(|segment| !segment.is_sound)
     {
-        reader.end_at_leader(from, false);
+        reader.end_at_leader(from);
     }
     // In noise the signal may never have been steady although the CRC holds.
     let sound_end =

@@ -86,6 +86,8 @@ pub(super) struct Record {
     pub segments: Vec<Segment>,
     /// Cycles that were no clean bit.
     pub doubts: usize,
+    /// Even the leader was uneven, so doubts come from wear and not from an unknown coding.
+    pub is_noisy: bool,
     /// The CDT block in which it begins, from 0.
     pub block: Option<usize>,
     /// The bytes are a CDT block's own, not a reading of pulses.

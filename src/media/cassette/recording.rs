@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use super::audio::{Opener, Shape};
 use super::merge::merge;
-use super::record::Record;
-use super::slicer::{Filter, Slicer};
+use super::record::{HEADER_SYNC, Record, SEGMENT_DATA};
+use super::slicer::{Filter, Listener, Slicer};
+use super::trellis::Trellis;
 use crate::finding::Findings;
+use crate::media::cpc::word_at;
 use crate::media::{Input, MediaError};
 use crate::settings::{Limit, Settings};
 
@@ -39,6 +41,41 @@ const SHORTEST_GAP: f64 = 0.3;
 struct Pass {
     stretch: Range<f64>,
     filters: Vec<Filter>,
+    /// The leaders' cycles in seconds, where known, for listening by the shape of bits.
+    periods: Vec<f32>,
+}
+
+impl Pass {
+    fn listeners(&self, rate: u32, first: u64) -> Vec<Box<dyn Listener>> {
+        let slicers =
+            self.filters.iter().map(|&filter| Box::new(Slicer::new(filter, rate, first)) as Box<dyn Listener>);
+        slicers.chain(self.periods.iter().map(|&period| Box::new(Trellis::new(period, rate, first)) as _)).collect()
+    }
+}
+
+/// For each record, whether another reading could add nothing. A data record must be as long as its header says.
+fn finished(records: &[Record]) -> Vec<bool> {
+    let mut stated = 0;
+    let judge = |record: &Record| {
+        let is_header = record.sync() == Some(HEADER_SYNC) && record.is_complete();
+        let next = if is_header { usize::from(word_at(&record.segments[0].bytes, 19)) } else { 0 };
+        let needed = std::mem::replace(&mut stated, next).div_ceil(SEGMENT_DATA);
+        is_header || record.is_complete() && record.body().len() >= needed
+    };
+    records.iter().map(judge).collect()
+}
+
+/// The speeds at which doubtful records were heard, those of the longest leaders first.
+fn periods(doubtful: &[Record]) -> Vec<f32> {
+    let mut by_leader: Vec<_> = doubtful.iter().map(|record| record.timing).collect();
+    by_leader.sort_by_key(|timing| std::cmp::Reverse(timing.leader_pulses.min(4096)));
+    let mut periods = Vec::<f32>::new();
+    for period in by_leader.into_iter().map(|timing| 2.0 * timing.leader) {
+        if periods.len() < 3 && periods.iter().all(|known| (period / known - 1.0).abs() > 0.06) {
+            periods.push(period);
+        }
+    }
+    periods
 }
 
 pub(super) struct Recording<'a> {
@@ -66,7 +103,7 @@ impl<'a> Recording<'a> {
         let (mut records, mut planes) = (Vec::new(), Vec::<Vec<f32>>::new());
         for pass in passes {
             let [from, until] = [pass.stretch.start, pass.stretch.end].map(|time| (time * f64::from(rate)) as u64);
-            let (mut slicers, mut was_flat) = (Vec::<Vec<Slicer>>::new(), Vec::new());
+            let (mut slicers, mut was_flat) = (Vec::new(), Vec::new());
             while let Some(first) = audio.next(from, &mut planes, findings)? {
                 let end = first + planes.first().map_or(0, Vec::len) as u64;
                 if end.saturating_mul(self.shape.channels as u64) > self.most_samples {
@@ -78,8 +115,7 @@ impl<'a> Recording<'a> {
                     }
                     _ => Vec::new(),
                 };
-                let bank = || pass.filters.iter().map(|&filter| Slicer::new(filter, rate, first)).collect();
-                slicers.resize_with(planes.len() + mixed.len(), bank);
+                slicers.resize_with(planes.len() + mixed.len(), || pass.listeners(rate, first));
                 was_flat.resize(slicers.len(), false);
                 for ((samples, bank), was_flat) in planes.iter().chain(&mixed).zip(&mut slicers).zip(&mut was_flat) {
                     let is_flat = samples.len() > 256 && samples.iter().all(|&sample| sample == samples[0]);
@@ -92,7 +128,7 @@ impl<'a> Recording<'a> {
                     break;
                 }
             }
-            records.extend(slicers.into_iter().flatten().flat_map(Slicer::finish));
+            records.extend(slicers.into_iter().flatten().flat_map(Listener::finish));
         }
         Ok(records)
     }
@@ -100,9 +136,10 @@ impl<'a> Recording<'a> {
     /// The stretches between complete records, each with the doubtful records in it.
     fn gaps<'r>(&self, records: &'r [Record]) -> Vec<(Range<f64>, &'r [Record])> {
         let (mut gaps, mut from) = (Vec::new(), 0.0);
-        let mut rest = records;
+        let (mut rest, finished) = (records, finished(records));
         loop {
-            let (doubtful, after) = rest.split_at(rest.iter().position(Record::is_complete).unwrap_or(rest.len()));
+            let count = finished[records.len() - rest.len()..].iter().take_while(|&&finished| !finished).count();
+            let (doubtful, after) = rest.split_at(count);
             let until = after.first().map_or(self.seconds, |next| next.start);
             if until - from > SHORTEST_GAP {
                 gaps.push((from..until + 0.05, doubtful));
@@ -110,6 +147,15 @@ impl<'a> Recording<'a> {
             let Some((complete, after)) = after.split_first() else { return gaps };
             (from, rest) = (complete.span.end, after);
         }
+    }
+
+    /// The stretches in which something was heard but is not sound, each with the speeds heard there.
+    fn suspects(&self, records: &[Record]) -> impl Iterator<Item = (Range<f64>, Vec<f32>)> {
+        self.gaps(records).into_iter().filter_map(|(gap, doubtful)| {
+            // A block takes at most 30 seconds, and its neighbours may have gone unheard.
+            let stretch = gap.start.max(doubtful.first()?.start - 60.0)..gap.end.min(doubtful.last()?.span.end + 60.0);
+            Some((stretch, periods(doubtful)))
+        })
     }
 
     fn retry(&mut self, records: Vec<Record>, passes: &[Pass], mixes: bool) -> Result<Vec<Record>, MediaError> {
@@ -122,21 +168,23 @@ impl<'a> Recording<'a> {
     }
 
     pub fn records(&mut self, findings: &mut Findings) -> Result<Vec<Record>, MediaError> {
-        let records = merge(self.listen(&[Pass { stretch: 0.0..f64::MAX, filters: vec![FIRST] }], false, findings)?);
-        let everywhere = self.gaps(&records).into_iter().map(|(stretch, _)| Pass { stretch, filters: SECOND.to_vec() });
-        let passes: Vec<_> = everywhere.collect();
+        let plain = |stretch, filters: &[Filter]| Pass { stretch, filters: filters.to_vec(), periods: Vec::new() };
+        let records = merge(self.listen(&[plain(0.0..f64::MAX, &[FIRST])], false, findings)?);
+        let passes: Vec<_> = self.gaps(&records).into_iter().map(|(gap, _)| plain(gap, &SECOND)).collect();
         let records = self.retry(records, &passes, false)?;
-        let tailored = self.gaps(&records).into_iter().filter_map(|(gap, doubtful)| {
-            let period = 2.0 * doubtful.iter().max_by_key(|record| record.bytes.len())?.timing.leader;
+        let by_shape = self.suspects(&records).map(|(stretch, periods)| Pass { periods, ..plain(stretch, &[]) });
+        let passes: Vec<_> = by_shape.collect();
+        let records = self.retry(records, &passes, false)?;
+        let tailored = self.suspects(&records).map(|(stretch, mut periods)| {
+            let period = periods[0];
             let scale = |filter: Filter| Filter {
                 low: filter.low / period,
                 high: filter.high / period,
                 lead: filter.lead * period,
                 ..filter
             };
-            // A block takes at most 30 seconds, and its neighbours may have gone unheard.
-            let stretch = gap.start.max(doubtful[0].start - 60.0)..gap.end.min(doubtful.last()?.span.end + 60.0);
-            Some(Pass { stretch, filters: TAILORED.map(scale).to_vec() })
+            periods.truncate(usize::from(self.shape.channels == 2));
+            Pass { periods, ..plain(stretch, &TAILORED.map(scale)) }
         });
         let passes: Vec<_> = tailored.collect();
         self.retry(records, &passes, true)

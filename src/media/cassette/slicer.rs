@@ -11,6 +11,13 @@ const NOISE_FLOOR: f32 = 1e-6;
 /// The level is followed this fast, in seconds.
 const LEVEL_MEMORY: f32 = 0.004;
 
+/// Makes records of one channel's samples.
+pub(super) trait Listener {
+    /// `first_sample` counts from the start of the recording; flat or lost stretches are left out.
+    fn hear(&mut self, samples: &[f32], first_sample: u64);
+    fn finish(self: Box<Self>) -> Vec<Record>;
+}
+
 /// One way to listen. Frequencies are in hertz.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Filter {
@@ -25,14 +32,14 @@ pub(super) struct Filter {
 
 /// A second-order Butterworth section.
 #[derive(Clone, Copy)]
-struct Biquad {
+pub(super) struct Biquad {
     forward: [f32; 3],
     back: [f32; 2],
     state: [f32; 2],
 }
 
 impl Biquad {
-    fn new(corner: f32, is_high_pass: bool) -> Self {
+    pub fn new(corner: f32, is_high_pass: bool) -> Self {
         let k = (PI * corner.min(0.45)).tan();
         let scale = 1.0 / (1.0 + k / FRAC_1_SQRT_2 + k * k);
         let back = [2.0 * (k * k - 1.0) * scale, (1.0 - k / FRAC_1_SQRT_2 + k * k) * scale];
@@ -40,7 +47,7 @@ impl Biquad {
         Self { forward: shape.map(|factor| factor * scale), back, state: [0.0; 2] }
     }
 
-    fn next(&mut self, sample: f32) -> f32 {
+    pub fn next(&mut self, sample: f32) -> f32 {
         let input = sample + BIAS;
         let output = self.forward[0] * input + self.state[0];
         self.state[0] = (self.forward[1] * input + self.state[1]) - self.back[0] * output;
@@ -84,8 +91,10 @@ impl Slicer {
             decoder: Decoder::starting_at(first / f64::from(rate)),
         }
     }
+}
 
-    pub fn hear(&mut self, samples: &[f32], first_sample: u64) {
+impl Listener for Slicer {
+    fn hear(&mut self, samples: &[f32], first_sample: u64) {
         let ([mut high_pass, mut low_pass], mut level) = (self.stages, self.level);
         let (mut before, mut previous) = (self.filtered, self.previous);
         for (index, &sample) in samples.iter().enumerate() {
@@ -106,7 +115,7 @@ impl Slicer {
         (self.stages, self.level, self.filtered, self.previous) = ([high_pass, low_pass], level, before, previous);
     }
 
-    pub fn finish(self) -> Vec<Record> {
+    fn finish(self: Box<Self>) -> Vec<Record> {
         self.decoder.finish()
     }
 }
