@@ -72,6 +72,19 @@ impl Lines {
             self.findings.push(Finding::error(at, "the program breaks off without its end mark"));
             return None;
         };
+        let next_sound =
+            || (offset + HEAD + 1..bytes.len()).find(|&next| bytes[next - 1] == 0 && is_sound(bytes, next));
+        let calls = |line: &Line| elements(&bytes[line.body.clone()]).any(|element| element == [t::CALL]);
+        if length > LONGEST_LINE
+            && self.lines.last().is_some_and(calls)
+            && !end.is_some_and(|end| leads_on(end + 1))
+            && next_sound().is_none()
+        {
+            let message =
+                format!("{} bytes that are no BASIC follow a CALL, in place of the end mark", bytes.len() - offset);
+            self.findings.push(Finding::warning(at, message));
+            return None;
+        }
         let mut keep = |end: usize| self.lines.push(Line { number, body: offset + HEAD..end });
         let declared = offset + length;
         let length_holds = length > HEAD && bytes.get(declared - 1) == Some(&0) && leads_on(declared);
@@ -83,9 +96,11 @@ impl Lines {
             Some(end) if is_sound(bytes, end + 1) || !length_holds && leads_on(end + 1) => {
                 keep(end);
                 let message = format!("line {number} gives its length as {length}, not {}", end + 1 - offset);
-                let finding = match offset {
-                    0 => Finding::warning(at, format!("{message}: damage, or a protection against LIST")),
-                    _ => Finding::error(at, message),
+                // Authors do this at either end of a program, or to make LIST step over whole lines.
+                let finding = if offset == 0 || length_holds || !is_sound(bytes, end + 1) {
+                    Finding::warning(at, format!("{message}: damage, or a protection against LIST"))
+                } else {
+                    Finding::error(at, message)
                 };
                 (finding, Some(end + 1))
             }
@@ -99,7 +114,7 @@ impl Lines {
                 (Finding::error(at, format!("the last element of line {number} is damaged")), Some(declared))
             }
             Some(end) => {
-                let next = (offset + HEAD + 1..bytes.len()).find(|&next| bytes[next - 1] == 0 && is_sound(bytes, next));
+                let next = next_sound();
                 keep(next.map_or(end, |next| end.min(next - 1)));
                 let lost = next.unwrap_or(bytes.len()).saturating_sub(end + 1);
                 (Finding::error(at, format!("line {number} is damaged, and {lost} bytes after it are no lines")), next)

@@ -11,10 +11,10 @@ use crate::machine::cpc::real::{Computed, MathError, Real};
 use crate::machine::cpc::{Time, maths};
 
 /// Estimates, fitted to the recorded times of whole programs.
-const OPERATOR_TIME: Time = 260;
+const OPERATOR_TIME: Time = 370;
 const REAL_SUM_TIME: Time = 250;
 const REAL_PRODUCT_TIME: Time = 700;
-pub(super) const SERIES_TIME: Time = 14_000;
+pub(super) const SERIES_TIME: Time = 19_000;
 
 #[inline(always)]
 fn holds(comparison: u8, order: Ordering) -> bool {

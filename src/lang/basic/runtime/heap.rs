@@ -4,7 +4,7 @@ use super::value::{Descriptor, Value};
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::program;
-use crate::machine::cpc::{Address, Symbols};
+use crate::machine::cpc::{Address, Symbols, Time};
 
 /// The descriptors of strings that no variable owns yet. The one after them is always empty.
 const TEMPORARIES: Address = 0xB07E;
@@ -13,7 +13,10 @@ pub(super) const EMPTY_STRING: Descriptor = Descriptor(TEMPORARIES + 3 * MOST_TE
 const FIRST_SYMBOL: u8 = 240;
 /// The firmware must reach the table of characters while the lower ROM covers what lies below this.
 const LOWEST_SYMBOLS: Address = 0x4000;
+/// BASIC's own memory starts here, with the buffer for a line's tokens.
+const LOWEST_OWN: Address = 0x0040;
 const FILE_BUFFERS: u16 = 4096;
+const ALLOCATION_TIME: Time = 1300;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
@@ -94,6 +97,7 @@ impl Interpreter<'_> {
             return Ok(Span { address: 0, length });
         }
         require(self.has_room(u32::from(length) + u32::from(self.overhead())), BasicError::STRING_SPACE_FULL)?;
+        self.cpc.clock += ALLOCATION_TIME;
         Ok(self.claim(length))
     }
 
@@ -259,6 +263,17 @@ impl Interpreter<'_> {
             self.layout.buffers = Some(self.layout.himem + 1);
         }
         Ok(())
+    }
+
+    /// A binary file must lie outside BASIC's memory. It may take the place of the buffers, and HIMEM then drops to it.
+    pub(super) fn make_room_for_binary(&mut self, start: Address, length: usize) -> Flow {
+        self.make_file_buffers()?;
+        let fits = start > self.layout.himem || usize::from(start) + length <= LOWEST_OWN.into();
+        let taken = self.layout.buffers.take_if(|buffers| fits && (*buffers..*buffers + FILE_BUFFERS).contains(&start));
+        if taken == Some(self.layout.himem + 1) {
+            self.move_himem(start - 1)?;
+        }
+        self.drop_file_buffers().and(require(fits, BasicError::MEMORY_FULL))
     }
 
     /// Buffers that MEMORY has cut off from HIMEM stay for good, which programs use to keep them in place.

@@ -19,9 +19,6 @@ use crate::machine::cpc::events::Events;
 use crate::machine::cpc::maths::Angle;
 use crate::volume::{FileKind, VolumeFile};
 
-/// BASIC's own memory starts here, with the buffer for a line's tokens.
-const LOWEST_OWN: Address = 0x0040;
-
 impl Interpreter<'_> {
     fn stored_program(&self) -> &[u8] {
         self.cpc.memory.range(program::START, self.layout.variables)
@@ -134,11 +131,10 @@ impl Interpreter<'_> {
         self.expect_end()?;
         if file.kind == FileKind::Binary {
             let start = address.unwrap_or(file.load_address);
-            let end = usize::from(start) + file.data.len();
-            require(runs || start > self.layout.himem || end <= LOWEST_OWN.into(), BasicError::MEMORY_FULL)?;
             if runs {
                 return Err(Ending::MachineCode(file.entry_address).into());
             }
+            self.make_room_for_binary(start, file.data.len())?;
             self.cpc.memory.write(start, file.data);
             return Ok(());
         }

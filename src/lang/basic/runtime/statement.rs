@@ -11,7 +11,7 @@ use crate::machine::cpc::maths::Angle;
 use crate::machine::cpc::{Service, Time};
 
 /// An estimate, fitted to the recorded times of whole programs.
-const STATEMENT_TIME: Time = 520;
+const STATEMENT_TIME: Time = 680;
 const MOST_PARAMETERS: u8 = 32;
 
 impl Interpreter<'_> {
