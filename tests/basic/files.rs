@@ -1,0 +1,71 @@
+//! Files on the medium that a program came from. The expected values are worked out.
+
+use crate::support::{Desk, shared};
+use crate::{prints, run};
+
+#[test]
+fn what_is_written_is_read_back() {
+    let source = "10 OPENOUT \"d\":WRITE #9,1.5,\"a,b\":PRINT #9,2;3:PRINT #9,\"x, y\":h=HIMEM:CLOSEOUT\n\
+                  20 OPENIN \"D\":INPUT #9,a,b$,c,d:LINE INPUT #9,e$:PRINT a;b$;c;d;e$;EOF:CLOSEIN:PRINT HIMEM-h";
+    prints(source, " 1.5 a,b 2  3 x, y-1 \n 4096 \n");
+}
+
+#[test]
+fn a_missing_file_can_be_trapped() {
+    prints("10 ON ERROR GOTO 20:OPENIN \"no\"\n20 PRINT ERR;DERR:END", "\nNO      .    not found\n 32  146 \n");
+    run("10 RUN \"no\"").exits(1).says("no such file");
+}
+
+#[test]
+fn chain_merge_keeps_variables_and_deletes_lines() {
+    let source = "10 OPENOUT \"m\":PRINT #9,\"40 PRINT a$;n(2)\":CLOSEOUT\n20 a$=\"kept\":n(2)=5\n\
+                  30 CHAIN MERGE \"m\",40,DELETE 10-35\n35 REM\n50 LIST";
+    prints(source, "kept 5 \n40 PRINT a$;n(2)\n50 LIST\n");
+}
+
+#[test]
+fn a_binary_file_may_take_the_place_of_the_buffers() {
+    let source = "10 POKE &C000,7:SAVE \"b\",b,&C000,1:LOAD \"b\",&A400:PRINT PEEK(&A400);HEX$(HIMEM):LOAD \"b\",&4000";
+    assert_eq!(run(source).exits(1).text(), " 7 A3FF\nMemory full in 10\n");
+}
+
+#[test]
+fn bar_commands_rename_and_erase() {
+    let source = "10 SAVE \"a\":SAVE \"a\":SAVE \"b\",a:|REN,\"c.bas\",\"a.bas\":p$=\"*.bak\":|ERA,@p$:CAT";
+    prints(source, "\nDrive A: user  0\n\nB       .      1K   C       .BAS   1K\n\n176K free\n\n");
+}
+
+#[test]
+fn programs_run_each_other_and_write_to_a_copy_of_their_medium() {
+    for format in ["dsk", "cdt"] {
+        let desk = Desk::new();
+        desk.write("ONE.BAS", "10 PRINT 1:RUN \"TWO.BAS\"\n").write("TWO.BAS", "10 PRINT 2:SAVE \"NEW.BAS\"\n");
+        desk.run(["encode", "ONE.BAS", "TWO.BAS", "--format", format, "-o", "old"]).exits(0);
+        let before = desk.read("old");
+        assert_eq!(desk.run(["run", "old", "ONE.BAS", "--save-medium", "new"]).exits(0).text(), " 1 \n 2 \n");
+        assert_eq!(desk.run(["decode", "new", "NEW.BAS"]).exits(0).text(), "10 PRINT 2:SAVE \"NEW.BAS\"\n");
+        assert_eq!(desk.read("old"), before);
+    }
+}
+
+#[test]
+#[ignore = "needs the outside samples"]
+fn programs_on_real_media_list_and_run() {
+    let (desk, mut count) = (Desk::new(), 0);
+    let folders = ["dsk", "cdt"].map(|kind| std::fs::read_dir(shared().join("samples/cpc-media").join(kind)).unwrap());
+    for medium in folders.into_iter().flatten().map(|entry| entry.unwrap().path().display().to_string()) {
+        let members: Vec<serde_json::Value> =
+            serde_json::from_slice(&desk.run(["ls", &medium, "--json"]).stdout).unwrap_or_default();
+        for member in members.iter().filter(|member| member["type"].as_str().is_some_and(|kind| kind.contains("basic")))
+        {
+            let name = member["name"].as_str().unwrap();
+            let listing = desk.run(["decode", &medium, name]);
+            // These files only test a tape writer: their few bytes are no program.
+            assert!(listing.code == 0 || medium.ends_with("sjasm-basic.cdt"), "{medium} {name}: {}", listing.stderr);
+            let ran = desk.run(["run", &medium, name, "--max-steps", "100K"]);
+            assert!(ran.code <= 1 && !ran.stderr.contains("Syntax error"), "{medium} {name}: {}", ran.stderr);
+            count += 1;
+        }
+    }
+    assert!(count > 100, "{count}");
+}
