@@ -79,14 +79,15 @@ fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
     let cycle = |at: usize| pulses.get(at..at + 2).map_or(f32::MAX, |cycle| cycle[0] + cycle[1]);
     let opens = |at: usize, any_sync| reading::opens_record(pulses.get(at..).unwrap_or_default(), one, any_sync);
     let leader_like = (4..132).filter(|&at| (cycle(at) - one).abs() < 0.22 * one).count();
-    let shortest = usize::from(cycle(1) < cycle(0));
-    match [shortest, 1 - shortest].into_iter().chain(2..SYNC_SEARCH).find(|&at| opens(at, false)) {
-        None if leader_like >= 120 => {
-            // A Spectrum data block begins with the flag FF, and its ones are shorter than its leader.
-            let is_zero_bit = (0.28 * one..0.56 * one).contains(&cycle(shortest)) && cycle(shortest + 2) > 0.7 * one;
-            (is_zero_bit && opens(shortest, true)).then_some(shortest)
-        }
-        None => Some(shortest),
+    // The two pulses of a bit are alike, so the right pairing is the one with the smaller differences.
+    let unevenness = |at: usize| -> f32 {
+        let pairs = pulses[at..].chunks_exact(2).take(128).take_while(|pair| pair[0] + pair[1] < 1.6 * one);
+        pairs.map(|pair| (pair[0] - pair[1]).powi(2)).sum()
+    };
+    let paired = usize::from(unevenness(1) < unevenness(0));
+    match [paired, 1 - paired].into_iter().chain(2..SYNC_SEARCH).find(|&at| opens(at, false)) {
+        None if leader_like >= 120 => opens(paired, true).then_some(paired),
+        None => Some(paired),
         verified => verified,
     }
 }
@@ -106,7 +107,7 @@ fn read_record(pulses: &[f32], time: f64, leader: f32) -> Reading {
 fn is_worth_keeping(record: &Record) -> bool {
     let is_clean =
         record.doubts * 2 < record.bytes.len() || record.doubts < record.bytes.len() * 4 && record.bytes.len() >= 64;
-    let is_varied = record.bytes.iter().skip(2).filter(|&&byte| byte != 0xFF).count() * 16 > record.bytes.len();
+    let is_varied = record.bytes.iter().map(|byte| byte.count_zeros() as usize).sum::<usize>() > record.bytes.len();
     record.sound_segments() > 0
         || record.has_firmware_sync() && record.timing.leader_pulses > 1000
         || is_clean && (is_varied || record.doubts == 0 && record.bytes.len() > 1)

@@ -16,8 +16,10 @@ fn merit(record: &Record) -> impl Ord + use<> {
 /// Takes each segment from whichever reading has it sound.
 fn combine(mut readings: Vec<Record>) -> Option<Record> {
     readings.sort_by_key(|reading| Reverse(merit(reading)));
+    let start = readings.iter().map(|reading| reading.start).fold(f64::MAX, f64::min);
     let mut readings = readings.into_iter();
     let (mut best, mut disputed) = (readings.next()?, Vec::new());
+    best.start = start.max(best.span.start - f64::from(4200.0 * best.timing.leader)).min(best.start);
     for other in readings.filter(Record::has_crcs) {
         let (is_complete, reach) = (other.is_complete(), other.body().len());
         for (index, segment) in other.segments.into_iter().enumerate() {
@@ -54,6 +56,7 @@ fn yields_to(scrap: &Record, other: &Record) -> bool {
 /// In order of time, without the scraps that one reading made of what another read better.
 pub(super) fn merge(mut readings: Vec<Record>) -> Vec<Record> {
     readings.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
+    
     let places = readings.chunk_by(|a, b| b.span.start - a.span.start < SAME_PLACE);
     let mut records = Vec::<Record>::new();
     for record in places.filter_map(|same| combine(same.to_vec())) {

@@ -80,6 +80,7 @@ struct Reader<'a> {
     ones_from: (Mark, Mark),
     /// `ones_from` of a run as long as a leader, and the bit at which it ended.
     suspected_leader: Option<((Mark, Mark), usize)>,
+    header_end: Option<Mark>,
     /// Time of pulses too short for a bit that no bit stands for yet.
     owed: f32,
 
@@ -105,6 +106,21 @@ impl Reader<'_> {
     /// Ends the record where a leader began. A trailer that ran into it is kept.
     fn end_at_leader(&mut self, (from, steady): (Mark, Mark)) {
         self.end = if steady.bit == from.bit { Mark { bit: from.bit + 40 - from.bit % 8, ..from } } else { steady };
+    }
+
+    /// A header has one segment, so mostly ones after it are the data's leader, however worn.
+    fn has_overrun_header(&mut self, here: Mark) -> bool {
+        const HEADER_BITS: usize = 8 + SEGMENT_BITS + 32;
+        if here.bit <= HEADER_BITS {
+            self.header_end = Some(here);
+        }
+        let Some(end) = self.header_end.take_if(|_| here.bit > HEADER_BITS + 1024) else { return false };
+        let zeros: u32 = self.bits.bytes(here.bit - 512, 64).iter().map(|byte| byte.count_zeros()).sum();
+        let has_overrun = self.bits.bytes(0, 1) == [HEADER_SYNC] && zeros < 48;
+        if has_overrun && self.end.bit > end.bit {
+            self.end = end;
+        }
+        has_overrun
     }
 
     /// A run of ones is ending at `here`. It was either FF bytes or the next record's leader.
@@ -157,6 +173,9 @@ impl Reader<'_> {
             {
                 return true;
             }
+            if self.has_overrun_header(here) {
+                return true;
+            }
             time += f64::from(cycle);
             let is_gap = cycle > 1.6 * one;
             if cycle < 0.85 * one && self.meets_next_record(here) || is_gap && !self.bridge_gap(here, first, cycle) {
@@ -197,6 +216,7 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
         end: start,
         ones_from: (start, start),
         suspected_leader: None,
+        header_end: None,
         owed: 0.0,
 
         totals: [(0.0, 0); 2],
@@ -205,9 +225,10 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
     let mut segments = reader.bits.segments();
     if let Some((from, last_bit)) = reader.suspected_leader
         && reader.looks_like_firmware()
-        && segments.iter().skip(last_bit / SEGMENT_BITS).all(|segment| !segment.is_sound)
+        && segments.get((last_bit - 8) / SEGMENT_BITS).is_none_or(|segment| !segment.is_sound)
     {
         reader.end_at_leader(from);
+        segments.truncate(reader.end.bit / SEGMENT_BITS + 1);
     }
     // In noise the signal may never have been steady although the CRC holds.
     let sound_end =

@@ -144,6 +144,8 @@ fn vouched_for(mut record: Record) -> Option<Record> {
         rest.bytes.truncate(if rest.bytes.starts_with(&[0xFF; 3]) { 3 } else { 0 });
     }
     record.bytes.truncate(1 + record.segments.iter().map(|segment| segment.bytes.len()).sum::<usize>());
+    // Its damaged segments are guesses, so any other reading of them is to be preferred.
+    record.doubts = 2 * record.bytes.len();
     (record.segments[0].is_sound || record.has_firmware_sync()).then_some(record)
 }
 
