@@ -110,6 +110,7 @@ fn dump_and_trace() {
 fn sources_from_word_processors() {
     prints("\u{FEFF}10\u{A0}PRINT\t“a”;2–1 ’ Größe\r\n\r\n\u{1A}", "a 1 \n");
     run("10 PRINT \"Größe\"").exits(1).says("no character U+00F6");
+    run("\n").exits(0).says("no lines");
     run("10 PRINT 1\nPRINT 2").exits(1).says("line 2: Direct command found");
     run(&format!("10 {}", "a=1:".repeat(50))).exits(1).says("Line too long");
 }

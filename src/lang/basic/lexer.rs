@@ -288,6 +288,9 @@ pub(super) fn tokenise(text: &str, version: Version) -> (Vec<u8>, Findings) {
         }
         line.enter_into(&mut lines);
     }
+    if lines.is_empty() && !findings.has_errors() {
+        findings.push(Finding::warning(Position::Whole, "the program has no lines"));
+    }
     let stored = program::assemble(&lines);
     if stored.len() > program::LARGEST {
         findings.push(super::rom_error(Position::Whole, BasicError::MEMORY_FULL, None, version));
