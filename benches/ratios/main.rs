@@ -1,5 +1,7 @@
 //! Every benchmark beside its peer: `cargo bench`, or `cargo bench -- NAME...` for some.
 
+mod basic;
+mod cassette;
 mod convert;
 mod harness;
 mod ps440;
@@ -10,7 +12,8 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[("ps440", ps440::run), ("convert", convert::run)];
+const BENCHMARKS: &[(&str, Benchmark)] =
+    &[("ps440", ps440::run), ("convert", convert::run), ("basic", basic::run), ("cassette", cassette::run)];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
