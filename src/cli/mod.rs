@@ -3,6 +3,7 @@
 mod arguments;
 mod codepages;
 mod convert;
+mod extras;
 mod media;
 mod messages;
 mod new_case;
@@ -33,6 +34,9 @@ enum Command {
     NewCase(new_case::NewCase),
     Codepages(codepages::Codepages),
     Formats(media::Formats),
+    Examples(extras::Examples),
+    Completions(extras::Completions),
+    Man(extras::Man),
 }
 
 /// How a command that ran to its end went.
@@ -56,6 +60,9 @@ impl Command {
             Self::Verify(command) => command.execute(options),
             Self::NewCase(command) => command.execute(),
             Self::Codepages(command) => command.execute(),
+            Self::Examples(command) => command.execute(),
+            Self::Completions(command) => command.execute(),
+            Self::Man(command) => command.execute(),
             Self::Formats(command) => command.execute(),
         }
     }
