@@ -11,7 +11,7 @@ use crate::media::MediaError;
 
 pub(super) const SIGNATURE: &[u8] = b"ZXTape!\x1A";
 pub(super) const T_STATES: f64 = 3_500_000.0;
-const HEADER: usize = 10;
+pub(super) const HEADER: usize = 10;
 /// Far beyond any tape; a file of one-byte blocks must not fill the memory.
 const MOST_BLOCKS: usize = 200_000;
 

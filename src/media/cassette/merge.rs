@@ -56,7 +56,7 @@ fn yields_to(scrap: &Record, other: &Record) -> bool {
 /// In order of time, without the scraps that one reading made of what another read better.
 pub(super) fn merge(mut readings: Vec<Record>) -> Vec<Record> {
     readings.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-    
+
     let places = readings.chunk_by(|a, b| b.span.start - a.span.start < SAME_PLACE);
     let mut records = Vec::<Record>::new();
     for record in places.filter_map(|same| combine(same.to_vec())) {

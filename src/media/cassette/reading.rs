@@ -136,10 +136,23 @@ impl Reader<'_> {
             self.end_at_leader(self.ones_from);
             return true;
         }
-        if length > 1500 && self.suspected_leader.is_none() {
+        if length > 1500 && self.suspected_leader.is_none() && self.looks_like_firmware() {
             self.suspected_leader = Some((self.ones_from, here.bit));
         }
         false
+    }
+
+    /// A long run of ones that no sound segment covers was a leader. Returns whether the record has ended there.
+    fn settle_suspicion(&mut self) -> bool {
+        let Some((from, last_bit)) = self.suspected_leader.take() else { return false };
+        let index = (last_bit - 8) / SEGMENT_BITS;
+        let was_data = self.bits.segment_at(8 + index * SEGMENT_BITS).is_sound
+            || self.bits.segments().get(index).is_some_and(|segment| segment.is_sound);
+        if !was_data {
+            self.end_at_leader(from);
+            self.bits.truncate(self.end.bit);
+        }
+        !was_data
     }
 
     /// Returns whether the record may go on.
@@ -173,7 +186,8 @@ impl Reader<'_> {
             {
                 return true;
             }
-            if self.has_overrun_header(here) {
+            let is_due = self.suspected_leader.is_some_and(|(_, bit)| here.bit > bit + SEGMENT_BITS + 200);
+            if self.has_overrun_header(here) || is_due && self.settle_suspicion() {
                 return true;
             }
             time += f64::from(cycle);
@@ -222,14 +236,8 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
         totals: [(0.0, 0); 2],
     };
     let is_cut_short = !reader.run(start.time);
+    reader.settle_suspicion();
     let mut segments = reader.bits.segments();
-    if let Some((from, last_bit)) = reader.suspected_leader
-        && reader.looks_like_firmware()
-        && segments.get((last_bit - 8) / SEGMENT_BITS).is_none_or(|segment| !segment.is_sound)
-    {
-        reader.end_at_leader(from);
-        segments.truncate(reader.end.bit / SEGMENT_BITS + 1);
-    }
     // In noise the signal may never have been steady although the CRC holds.
     let sound_end =
         segments.iter().rposition(|segment| segment.is_sound).map_or(0, |last| 8 + (last + 1) * SEGMENT_BITS);

@@ -43,13 +43,16 @@ struct Pass {
     filters: Vec<Filter>,
     /// The leaders' cycles in seconds, where known, for listening by the shape of bits.
     periods: Vec<f32>,
+    stiffness: f32,
 }
 
 impl Pass {
     fn listeners(&self, rate: u32, first: u64) -> Vec<Box<dyn Listener>> {
         let slicers =
             self.filters.iter().map(|&filter| Box::new(Slicer::new(filter, rate, first)) as Box<dyn Listener>);
-        slicers.chain(self.periods.iter().map(|&period| Box::new(Trellis::new(period, rate, first)) as _)).collect()
+        slicers
+            .chain(self.periods.iter().map(|&period| Box::new(Trellis::new(period, self.stiffness, rate, first)) as _))
+            .collect()
     }
 }
 
@@ -168,7 +171,12 @@ impl<'a> Recording<'a> {
     }
 
     pub fn records(&mut self, findings: &mut Findings) -> Result<Vec<Record>, MediaError> {
-        let plain = |stretch, filters: &[Filter]| Pass { stretch, filters: filters.to_vec(), periods: Vec::new() };
+        let plain = |stretch, filters: &[Filter]| Pass {
+            stretch,
+            filters: filters.to_vec(),
+            periods: Vec::new(),
+            stiffness: 1.0,
+        };
         let records = merge(self.listen(&[plain(0.0..f64::MAX, &[FIRST])], false, findings)?);
         let passes: Vec<_> = self.gaps(&records).into_iter().map(|(gap, _)| plain(gap, &SECOND)).collect();
         let records = self.retry(records, &passes, false)?;
@@ -183,8 +191,8 @@ impl<'a> Recording<'a> {
                 lead: filter.lead * period,
                 ..filter
             };
-            periods.truncate(usize::from(self.shape.channels == 2));
-            Pass { periods, ..plain(stretch, &TAILORED.map(scale)) }
+            periods.truncate(1);
+            Pass { periods, stiffness: 4.0, ..plain(stretch, &TAILORED.map(scale)) }
         });
         let passes: Vec<_> = tailored.collect();
         self.retry(records, &passes, true)

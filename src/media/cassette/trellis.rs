@@ -20,6 +20,7 @@ const UNSETTLED: usize = 1 << 10;
 /// The search for one polarity.
 struct Search {
     sign: f32,
+    stiffness: f32,
     /// For each step, the merit of the best row of bits that ends there, and the length of its last bit.
     merits: Vec<f32>,
     lengths: Vec<u8>,
@@ -35,7 +36,8 @@ impl Search {
             for (length, cost) in BITS {
                 let start = end - length;
                 let middle = areas[start + length / 2] + areas[start + length.div_ceil(2)];
-                let merit = self.merits[start] + self.sign * (middle - areas[start] - areas[end]) - cost;
+                let merit =
+                    self.merits[start] + self.sign * (middle - areas[start] - areas[end]) - cost * self.stiffness;
                 (best, best_length) = if merit > best { (merit, length) } else { (best, best_length) };
             }
             self.merits.push(best);
@@ -81,11 +83,12 @@ pub(super) struct Trellis {
 }
 
 impl Trellis {
-    /// `period` is the leader's cycle in seconds.
-    pub fn new(period: f32, rate: u32, first_sample: u64) -> Self {
+    /// `period` is the leader's cycle in seconds. More `stiffness` bears more hiss and less change of speed.
+    pub fn new(period: f32, stiffness: f32, rate: u32, first_sample: u64) -> Self {
         let (step_time, rate) = (f64::from(period) / GRID, f64::from(rate));
         let search = |sign| Search {
             sign,
+            stiffness,
             merits: vec![0.0; LONGEST + 1],
             lengths: vec![0; LONGEST + 1],
             settled: LONGEST,

@@ -83,7 +83,10 @@ pub(super) fn append_file(cdt: &mut Vec<u8>, file: &CpcFile, baud: u32) {
 /// A CDT keeps its own blocks. A recording is written afresh, with even pulses at its measured speed.
 pub(super) fn append_tape(cdt: &mut Vec<u8>, tape: &Tape, baud: Option<u32>) {
     if let (Some(own), None) = (&tape.cdt, baud) {
-        return cdt.extend(&own[10..]);
+        if *cdt == empty_cdt() {
+            cdt.truncate(cdt::HEADER);
+        }
+        return cdt.extend(&own[cdt::HEADER..]);
     }
     let even = |one: f32| baud.map_or(Timing::firmware(one), firmware_timing);
     let mut timed = Vec::new();

@@ -6,7 +6,7 @@ use super::Disk;
 use super::image::{Container, Image};
 use super::layout::{LAYOUTS, Layout};
 use super::volume::DiskVolume;
-use crate::finding::{Finding, Findings, Position};
+use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::cpc::file::CpcFile;
 use crate::media::cpc::header::Header;
 use crate::media::cpc::{intake, names};
@@ -55,6 +55,11 @@ pub(super) fn encode(
     let (mut volume, added) = match first.filter(|_| chosen.is_none() && !options.settings.flag(&intake::FILE_TYPE)) {
         Some(disk) => {
             // Sectors keep their status, so damage stays visible in the copy.
+            let faults = disk.findings.iter().filter(|finding| finding.severity >= Severity::Warning);
+            findings.extend(faults.map(|fault| Finding { severity: Severity::Warning, ..fault.clone() }));
+            if memchr::memmem::find(&disk.image.bytes, b"Offset-Info\r\n").is_some() {
+                findings.push(Finding::warning(Position::Whole, "the sectors' positions (Offset-Info) are not copied"));
+            }
             let layout = match disk.sides.first() {
                 _ if items.len() == 1 => return disk.image.write(container),
                 Some(side) if side.side == 0 => side.layout,

@@ -1,0 +1,12 @@
+//! CPC disks, cassettes and snapshots, through the binary.
+
+mod audio;
+mod cassettes;
+mod disks;
+mod known_faults;
+mod made;
+mod outside;
+mod readable;
+mod round_trips;
+#[path = "../support/mod.rs"]
+mod support;
