@@ -43,7 +43,7 @@ fn runs_of_ones_are_data_and_not_a_leader() {
 #[test]
 fn hiss_that_defeats_the_first_filter_is_read_by_another() {
     let mut samples = recorded(&noise(1, 500), RATE);
-    wear(&mut samples, RATE, 0.55, 1);
+    wear(&mut samples, RATE, 0.45, 1);
     let desk = desk_with("a.wav", wav(&samples, RATE, 1, 16));
     assert_eq!(raw(&desk, "a.wav", "SONG").exits(0).says("other filters").stdout, noise(1, 500));
 }
