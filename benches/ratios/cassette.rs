@@ -28,7 +28,7 @@ fn record(bench: &Bench, name: &str, channels: u16, hiss: f32) {
 pub fn run(bench: &mut Bench) {
     let mut random = fastrand::Rng::with_seed(0);
     let files: Vec<(String, Vec<u8>)> =
-        (0..FILES).map(|index| (format!("F{index}"), (0..42_000).map(|_| random.u8(..)).collect())).collect();
+        (0..FILES).map(|index| (format!("F{index}"), (0..37_500).map(|_| random.u8(..)).collect())).collect();
     files.iter().for_each(|(name, bytes)| bench.write(name, bytes));
     let mut encode =
         bench.lochwerk(&["encode", "--format", "wav", "--baud", "2000", "--file-type", "binary", "-o", "tape.wav"]);

@@ -49,7 +49,7 @@ impl Leader {
     fn describe(&self, record: Record, sync_pulse: usize) -> Record {
         let timing =
             Timing { leader: self.cycle / 2.0, leader_pulses: (sync_pulse - self.first_pulse) as u32, ..record.timing };
-        Record { start: self.start, timing, is_noisy: self.jitter > 0.02 * self.cycle, ..record }
+        Record { start: self.start, timing, is_noisy: self.jitter > 0.03 * self.cycle, ..record }
     }
 }
 

@@ -23,15 +23,17 @@ pub(super) fn too_long(time: f64) -> Finding {
         .with_help(MAX_PULSES.advice())
 }
 
+/// A call block, and how many of its calls are made.
+type Call = (usize, usize);
+
 /// Where playing goes after each block.
 #[derive(Default)]
 struct Course {
     /// The first block of the loop and the passes left.
     repeat: Option<(usize, u16)>,
-    /// The call block and how many of its calls are made.
-    call: Option<(usize, usize)>,
+    call: Option<Call>,
     /// A jump taken twice in the same state is taken for ever.
-    jumps: HashSet<(usize, u16, Option<(usize, usize)>)>,
+    jumps: HashSet<(usize, u16, Option<Call>)>,
 }
 
 impl Course {

@@ -63,7 +63,12 @@ fn finished(records: &[Record]) -> Vec<bool> {
         let is_header = record.sync() == Some(HEADER_SYNC) && record.is_complete();
         let next = if is_header { usize::from(word_at(&record.segments[0].bytes, 19)) } else { 0 };
         let needed = std::mem::replace(&mut stated, next).div_ceil(SEGMENT_DATA);
-        is_header || record.is_complete() && record.body().len() >= needed
+        let is_clean_custom = record.doubts == 0
+            && record.bytes.len() >= 16
+            && !record.has_firmware_sync()
+            && !record.has_crcs()
+            && !record.bytes.ends_with(&[0xFF; 3]);
+        is_header || is_clean_custom || record.is_complete() && record.body().len() >= needed
     };
     records.iter().map(judge).collect()
 }

@@ -17,7 +17,15 @@ impl Image {
         let places = (0..layout.cylinders).flat_map(|cylinder| (0..layout.sides).map(move |head| (cylinder, head)));
         let tracks = places.map(|(cylinder, head)| {
             let ids = (0..count).map(|place| layout.first_id + place / 2 + place % 2 * count.div_ceil(2));
-            let sectors = ids.map(|id| Sector { cylinder, head, id, size_code: 2, status: [0; 2], data: 0..SECTOR });
+            let sectors = ids.map(|id| Sector {
+                cylinder,
+                head,
+                id,
+                size_code: 2,
+                status: [0; 2],
+                is_shifted: false,
+                data: 0..SECTOR,
+            });
             Track { parameters: [0, 0, 2, count, gap, FILLER], sectors: sectors.collect() }
         });
         let model = Self { container, bytes: vec![FILLER; SECTOR], sides: layout.sides, tracks: tracks.collect() };
@@ -40,7 +48,9 @@ impl Image {
                 }
             };
             block.extend([sector.cylinder, sector.head, sector.id, sector.size_code]);
-            block.extend(sector.status.into_iter().chain(stored.to_le_bytes()));
+            // A CRC error is the nearest that the container has to "these bytes may be wrong".
+            let status = sector.status.map(|status| status | if sector.is_shifted { 0x20 } else { 0 });
+            block.extend(status.into_iter().chain(stored.to_le_bytes()));
         }
         block.resize((SECTOR_LIST + 8 * track.sectors.len()).next_multiple_of(BLOCK), 0);
         track.sectors.iter().for_each(|sector| block.extend(&self.bytes[sector.data.clone()]));

@@ -43,6 +43,8 @@ pub(super) struct Sector {
     pub size_code: u8,
     /// The controller's status registers 1 and 2.
     pub status: [u8; 2],
+    /// Its track lost or gained bytes in the image, so `data` may be the wrong place.
+    pub is_shifted: bool,
     /// In the image's bytes.
     pub data: Range<usize>,
 }
@@ -59,6 +61,7 @@ impl Sector {
     /// What the controller complained of. A deleted-data mark and "end of cylinder" are harmless.
     pub fn fault(&self) -> Option<&'static str> {
         match self.status {
+            _ if self.is_shifted => Some("bytes of the sector's track are lost or doubled in the image"),
             _ if self.is_weak() => Some("the sector is weak: it has a CRC error and several readings"),
             [_, second] if second & 0x20 != 0 => Some("the sector's data has a CRC error"),
             [first, _] if first & 0x20 != 0 => Some("the sector's id has a CRC error"),
@@ -214,7 +217,15 @@ impl Image {
             };
             end += stored;
             let (cylinder, head, id, size_code) = (entry[0], entry[1], entry[2], entry[3]);
-            Sector { cylinder, head, id, size_code, status: [entry[4], entry[5]], data: end - stored..end }
+            Sector {
+                cylinder,
+                head,
+                id,
+                size_code,
+                status: [entry[4], entry[5]],
+                is_shifted: false,
+                data: end - stored..end,
+            }
         });
         (Track { parameters: *parameters, sectors: sectors.collect() }, end)
     }
@@ -223,7 +234,10 @@ impl Image {
     fn read_track(&mut self, index: usize, offset: usize, declared: Option<usize>, findings: &mut Findings) -> usize {
         let ((cylinder, side), here) = (self.place(index), Position::Offset(offset as u64));
         let (mut track, data_end) = self.sector_list(offset);
-        let is_boundary = |end: usize| end == self.bytes.len() || is_track_at(&self.bytes, end);
+        let is_boundary = |end: usize| {
+            is_track_at(&self.bytes, end)
+                || self.bytes.get(end..).is_some_and(|rest| rest.is_empty() || rest.starts_with(b"Offset-Info"))
+        };
         let padded_end = offset + (data_end - offset).next_multiple_of(BLOCK);
         let mut end = declared.map_or(padded_end, |size| offset + size);
         let mut trusted_end = end;
@@ -240,7 +254,7 @@ impl Image {
                 let message =
                     format!("track {cylinder}, side {side} takes {} bytes, not {}", next - offset, end - offset);
                 findings.push(Finding::error(here, message));
-                track.sectors.iter_mut().for_each(|sector| sector.status[0] |= 0x04);
+                track.sectors.iter_mut().for_each(|sector| sector.is_shifted = true);
                 (end, trusted_end) = (next, next);
             }
         }
