@@ -175,6 +175,12 @@ impl<'a> Recording<'a> {
         Ok(merge(records.into_iter().chain(again).collect()))
     }
 
+    fn retry_by_shape(&mut self, records: Vec<Record>) -> Result<Vec<Record>, MediaError> {
+        let by_shape = |(stretch, periods)| Pass { stretch, filters: Vec::new(), periods, stiffness: 1.0 };
+        let passes: Vec<_> = self.suspects(&records).map(by_shape).collect();
+        self.retry(records, &passes, false)
+    }
+
     pub fn records(&mut self, findings: &mut Findings) -> Result<Vec<Record>, MediaError> {
         let plain = |stretch, filters: &[Filter]| Pass {
             stretch,
@@ -183,11 +189,11 @@ impl<'a> Recording<'a> {
             stiffness: 1.0,
         };
         let records = merge(self.listen(&[plain(0.0..f64::MAX, &[FIRST])], false, findings)?);
+        let records = self.retry_by_shape(records)?;
         let passes: Vec<_> = self.gaps(&records).into_iter().map(|(gap, _)| plain(gap, &SECOND)).collect();
         let records = self.retry(records, &passes, false)?;
-        let by_shape = self.suspects(&records).map(|(stretch, periods)| Pass { periods, ..plain(stretch, &[]) });
-        let passes: Vec<_> = by_shape.collect();
-        let records = self.retry(records, &passes, false)?;
+        // The other filters may have found further leaders.
+        let records = self.retry_by_shape(records)?;
         let tailored = self.suspects(&records).map(|(stretch, mut periods)| {
             let period = periods[0];
             let scale = |filter: Filter| Filter {
