@@ -43,13 +43,16 @@ struct Pass {
     filters: Vec<Filter>,
     /// The leaders' cycles in seconds, where known, for listening by the shape of bits.
     periods: Vec<f32>,
+    stiffness: f32,
 }
 
 impl Pass {
     fn listeners(&self, rate: u32, first: u64) -> Vec<Box<dyn Listener>> {
         let slicers =
             self.filters.iter().map(|&filter| Box::new(Slicer::new(filter, rate, first)) as Box<dyn Listener>);
-        slicers.chain(self.periods.iter().map(|&period| Box::new(Trellis::new(period, rate, first)) as _)).collect()
+        slicers
+            .chain(self.periods.iter().map(|&period| Box::new(Trellis::new(period, self.stiffness, rate, first)) as _))
+            .collect()
     }
 }
 
@@ -60,7 +63,12 @@ fn finished(records: &[Record]) -> Vec<bool> {
         let is_header = record.sync() == Some(HEADER_SYNC) && record.is_complete();
         let next = if is_header { usize::from(word_at(&record.segments[0].bytes, 19)) } else { 0 };
         let needed = std::mem::replace(&mut stated, next).div_ceil(SEGMENT_DATA);
-        is_header || record.is_complete() && record.body().len() >= needed
+        let is_clean_custom = record.doubts == 0
+            && record.bytes.len() >= 16
+            && !record.has_firmware_sync()
+            && !record.has_crcs()
+            && !record.bytes.ends_with(&[0xFF; 3]);
+        is_header || is_clean_custom || record.is_complete() && record.body().len() >= needed
     };
     records.iter().map(judge).collect()
 }
@@ -167,14 +175,25 @@ impl<'a> Recording<'a> {
         Ok(merge(records.into_iter().chain(again).collect()))
     }
 
+    fn retry_by_shape(&mut self, records: Vec<Record>) -> Result<Vec<Record>, MediaError> {
+        let by_shape = |(stretch, periods)| Pass { stretch, filters: Vec::new(), periods, stiffness: 1.0 };
+        let passes: Vec<_> = self.suspects(&records).map(by_shape).collect();
+        self.retry(records, &passes, false)
+    }
+
     pub fn records(&mut self, findings: &mut Findings) -> Result<Vec<Record>, MediaError> {
-        let plain = |stretch, filters: &[Filter]| Pass { stretch, filters: filters.to_vec(), periods: Vec::new() };
+        let plain = |stretch, filters: &[Filter]| Pass {
+            stretch,
+            filters: filters.to_vec(),
+            periods: Vec::new(),
+            stiffness: 1.0,
+        };
         let records = merge(self.listen(&[plain(0.0..f64::MAX, &[FIRST])], false, findings)?);
+        let records = self.retry_by_shape(records)?;
         let passes: Vec<_> = self.gaps(&records).into_iter().map(|(gap, _)| plain(gap, &SECOND)).collect();
         let records = self.retry(records, &passes, false)?;
-        let by_shape = self.suspects(&records).map(|(stretch, periods)| Pass { periods, ..plain(stretch, &[]) });
-        let passes: Vec<_> = by_shape.collect();
-        let records = self.retry(records, &passes, false)?;
+        // The other filters may have found further leaders.
+        let records = self.retry_by_shape(records)?;
         let tailored = self.suspects(&records).map(|(stretch, mut periods)| {
             let period = periods[0];
             let scale = |filter: Filter| Filter {
@@ -183,8 +202,8 @@ impl<'a> Recording<'a> {
                 lead: filter.lead * period,
                 ..filter
             };
-            periods.truncate(usize::from(self.shape.channels == 2));
-            Pass { periods, ..plain(stretch, &TAILORED.map(scale)) }
+            periods.truncate(1);
+            Pass { periods, stiffness: 4.0, ..plain(stretch, &TAILORED.map(scale)) }
         });
         let passes: Vec<_> = tailored.collect();
         self.retry(records, &passes, true)
