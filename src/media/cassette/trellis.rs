@@ -32,12 +32,18 @@ struct Search {
 impl Search {
     fn advance(&mut self, areas: &[f32]) {
         for end in self.merits.len()..areas.len() {
+            // Windows of a fixed size spare the inner loop its bounds checks.
+            let (Some(areas), Some(merits)) =
+                (areas[..=end].last_chunk::<{ LONGEST + 1 }>(), self.merits.last_chunk::<LONGEST>())
+            else {
+                return;
+            };
             let (mut best, mut best_length) = (f32::MIN, 0);
-            for (length, cost) in BITS {
-                let start = end - length;
+            for &(length, cost) in &BITS {
+                let start = LONGEST - length;
                 let middle = areas[start + length / 2] + areas[start + length.div_ceil(2)];
                 let merit =
-                    self.merits[start] + self.sign * (middle - areas[start] - areas[end]) - cost * self.stiffness;
+                    merits[start] + self.sign * (middle - areas[start] - areas[LONGEST]) - cost * self.stiffness;
                 (best, best_length) = if merit > best { (merit, length) } else { (best, best_length) };
             }
             self.merits.push(best);
