@@ -86,6 +86,19 @@ impl Store {
         Ok(())
     }
 
+    /// For an address that is known to be assigned.
+    #[inline(always)]
+    pub(super) fn assigned_half(&self, address: Address) -> Half {
+        Half::new(self.cells[address.0 as usize % CELLS])
+    }
+
+    /// For an address that is known to be writable.
+    #[inline(always)]
+    pub(super) fn set_writable_half(&mut self, address: Address, half: Half) {
+        let cell = &mut self.cells[address.0 as usize % CELLS];
+        *cell = *cell & !Half::MASK | half.bits();
+    }
+
     pub(super) fn instruction(&self, address: Address) -> Result<Half, Alarm> {
         let cell = self.readable(address)?;
         match Tag::of(cell >> TAG_SHIFT) {

@@ -100,10 +100,14 @@ fn random_program(random: &mut Rng) -> Vec<Half> {
     #[rustfmt::skip]
     let ops = [
         B, B2V, BQ, BH, C, CQ, C2, A, SB, AC, ET, ML, DVD, BA, BA, AA, SBA, MF, MF, MC, MCF, XB, XC, XBA, TCB, TBC, HXP, HXX, HBA,
-        VBA, VBC, HBPX, TXX, ZX, TXR, TRX, RX, RT, R, S, SU, MU, SI0, SG0, SK, SGG, SN, SXG, SXKG, SXI, SAA, SAT,
+        VBA, HBC, VBC, HBPX, TXX, ZX, TXR, TRX, RX, RT, R, S, SU, MU, SI0, SG0, SK, SGG, SN, SXG, SXKG, SXI, SAA, SAT,
     ];
-    let choose = |_| {
-        let op = ops[random.usize(..ops.len())];
+    let phrases: [&[Op]; 4] = [&[TCB, SXKG, RX, VBA, SXG], &[HXP, VBC, SXG], &[XB, VBA, SXKG], &[BH, SN]];
+    let mut chosen = Vec::new();
+    while chosen.len() < LENGTH as usize {
+        chosen.extend(phrases.get(random.usize(..24)).copied().unwrap_or(&ops[random.usize(..ops.len())..][..1]));
+    }
+    let choose = |op: Op| {
         let cell = random.u32(0..4);
         let part = match op {
             _ if op.is_plain_jump() => CODE.0 + random.u32(0..LENGTH),
@@ -121,7 +125,21 @@ fn random_program(random: &mut Rng) -> Vec<Half> {
         };
         instruction(op, part)
     };
-    (0..LENGTH).map(choose).collect()
+    let mut code: Vec<Half> = chosen.into_iter().take(LENGTH as usize).map(choose).collect();
+    if random.u8(..4) == 0 {
+        let (base, end) = ([OPERAND.0, INDEX_BASE.0 - 6][random.usize(..2)], random.u32(0..40));
+        let filling = [
+            (HXP, random.u32(1..4) << 8),
+            (VBA, end),
+            (SXG, CODE.0 + 7),
+            (BA, 3),
+            (MF, 0),
+            ([C, C2][random.usize(..2)], base),
+            (S, CODE.0),
+        ];
+        code.splice(..7, filling.map(|(op, part)| instruction(op, part)));
+    }
+    code
 }
 
 #[test]

@@ -13,7 +13,12 @@ pub(crate) enum Tag {
 
 impl Tag {
     pub const fn of(bits: u32) -> Self {
-        [Self::Floating, Self::Fixed, Self::Instruction, Self::Text][(bits & 3) as usize]
+        match bits & 3 {
+            0 => Self::Floating,
+            1 => Self::Fixed,
+            2 => Self::Instruction,
+            _ => Self::Text,
+        }
     }
 
     pub fn is_number(self) -> bool {

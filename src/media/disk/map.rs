@@ -1,9 +1,9 @@
 //! A picture of a disk: a row for each track, a cell for each sector in the order of the ids, and a legend.
 
 use std::collections::HashMap;
+use std::io;
 
-use font8x8::{BASIC_FONTS, UnicodeFonts};
-use image::{Rgb, RgbImage};
+use font8x8::legacy::BASIC_LEGACY;
 
 use super::image::{Image, Sector, nominal_size};
 use super::layout::SECTOR;
@@ -16,39 +16,63 @@ const MARGIN: u32 = 12;
 const LABEL: u32 = 32;
 const LEGEND_WIDTH: u32 = 280;
 const MOST_COLUMNS: usize = 64;
-const PAPER: Rgb<u8> = Rgb([255, 255, 255]);
-const INK: Rgb<u8> = Rgb([0, 0, 0]);
-const UNUSED: Rgb<u8> = Rgb([228, 228, 228]);
-const DIRECTORY: Rgb<u8> = Rgb([150, 150, 150]);
-const DAMAGED: Rgb<u8> = Rgb([220, 0, 0]);
 
-/// Hues from yellow to violet; red is kept for damage.
-fn file_colour(index: usize) -> Rgb<u8> {
-    let hue = 50.0 + (index as f32 * 0.618_034).fract() * 240.0;
-    Rgb([0.0, 120.0, 240.0].map(|peak: f32| (185.0 + 65.0 * (hue - peak).to_radians().cos()) as u8))
+type Colour = u8;
+const PAPER: Colour = 0;
+const INK: Colour = 1;
+const UNUSED: Colour = 2;
+const DIRECTORY: Colour = 3;
+const DAMAGED: Colour = 4;
+
+/// The colours above, then those of files: yellow to violet, since red is kept for damage.
+#[rustfmt::skip]
+const PALETTE: [[u8; 3]; 16] = [
+    [255, 255, 255], [0, 0, 0], [228, 228, 228], [150, 150, 150], [220, 0, 0], [240, 215, 110], [125, 195, 240], [150, 220, 140],
+    [205, 160, 240], [120, 220, 210], [240, 190, 140], [165, 170, 245], [205, 230, 120], [235, 175, 220], [130, 185, 160], [190, 175, 120],
+];
+
+fn file_colour(index: usize) -> Colour {
+    DAMAGED + 1 + (index % (PALETTE.len() - 1 - usize::from(DAMAGED))) as u8
 }
 
-struct Canvas(RgbImage);
+/// A palette index for each pixel: `convert` draws a map of every disk, so it has to be quick.
+struct Canvas {
+    width: u32,
+    pixels: Vec<Colour>,
+}
 
 impl Canvas {
-    fn dot(&mut self, x: u32, y: u32, colour: Rgb<u8>) {
-        if let Some(pixel) = self.0.get_pixel_mut_checked(x, y) {
-            *pixel = colour;
-        }
+    fn span(&mut self, x: u32, y: u32, length: u32) -> &mut [Colour] {
+        let start = (y * self.width + x) as usize;
+        self.pixels.get_mut(start..start + length.min(self.width.saturating_sub(x)) as usize).unwrap_or_default()
     }
 
     fn text(&mut self, x: u32, y: u32, text: &str) {
-        for (left, glyph) in (x..).step_by(8).zip(text.chars().filter_map(|c| BASIC_FONTS.get(c))) {
-            for (row, column) in (0..64).map(|n| (n / 8, n % 8)).filter(|&(row, column)| glyph[row] >> column & 1 != 0)
-            {
-                self.dot(left + column as u32, y + 2 + row as u32, INK);
+        for (left, glyph) in (x..).step_by(8).zip(text.chars().filter_map(|c| BASIC_LEGACY.get(c as usize))) {
+            for (y, dots) in (y + 2..).zip(glyph) {
+                (0..8)
+                    .zip(self.span(left, y, 8))
+                    .for_each(|(column, pixel)| *pixel = if dots >> column & 1 != 0 { INK } else { *pixel });
             }
         }
     }
 
-    fn cell(&mut self, x: u32, y: u32, colour: Rgb<u8>, text: &str) {
-        (y..y + ROW - 1).for_each(|y| (x..x + CELL - 1).for_each(|x| self.dot(x, y, colour)));
+    fn cell(&mut self, x: u32, y: u32, colour: Colour, text: &str) {
+        (y..y + ROW - 1).for_each(|y| self.span(x, y, CELL - 1).fill(colour));
         self.text(x + 4, y, text);
+    }
+
+    fn png(&self) -> io::Result<Vec<u8>> {
+        let mut png = Vec::new();
+        let mut encoder = png::Encoder::new(&mut png, self.width, self.pixels.len() as u32 / self.width);
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_depth(png::BitDepth::Four);
+        encoder.set_palette(PALETTE.as_flattened());
+        encoder.set_compression(png::Compression::Fastest);
+        let packed: Vec<u8> = self.pixels.chunks_exact(2).map(|pair| pair[0] << 4 | pair[1]).collect();
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(&packed).and_then(|()| writer.finish())?;
+        Ok(png)
     }
 }
 
@@ -68,7 +92,8 @@ fn cells<'a>(image: &'a Image, sides: &[Side], cylinder: usize, side: u8) -> Vec
     cells
 }
 
-pub(super) fn draw(disk: &Disk) -> RgbImage {
+/// As a PNG file.
+pub(super) fn draw(disk: &Disk) -> io::Result<Vec<u8>> {
     let image = &*disk.image;
     let mut legend = vec![
         (DIRECTORY, "", "directory".to_owned()),
@@ -93,7 +118,7 @@ pub(super) fn draw(disk: &Disk) -> RgbImage {
     let legend_left = MARGIN + side_width * u32::from(image.sides);
     let lines = image.cylinders().max(40) as u32;
     let width = legend_left + LEGEND_WIDTH * (legend.len() as u32).div_ceil(lines);
-    let mut canvas = Canvas(RgbImage::from_pixel(width, 2 * MARGIN + ROW * (lines + 1), PAPER));
+    let mut canvas = Canvas { width, pixels: vec![PAPER; (width * (2 * MARGIN + ROW * (lines + 1))) as usize] };
     for side in 0..u32::from(image.sides) {
         canvas.text(MARGIN + side * side_width + LABEL, MARGIN, &format!("side {side}"));
     }
@@ -117,5 +142,5 @@ pub(super) fn draw(disk: &Disk) -> RgbImage {
         canvas.cell(left, top, colour, sign);
         canvas.text(left + CELL + 6, top, &meaning);
     }
-    canvas.0
+    canvas.png()
 }

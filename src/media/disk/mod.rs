@@ -25,7 +25,6 @@ use self::layout::{DISK_FORMAT, Layout};
 use self::surface::Surface;
 use self::volume::DiskVolume;
 use super::cpc::names::{self, UniqueNames};
-use super::cpc::screen::write_png;
 use super::cpc::views::{FileViews, MakeVolume, WITH_SLACK};
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View};
 use crate::finding::{Detection, Finding, Findings, Position};
@@ -206,7 +205,7 @@ impl Medium for Disk {
         for member in self.members.iter().filter(|member| member.findings.has_errors()) {
             findings.extend(member.findings.iter().map(|finding| finding.clone().in_file(&member.name)));
         }
-        if view == View::Png { write_png(&map::draw(self), out) } else { Ok(self.write_sectors(out)?) }
+        Ok(if view == View::Png { out.write_all(&map::draw(self)?) } else { self.write_sectors(out) }?)
     }
 
     fn findings(&self) -> Findings {
