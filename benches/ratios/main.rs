@@ -1,5 +1,6 @@
 //! Every benchmark beside its peer: `cargo bench`, or `cargo bench -- NAME...` for some.
 
+mod ebcdic;
 mod harness;
 
 use std::process::ExitCode;
@@ -8,7 +9,7 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[];
+const BENCHMARKS: &[(&str, Benchmark)] = &[("ebcdic", ebcdic::run)];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

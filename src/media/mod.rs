@@ -5,8 +5,12 @@
 
 pub(crate) mod cards;
 mod input;
+pub(crate) mod magtape;
+pub(crate) mod papertape;
 pub(crate) mod plain;
+pub(crate) mod records;
 mod registry;
+pub(crate) mod scan;
 
 use std::io::{self, Write};
 use std::sync::Arc;

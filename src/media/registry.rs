@@ -1,10 +1,11 @@
 //! The registry of formats.
 
-use super::{Format, Input, MediaOptions, cards, plain};
+use super::{Format, Input, MediaOptions, cards, magtape, papertape, plain, records, scan};
 use crate::finding::Detection;
 
 /// Of two formats that are equally sure, the earlier wins.
-static FAMILIES: &[&[&dyn Format]] = &[cards::FORMATS, plain::FORMATS];
+static FAMILIES: &[&[&dyn Format]] =
+    &[magtape::FORMATS, scan::FORMATS, cards::FORMATS, papertape::FORMATS, records::FORMATS, plain::FORMATS];
 
 pub(crate) fn formats() -> impl Iterator<Item = &'static dyn Format> {
     FAMILIES.iter().flat_map(|family| family.iter().copied())

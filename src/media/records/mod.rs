@@ -1,0 +1,1 @@
+pub(super) static FORMATS: &[&dyn super::Format] = &[];
