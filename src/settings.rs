@@ -115,6 +115,16 @@ impl Settings {
         self.word(setting).map(|word| word.parse().map_err(|cause| SettingError::new(setting, word, cause))).transpose()
     }
 
+    /// The value that goes with the word given, in any letter case.
+    pub fn choice<T: Copy>(&self, setting: &Setting, choices: &[(&str, T)]) -> Result<Option<T>, SettingError> {
+        let Some(word) = self.word(setting) else { return Ok(None) };
+        let chosen = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word));
+        let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
+        chosen
+            .map(|choice| Some(choice.1))
+            .ok_or_else(|| SettingError::new(setting, word, format!("expected one of {}", names())))
+    }
+
     /// The limit in force. A number may end in K, M or G, each a power of 1024.
     pub fn limit(&self, limit: &Limit) -> Result<u64, SettingError> {
         let Some(word) = self.word(&limit.setting) else { return Ok(limit.default) };

@@ -147,6 +147,8 @@ enum ViewName {
     Columns,
     /// A picture of the card, tape, disk or screen
     Png,
+    /// A line per block of a tape image: its length, and the text of a label
+    Blocks,
 }
 
 /// Write one file or member as text, bytes or a picture
@@ -177,6 +179,7 @@ impl Decode {
             Some(ViewName::Hex) => View::Hex,
             Some(ViewName::Columns) => View::Columns,
             Some(ViewName::Png) => View::Png,
+            Some(ViewName::Blocks) => View::Blocks,
         };
         let findings = self.destination.write(|out| item.decode(view, out))?;
         Ok(messages::findings(&item.name, "", &findings))

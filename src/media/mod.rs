@@ -38,6 +38,8 @@ pub enum View {
     Columns,
     /// A picture.
     Png,
+    /// A line per block of a tape image: its length, and the text of a label.
+    Blocks,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -173,6 +175,11 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     /// Whether this only wraps its one member, which then stands in its place.
     fn is_wrapper(&self) -> bool {
         false
+    }
+
+    /// False for binary cards, tapes and records: their text view is no readable version, and its errors no damage.
+    fn holds_text(&self) -> bool {
+        true
     }
 
     /// Whether each line of the text is a card, with columns 73 to 80 included.

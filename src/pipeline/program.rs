@@ -69,7 +69,7 @@ impl Item {
 
     /// Reads the item through, for its language and its findings.
     pub(crate) fn examine(&self) -> Result<(Option<Recognised>, Vec<Finding>), Error> {
-        if !self.offers(View::Text) || self.medium.members().is_some() {
+        if !self.offers(View::Text) || !self.medium.holds_text() || self.medium.members().is_some() {
             return Ok((None, self.findings().into_vec()));
         }
         let mut sample = Sample(Vec::new());
