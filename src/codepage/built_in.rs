@@ -22,7 +22,38 @@ macro_rules! built_in {
     };
 }
 
-static PAGES: [BuiltIn; 3] = [built_in!("037", "37", "ebcdic"), built_in!("zc1"), built_in!("029", "29")];
+static PAGES: [BuiltIn; 30] = [
+    built_in!("037", "37", "0037", "ebcdic", "ebcdiccpus"),
+    built_in!("273"),
+    built_in!("500"),
+    built_in!("1047"),
+    built_in!("1140", "01140"),
+    built_in!("1141", "01141"),
+    built_in!("df03", "df03irv", "osdebcdicdf03irv", "edf03irv"),
+    built_in!("df04", "df041", "osdebcdicdf041", "edf041", "bs2000"),
+    built_in!("df04-15", "osdebcdicdf0415", "edf04f"),
+    built_in!("zc1", "tr440"),
+    built_in!("ascii", "usascii"),
+    built_in!("029", "29"),
+    built_in!("026", "26", "026fortran", "026f", "026h"),
+    built_in!("026-commercial", "026c", "026a"),
+    built_in!("ebcdic-card"),
+    built_in!("dec-026"),
+    built_in!("dec-029"),
+    built_in!("simh-026"),
+    built_in!("simh-029"),
+    built_in!("ita2", "baudot", "ccitt2"),
+    built_in!("ita2-german", "ita2de", "telex"),
+    built_in!("ita2-us", "ustty"),
+    built_in!("alcor", "ita2alcor"),
+    built_in!("zuse", "ita2zuse", "z22", "z23"),
+    built_in!("elliott803", "elliott"),
+    built_in!("elliott803-h", "hcode"),
+    built_in!("2of5-01236", "01236"),
+    built_in!("2of5-74210", "74210", "postnet"),
+    built_in!("2of5-12470", "12470"),
+    built_in!("2of5-01247", "01247"),
+];
 
 impl BuiltIn {
     fn page(&self) -> Arc<CodePage> {
@@ -46,7 +77,8 @@ pub(crate) fn find(name: &str) -> Option<Arc<CodePage>> {
     PAGES.iter().find(|page| plain(page.name) == name || page.aliases.contains(&name)).map(BuiltIn::page)
 }
 
-fn known(name: &str) -> Arc<CodePage> {
+/// A page that the code itself names.
+pub(crate) fn known(name: &str) -> Arc<CodePage> {
     find(name).expect("the name is in PAGES")
 }
 
@@ -56,6 +88,16 @@ pub(crate) fn ebcdic_037() -> Arc<CodePage> {
 
 pub(crate) fn keypunch_029() -> Arc<CodePage> {
     known("029")
+}
+
+/// The punches of each EBCDIC byte.
+pub(crate) fn ebcdic_card_code() -> &'static [u16; 256] {
+    static COLUMNS: OnceLock<[u16; 256]> = OnceLock::new();
+    COLUMNS.get_or_init(|| {
+        let (bytes, cards) = (ebcdic_037(), known("ebcdic-card"));
+        let column = |byte| bytes.decode(byte as u16).and_then(|character| cards.encode(character));
+        std::array::from_fn(|byte| column(byte).expect("both pages hold the same 256 characters"))
+    })
 }
 
 pub(crate) fn zc1() -> Arc<CodePage> {
