@@ -9,6 +9,7 @@ mod input;
 pub(crate) mod magtape;
 pub(crate) mod papertape;
 pub(crate) mod plain;
+mod punching;
 pub(crate) mod records;
 mod registry;
 pub(crate) mod scan;

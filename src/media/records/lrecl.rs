@@ -1,0 +1,99 @@
+//! Guesses the length of fixed records: the one at which a byte's column best predicts its class.
+
+use std::num::NonZeroUsize;
+
+use crate::codepage::CodePage;
+
+const SAMPLE: usize = 24 << 10;
+const CLASSES: usize = 5;
+/// Cards, then print lines. These are tried even if the file is no whole number of them.
+const USUAL: [usize; 10] = [80, 133, 121, 132, 120, 81, 72, 128, 256, 100];
+const CARD: NonZeroUsize = NonZeroUsize::new(80).unwrap();
+/// In bits saved.
+const CLEAR_GAIN: f64 = 24.0;
+
+pub(super) struct Guess {
+    pub length: NonZeroUsize,
+    pub is_clear: bool,
+}
+
+struct Model {
+    /// For each byte, the class before it times `CLASSES`, plus its own.
+    steps: Vec<u8>,
+    /// The chance of each step, whatever the column.
+    chances: [f64; CLASSES * CLASSES],
+}
+
+impl Model {
+    fn new(bytes: &[u8], page: &CodePage) -> Self {
+        let classes: [u8; 256] = std::array::from_fn(|byte| match page.decode(byte as u16) {
+            Some(' ') => 0,
+            Some('0'..='9') => 1,
+            Some(c) if c.is_ascii_alphabetic() => 2,
+            Some(c) if c.is_ascii_graphic() => 3,
+            _ => 4,
+        });
+        let mut before = 0;
+        let step = |&byte: &u8| {
+            let class = classes[usize::from(byte)];
+            std::mem::replace(&mut before, class) * CLASSES as u8 + class
+        };
+        let steps: Vec<u8> = bytes.iter().take(SAMPLE).map(step).collect();
+        let mut chances = [0.1; CLASSES * CLASSES];
+        steps.iter().for_each(|&step| chances[usize::from(step)] += 1.0);
+        for row in chances.chunks_mut(CLASSES) {
+            let sum: f64 = row.iter().sum();
+            row.iter_mut().for_each(|count| *count /= sum);
+        }
+        Self { steps, chances }
+    }
+
+    /// The bits saved by a coder that learns each column apart. A multiple of the true length learns more slowly.
+    fn gain(&self, length: usize) -> f64 {
+        const TRUST_IN_THE_WHOLE: f64 = 3.0;
+        let (mut bits, mut ratio) = (0.0, 1.0f64);
+        for column in 0..length {
+            let (mut seen, mut totals) = ([0.0; CLASSES * CLASSES], [0.0; CLASSES]);
+            for step in self.steps.iter().skip(column).step_by(length).map(|&step| usize::from(step)) {
+                let (chance, total) = (self.chances[step], &mut totals[step / CLASSES]);
+                ratio *= (seen[step] + TRUST_IN_THE_WHOLE * chance) / ((*total + TRUST_IN_THE_WHOLE) * chance);
+                seen[step] += 1.0;
+                *total += 1.0;
+                if !(1e-100..1e100).contains(&ratio) {
+                    bits += std::mem::replace(&mut ratio, 1.0).log2();
+                }
+            }
+        }
+        bits + ratio.log2()
+    }
+}
+
+/// `total` is a number that the length should divide: the file's size, or what all tape blocks are multiples of.
+pub(super) fn guess(bytes: &[u8], total: u64, page: &CodePage) -> Option<Guess> {
+    let model = Model::new(bytes, page);
+    let longest = model.steps.len() / 2;
+    let divides = |length: usize| total.is_multiple_of(length as u64);
+    let merit = |length: usize| {
+        let habit =
+            USUAL.iter().position(|&usual| usual == length).map_or(0.0, |rank| if rank == 0 { 12.0 } else { 5.0 });
+        (length, model.gain(length) + habit - if divides(length) { 0.0 } else { 16.0 })
+    };
+    let best_of = |merits: &[(usize, f64)]| merits.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1));
+    let likely = (4..=longest).filter(|&length| divides(length) || USUAL.contains(&length));
+    let mut merits: Vec<_> = likely.map(merit).collect();
+    let has_clear = |merits: &[(usize, f64)]| best_of(merits).is_some_and(|best| best.1 >= CLEAR_GAIN);
+    if !has_clear(&merits) && !divides(CARD.get()) {
+        merits.extend(
+            (8..=longest.min(300) / 2 * 2).filter(|&length| !divides(length) && length * 4 <= longest).map(merit),
+        );
+    }
+    let unclear = |length| Some(Guess { length: NonZeroUsize::new(length)?, is_clear: false });
+    let Some((best, gain)) = best_of(&merits).filter(|best| best.1 >= CLEAR_GAIN) else {
+        let hinted = best_of(&merits).filter(|best| best.1 > 8.0 && divides(best.0)).map(|best| best.0);
+        return hinted.or(USUAL[..4].iter().copied().find(|&length| divides(length))).and_then(unclear);
+    };
+    // Two kinds of record in turn make twice the length look better than it is.
+    let enough = |length| gain * if length == CARD.get() { 0.3 } else { 0.8 };
+    let part = merits.iter().find(|&&(length, merit)| best.is_multiple_of(length) && merit >= enough(length));
+    Some(Guess { length: NonZeroUsize::new(part.map_or(best, |part| part.0))?, is_clear: true })
+}

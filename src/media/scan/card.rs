@@ -1,0 +1,302 @@
+//! Reads the holes of the cards in a picture.
+//!
+//! Each outline is straightened, compared with the paper around each place, and read both for dark holes and for
+//! bright ones. The reading with the most clear holes on the grid wins.
+
+use image::DynamicImage;
+
+use super::draw::{Mark, Tint};
+use super::geometry::{Perspective, Point, best_by, median, point, quantile, steps};
+use super::grid::Grid;
+use super::orient::orient;
+use super::outline::{Outline, bands, outlines};
+use super::picture::{Plane, planes};
+use super::{ROWS, inches};
+use crate::media::cards::{COLUMNS, Card, is_legal};
+
+/// The straightened card: 8 pixels to a column, 23 to a row, and a hole of 5 by 11.5.
+const WIDTH: usize = 678;
+const HEIGHT: usize = 299;
+/// Half the sides of a hole, and of its core, which blur leaves alone.
+const HOLE: (usize, usize) = (2, 5);
+const CORE: (usize, usize) = (1, 3);
+/// From the middle of a hole to the paper between two rows.
+const BETWEEN_ROWS: usize = 10;
+/// The paper's own brightness is taken in squares of this side.
+const TILE: usize = 46;
+/// In grey levels.
+const LEAST_CONTRAST: f32 = 8.0;
+/// How open a place must be to count as a hole, and the range in which a person should look.
+const OPEN: f32 = 0.68;
+const DOUBTFUL: std::ops::Range<f32> = 0.56..0.78;
+
+pub(super) struct Sighting {
+    pub card: Card,
+    /// The places that may be read wrongly.
+    pub doubts: Card,
+    pub warnings: Vec<&'static str>,
+    pub marks: Vec<Mark>,
+    holes: usize,
+    /// Doubtful places, and things like holes that are off the grid.
+    flaws: usize,
+    has_card_shape: bool,
+    has_cut: bool,
+    score: f32,
+}
+
+impl Sighting {
+    fn merit(&self) -> f32 {
+        self.holes as f32 - 2.0 * self.flaws as f32 - self.warnings.len() as f32 + f32::from(u8::from(self.has_cut))
+    }
+
+    pub fn is_convincing(&self) -> bool {
+        let has_grid = self.flaws * 2 <= self.holes;
+        self.holes >= 10 && has_grid || self.has_card_shape && (self.has_cut || self.holes >= 2 && has_grid)
+    }
+
+    fn is_clear(&self) -> bool {
+        self.is_convincing() && self.holes > 0 && self.flaws * 20 <= self.holes
+    }
+}
+
+/// Sums over rectangles in constant time.
+struct Sums(Vec<f32>);
+
+impl Sums {
+    fn of(values: impl Iterator<Item = f32>) -> Self {
+        let (mut sums, mut in_row) = (vec![0.0; (WIDTH + 1) * (HEIGHT + 1)], 0.0);
+        for (index, value) in values.enumerate() {
+            let (x, y) = (index % WIDTH, index / WIDTH);
+            in_row = if x == 0 { value } else { in_row + value };
+            sums[(y + 1) * (WIDTH + 1) + x + 1] = sums[y * (WIDTH + 1) + x + 1] + in_row;
+        }
+        Self(sums)
+    }
+
+    /// 0 for a rectangle that leaves the card.
+    #[inline]
+    fn mean(&self, x: usize, y: usize, (half_width, half_height): (usize, usize)) -> f32 {
+        if x < half_width || y < half_height || x >= WIDTH - half_width || y >= HEIGHT - half_height {
+            return 0.0;
+        }
+        let (top, bottom) = ((y - half_height) * (WIDTH + 1), (y + half_height + 1) * (WIDTH + 1));
+        let (left, right) = (x - half_width, x + half_width + 1);
+        let sum = (self.0[bottom + right] - self.0[top + right]) - (self.0[bottom + left] - self.0[top + left]);
+        sum / ((2 * half_width + 1) * (2 * half_height + 1)) as f32
+    }
+
+    /// Above and below a hole. Ink runs on; a hole ends.
+    fn beyond(&self, x: usize, y: usize) -> [f32; 2] {
+        [y.wrapping_sub(BETWEEN_ROWS), y + BETWEEN_ROWS].map(|y| self.mean(x, y, (1, 1)))
+    }
+
+    /// The middles of hole-shaped patches whose core is above `least`.
+    fn peaks(&self, least: f32) -> Vec<(usize, usize)> {
+        const MARGIN: usize = 8;
+        let mut peaks: Vec<(usize, usize)> = Vec::new();
+        for y in HOLE.1..HEIGHT - HOLE.1 {
+            for x in (MARGIN..WIDTH - MARGIN).filter(|&x| self.mean(x, y, CORE) > least) {
+                let here = self.mean(x, y, HOLE);
+                let mut around = (y - HOLE.1..=y + HOLE.1).flat_map(|y| (x - 3..=x + 3).map(move |x| (x, y)));
+                let is_taken = |peak: &(usize, usize)| peak.0.abs_diff(x) <= 4;
+                if around.all(|(x, y)| self.mean(x, y, HOLE) <= here)
+                    && self.beyond(x, y).iter().all(|&beyond| beyond < 0.6 * here)
+                    && !peaks.iter().rev().take_while(|peak| peak.1 + BETWEEN_ROWS > y).any(is_taken)
+                {
+                    peaks.push((x, y));
+                }
+            }
+        }
+        peaks
+    }
+
+    /// The weakest part counts, since print leaves gaps and a hole none.
+    fn openness(&self, x: usize, y: usize) -> f32 {
+        let parts = [(x - 1, y, (0, 3)), (x, y, (0, 3)), (x + 1, y, (0, 3)), (x, y - 3, (1, 1)), (x, y + 3, (1, 1))];
+        (self.mean(x, y, CORE) + parts.map(|(x, y, size)| self.mean(x, y, size)).into_iter().fold(1.0, f32::min)) / 2.0
+    }
+}
+
+struct Straightened {
+    outline: Outline,
+    map: Perspective,
+    values: Vec<f32>,
+    /// The grey beside each side that lies within the picture.
+    grounds: Vec<f32>,
+}
+
+impl Straightened {
+    fn new(plane: &Plane, outline: Outline) -> Self {
+        let map = Perspective::onto(outline.corners);
+        let samples = ((outline.length() / WIDTH as f32).round() as usize).clamp(1, 3);
+        let mut values = Vec::with_capacity(WIDTH * HEIGHT);
+        for index in 0..WIDTH * HEIGHT {
+            let mut sum = 0.0;
+            for sample in 0..samples * samples {
+                let u = ((index % WIDTH * samples + sample % samples) as f32 + 0.5) / (WIDTH * samples) as f32;
+                let v = ((index / WIDTH * samples + sample / samples) as f32 + 0.5) / (HEIGHT * samples) as f32;
+                sum += plane.at(map.map(u, v)).unwrap_or(128.0);
+            }
+            values.push(sum / (samples * samples) as f32);
+        }
+        let (beside, above) = (0.06 / inches::LENGTH, 0.06 / inches::HEIGHT);
+        let ground = |side: usize| {
+            let place = |at| [(at, -above), (1.0 + beside, at), (at, 1.0 + above), (-beside, at)][side];
+            median(steps(0.2, 0.8, 0.02).map(place).filter_map(|(u, v)| plane.at(map.map(u, v))))
+        };
+        Self { outline, map, values, grounds: (0..4).filter_map(ground).collect() }
+    }
+
+    /// The paper's grey at each pixel, taken on the side away from the holes.
+    fn paper(&self, dark_holes: bool) -> Vec<f32> {
+        let (across, down) = (WIDTH / TILE, HEIGHT / TILE);
+        let tile = |index: usize| {
+            let (left, top) = (index % across * WIDTH / across, index / across * HEIGHT / down);
+            let rows =
+                (top..top + TILE).step_by(2).flat_map(|y| self.values[y * WIDTH + left..][..TILE].iter().step_by(3));
+            quantile(rows.copied().collect(), if dark_holes { 0.7 } else { 0.4 }).unwrap_or(0.0) as u8
+        };
+        let tiles = Plane { width: across, height: down, values: (0..across * down).map(tile).collect() };
+        let (per_x, per_y) = (across as f32 / WIDTH as f32, down as f32 / HEIGHT as f32);
+        let at = |index: usize| tiles.at(point((index % WIDTH) as f32 * per_x, (index / WIDTH) as f32 * per_y));
+        (0..WIDTH * HEIGHT).map(|index| at(index).unwrap_or(0.0)).collect()
+    }
+
+    /// How open each pixel is, from 0 to 1, and whether the holes look like the ground beside the card.
+    fn openings(&self, dark_holes: bool) -> Option<(Sums, bool)> {
+        let (paper, sign) = (self.paper(dark_holes), if dark_holes { 1.0 } else { -1.0 });
+        let usual = median(paper.iter().step_by(101).copied())?;
+        // Light that falls unevenly scales the paper and a dark hole's contrast alike.
+        let depth = |(&value, &paper): (&f32, &f32)| match dark_holes {
+            true => (paper - value) * (usual + 16.0) / (paper + 16.0),
+            false => value - paper,
+        };
+        let depths = Sums::of(self.values.iter().zip(&paper).map(|pair| depth(pair) / 256.0));
+        let ground = self.grounds.iter().map(|ground| sign * (usual - ground)).fold(0.0, f32::max);
+        let peaks = depths.peaks(LEAST_CONTRAST.max(0.25 * ground) / 256.0);
+        let cores: Vec<f32> = peaks.iter().map(|&(x, y)| depths.mean(x, y, CORE) * 256.0).collect();
+        let deepest = cores.iter().copied().reduce(f32::max)?;
+        let full = median(cores.into_iter().filter(|&core| core > 0.75 * deepest))?;
+        let openings = Sums::of(self.values.iter().zip(&paper).map(|pair| (depth(pair) / full).clamp(0.0, 1.0)));
+        Some((openings, ground >= LEAST_CONTRAST && full >= 0.6 * ground))
+    }
+
+    fn blank(&self) -> Sighting {
+        Sighting {
+            card: [0; COLUMNS],
+            doubts: [0; COLUMNS],
+            warnings: Vec::new(),
+            marks: vec![Mark { corners: self.outline.corners, tint: Tint::Outline }],
+            holes: 0,
+            flaws: 0,
+            has_card_shape: (0.85..1.18).contains(&self.outline.stretch()),
+            has_cut: self.outline.cut.is_some(),
+            score: 0.0,
+        }
+    }
+
+    fn mark(&self, grid: &Grid, column: f32, row: f32, tint: Tint) -> Mark {
+        let corner = |(across, down): (f32, f32)| {
+            let place = grid.place(column + 0.45 * across, row + 0.32 * down);
+            self.map.map(place.x, place.y)
+        };
+        Mark { corners: [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(corner), tint }
+    }
+
+    fn read_by(&self, grid: &Grid, openings: &Sums, found: &[Point]) -> Sighting {
+        let mut seen = self.blank();
+        let mut has_hidden_places = false;
+        for (column, row) in (0..COLUMNS).flat_map(|column| (0..ROWS).map(move |row| (column, row))) {
+            let place = grid.place(column as f32, row as f32);
+            let (x, y) = ((place.x * WIDTH as f32) as usize, (place.y * HEIGHT as f32) as usize);
+            if !(2..WIDTH - 2).contains(&x) || !(2..HEIGHT - 2).contains(&y) {
+                has_hidden_places = true;
+                continue;
+            }
+            let near = (y.max(6) - 2..=y.max(4) + 2).flat_map(|y| (x.max(3) - 1..=x + 1).map(move |x| (x, y)));
+            let Some(((x, y), openness)) = best_by(near, |&(x, y)| openings.openness(x, y)) else { continue };
+            let [above, below] = openings.beyond(x, y);
+            let is_hole = openness >= OPEN && above.min(below) < 0.8;
+            let is_doubtful = DOUBTFUL.contains(&openness) || openness >= OPEN && above + below > 1.0;
+            seen.card[column] |= u16::from(is_hole) << (ROWS - 1 - row);
+            seen.doubts[column] |= u16::from(is_doubtful) << (ROWS - 1 - row);
+            seen.holes += usize::from(is_hole);
+            seen.flaws += usize::from(is_doubtful);
+            let tint = if is_doubtful { Some(Tint::Doubt) } else { is_hole.then_some(Tint::Hole) };
+            seen.marks.extend(tint.map(|tint| self.mark(grid, column as f32, row as f32, tint)));
+        }
+        let strays = found.iter().filter(|&&hole| !grid.is_on_grid(hole)).count();
+        let orientation = orient(&seen.card, self.outline.cut);
+        let turn = orientation.turn;
+        let warnings = [
+            (has_hidden_places, "some columns or rows are hidden, and are read as not punched"),
+            (
+                grid.across.has_hidden_edge() || grid.across.is_ambiguous(),
+                "the edges do not show which column is the first",
+            ),
+            (strays * 10 > found.len(), "some things that look like holes lie off the grid, and are not read"),
+            (orientation.lead < 3.0, "neither the corners nor the punches show which way round the card is"),
+        ];
+        seen.warnings.extend(warnings.iter().filter(|warning| warning.0).map(|warning| warning.1));
+        let (first, top) =
+            (if turn.mirrored { COLUMNS as f32 } else { -1.0 }, if turn.upside_down { 10.0 } else { 1.0 });
+        seen.marks.push(self.mark(grid, first, top, Tint::Outline));
+        let (card, doubts) = (turn.apply(&seen.card), turn.apply(&seen.doubts));
+        Sighting { card, doubts, flaws: seen.flaws + strays, score: orientation.score, ..seen }
+    }
+
+    fn read_for(&self, dark_holes: bool) -> Option<Sighting> {
+        let (openings, are_like_ground) = self.openings(dark_holes)?;
+        let share = |(x, y): (usize, usize)| point((x as f32 + 0.5) / WIDTH as f32, (y as f32 + 0.5) / HEIGHT as f32);
+        let solid = openings.peaks(OPEN).into_iter().filter(|&(x, y)| openings.openness(x, y) >= DOUBTFUL.end);
+        let found: Vec<Point> = solid.map(share).collect();
+        let grids = Grid::fits(&found, self.outline.stretch());
+        let mut readings: Vec<_> = grids.iter().map(|grid| self.read_by(grid, &openings, &found)).collect();
+        readings.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let mut best = readings.remove(0);
+        if readings.first().is_some_and(|rival| best.score - rival.score < 6.0) {
+            best.warnings.push("the top and bottom edges are hidden, and the punches do not show which row is which");
+        }
+        // Marks that do not look like the ground may be print, which is neither clean nor legal.
+        let illegal = best.card.iter().filter(|&&column| !is_legal(column)).count();
+        (are_like_ground || best.flaws * 8 <= best.holes && illegal <= COLUMNS / 10 && best.holes >= 2).then_some(best)
+    }
+
+    fn read(&self) -> Sighting {
+        let usual = median(self.values.iter().step_by(101).copied()).unwrap_or(0.0);
+        let has_dark_ground = self.grounds.iter().map(|ground| usual - ground).sum::<f32>() >= 0.0;
+        let first = self.read_for(has_dark_ground);
+        let second =
+            if first.as_ref().is_some_and(Sighting::is_clear) { None } else { self.read_for(!has_dark_ground) };
+        let best = best_by(first.into_iter().chain(second).filter(|seen| seen.holes > 0), Sighting::merit);
+        best.map_or_else(|| Sighting { warnings: vec!["no holes were found"], ..self.blank() }, |best| best.0)
+    }
+}
+
+/// The cards in a picture, from top to bottom.
+pub(super) fn sight_cards(picture: &DynamicImage) -> Vec<Sighting> {
+    let merit = |cards: &[Sighting]| {
+        let worth = |card: &Sighting| card.merit() + if card.is_convincing() { 1000.0 } else { 0.0 };
+        cards.iter().map(worth).reduce(|a, b| a + b).unwrap_or(f32::MIN)
+    };
+    let mut best = Vec::new();
+    for plane in planes(picture) {
+        let scale = plane.shrink_factor(250_000, 200);
+        let (small, mut tried) = (plane.shrunk(scale), Vec::<Outline>::new());
+        let by_band = bands(&small).into_iter().map(|band| outlines(&small, scale, &band));
+        for found in by_band.chain([Vec::from_iter(Outline::of_whole(&plane))]) {
+            if found.iter().all(|outline| tried.iter().any(|earlier| earlier.is_like(outline))) {
+                continue;
+            }
+            let cards: Vec<_> = found.iter().map(|&outline| Straightened::new(&plane, outline).read()).collect();
+            tried.extend(found);
+            if merit(&cards) > merit(&best) {
+                best = cards;
+            }
+            if best.iter().filter(|card| card.is_clear()).count() * 2 > best.len() {
+                return best;
+            }
+        }
+    }
+    best
+}
