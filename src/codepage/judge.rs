@@ -42,7 +42,7 @@ const LETTER_PAIRS: [&[u8; 27]; 27] = [
 const AS_GOOD: f32 = 8.0;
 const MOST_DIFFERENCES_NAMED: usize = 8;
 
-/// The evidence that the letters spell words, in this order. Never negative: names and codes are no words.
+/// The evidence that the letters spell words, in this order.
 pub(crate) fn wording(text: &str) -> f32 {
     let index = |c: char| if c.is_ascii_alphabetic() { c.to_ascii_uppercase() as usize - 64 } else { 0 };
     let (mut before, mut sum) = (0, 0.0);
@@ -52,7 +52,7 @@ pub(crate) fn wording(text: &str) -> f32 {
         }
         before = this;
     }
-    sum.max(0.0)
+    sum
 }
 
 fn sign_score(before: char, sign: char, after: char) -> f32 {

@@ -153,7 +153,7 @@ fn detect_1130(head: &[u8], length: u64, _: &MediaOptions) -> Option<Detection> 
     }
     let (census, is_whole) = (census(head, column_1130), length.is_multiple_of(WORD_CARD as u64));
     if stray == 0 && is_whole && census.punched > 0 {
-        let confidence = if census.is_text() || census.kinds >= 12 { 70 } else { 40 };
+        let confidence = if census.is_text() || census.kinds >= 12 { 70 } else { 46 };
         return Some(Detection::new(
             confidence,
             "whole cards of 160 bytes, with the four spare bits of each column clear",

@@ -70,15 +70,23 @@ impl Mode {
 
     fn detect(self, head: &[u8]) -> Option<Detection> {
         head.first().filter(|&first| first & CARD_START != 0)?;
-        let (card, mut bytes, mut wrong, mut cards, mut overlong) = (COLUMNS * self.bytes_per_column(), 0, 0, 0, 0);
+        let (width, mut bytes, mut wrong, mut cards, mut full, mut misshapen) =
+            (self.bytes_per_column(), 0, 0, 0, 0, 0);
+        // EBCDIC's blank is also an empty half column, so it proves nothing.
+        let mut telling = 0;
         for record in Self::records(head).filter(|&record| record != [END_OF_FILE]) {
             bytes += record.len();
             wrong += record.iter().filter(|&&byte| !self.has_parity(byte)).count();
             cards += 1;
-            overlong += usize::from(record.len() > card);
+            telling += record.iter().filter(|&&byte| byte != 0x40).count();
+            full += usize::from(record.len() == COLUMNS * width);
+            misshapen += usize::from(record.len() > COLUMNS * width || record.len() % width != 0);
         }
         let parity = if self == Self::Binary { "odd" } else { "even" };
-        let is_sound = wrong * 25 <= bytes && overlong * 4 <= cards && bytes >= 10 && bytes >= cards * 4;
+        let is_sound = match full * 2 >= cards {
+            true => full > 0 && wrong * 10 <= bytes && wrong * 2 <= telling,
+            false => wrong * 25 <= telling && misshapen * 4 <= cards && telling >= 10 && bytes >= cards * 4,
+        };
         is_sound.then(|| Detection::new(80, format!("{parity} parity, and bit 7 at the start of each card")))
     }
 

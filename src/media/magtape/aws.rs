@@ -82,11 +82,16 @@ fn unpack(reader: &mut Reader, packing: u8) -> Result<Option<String>, MediaError
 
 /// The chunk that stands next: its header, unless that is broken, and the length of its data.
 fn next_chunk(window: &mut Window) -> io::Result<(Option<Header>, usize)> {
-    if let Some(header) = Header::confirmed(window, 0)? {
-        return Ok((Some(header), header.length));
+    let stated = Header::parse(window.peek(HEADER)?);
+    if let Some(Header { length, .. }) = stated
+        && window
+            .peek(2 * HEADER + length)?
+            .get(HEADER + length..)
+            .is_some_and(|next| next.is_empty() || Header::parse(next).is_some())
+    {
+        return Ok((stated, length));
     }
     // Either this header or the next is broken. A sound header that comes too early or too late shows which.
-    let stated = Header::parse(window.peek(HEADER)?);
     for length in 0..LONGEST_SALVAGE {
         let ahead = window.peek(2 * HEADER + length)?;
         let is_end = ahead.len() <= HEADER + length;

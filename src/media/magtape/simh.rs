@@ -82,6 +82,18 @@ fn salvage(window: &mut Window, stated: Option<usize>, is_padded: bool) -> io::R
     Ok((taken.saturating_sub(WORD), taken))
 }
 
+/// Whether the zero word ahead is no tape mark, but stands before data that ends with its own length.
+fn is_wiped_length(window: &mut Window, is_padded: bool) -> io::Result<bool> {
+    let Some(next) = word(window.peek(2 * WORD)?, WORD).filter(|&next| next != TAPE_MARK && next < HALF_GAP) else {
+        return Ok(false);
+    };
+    if block_end(window.peek(length_of(next).unwrap_or(0) + 3 * WORD + 1)?, WORD, is_padded).is_some() {
+        return Ok(false);
+    }
+    let (length, taken) = salvage(window, None, is_padded)?;
+    Ok(taken >= length + 2 * WORD)
+}
+
 pub(super) fn read(reader: &mut Reader, is_padded: bool) -> Result<Option<Event>, MediaError> {
     let opening = loop {
         let start = reader.window.peek(WORD)?;
@@ -94,7 +106,7 @@ pub(super) fn read(reader: &mut Reader, is_padded: bool) -> Result<Option<Event>
             }
             Some(ERASE_GAP) => reader.window.advance(WORD),
             Some(HALF_GAP) => reader.window.advance(WORD / 2),
-            Some(TAPE_MARK) => {
+            Some(TAPE_MARK) if !is_wiped_length(&mut reader.window, is_padded)? => {
                 reader.window.advance(WORD);
                 return Ok(Some(Event::Mark));
             }

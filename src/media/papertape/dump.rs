@@ -74,7 +74,8 @@ fn detect_raw(head: &[u8], options: &MediaOptions) -> Option<Detection> {
     let mut kinds = [false; 256];
     head.iter().for_each(|&frame| kinds[usize::from(frame)] = true);
     let kinds = kinds[1..].iter().filter(|&&seen| seen).count();
-    if kinds < 3 || !is_narrow && !may_be_ascii_tape(head) {
+    let mirrored = || head.iter().map(|frame| frame.reverse_bits()).collect::<Vec<_>>();
+    if kinds < 3 || !is_narrow && !may_be_ascii_tape(head) && !may_be_ascii_tape(&mirrored()) {
         return None;
     }
     let tape = Tape::read((RAW.parse)(head)?, &MediaOptions::default()).ok()?;
@@ -83,7 +84,7 @@ fn detect_raw(head: &[u8], options: &MediaOptions) -> Option<Detection> {
         let is_dense = punched * 2 >= punched_part(head).len();
         return is_dense.then(|| Detection::new(55, "five tracks, and two holes in nearly every frame"));
     }
-    if reading.is_text && reading.score >= 8.0 + if is_narrow { 0.0 } else { punched as f32 / 4.0 } {
+    if reading.is_text && reading.score >= 8.0 + if is_narrow { 0.0 } else { punched as f32 / 8.0 } {
         return Some(Detection::new(55, format!("{} tracks that read as {}", tape.tracks, reading.describe())));
     }
     (is_narrow && kinds >= 12).then(|| Detection::new(22, "no byte uses more than five bits"))

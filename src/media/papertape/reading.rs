@@ -120,8 +120,8 @@ fn score(sample: &str) -> f32 {
     let digit_pairs = printed.as_bytes().windows(2).filter(|pair| pair.iter().all(u8::is_ascii_digit)).count();
     let unmapped = count("\u{FFFD}");
     let signs = judge::signs(&printed.replace(char::REPLACEMENT_CHARACTER, " "));
-    let content = judge::wording(&printed) + 1.5 * digit_pairs as f32 + count(" ") + 0.5 * signs;
-    line_ends + ends - idle_shifts as f32 - 2.0 * unmapped + content.max(0.0)
+    let content = judge::wording(&printed) + digit_pairs as f32 + count(" ") + 0.5 * signs;
+    line_ends + ends - idle_shifts as f32 - 4.0 * unmapped + content.max(0.0)
 }
 
 /// The start of the punched part, without long blank stretches.

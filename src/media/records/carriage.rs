@@ -72,7 +72,7 @@ impl Carriage {
         let character = |byte: Option<&u8>| byte.map_or(Some(' '), |&byte| page.decode(byte.into())).unwrap_or('?');
         let starts: Vec<_> =
             records.iter().map(|record| [character(record.first()), character(record.get(1))]).collect();
-        let writes_a_line = |record: &&Vec<u8>| matches!(record.first(), Some(0x09 | 0x11 | 0x19 | 0x89));
+        let writes_a_line = |record: &&Vec<u8>| matches!(record.first(), Some(0x09 | 0x11 | 0x19));
         let is_text = |record: &Vec<u8>| record.iter().skip(1).all(|byte| !character(Some(byte)).is_control());
         let lines = records.iter().filter(writes_a_line).filter(|record| is_text(record)).count();
         if lines > 0 && lines * 3 >= records.len() && Self::Machine.fits(records, page) {

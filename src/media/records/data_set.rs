@@ -108,7 +108,9 @@ impl DataSet {
         let mut line = Vec::new();
         self.each_record(findings, |record, _| {
             let width = if self.layout == Layout::Stream { 16 } else { usize::MAX };
-            for bytes in record.bytes.chunks(width).chain(record.bytes.is_empty().then_some(&[][..])) {
+            for bytes in
+                record.bytes.chunks(width).chain((record.bytes.is_empty() && !record.is_broken).then_some(&[][..]))
+            {
                 line.clear();
                 line.extend(
                     bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(|n| b"0123456789abcdef"[usize::from(n)]),

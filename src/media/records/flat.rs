@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::guess::{Census, Chain};
+use super::evidence::{Census, Chain};
 use super::layout::Told;
-use super::{DataSet, Hints, Layout, Plan, SETTINGS, Source, lrecl, write_blocks};
+use super::{DataSet, Hints, Plan, SETTINGS, Source, lrecl, write_blocks};
 use crate::codepage::{CodePage, ebcdic_037, known, zc1};
 use crate::finding::{Detection, Findings};
 use crate::media::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
@@ -44,12 +44,11 @@ fn detect_chain(head: &[u8], input: &Input, reads_as_text: bool) -> Option<Detec
     let chain = Chain::best(head, head.len() as u64 == input.len(), None)?;
     let confidence = match (chain.broken, chain.sound) {
         (0, 3..) => 78,
-        (0, _) if reads_as_text || chain.sound == 2 && head.len() > 16 => 60,
+        (0, _) if reads_as_text || chain.has_blocks() || chain.sound == 2 && chain.cover > 0.8 => 60,
         (broken, sound) if reads_as_text && sound >= broken || sound >= 8 * broken.max(1) && chain.cover > 0.8 => 58,
         _ => return None,
     };
-    let words =
-        if matches!(chain.layout, Layout::Variable { blocked: true, .. }) { "block and record" } else { "record" };
+    let words = if chain.has_blocks() { "block and record" } else { "record" };
     Some(Detection::new(confidence, format!("{words} length words lead through {} records", chain.sound)))
 }
 
@@ -78,7 +77,7 @@ impl Format for Flat {
             return None;
         }
         let (words, printable, ascii) = (census.words(&page), census.printable(&page), known("ascii"));
-        let chain = detect_chain(head, input, words > 0.5);
+        let chain = detect_chain(head, input, words > 0.35);
         if chain.is_some() || told.kind.is_some() {
             return chain.or(Some(Detection::new(68, "the options describe records")));
         }

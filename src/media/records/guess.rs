@@ -3,9 +3,10 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use super::evidence::{Census, Chain, has_line_ends, packed_sign};
 use super::layout::{Kind, Told, WORD};
 use super::unblock::{Unblocker, decimal, words_fill};
-use super::{Carriage, DataSet, Layout, LengthWord, Source, Window, lrecl};
+use super::{Carriage, DataSet, Layout, Source, Window, lrecl};
 use crate::codepage::judge::{self, Sample};
 use crate::codepage::{CodePage, EBCDIC_LF, EBCDIC_NL, ebcdic_037, known, zc1};
 use crate::finding::{Finding, Findings, Position};
@@ -30,98 +31,6 @@ pub(in crate::media) struct Hints {
     pub carriage: Option<Carriage>,
     /// Taken unless the bytes speak for another family of codes.
     pub page: Option<Arc<CodePage>>,
-}
-
-/// How often each byte occurs.
-pub(super) struct Census([usize; 256]);
-
-impl Census {
-    pub fn of<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> Self {
-        let mut counts = [0; 256];
-        bytes.into_iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        Self(counts)
-    }
-
-    fn counts<'a>(&'a self, page: &'a CodePage, test: fn(char) -> bool) -> impl Iterator<Item = usize> + 'a {
-        (0..).zip(self.0).filter(move |&(byte, _)| page.decode(byte).is_some_and(test)).map(|counted| counted.1)
-    }
-
-    pub fn share(&self, page: &CodePage, test: fn(char) -> bool) -> f32 {
-        self.counts(page, test).sum::<usize>() as f32 / self.0.iter().sum::<usize>().max(1) as f32
-    }
-
-    /// The share of letters, digits and blanks.
-    pub fn words(&self, page: &CodePage) -> f32 {
-        self.share(page, |c| c.is_ascii_alphanumeric() || c == ' ')
-    }
-
-    pub fn printable(&self, page: &CodePage) -> f32 {
-        self.share(page, |c| matches!(c, ' '..='~' | '\n' | '\r' | '\t' | '\x0C' | '\u{85}') || "äöüÄÖÜß¬¢".contains(c))
-    }
-
-    pub fn kinds(&self, page: &CodePage) -> usize {
-        self.counts(page, |c| c.is_ascii_alphanumeric()).filter(|&count| count > 0).count()
-    }
-
-    /// EBCDIC, the TR 440's code or ASCII.
-    pub fn family(&self, preferred: Option<&Arc<CodePage>>) -> Arc<CodePage> {
-        let merit = |page: &CodePage| self.words(page) + self.printable(page) + self.share(page, |c| c == ' ');
-        let usual = preferred.cloned().unwrap_or_else(ebcdic_037);
-        let others = [ebcdic_037(), zc1(), known("ascii")].into_iter().filter(|page| self.printable(page) > 0.8);
-        others.fold(usual, |best, page| if merit(&page) > merit(&best) + 0.02 { page } else { best })
-    }
-}
-
-/// How well a chain of length words holds.
-pub(super) struct Chain {
-    pub layout: Layout,
-    pub sound: usize,
-    pub broken: usize,
-    /// The share of all bytes that lie in sound records and their words.
-    pub cover: f32,
-}
-
-impl Chain {
-    fn follow(head: &[u8], is_whole: bool, blocked: bool, word: LengthWord) -> Option<Self> {
-        let first = if blocked { word.read_block(head)? } else { word.read(head)?.0 };
-        if blocked && !words_fill(head.get(WORD..first.min(head.len()))?, word, 1) {
-            return None;
-        }
-        let (layout, mut findings) = (Layout::Variable { blocked, word }, Findings::default());
-        let (mut sound, mut empty, mut covered, mut broken, mut last_broken) = (0, 0, 0, 0, 0);
-        let mut unblocker = Unblocker::new(layout, head.len(), &mut findings, |record, _| {
-            last_broken = if record.is_broken { record.bytes.len() + WORD } else { 0 };
-            broken += usize::from(record.is_broken);
-            sound += usize::from(!record.is_broken);
-            empty += usize::from(record.bytes.is_empty());
-            covered += if record.is_broken { 0 } else { record.bytes.len() + WORD };
-            Ok(())
-        });
-        unblocker.stream(&mut Window::new(head, 0)).and_then(|()| unblocker.finish()).ok()?;
-        // The sample's end cuts the last record.
-        let excused = if is_whole { 0 } else { last_broken };
-        let cover = covered as f32 / (head.len() - excused.min(head.len() - 1)) as f32;
-        (empty * 10 < sound * 9).then_some(Self { layout, sound, broken: broken - usize::from(excused > 0), cover })
-    }
-
-    /// Blocks also read as long records, so of two chains that hold, the one with more records is right.
-    pub fn best(head: &[u8], is_whole: bool, told: Option<LengthWord>) -> Option<Self> {
-        let words = LengthWord::all().filter(|&word| told.is_none_or(|told| told == word));
-        let chains = words.flat_map(|word| [true, false].map(|blocked| Self::follow(head, is_whole, blocked, word)));
-        let holding = chains.flatten().filter(|chain| chain.broken == 0 || chain.sound >= 2 && chain.cover >= 0.4);
-        let merit = |chain: &Self| chain.sound as isize - 2 * chain.broken as isize;
-        holding.reduce(|best, chain| if merit(&chain) > merit(&best) { chain } else { best })
-    }
-}
-
-/// Whether line ends, not records, divide the bytes.
-pub(super) fn has_line_ends(bytes: &[u8], page: &CodePage) -> bool {
-    let is_end = |&byte: &u8| matches!(page.decode(byte.into()), Some('\n' | '\u{85}'));
-    let ends = bytes.iter().filter(|byte| is_end(byte)).count();
-    let controls = bytes.iter().filter(|&&byte| page.decode(byte.into()).is_some_and(char::is_control)).count();
-    let layout = bytes.iter().filter(|&&byte| matches!(page.decode(byte.into()), Some('\r' | '\t' | '\x0C'))).count();
-    let is_regular = ends >= 3 && ends * 400 >= bytes.len() || bytes.last().is_some_and(is_end);
-    ends > 0 && (controls - ends - layout) * 2 <= ends.max(2) && (is_regular || !bytes.len().is_multiple_of(80))
 }
 
 struct Guesser {
@@ -303,10 +212,19 @@ impl DataSet {
         let is_binary =
             |&byte: &u8| page.decode(byte.into()).is_some_and(|c| c.is_control() && !"\t\n\x0C\r\u{85}".contains(c));
         let data = || records.iter().map(|record| &record[usize::from(carriage.is_some()).min(record.len())..]);
-        let is_text = match is_stream {
-            true => data().flatten().filter(|byte| is_binary(byte)).count() * 50 <= data().flatten().count(),
-            false => data().filter(|record| record.iter().any(is_binary)).count() * 3 <= records.len(),
-        };
+        let packed = packed_sign(&records);
+        findings.extend(packed.map(|index| {
+            Finding::warning(
+                Position::Record { record: 1, column: index as u32 + 1 },
+                "every record has a packed sign here, which is no text",
+            )
+            .with_help("--as hex shows the bytes")
+        }));
+        let is_text = packed.is_none()
+            && match is_stream {
+                true => data().flatten().filter(|byte| is_binary(byte)).count() * 50 <= data().flatten().count(),
+                false => data().filter(|record| record.iter().any(is_binary)).count() * 3 <= records.len(),
+            };
         Ok(Self { source, layout, page, carriage, is_spanned, is_text, max_record, options: options.clone(), findings })
     }
 }

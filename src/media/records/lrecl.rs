@@ -71,7 +71,10 @@ impl Model {
 /// `total` is a number that the length should divide: the file's size, or what all tape blocks are multiples of.
 pub(super) fn guess(bytes: &[u8], total: u64, page: &CodePage) -> Option<Guess> {
     let model = Model::new(bytes, page);
-    let longest = model.steps.len() / 2;
+    // Records are filled up with something. Bytes that are all about as common are a table or noise.
+    let sample = &bytes[..model.steps.len()];
+    let is_filled = |filler: &u8| sample.iter().filter(|&byte| byte == filler).count() * 60 > sample.len();
+    let longest = if sample.iter().rev().take(200).any(is_filled) { sample.len() / 2 } else { 0 };
     let divides = |length: usize| total.is_multiple_of(length as u64);
     let merit = |length: usize| {
         let habit =

@@ -3,6 +3,7 @@
 mod blocking;
 mod carriage;
 mod data_set;
+mod evidence;
 mod flat;
 mod guess;
 mod layout;

@@ -30,7 +30,7 @@ pub(super) struct Unblocker<'a, Sink> {
     begun: Option<Vec<u8>>,
     /// Where the piece being cut starts: a tape block, or an offset in a file.
     place: Position,
-    is_in_damaged_block: bool,
+    has_broken_record: bool,
     pub has_spanned: bool,
 }
 
@@ -57,7 +57,7 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
             count: 0,
             begun,
             place,
-            is_in_damaged_block: false,
+            has_broken_record: false,
             has_spanned: false,
         }
     }
@@ -65,7 +65,8 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     #[inline]
     fn emit(&mut self, bytes: &[u8], is_broken: bool) -> Result<(), MediaError> {
         self.count += 1;
-        (self.sink)(Record { bytes, is_broken: is_broken || self.is_in_damaged_block }, self.findings)
+        self.has_broken_record |= is_broken;
+        (self.sink)(Record { bytes, is_broken }, self.findings)
     }
 
     /// Hands on what is left of a record. `at` counts from `self.place`.
@@ -151,12 +152,16 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
         Ok(())
     }
 
-    /// One block of a tape. If the tape's reader found it damaged, so is every record in it.
-    pub fn block(&mut self, number: u64, mut block: &[u8], is_damaged: bool) -> Result<(), MediaError> {
-        (self.place, self.is_in_damaged_block) = (Position::Block(number), is_damaged);
+    /// One block of a tape. Damage that the tape's reader found shows as a broken record, if need be an empty one.
+    pub fn block(&mut self, number: u64, block: &[u8], is_damaged: bool) -> Result<(), MediaError> {
+        (self.place, self.has_broken_record) = (Position::Block(number), false);
+        self.cut_block(block, is_damaged)?;
+        if is_damaged && !self.has_broken_record { self.emit(&[], true) } else { Ok(()) }
+    }
+
+    fn cut_block(&mut self, mut block: &[u8], is_damaged: bool) -> Result<(), MediaError> {
         match self.layout {
-            _ if block.is_empty() && is_damaged => self.emit(block, true),
-            Layout::Stream | Layout::Undefined => self.emit(block, false),
+            Layout::Stream | Layout::Undefined => self.emit(block, is_damaged),
             Layout::Fixed(length) => {
                 let whole = block.len() - block.len() % length;
                 if block[whole..].iter().all(|&byte| byte == ANSI_PADDING) {

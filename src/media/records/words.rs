@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::SETTINGS;
-use super::guess::Census;
+use super::evidence::Census;
 use crate::codepage::text::read_text;
 use crate::codepage::{CodePage, Unit, zc1};
 use crate::finding::{Detection, Finding, Findings, Position, Severity};

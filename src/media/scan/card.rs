@@ -11,17 +11,10 @@ use super::grid::Grid;
 use super::orient::orient;
 use super::outline::{Outline, bands, outlines};
 use super::picture::{Plane, planes};
+use super::raster::{CORE, HEIGHT, Sums, WIDTH};
 use super::{ROWS, inches};
 use crate::media::cards::{COLUMNS, Card, is_legal};
 
-/// The straightened card: 8 pixels to a column, 23 to a row, and a hole of 5 by 11.5.
-const WIDTH: usize = 678;
-const HEIGHT: usize = 299;
-/// Half the sides of a hole, and of its core, which blur leaves alone.
-const HOLE: (usize, usize) = (2, 5);
-const CORE: (usize, usize) = (1, 3);
-/// From the middle of a hole to the paper between two rows.
-const BETWEEN_ROWS: usize = 10;
 /// The paper's own brightness is taken in squares of this side.
 const TILE: usize = 46;
 /// In grey levels.
@@ -40,80 +33,29 @@ pub(super) struct Sighting {
     /// Doubtful places, and things like holes that are off the grid.
     flaws: usize,
     has_card_shape: bool,
+    stretch: f32,
     has_cut: bool,
     score: f32,
 }
 
 impl Sighting {
     fn merit(&self) -> f32 {
-        self.holes as f32 - 2.0 * self.flaws as f32 - self.warnings.len() as f32 + f32::from(u8::from(self.has_cut))
+        let shape = if self.is_unconfirmed() { -25.0 } else { f32::from(u8::from(self.has_cut)) };
+        self.holes as f32 - 2.0 * self.flaws as f32 - self.warnings.len() as f32 + shape
+    }
+
+    /// A few holes fit some grid in any outline, such as one that stops at a printed rule.
+    fn is_unconfirmed(&self) -> bool {
+        self.holes < 10 && !(0.95..1.05).contains(&self.stretch)
     }
 
     pub fn is_convincing(&self) -> bool {
-        let has_grid = self.flaws * 2 <= self.holes;
-        self.holes >= 10 && has_grid || self.has_card_shape && (self.has_cut || self.holes >= 2 && has_grid)
+        let is_marked = self.has_cut || self.holes >= 2;
+        self.holes >= 10 && self.flaws * 2 <= self.holes || self.has_card_shape && is_marked && self.flaws <= 12
     }
 
-    fn is_clear(&self) -> bool {
-        self.is_convincing() && self.holes > 0 && self.flaws * 20 <= self.holes
-    }
-}
-
-/// Sums over rectangles in constant time.
-struct Sums(Vec<f32>);
-
-impl Sums {
-    fn of(values: impl Iterator<Item = f32>) -> Self {
-        let (mut sums, mut in_row) = (vec![0.0; (WIDTH + 1) * (HEIGHT + 1)], 0.0);
-        for (index, value) in values.enumerate() {
-            let (x, y) = (index % WIDTH, index / WIDTH);
-            in_row = if x == 0 { value } else { in_row + value };
-            sums[(y + 1) * (WIDTH + 1) + x + 1] = sums[y * (WIDTH + 1) + x + 1] + in_row;
-        }
-        Self(sums)
-    }
-
-    /// 0 for a rectangle that leaves the card.
-    #[inline]
-    fn mean(&self, x: usize, y: usize, (half_width, half_height): (usize, usize)) -> f32 {
-        if x < half_width || y < half_height || x >= WIDTH - half_width || y >= HEIGHT - half_height {
-            return 0.0;
-        }
-        let (top, bottom) = ((y - half_height) * (WIDTH + 1), (y + half_height + 1) * (WIDTH + 1));
-        let (left, right) = (x - half_width, x + half_width + 1);
-        let sum = (self.0[bottom + right] - self.0[top + right]) - (self.0[bottom + left] - self.0[top + left]);
-        sum / ((2 * half_width + 1) * (2 * half_height + 1)) as f32
-    }
-
-    /// Above and below a hole. Ink runs on; a hole ends.
-    fn beyond(&self, x: usize, y: usize) -> [f32; 2] {
-        [y.wrapping_sub(BETWEEN_ROWS), y + BETWEEN_ROWS].map(|y| self.mean(x, y, (1, 1)))
-    }
-
-    /// The middles of hole-shaped patches whose core is above `least`.
-    fn peaks(&self, least: f32) -> Vec<(usize, usize)> {
-        const MARGIN: usize = 8;
-        let mut peaks: Vec<(usize, usize)> = Vec::new();
-        for y in HOLE.1..HEIGHT - HOLE.1 {
-            for x in (MARGIN..WIDTH - MARGIN).filter(|&x| self.mean(x, y, CORE) > least) {
-                let here = self.mean(x, y, HOLE);
-                let mut around = (y - HOLE.1..=y + HOLE.1).flat_map(|y| (x - 3..=x + 3).map(move |x| (x, y)));
-                let is_taken = |peak: &(usize, usize)| peak.0.abs_diff(x) <= 4;
-                if around.all(|(x, y)| self.mean(x, y, HOLE) <= here)
-                    && self.beyond(x, y).iter().all(|&beyond| beyond < 0.6 * here)
-                    && !peaks.iter().rev().take_while(|peak| peak.1 + BETWEEN_ROWS > y).any(is_taken)
-                {
-                    peaks.push((x, y));
-                }
-            }
-        }
-        peaks
-    }
-
-    /// The weakest part counts, since print leaves gaps and a hole none.
-    fn openness(&self, x: usize, y: usize) -> f32 {
-        let parts = [(x - 1, y, (0, 3)), (x, y, (0, 3)), (x + 1, y, (0, 3)), (x, y - 3, (1, 1)), (x, y + 3, (1, 1))];
-        (self.mean(x, y, CORE) + parts.map(|(x, y, size)| self.mean(x, y, size)).into_iter().fold(1.0, f32::min)) / 2.0
+    pub fn is_clear(&self) -> bool {
+        self.is_convincing() && !self.is_unconfirmed() && self.holes > 0 && self.flaws * 20 <= self.holes
     }
 }
 
@@ -121,8 +63,8 @@ struct Straightened {
     outline: Outline,
     map: Perspective,
     values: Vec<f32>,
-    /// The grey beside each side that lies within the picture.
-    grounds: Vec<f32>,
+    /// The grey beside each side, clockwise from the top; `None` at the picture's border.
+    grounds: [Option<f32>; 4],
 }
 
 impl Straightened {
@@ -144,7 +86,7 @@ impl Straightened {
             let place = |at| [(at, -above), (1.0 + beside, at), (at, 1.0 + above), (-beside, at)][side];
             median(steps(0.2, 0.8, 0.02).map(place).filter_map(|(u, v)| plane.at(map.map(u, v))))
         };
-        Self { outline, map, values, grounds: (0..4).filter_map(ground).collect() }
+        Self { outline, map, values, grounds: std::array::from_fn(ground) }
     }
 
     /// The paper's grey at each pixel, taken on the side away from the holes.
@@ -172,12 +114,23 @@ impl Straightened {
             false => value - paper,
         };
         let depths = Sums::of(self.values.iter().zip(&paper).map(|pair| depth(pair) / 256.0));
-        let ground = self.grounds.iter().map(|ground| sign * (usual - ground)).fold(0.0, f32::max);
+        let ground = self.grounds.iter().flatten().map(|ground| sign * (usual - ground)).fold(0.0, f32::max);
         let peaks = depths.peaks(LEAST_CONTRAST.max(0.25 * ground) / 256.0);
         let cores: Vec<f32> = peaks.iter().map(|&(x, y)| depths.mean(x, y, CORE) * 256.0).collect();
         let deepest = cores.iter().copied().reduce(f32::max)?;
-        let full = median(cores.into_iter().filter(|&core| core > 0.75 * deepest))?;
-        let openings = Sums::of(self.values.iter().zip(&paper).map(|pair| (depth(pair) / full).clamp(0.0, 1.0)));
+        let full = median(cores.iter().copied().filter(|&core| core > 0.75 * deepest))?;
+        // No print is as bright as a hole, so under a lamp at one end the dimmer holes can set their own measure.
+        let full_near = |x: usize| {
+            let near =
+                peaks.iter().zip(&cores).filter(|&(peak, &core)| peak.0.abs_diff(x) < TILE && core > 0.4 * deepest);
+            quantile(near.map(|(_, &core)| core).collect(), 0.9)
+                .filter(|_| !dark_holes && ground >= 0.4 * full)
+                .unwrap_or(full)
+                .min(full)
+        };
+        let fulls: Vec<f32> = (0..WIDTH).map(full_near).collect();
+        let pixels = self.values.iter().zip(&paper).zip(fulls.iter().cycle());
+        let openings = Sums::of(pixels.map(|(pair, full)| (depth(pair) / full).clamp(0.0, 1.0)));
         Some((openings, ground >= LEAST_CONTRAST && full >= 0.6 * ground))
     }
 
@@ -190,6 +143,7 @@ impl Straightened {
             holes: 0,
             flaws: 0,
             has_card_shape: (0.85..1.18).contains(&self.outline.stretch()),
+            stretch: self.outline.stretch(),
             has_cut: self.outline.cut.is_some(),
             score: 0.0,
         }
@@ -216,8 +170,10 @@ impl Straightened {
             let near = (y.max(6) - 2..=y.max(4) + 2).flat_map(|y| (x.max(3) - 1..=x + 1).map(move |x| (x, y)));
             let Some(((x, y), openness)) = best_by(near, |&(x, y)| openings.openness(x, y)) else { continue };
             let [above, below] = openings.beyond(x, y);
-            let is_hole = openness >= OPEN && above.min(below) < 0.8;
-            let is_doubtful = DOUBTFUL.contains(&openness) || openness >= OPEN && above + below > 1.0;
+            let beside: f32 = [x.wrapping_sub(4), x + 4].iter().map(|&x| openings.mean(x, y, (0, 3))).sum();
+            let is_inked = above + below > 1.0 || above.max(below) > 0.4 && beside > 1.0;
+            let is_hole = if is_inked { openness > 0.96 && above.min(below) < 0.8 } else { openness >= OPEN };
+            let is_doubtful = DOUBTFUL.contains(&openness) || openness >= OPEN && is_inked;
             seen.card[column] |= u16::from(is_hole) << (ROWS - 1 - row);
             seen.doubts[column] |= u16::from(is_doubtful) << (ROWS - 1 - row);
             seen.holes += usize::from(is_hole);
@@ -226,13 +182,18 @@ impl Straightened {
             seen.marks.extend(tint.map(|tint| self.mark(grid, column as f32, row as f32, tint)));
         }
         let strays = found.iter().filter(|&&hole| !grid.is_on_grid(hole)).count();
-        let orientation = orient(&seen.card, self.outline.cut);
+        let clear: Card = std::array::from_fn(|column| seen.card[column] & !seen.doubts[column]);
+        let orientation = orient(&clear, self.outline.cut);
         let turn = orientation.turn;
         let warnings = [
             (has_hidden_places, "some columns or rows are hidden, and are read as not punched"),
             (
                 grid.across.has_hidden_edge() || grid.across.is_ambiguous(),
                 "the edges do not show which column is the first",
+            ),
+            (
+                seen.is_unconfirmed(),
+                "the outline is not quite that of a card, and the holes are too few to confirm the grid",
             ),
             (strays * 10 > found.len(), "some things that look like holes lie off the grid, and are not read"),
             (orientation.lead < 3.0, "neither the corners nor the punches show which way round the card is"),
@@ -242,7 +203,17 @@ impl Straightened {
             (if turn.mirrored { COLUMNS as f32 } else { -1.0 }, if turn.upside_down { 10.0 } else { 1.0 });
         seen.marks.push(self.mark(grid, first, top, Tint::Outline));
         let (card, doubts) = (turn.apply(&seen.card), turn.apply(&seen.doubts));
-        Sighting { card, doubts, flaws: seen.flaws + strays, score: orientation.score, ..seen }
+        // The round holes of a tape, like blots, cover several places each.
+        let shapeless = seen.holes.saturating_sub(2 + 2 * (found.len() - strays));
+        let has_card_shape = seen.has_card_shape && !grid.across.has_hidden_edge() && !grid.down.has_hidden_edge();
+        Sighting {
+            card,
+            doubts,
+            flaws: seen.flaws + strays + shapeless,
+            has_card_shape,
+            score: orientation.score,
+            ..seen
+        }
     }
 
     fn read_for(&self, dark_holes: bool) -> Option<Sighting> {
@@ -250,7 +221,7 @@ impl Straightened {
         let share = |(x, y): (usize, usize)| point((x as f32 + 0.5) / WIDTH as f32, (y as f32 + 0.5) / HEIGHT as f32);
         let solid = openings.peaks(OPEN).into_iter().filter(|&(x, y)| openings.openness(x, y) >= DOUBTFUL.end);
         let found: Vec<Point> = solid.map(share).collect();
-        let grids = Grid::fits(&found, self.outline.stretch());
+        let grids = Grid::fits(&found, self.outline.stretch(), self.grounds.map(|ground| ground.is_none()));
         let mut readings: Vec<_> = grids.iter().map(|grid| self.read_by(grid, &openings, &found)).collect();
         readings.sort_by(|a, b| b.score.total_cmp(&a.score));
         let mut best = readings.remove(0);
@@ -264,7 +235,7 @@ impl Straightened {
 
     fn read(&self) -> Sighting {
         let usual = median(self.values.iter().step_by(101).copied()).unwrap_or(0.0);
-        let has_dark_ground = self.grounds.iter().map(|ground| usual - ground).sum::<f32>() >= 0.0;
+        let has_dark_ground = self.grounds.iter().flatten().map(|ground| usual - ground).sum::<f32>() >= 0.0;
         let first = self.read_for(has_dark_ground);
         let second =
             if first.as_ref().is_some_and(Sighting::is_clear) { None } else { self.read_for(!has_dark_ground) };
@@ -283,7 +254,11 @@ pub(super) fn sight_cards(picture: &DynamicImage) -> Vec<Sighting> {
     for plane in planes(picture) {
         let scale = plane.shrink_factor(250_000, 200);
         let (small, mut tried) = (plane.shrunk(scale), Vec::<Outline>::new());
-        let by_band = bands(&small).into_iter().map(|band| outlines(&small, scale, &band));
+        let bands = bands(&small);
+        let tries = bands.iter().enumerate().flat_map(|(rank, band)| {
+            [1, 4].into_iter().take(if rank < 3 { 2 } else { 1 }).map(move |bridge| (band, bridge))
+        });
+        let by_band = tries.map(|(band, bridge)| outlines(&small, scale, band, bridge));
         for found in by_band.chain([Vec::from_iter(Outline::of_whole(&plane))]) {
             if found.iter().all(|outline| tried.iter().any(|earlier| earlier.is_like(outline))) {
                 continue;

@@ -110,7 +110,7 @@ impl Format for CardPicture {
         let cards = sight(input, max_pixels).ok()?;
         let holes: u32 = cards.iter().flat_map(|seen| seen.card).map(u16::count_ones).sum();
         let evidence = format!("the outline of a card, with {holes} holes on the grid of 80 columns and 12 rows");
-        Some(Detection::new(if holes >= 10 { 100 } else { 80 }, evidence))
+        Some(Detection::new(if holes >= 10 && cards.iter().any(Sighting::is_clear) { 100 } else { 80 }, evidence))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {

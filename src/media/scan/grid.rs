@@ -78,16 +78,21 @@ impl Axis {
     }
 
     /// `missing` is the share of this side that the outline's shape suggests is hidden. Perspective suggests that too.
-    fn fit(self, places: &[f32], missing: f32) -> Self {
+    /// An end at the picture's border is the likelier one to be hidden.
+    fn fit(self, places: &[f32], missing: f32, at_border: [bool; 2]) -> Self {
+        let lean = f32::from(i8::from(at_border[0]) - i8::from(at_border[1]));
         let (whole, merit) = self.search(places, self.slack, 0.05, |start, end| 0.8 * (start * start + end * end));
         let expected = missing * self.length;
-        if merit > 0.85 * places.len() as f32 && (missing < 0.05 || places.len() > 12) {
+        let is_cropped = lean != 0.0 && expected > 1.5 * self.slack;
+        if !is_cropped && merit > 0.85 * places.len() as f32 && (missing < 0.05 || places.len() > 12) {
             return whole;
         }
-        let cost =
-            |start: f32, end: f32| 0.05 * (start - end).powi(2) + (0.5 * (start + end - expected).powi(2)).min(3.0);
+        let cost = |start: f32, end: f32| {
+            0.05 * (start - end - lean * (start + end)).powi(2) + (0.5 * (start + end - expected).powi(2)).min(3.0)
+        };
         let (partial, partial_merit) = self.search(places, self.most_hidden, 0.07, cost);
-        if partial_merit > merit + 1.0 + 0.1 * places.len() as f32 { partial } else { whole }
+        let margin = if is_cropped { 0.0 } else { 1.0 + 0.1 * places.len() as f32 };
+        if partial_merit > merit + margin { partial } else { whole }
     }
 
     /// The other ways to count that fit as well, since an edge is hidden.
@@ -137,11 +142,14 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// The best fit first, then those that count hidden rows differently.
-    pub fn fits(holes: &[Point], stretch: f32) -> Vec<Self> {
+    /// The best fit first, then those that count hidden rows differently. The flags mark sides at the border.
+    pub fn fits(holes: &[Point], stretch: f32, [top, right, bottom, left]: [bool; 4]) -> Vec<Self> {
         let some = || holes.iter().step_by(holes.len().div_ceil(MOST_HOLES_FITTED).max(1));
         let (xs, ys): (Vec<f32>, Vec<f32>) = some().map(|hole| (hole.x, hole.y)).unzip();
-        let (across, down) = (ACROSS.fit(&xs, (1.0 - stretch).max(0.0)), DOWN.fit(&ys, (1.0 - 1.0 / stretch).max(0.0)));
+        let (across, down) = (
+            ACROSS.fit(&xs, (1.0 - stretch).max(0.0), [left, right]),
+            DOWN.fit(&ys, (1.0 - 1.0 / stretch).max(0.0), [top, bottom]),
+        );
         let bent = |down| (0..3).fold(Self { across, down, bend: [[0.0; TERMS]; 2] }, |grid, _| grid.bent_to(holes));
         std::iter::once(down).chain(down.recounts(&ys)).map(bent).collect()
     }

@@ -9,6 +9,7 @@ mod grid;
 mod orient;
 mod outline;
 mod picture;
+mod raster;
 mod regions;
 mod tape;
 mod tape_scan;

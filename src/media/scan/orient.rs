@@ -46,7 +46,8 @@ fn plausibility(card: &Card) -> f32 {
     // Statements start near the left edge; a sequence number ends at the right one.
     let blanks = |text: &str| text.chars().take(COLUMNS / 2).filter(|&c| c == ' ').count() as f32;
     let leftward = (blanks(&text.chars().rev().collect::<String>()) - blanks(&text)).clamp(-2.0, 2.0) * 2.0;
-    let wording = (0.5 * judge::wording(&text)).min(12.0);
+    // Names and codes are no words, so the lack of words counts for nothing.
+    let wording = (0.5 * judge::wording(&text)).clamp(0.0, 12.0);
     wording + leftward + 0.5 * judge::signs(&text).max(-20.0) - card.iter().map(odd).sum::<f32>()
 }
 

@@ -111,9 +111,9 @@ fn outline_of(region: Region, scale: f32) -> Option<Outline> {
     (region.area() * scale * scale >= 0.25 * (c - a).cross(d - b)).then_some(Outline { cut, ..outline })
 }
 
-/// From top to bottom. `small` is the picture shrunk by `scale`.
-pub(super) fn outlines(small: &Plane, scale: usize, band: &RangeInclusive<u8>) -> Vec<Outline> {
-    let regions = Mask::of(small, band).smoothed().regions();
+/// From top to bottom. `small` is the picture shrunk by `scale`; rules up to twice `bridge` wide are bridged.
+pub(super) fn outlines(small: &Plane, scale: usize, band: &RangeInclusive<u8>, bridge: usize) -> Vec<Outline> {
+    let regions = Mask::of(small, band).smoothed(bridge).regions();
     let least = (SHORTEST_CARD / scale as f32).powi(2) / 5.0;
     let large = regions.iter().filter(|region| region.area() >= least);
     let mut found: Vec<_> = large.filter_map(|region| outline_of(region, scale as f32)).collect();

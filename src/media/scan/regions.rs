@@ -44,9 +44,9 @@ impl Mask {
     }
 
     /// Bridges printed rules, then drops threads such as the blurred edge between two other things.
-    pub fn smoothed(mut self) -> Self {
-        for state in [true, false, false, false, true, true] {
-            self.spread(state);
+    pub fn smoothed(mut self, bridge: usize) -> Self {
+        for (state, times) in [(true, bridge), (false, bridge + 2), (true, 2)] {
+            (0..times).for_each(|_| self.spread(state));
         }
         self
     }
