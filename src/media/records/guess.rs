@@ -44,8 +44,10 @@ impl Guesser {
             return Some(Layout::Fixed(length));
         }
         let guess = lrecl::guess(bytes, total, page)?;
-        if !guess.is_clear {
-            let message = format!("the record length {} is a guess from little more than the size", guess.length);
+        if !guess.is_clear || guess.may_be_cards {
+            let doubt =
+                if guess.is_clear { "fits best, but 80 fits too" } else { "is a guess from little more than the size" };
+            let message = format!("the record length {} {doubt}", guess.length);
             self.findings.push(Finding::warning(Position::Whole, message).with_help("see --lrecl"));
         }
         Some(Layout::Fixed(guess.length))

@@ -15,6 +15,8 @@ const CLEAR_GAIN: f64 = 24.0;
 pub(super) struct Guess {
     pub length: NonZeroUsize,
     pub is_clear: bool,
+    /// Cards of two kinds in turn would look the same.
+    pub may_be_cards: bool,
 }
 
 struct Model {
@@ -90,13 +92,13 @@ pub(super) fn guess(bytes: &[u8], total: u64, page: &CodePage) -> Option<Guess> 
             (8..=longest.min(300) / 2 * 2).filter(|&length| !divides(length) && length * 4 <= longest).map(merit),
         );
     }
-    let unclear = |length| Some(Guess { length: NonZeroUsize::new(length)?, is_clear: false });
+    let unclear = |length| Some(Guess { length: NonZeroUsize::new(length)?, is_clear: false, may_be_cards: false });
     let Some((best, gain)) = best_of(&merits).filter(|best| best.1 >= CLEAR_GAIN) else {
         let hinted = best_of(&merits).filter(|best| best.1 > 8.0 && divides(best.0)).map(|best| best.0);
         return hinted.or(USUAL[..4].iter().copied().find(|&length| divides(length))).and_then(unclear);
     };
-    // Two kinds of record in turn make twice the length look better than it is.
-    let enough = |length| gain * if length == CARD.get() { 0.3 } else { 0.8 };
-    let part = merits.iter().find(|&&(length, merit)| best.is_multiple_of(length) && merit >= enough(length));
-    Some(Guess { length: NonZeroUsize::new(part.map_or(best, |part| part.0))?, is_clear: true })
+    let parts = || merits.iter().filter(|part| best.is_multiple_of(part.0));
+    let length = parts().find(|part| part.1 >= 0.8 * gain).map_or(best, |part| part.0);
+    let may_be_cards = parts().any(|part| part.0 == CARD.get() && part.0 < length && part.1 >= 0.3 * gain);
+    Some(Guess { length: NonZeroUsize::new(length)?, is_clear: true, may_be_cards })
 }

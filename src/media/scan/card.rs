@@ -11,7 +11,7 @@ use super::grid::Grid;
 use super::orient::orient;
 use super::outline::{Outline, bands, outlines};
 use super::picture::{Plane, planes};
-use super::raster::{CORE, HEIGHT, Sums, WIDTH};
+use super::raster::{CORE, HEIGHT, Place, Sums, WIDTH};
 use super::{ROWS, inches};
 use crate::media::cards::{COLUMNS, Card, is_legal};
 
@@ -19,8 +19,11 @@ use crate::media::cards::{COLUMNS, Card, is_legal};
 const TILE: usize = 46;
 /// In grey levels.
 const LEAST_CONTRAST: f32 = 8.0;
-/// How open a place must be to count as a hole, and the range in which a person should look.
+/// How open a place must be to count as a hole.
 const OPEN: f32 = 0.68;
+/// Amid ink, nothing less counts.
+const WIDE_OPEN: f32 = 0.97;
+/// Here a person should look.
 const DOUBTFUL: std::ops::Range<f32> = 0.56..0.78;
 
 pub(super) struct Sighting {
@@ -159,20 +162,18 @@ impl Straightened {
 
     fn read_by(&self, grid: &Grid, openings: &Sums, found: &[Point]) -> Sighting {
         let mut seen = self.blank();
-        let mut has_hidden_places = false;
+        let places: [[Option<Place>; ROWS]; COLUMNS] = std::array::from_fn(|column| {
+            std::array::from_fn(|row| openings.measure(grid.place(column as f32, row as f32)))
+        });
+        let has_hidden_places = places.as_flattened().iter().any(Option::is_none);
         for (column, row) in (0..COLUMNS).flat_map(|column| (0..ROWS).map(move |row| (column, row))) {
-            let place = grid.place(column as f32, row as f32);
-            let (x, y) = ((place.x * WIDTH as f32) as usize, (place.y * HEIGHT as f32) as usize);
-            if !(2..WIDTH - 2).contains(&x) || !(2..HEIGHT - 2).contains(&y) {
-                has_hidden_places = true;
-                continue;
-            }
-            let near = (y.max(6) - 2..=y.max(4) + 2).flat_map(|y| (x.max(3) - 1..=x + 1).map(move |x| (x, y)));
-            let Some(((x, y), openness)) = best_by(near, |&(x, y)| openings.openness(x, y)) else { continue };
-            let [above, below] = openings.beyond(x, y);
-            let beside: f32 = [x.wrapping_sub(4), x + 4].iter().map(|&x| openings.mean(x, y, (0, 3))).sum();
-            let is_inked = above + below > 1.0 || above.max(below) > 0.4 && beside > 1.0;
-            let is_hole = if is_inked { openness > 0.96 && above.min(below) < 0.8 } else { openness >= OPEN };
+            let Some(Place { openness, is_buried, .. }) = places[column][row] else { continue };
+            let neighbours = &places[column.saturating_sub(1)..(column + 2).min(COLUMNS)];
+            let is_inked = neighbours
+                .iter()
+                .filter_map(|column| column[row])
+                .any(|place| place.is_inked && place.openness >= DOUBTFUL.start);
+            let is_hole = if is_inked { openness > WIDE_OPEN && !is_buried } else { openness >= OPEN };
             let is_doubtful = DOUBTFUL.contains(&openness) || openness >= OPEN && is_inked;
             seen.card[column] |= u16::from(is_hole) << (ROWS - 1 - row);
             seen.doubts[column] |= u16::from(is_doubtful) << (ROWS - 1 - row);

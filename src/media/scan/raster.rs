@@ -1,5 +1,7 @@
 //! Measures on a straightened card.
 
+use super::geometry::{Point, best_by};
+
 /// The straightened card: 8 pixels to a column, 23 to a row, and a hole of 5 by 11.5.
 pub(super) const WIDTH: usize = 678;
 pub(super) const HEIGHT: usize = 299;
@@ -36,7 +38,7 @@ impl Sums {
     }
 
     /// Above and below a hole. Ink runs on; a hole ends.
-    pub fn beyond(&self, x: usize, y: usize) -> [f32; 2] {
+    fn beyond(&self, x: usize, y: usize) -> [f32; 2] {
         [y.wrapping_sub(BETWEEN_ROWS), y + BETWEEN_ROWS].map(|y| self.mean(x, y, (1, 1)))
     }
 
@@ -67,4 +69,27 @@ impl Sums {
         let parts = [(x - 1, y, (0, 3)), (x, y, (0, 3)), (x + 1, y, (0, 3)), (x, y - 3, (1, 1)), (x, y + 3, (1, 1))];
         (self.mean(x, y, CORE) + parts.map(|(x, y, size)| self.mean(x, y, size)).into_iter().fold(1.0, f32::min)) / 2.0
     }
+
+    /// The best place for a hole near this one, which is in shares of the card's sides. `None` if it is hidden.
+    pub fn measure(&self, place: Point) -> Option<Place> {
+        let (x, y) = ((place.x * WIDTH as f32) as usize, (place.y * HEIGHT as f32) as usize);
+        if !(2..WIDTH - 2).contains(&x) || !(2..HEIGHT - 2).contains(&y) {
+            return None;
+        }
+        let near = (y.max(6) - 2..=y.max(4) + 2).flat_map(|y| (x.max(3) - 1..=x + 1).map(move |x| (x, y)));
+        let ((x, y), openness) = best_by(near, |&(x, y)| self.openness(x, y))?;
+        let [above, below] = self.beyond(x, y);
+        let beside: f32 = [x.wrapping_sub(4), x + 4].iter().map(|&x| self.mean(x, y, (0, 3))).sum();
+        let is_inked = above + below > 1.0 || above.max(below) > 0.4 && beside > 1.0;
+        Some(Place { openness, is_inked, is_buried: above.min(below) > 0.8 })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub openness: f32,
+    /// What should be paper around the hole is partly as dark as a hole.
+    pub is_inked: bool,
+    /// It is so both above and below.
+    pub is_buried: bool,
 }
