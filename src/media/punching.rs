@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::records::Pages;
 use super::{EncodeItem, MediaError, MediaOptions, Medium, View};
 use crate::finding::{Finding, Findings, Position};
 use crate::settings::{Setting, Takes};
@@ -11,7 +12,11 @@ pub(super) static UPPERCASE: Setting =
 
 /// The item's text, in capitals if the user asked for that.
 pub(super) fn text_of(item: &EncodeItem, options: &MediaOptions) -> Result<String, MediaError> {
-    let text = item.text()?;
+    // A print file keeps its column 1: a guess about it must not change what is punched.
+    let text = match model_of::<Pages>(item)? {
+        Some(pages) => pages.0.text.clone(),
+        None => item.text()?,
+    };
     Ok(if options.settings.flag(&UPPERCASE) { text.to_uppercase() } else { text })
 }
 

@@ -98,6 +98,7 @@ fn strangers_are_not_claimed() {
         "1.5\n0.1\n1.0\n",
         "  a\n  b\n",
         "be\nad\n",
+        "09 00 0A C5 20 41 9E\n",
         "\n\n\t\n",
     ];
     for text in texts {
@@ -109,7 +110,8 @@ fn strangers_are_not_claimed() {
     for length in [160, 800, 4096, 16384] {
         let noise: Vec<u8> = (0..length).map(|_| random.u8(..)).collect();
         let screen: Vec<u8> = (0..length).map(|_| [0, 0, 0, 0xF0, 0xC0, 0x88, 0xFF][random.usize(..7)]).collect();
-        for bytes in [noise, screen, vec![0; length]] {
+        let disk = [&noise[..length / 20], &vec![0xE5; length]].concat();
+        for bytes in [noise, screen, disk, vec![0; length]] {
             assert_eq!(open(&bytes, "").format(), "unknown", "{:02X?}", &bytes[..16]);
         }
     }

@@ -76,3 +76,9 @@ fn a_page_of_bytes_reads_cards_through_the_ebcdic_card_code() {
     let deck = punched(&[&[0o4202]]);
     assert_eq!([decode(&deck, "codepage=273").text(), decode(&deck, "codepage=500").text()], ["Ä\n", "[\n"]);
 }
+
+#[test]
+fn text_that_looks_like_a_print_file_is_punched_as_it_stands() {
+    let text = "1TITLE\n0ONE\n TWO\n END\n";
+    assert_eq!(decode(&try_rewrite(open(text.as_bytes(), ""), "format=crd").sound().bytes, "").text(), text);
+}

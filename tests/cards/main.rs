@@ -1,5 +1,6 @@
 //! Cards, paper tape, data sets, tape images and pictures, through the binary and the library.
 
+mod corpus;
 mod damage;
 mod decks;
 mod known_faults;

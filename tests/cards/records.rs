@@ -119,4 +119,21 @@ fn chunks_are_joined_and_a_tape_is_copied_block_for_block() {
 fn a_large_file_takes_the_fast_path_to_the_same_text() {
     let text = format!("{PROGRAM}{:>80}\nA¬B\n", "RIGHT");
     assert!(decode(&encode(&text, "format=dataset").repeat(1600), "").sound().text() == text.repeat(1600));
+    let numbers = (1..=16_000).filter(|&number| number != 9000);
+    let mut deck: Vec<u8> = numbers.flat_map(|number| ebcdic(&format!("{:72}A{number:07}", " CALL"))).collect();
+    deck[80 * 12_000 + 2] = 0;
+    deck.pop();
+    let read = decode(&deck, "").finds("card 9000, column 73: the card with sequence number 9000 is missing");
+    read.finds("record 12001, column 3: 0x00").finds("record 15999: offset 1279840: the record is cut short");
+}
+
+#[test]
+fn a_cycle_of_cards_is_not_taken_for_one_long_record() {
+    let numbered: String =
+        (0..300).zip(PROGRAM.lines().take(5).cycle()).map(|(number, line)| format!("{line:72}{number:08}\n")).collect();
+    let full =
+        format!("{}\n{}\n", "THE QUICK BROWN FOX.".repeat(4), "JUMPS OVER 13 DOGS, ".repeat(3) + &"*".repeat(20));
+    for text in [numbered, full.repeat(100), PROGRAM.repeat(40), "ONE CARD\n".repeat(50)] {
+        assert!(decode(&encode(&text, "format=dataset"), "").text() == text, "{text:.200}");
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use super::{SEQUENCE_FIELD, Sequence, code, h80, simh_text};
+use super::{SEQUENCE_FIELD, Sequence, SequenceNumber, code, h80, simh_text};
 use crate::codepage::{CodePage, known, punches_name};
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::scan::{MAX_PIXELS, draw_cards};
@@ -103,7 +103,9 @@ impl Deck {
         let mut sequence = Sequence::default();
         for (number, card) in (1..).zip(&cards.cards) {
             let sign = |index| code.decode(card[SEQUENCE_FIELD + index]).and_then(|c| u8::try_from(c).ok());
-            sequence.add(number, std::array::from_fn(|index| sign(index).unwrap_or(b'?')), &mut cards.findings);
+            if let Some(field) = SequenceNumber::parse(std::array::from_fn(|index| sign(index).unwrap_or(b'?'))) {
+                sequence.add(number, field, &mut cards.findings);
+            }
         }
         sequence.finish(&mut cards.findings);
         let mark =

@@ -159,7 +159,12 @@ fn detect_1130(head: &[u8], length: u64, _: &MediaOptions) -> Option<Detection> 
             "whole cards of 160 bytes, with the four spare bits of each column clear",
         ));
     }
-    (census.is_text() && census.kinds >= 3 && stray * 4 <= census.punched)
+    // Audio samples can look like columns, but are never blank.
+    let has_blanks = census.punched * 20 <= pairs.len() * 19;
+    (census.is_text()
+        && (has_blanks || census.kinds >= 10 && length < 1 << 16)
+        && census.kinds >= 3
+        && stray * 4 <= census.punched)
         .then(|| Detection::new(50, "16-bit words that are keypunch characters, with some damage"))
 }
 

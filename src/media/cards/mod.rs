@@ -12,7 +12,7 @@ mod simh_text;
 
 pub(super) use code::is_legal;
 pub(super) use deck::{CARD, COLUMNS, Card, Cards, DAMAGED, Deck, MAX_CARDS, write_columns};
-pub(super) use sequence::{SEQUENCE_FIELD, Sequence};
+pub(super) use sequence::{SEQUENCE_FIELD, Sequence, SequenceNumber};
 
 use super::Format;
 

@@ -8,6 +8,9 @@ use crate::finding::{Finding, Findings, Position};
 pub(in crate::media) const SEQUENCE_FIELD: usize = 72;
 /// A longer run is checked in pieces, so that memory stays bounded.
 const LONGEST_RUN: usize = 1 << 15;
+/// Two boxes of cards. Nobody drops more, so a longer run in no order at all is data.
+const LONGEST_SHUFFLE: usize = 4000;
+const MOST_REPORTS: usize = 500;
 
 #[derive(Clone, Copy)]
 struct Numbered {
@@ -15,48 +18,77 @@ struct Numbered {
     number: u32,
 }
 
+/// A sequence field that ends in two or more digits.
+#[derive(Clone, Copy)]
+pub(in crate::media) struct SequenceNumber {
+    /// What stands before the digits.
+    name: u64,
+    number: u32,
+}
+
+impl SequenceNumber {
+    /// `field` is in ASCII. All eight signs are handled at once, since this runs for every record of a large file.
+    #[inline]
+    pub fn parse(field: [u8; 8]) -> Option<Self> {
+        const EACH: u64 = 0x0101_0101_0101_0101;
+        let values = u64::from_be_bytes(field) ^ (EACH * u64::from(b'0'));
+        let above_nine = (values | ((values & (EACH * 0x7F)) + EACH * 0x76)) & (EACH * 0x80);
+        let bits = above_nine.trailing_zeros() / 8 * 8;
+        let digits = values & u64::MAX.checked_shr(64 - bits).filter(|_| bits >= 16)?;
+        let pairs = (digits >> 8 & 0x00FF_00FF_00FF_00FF) * 10 + (digits & 0x00FF_00FF_00FF_00FF);
+        let fours = (pairs >> 16 & 0x0000_FFFF_0000_FFFF) * 100 + (pairs & 0x0000_FFFF_0000_FFFF);
+        Some(Self { name: values ^ digits, number: (fours >> 32) as u32 * 10_000 + fours as u32 })
+    }
+}
+
 /// Collects a run of cards that have the same deck name before their number.
 #[derive(Default)]
 pub(in crate::media) struct Sequence {
-    /// The field with its digits cleared.
     name: u64,
     run: Vec<Numbered>,
+    reports: usize,
 }
 
 impl Sequence {
-    /// `field` is in ASCII. A card without a number is passed over.
-    pub fn add(&mut self, card: u32, field: [u8; 8], findings: &mut Findings) {
-        let digits = field.iter().rev().take_while(|sign| sign.is_ascii_digit()).count();
-        if digits < 2 {
-            return;
-        }
-        let number = field[8 - digits..].iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0'));
-        let name = u64::from_be_bytes(field).checked_shr(8 * digits as u32).unwrap_or(0);
-        if name != self.name {
+    #[inline]
+    pub fn add(&mut self, card: u32, field: SequenceNumber, findings: &mut Findings) {
+        if field.name != self.name || self.run.len() == LONGEST_RUN {
+            let last = self.run.last().copied().filter(|_| field.name == self.name);
             self.finish(findings);
-            self.name = name;
-        } else if self.run.len() == LONGEST_RUN {
-            let last = self.run[LONGEST_RUN - 1];
-            self.finish(findings);
-            self.run.push(last);
+            self.run.extend(last);
+            self.name = field.name;
         }
-        self.run.push(Numbered { card, number });
+        self.run.push(Numbered { card, number: field.number });
     }
 
     pub fn finish(&mut self, findings: &mut Findings) {
-        let mut start = 0;
-        for index in 2..self.run.len().saturating_sub(2) {
-            // Decks that were joined: the first numbers come again.
-            let same = |offset: usize| self.run[index + offset].number == self.run[start + offset].number;
-            if index >= start + 3 && (0..3).all(same) && self.run[start].number < self.run[start + 1].number {
-                check(&self.run[start..index], findings);
-                findings.push(warning(self.run[index], "the sequence numbers start again".to_owned()));
-                start = index;
+        if self.reports < MOST_REPORTS && self.run.len() >= 3 {
+            let mut found = check_joined(&self.run);
+            found.truncate(MOST_REPORTS - self.reports);
+            self.reports += found.len();
+            findings.extend(found);
+            if self.reports == MOST_REPORTS {
+                findings
+                    .push(Finding::warning(Position::Whole, "further faults in the sequence numbers are not sought"));
             }
         }
-        check(&self.run[start..], findings);
         self.run.clear();
     }
+}
+
+/// Where decks were joined, the numbers fall back to the first and rise again from there.
+fn check_joined(run: &[Numbered]) -> Vec<Finding> {
+    let (mut found, mut start) = (Vec::new(), 0);
+    for (index, window) in (1..).zip(run.windows(4)).filter(|(_, window)| window[1].number < window[0].number) {
+        let [before, first, second, third] = [0, 1, 2, 3].map(|offset| window[offset].number);
+        if index >= start + 3 && first <= run[start].number && first < second && second < third && third <= before {
+            found.extend(check(&run[start..index]));
+            found.push(warning(run[index], "the sequence numbers start again".to_owned()));
+            start = index;
+        }
+    }
+    found.extend(check(&run[start..]));
+    found
 }
 
 fn warning(at: Numbered, message: String) -> Finding {
@@ -89,14 +121,21 @@ fn in_place(run: &[Numbered]) -> Vec<bool> {
     marks
 }
 
-fn check(run: &[Numbered], findings: &mut Findings) {
+fn check(run: &[Numbered]) -> Vec<Finding> {
     let step_of = |pair: &[Numbered]| i64::from(pair[1].number) - i64::from(pair[0].number);
     if run.len() < 3 || step_of(run) >= 0 && run.windows(2).all(|pair| step_of(pair) == step_of(run)) {
-        return;
+        return Vec::new();
+    }
+    let even_steps = run
+        .windows(3)
+        .take(LONGEST_SHUFFLE)
+        .filter(|three| step_of(three) > 0 && step_of(three) == step_of(&three[1..]));
+    if run.len() > LONGEST_SHUFFLE && even_steps.count() < LONGEST_SHUFFLE / 4 {
+        return Vec::new();
     }
     let mut sorted = run.to_vec();
     sorted.sort_by_key(|card| card.number);
-    let Some(step) = usual_step(&sorted) else { return };
+    let Some(step) = usual_step(&sorted) else { return Vec::new() };
     let mut found = BTreeMap::new();
     for pair in sorted.windows(2) {
         let (low, high) = (pair[0].number, pair[1].number);
@@ -112,5 +151,5 @@ fn check(run: &[Numbered], findings: &mut Findings) {
         let misplaced = || warning(card, format!("sequence number {} is out of order", card.number));
         found.entry((card.card, true)).or_insert_with(misplaced);
     }
-    findings.extend(found.into_values());
+    found.into_values().collect()
 }

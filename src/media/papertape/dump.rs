@@ -71,9 +71,14 @@ fn detect_raw(head: &[u8], options: &MediaOptions) -> Option<Detection> {
     if names_a_tape(options) {
         return Some(Detection::new(if is_narrow { 75 } else { 29 }, "the options describe a paper tape"));
     }
-    let mut kinds = [false; 256];
-    head.iter().for_each(|&frame| kinds[usize::from(frame)] = true);
-    let kinds = kinds[1..].iter().filter(|&&seen| seen).count();
+    let mut counts = [0; 256];
+    head.iter().for_each(|&frame| counts[usize::from(frame)] += 1);
+    let kinds = counts[1..].iter().filter(|&&count| count > 0).count();
+    // A reader that sets the upper bits sets them in every frame; filler and screens only in most.
+    let set: usize = counts[0xE0..].iter().sum();
+    if Frames::margin(head) == Some(0xE0) && (set * 100 < head.len() * 99 || kinds < 8) {
+        return None;
+    }
     let mirrored = || head.iter().map(|frame| frame.reverse_bits()).collect::<Vec<_>>();
     if kinds < 3 || !is_narrow && !may_be_ascii_tape(head) && !may_be_ascii_tape(&mirrored()) {
         return None;
@@ -84,10 +89,15 @@ fn detect_raw(head: &[u8], options: &MediaOptions) -> Option<Detection> {
         let is_dense = punched * 2 >= punched_part(head).len();
         return is_dense.then(|| Detection::new(55, "five tracks, and two holes in nearly every frame"));
     }
-    if reading.is_text && reading.score >= 8.0 + if is_narrow { 0.0 } else { punched as f32 / 8.0 } {
+    if reading.is_text
+        && (kinds >= 8 || head.len() < 256 || head.contains(&0x1F))
+        && reading.score >= 8.0 + if is_narrow { 0.0 } else { punched as f32 / 8.0 }
+    {
         return Some(Detection::new(55, format!("{} tracks that read as {}", tape.tracks, reading.describe())));
     }
-    (is_narrow && kinds >= 12).then(|| Detection::new(22, "no byte uses more than five bits"))
+    let part = punched_part(head);
+    (is_narrow && kinds >= 20 && part.start >= LEADER && punched * 2 >= part.len())
+        .then(|| Detection::new(22, "a blank leader, then bytes of five bits"))
 }
 
 /// `#` and `;` start a comment.
@@ -117,7 +127,14 @@ fn detect_hex(head: &[u8], options: &MediaOptions) -> Option<Detection> {
     let tape = parse_hex(&text);
     // A column of two-digit numbers is no tape.
     let is_hex = tape.frames.iter().any(|frame| frame & 0x0F > 9 || frame >> 4 > 9) || tape.frames.starts_with(&[0; 4]);
-    (is_mostly_read(&tape) && (is_hex && tape.frames.len() >= 4 || names_a_tape(options)))
+    // Nor is every hex dump.
+    let is_tape = || {
+        tape.frames.len() <= text.lines().count()
+            || tape.frames.starts_with(&[0; 4])
+            || Frames::margin(&tape.frames).is_some()
+            || detect_raw(&tape.frames, options).is_some()
+    };
+    (is_mostly_read(&tape) && (is_hex && tape.frames.len() >= 4 && is_tape() || names_a_tape(options)))
         .then(|| Detection::new(62, "pairs of hex digits throughout"))
 }
 

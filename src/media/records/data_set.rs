@@ -1,8 +1,9 @@
 //! The one model behind flat files and the files of a tape.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
+use super::bulk::Bulk;
 use super::translate::Translator;
 use super::unblock::{Record, Unblocker};
 use super::{Carriage, Layout, LengthWord, Window};
@@ -43,9 +44,24 @@ impl DataSet {
         findings: &mut Findings,
         sink: impl FnMut(Record, &mut Findings) -> Result<(), MediaError>,
     ) -> Result<(), MediaError> {
+        self.each_record_from(0, findings, sink)
+    }
+
+    /// Only a flat file of fixed records can start at another `offset` than 0.
+    fn each_record_from(
+        &self,
+        offset: u64,
+        findings: &mut Findings,
+        sink: impl FnMut(Record, &mut Findings) -> Result<(), MediaError>,
+    ) -> Result<(), MediaError> {
         let mut unblocker = Unblocker::new(self.layout, self.max_record, findings, sink);
+        unblocker.count = offset / self.lrecl().unwrap_or(1) as u64;
         match &self.source {
-            Source::Flat(input) => unblocker.stream(&mut Window::new(input.reader()?, 0))?,
+            Source::Flat(input) => {
+                let mut reader = input.reader()?;
+                reader.seek(SeekFrom::Start(offset))?;
+                unblocker.stream(&mut Window::new(reader, offset))?;
+            }
             Source::Tape(blocks) => {
                 blocks.each(&mut |number, block, is_damaged| unblocker.block(number, block, is_damaged))?
             }
@@ -100,7 +116,13 @@ impl DataSet {
             let finding = Finding::warning(Position::Whole, "these records hold packed or binary data, not only text");
             findings.push(finding.with_help("--as hex and --as raw keep every byte"));
         }
-        self.each_record(findings, |record, findings| translator.push(record, findings))?;
+        let mut offset = 0;
+        if let (Source::Flat(input), Some(length), None) = (&self.source, self.lrecl(), self.carriage)
+            && let Some(bulk) = Bulk::new(input, length, &self.page)
+        {
+            offset = bulk.each(|piece| translator.push_piece(piece, length, findings))?;
+        }
+        self.each_record_from(offset, findings, |record, findings| translator.push(record, findings))?;
         translator.finish(findings)
     }
 

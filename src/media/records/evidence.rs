@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::layout::WORD;
+use super::layout::{LONGEST, WORD};
 use super::unblock::{Unblocker, words_fill};
 use super::{Layout, LengthWord, Window};
 use crate::codepage::{CodePage, ebcdic_037, known, zc1};
@@ -38,6 +38,13 @@ impl Census {
 
     pub fn kinds(&self, page: &CodePage) -> usize {
         self.counts(page, |c| c.is_ascii_alphanumeric()).filter(|&count| count > 0).count()
+    }
+
+    /// Whether one letter or unmapped byte makes up most of a longer file, as on an empty disk or a plain screen.
+    pub fn is_filler(&self, page: &CodePage) -> bool {
+        let total: usize = self.0.iter().sum();
+        let is_odd = |byte| page.decode(byte).is_none_or(|c| c.is_alphabetic() || !c.is_ascii());
+        total >= 256 && (0..).zip(self.0).any(|(byte, count)| count * 2 > total && is_odd(byte))
     }
 
     /// EBCDIC, the TR 440's code or ASCII.
@@ -78,7 +85,7 @@ impl Chain {
         });
         unblocker.stream(&mut Window::new(head, 0)).and_then(|()| unblocker.finish()).ok()?;
         // The sample's end cuts the last record.
-        let excused = if is_whole { 0 } else { last_broken };
+        let excused = if is_whole { 0 } else { last_broken.min(LONGEST + WORD) };
         let cover = covered as f32 / (head.len() - excused.min(head.len() - 1)) as f32;
         (sound > 0 && cover >= 0.2).then_some(Self { layout, sound, broken: broken - usize::from(excused > 0), cover })
     }

@@ -43,6 +43,7 @@ pub(super) static OCTADS: Flat = Flat {
 fn detect_chain(head: &[u8], input: &Input, reads_as_text: bool) -> Option<Detection> {
     let chain = Chain::best(head, head.len() as u64 == input.len(), None)?;
     let confidence = match (chain.broken, chain.sound) {
+        _ if chain.cover < if chain.has_blocks() { 0.35 } else { 0.6 } && !reads_as_text => return None,
         (0, 3..) => 78,
         (0, _) if reads_as_text || chain.has_blocks() || chain.sound == 2 && chain.cover > 0.8 => 60,
         (broken, sound) if reads_as_text && sound >= broken || sound >= 8 * broken.max(1) && chain.cover > 0.8 => 58,
@@ -85,9 +86,10 @@ impl Format for Flat {
             if page.name == ebcdic_037().name && told.page.is_none() { "EBCDIC" } else { &page.name }
         });
         let (has_blanks, kinds) = (census.share(&page, |c| c == ' ') >= 0.02, census.kinds(&page));
-        let beats_ascii = words > census.words(&ascii) && kinds > 0;
-        let is_text =
-            printable >= 0.85 && words >= 0.4 && (kinds >= 5 || printable == 1.0 && (has_blanks || kinds > 1));
+        let beats_ascii = words > census.words(&ascii) && kinds > 0 && !census.is_filler(&page);
+        let is_text = printable >= if has_blanks { 0.85 } else { 0.97 }
+            && words >= 0.4
+            && (kinds >= 5 || printable == 1.0 && (has_blanks || kinds > 1));
         let has_columns = || lrecl::guess(head, input.len(), &page).is_some_and(|guess| guess.is_clear);
         let confidence = match told.page {
             _ if beats_ascii && is_text => 54,

@@ -44,9 +44,8 @@ impl Guesser {
             return Some(Layout::Fixed(length));
         }
         let guess = lrecl::guess(bytes, total, page)?;
-        if !guess.is_clear || guess.may_be_cards {
-            let doubt =
-                if guess.is_clear { "fits best, but 80 fits too" } else { "is a guess from little more than the size" };
+        let size_only = (!guess.is_clear).then(|| "is a guess from little more than the size".to_owned());
+        if let Some(doubt) = guess.rival.map(|rival| format!("is taken, but {rival} fits too")).or(size_only) {
             let message = format!("the record length {} {doubt}", guess.length);
             self.findings.push(Finding::warning(Position::Whole, message).with_help("see --lrecl"));
         }

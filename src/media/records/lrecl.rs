@@ -15,8 +15,8 @@ const CLEAR_GAIN: f64 = 24.0;
 pub(super) struct Guess {
     pub length: NonZeroUsize,
     pub is_clear: bool,
-    /// Cards of two kinds in turn would look the same.
-    pub may_be_cards: bool,
+    /// A multiple or a part of the length that fits too.
+    pub rival: Option<usize>,
 }
 
 struct Model {
@@ -92,13 +92,43 @@ pub(super) fn guess(bytes: &[u8], total: u64, page: &CodePage) -> Option<Guess> 
             (8..=longest.min(300) / 2 * 2).filter(|&length| !divides(length) && length * 4 <= longest).map(merit),
         );
     }
-    let unclear = |length| Some(Guess { length: NonZeroUsize::new(length)?, is_clear: false, may_be_cards: false });
+    let unclear = |length| Some(Guess { length: NonZeroUsize::new(length)?, is_clear: false, rival: None });
     let Some((best, gain)) = best_of(&merits).filter(|best| best.1 >= CLEAR_GAIN) else {
         let hinted = best_of(&merits).filter(|best| best.1 > 8.0 && divides(best.0)).map(|best| best.0);
         return hinted.or(USUAL[..4].iter().copied().find(|&length| divides(length))).and_then(unclear);
     };
-    let parts = || merits.iter().filter(|part| best.is_multiple_of(part.0));
-    let length = parts().find(|part| part.1 >= 0.8 * gain).map_or(best, |part| part.0);
-    let may_be_cards = parts().any(|part| part.0 == CARD.get() && part.0 < length && part.1 >= 0.3 * gain);
-    Some(Guess { length: NonZeroUsize::new(length)?, is_clear: true, may_be_cards })
+    let (length, rival) = shortest_part(sample, page, (best, gain), &merits);
+    Some(Guess { length: NonZeroUsize::new(length)?, is_clear: true, rival })
+}
+
+/// Lines that recur in a cycle make the whole cycle look like one record. Returns the length and its rival.
+fn shortest_part(
+    sample: &[u8],
+    page: &CodePage,
+    (best, gain): (usize, f64),
+    merits: &[(usize, f64)],
+) -> (usize, Option<usize>) {
+    let blank = page.encode(' ').map(|byte| byte as u8);
+    let share = |length: usize, test: &dyn Fn(&[u8]) -> bool| {
+        sample.chunks_exact(length).filter(|record| test(record)).count() as f64 / (sample.len() / length) as f64
+    };
+    // The empty rest of a long record is no record of its own.
+    let is_used = |length| share(length, &|record| record.iter().all(|&byte| Some(byte) == blank)) < 0.45;
+    let ends_a_line = |record: &[u8]| {
+        let is_digit = |&byte: &u8| page.decode(byte.into()).is_some_and(|c| c.is_ascii_digit());
+        record.last().copied() == blank || record.iter().rev().take(3).all(is_digit)
+    };
+    let is_repeated = sample[best..] == sample[..sample.len() - best];
+    let parts = || merits.iter().copied().filter(|part| best.is_multiple_of(part.0) && part.0 < best);
+    let is_line = |&(length, merit): &(usize, f64)| {
+        let fits = merit >= CLEAR_GAIN.max(0.1 * gain) && share(length, &ends_a_line) >= 0.8;
+        USUAL[..4].contains(&length) && is_used(length) && (fits || is_repeated)
+    };
+    match parts().find(|part| part.1 >= 0.8 * gain && is_used(part.0)) {
+        Some(part) if !is_repeated => (part.0, None),
+        part => match parts().find(is_line).or(part) {
+            Some(line) => (line.0, Some(best).filter(|_| !is_repeated)),
+            None => (best, parts().find(|part| part.0 == CARD.get() && part.1 >= 0.3 * gain).map(|part| part.0)),
+        },
+    }
 }

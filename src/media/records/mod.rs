@@ -1,6 +1,7 @@
 //! Data sets: records of fixed or variable length in EBCDIC or another byte code, and print files.
 
 mod blocking;
+mod bulk;
 mod carriage;
 mod data_set;
 mod evidence;
@@ -19,6 +20,7 @@ pub(super) use carriage::Carriage;
 pub(super) use data_set::{BlockSink, Blocks, DataSet, Source};
 pub(super) use guess::Hints;
 pub(super) use layout::{Layout, LengthWord};
+pub(super) use print_file::Pages;
 pub(super) use window::Window;
 
 use super::Format;

@@ -12,7 +12,7 @@ use crate::media::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptio
 
 pub(super) struct PrintFile;
 
-pub(super) struct Pages(pub HostText);
+pub(in crate::media) struct Pages(pub HostText);
 
 impl Format for PrintFile {
     fn info(&self) -> &'static FormatInfo {

@@ -3,26 +3,25 @@
 use std::io::Write;
 
 use super::Carriage;
+use super::bulk::{Piece, without_trailing};
 use super::carriage::{Motion, Paper, asa_motion, machine_motion};
 use super::unblock::Record;
 use crate::codepage::CodePage;
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::MediaError;
-use crate::media::cards::{COLUMNS, SEQUENCE_FIELD, Sequence};
+use crate::media::cards::{COLUMNS, SEQUENCE_FIELD, Sequence, SequenceNumber};
 
 const FLUSH_FROM: usize = 1 << 17;
 /// In the tables: not a plain ASCII character.
 const SPECIAL: u8 = 0x80;
 const REPLACEMENT: &[u8] = "\u{FFFD}".as_bytes();
-/// From this many bytes on, a table of byte pairs repays its making.
-const PAIRS_FROM: u64 = 1 << 20;
 
 pub(super) struct Translator<'a> {
     page: &'a CodePage,
     out: &'a mut dyn Write,
     text: Vec<u8>,
     ascii: [u8; 256],
-    pairs: Option<Box<[u16; 1 << 16]>>,
+
     blank: Option<u8>,
     /// `None` for a stream, whose line ends are in its bytes.
     records: Option<u64>,
@@ -40,7 +39,7 @@ impl<'a> Translator<'a> {
             out,
             text: Vec::new(),
             ascii: std::array::from_fn(|byte| page.decode(byte as u16).filter(is_plain).map_or(SPECIAL, |c| c as u8)),
-            pairs: None,
+
             blank: page.encode(' ').map(|byte| byte as u8),
             records: (!is_stream).then_some(0),
             offset: 0,
@@ -57,22 +56,9 @@ impl<'a> Translator<'a> {
     /// Appends the bytes if all are plain ASCII characters, which is the fast and usual case.
     #[inline]
     fn push_plain(&mut self, bytes: &[u8]) -> bool {
-        let (start, mut rest, mut seen) = (self.text.len(), bytes, 0);
-        if let Some(pairs) = &self.pairs {
-            let (words, tail) = bytes.as_chunks::<8>();
-            self.text.resize(start + 8 * words.len(), 0);
-            for (place, word) in self.text[start..].as_chunks_mut::<8>().0.iter_mut().zip(words) {
-                let word = u64::from_le_bytes(*word);
-                let pair = |shift: u32| u64::from(pairs[usize::from((word >> shift) as u16)]) << shift;
-                let word = pair(0) | pair(16) | pair(32) | pair(48);
-                seen |= word;
-                *place = word.to_le_bytes();
-            }
-            rest = tail;
-        }
-        let ascii = &self.ascii;
-        self.text.extend(rest.iter().map(|&byte| ascii[usize::from(byte)]).inspect(|&c| seen |= u64::from(c)));
-        let is_plain = seen & u64::from_le_bytes([SPECIAL; 8]) == 0;
+        let (start, ascii) = (self.text.len(), &self.ascii);
+        self.text.extend(bytes.iter().map(|&byte| ascii[usize::from(byte)]));
+        let is_plain = self.text[start..].is_ascii();
         if !is_plain {
             self.text.truncate(start);
         }
@@ -122,17 +108,7 @@ impl<'a> Translator<'a> {
     fn push_line(&mut self, record: Record, skipped: usize, findings: &mut Findings) {
         let mut bytes = record.bytes.get(skipped..).unwrap_or_default();
         if let Some(blank) = self.blank.filter(|_| self.records.is_some()) {
-            while let Some((before, last)) = bytes.split_last_chunk::<8>() {
-                let differing = u64::from_le_bytes(*last) ^ u64::from_le_bytes([blank; 8]);
-                if differing != 0 {
-                    bytes = &bytes[..bytes.len() - differing.leading_zeros() as usize / 8];
-                    break;
-                }
-                bytes = before;
-            }
-            while let Some(before) = bytes.strip_suffix(&[blank]) {
-                bytes = before;
-            }
+            bytes = without_trailing(bytes, blank);
         }
         if !self.push_plain(bytes) {
             self.push_any(bytes, skipped, findings);
@@ -188,21 +164,38 @@ impl<'a> Translator<'a> {
         }
         if let (Some(sequence), Some(card), Some(field)) =
             (&mut self.sequence, self.records, record.bytes.get(SEQUENCE_FIELD..COLUMNS))
-            && self.ascii[usize::from(field[7])].is_ascii_digit()
+            && let Some(number) =
+                SequenceNumber::parse(std::array::from_fn(|index| self.ascii[usize::from(field[index])]))
         {
-            sequence.add(card as u32, std::array::from_fn(|index| self.ascii[usize::from(field[index])]), findings);
+            sequence.add(card as u32, number, findings);
         }
         self.offset += record.bytes.len() as u64;
         if self.text.len() >= FLUSH_FROM { self.flush() } else { Ok(()) }
     }
 
+    pub fn push_piece(&mut self, piece: &Piece, length: usize, findings: &mut Findings) -> Result<(), MediaError> {
+        let Some(text) = piece.text() else {
+            return piece
+                .records
+                .chunks(length)
+                .try_for_each(|bytes| self.push(Record { bytes, is_broken: false }, findings));
+        };
+        let before = self.records.unwrap_or(0);
+        if let Some(sequence) = &mut self.sequence {
+            piece
+                .numbers
+                .iter()
+                .for_each(|&(index, number)| sequence.add((before + 1 + u64::from(index)) as u32, number, findings));
+        }
+        self.records = Some(before + (piece.records.len() / length) as u64);
+        self.offset += piece.records.len() as u64;
+        self.flush()?;
+        Ok(self.out.write_all(text)?)
+    }
+
     fn flush(&mut self) -> Result<(), MediaError> {
         self.out.write_all(&self.text)?;
         self.text.clear();
-        if self.pairs.is_none() && self.offset >= PAIRS_FROM {
-            let pair = |pair: u16| u16::from_le_bytes(pair.to_le_bytes().map(|byte| self.ascii[usize::from(byte)]));
-            self.pairs = (0..=u16::MAX).map(pair).collect::<Box<[u16]>>().try_into().ok();
-        }
         Ok(())
     }
 

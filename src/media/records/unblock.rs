@@ -25,7 +25,8 @@ pub(super) struct Unblocker<'a, Sink> {
     max_record: usize,
     sink: Sink,
     findings: &'a mut Findings,
-    count: u64,
+    /// The records so far.
+    pub count: u64,
     /// The segments so far of a spanned record.
     begun: Option<Vec<u8>>,
     /// Where the piece being cut starts: a tape block, or an offset in a file.

@@ -47,7 +47,7 @@ impl CardScan {
         &self.deck
     }
 
-    fn new(
+    fn open(
         sighted: Vec<(&Input, Result<Vec<Sighting>, MediaError>)>,
         findings: Findings,
         options: &MediaOptions,
@@ -114,7 +114,7 @@ impl Format for CardPicture {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        CardScan::new(vec![(input, sight(input, options.settings.limit(&MAX_PIXELS)?))], Findings::default(), options)
+        CardScan::open(vec![(input, sight(input, options.settings.limit(&MAX_PIXELS)?))], Findings::default(), options)
     }
 
     fn open_folder(&self, files: &[Input], options: &MediaOptions) -> Option<Result<Arc<dyn Medium>, MediaError>> {
@@ -127,7 +127,7 @@ impl Format for CardPicture {
         let skipped =
             |file: &&Input| Finding::warning(Position::Whole, "no picture; left out of the deck").in_file(file.name());
         (cards > 0 && cards * 2 >= sighted.len())
-            .then(|| CardScan::new(sighted, others.iter().map(skipped).collect(), options))
+            .then(|| CardScan::open(sighted, others.iter().map(skipped).collect(), options))
     }
 }
 
