@@ -137,3 +137,14 @@ fn a_cycle_of_cards_is_not_taken_for_one_long_record() {
         assert!(decode(&encode(&text, "format=dataset"), "").text() == text, "{text:.200}");
     }
 }
+
+#[test]
+fn half_a_record_is_not_taken_for_a_whole_one() {
+    let mut random = fastrand::Rng::with_seed(9);
+    let mut name = || ["SMITH", "KOWALSKI", "LEE", "MAIN STREET"][random.usize(..4)];
+    let card = |number| format!("RECORD {number:08} THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG\n");
+    let row = |number| format!("{number:06}{:14}{:12}{number:03}{:20}{number:09}\n", name(), name(), name());
+    for (length, text) in [(80, (0..60).map(card).collect::<String>()), (64, (0..60).map(row).collect())] {
+        assert!(decode(&encode(&text, &format!("format=dataset lrecl={length}")), "").text() == text, "{length}");
+    }
+}

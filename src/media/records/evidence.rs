@@ -63,6 +63,7 @@ pub(super) struct Chain {
     pub broken: usize,
     /// The share of all bytes that lie in sound records and their words.
     pub cover: f32,
+    is_whole: bool,
 }
 
 impl Chain {
@@ -87,7 +88,20 @@ impl Chain {
         // The sample's end cuts the last record.
         let excused = if is_whole { 0 } else { last_broken.min(LONGEST + WORD) };
         let cover = covered as f32 / (head.len() - excused.min(head.len() - 1)) as f32;
-        (sound > 0 && cover >= 0.2).then_some(Self { layout, sound, broken: broken - usize::from(excused > 0), cover })
+        (sound > 0 && cover >= 0.2).then_some(Self {
+            layout,
+            sound,
+            broken: broken - usize::from(excused > 0),
+            cover,
+            is_whole,
+        })
+    }
+
+    /// Packed numbers often look like length words of the rarer forms, so those must hold for longer.
+    fn holds(&self) -> bool {
+        let is_standard = matches!(self.layout, Layout::Variable { word, .. } if word == LengthWord::default());
+        self.broken == 0 && (self.is_whole || is_standard || self.sound >= 3)
+            || self.sound >= self.broken.max(1) * if is_standard { 2 } else { 6 } && self.cover >= 0.4
     }
 
     pub fn has_blocks(&self) -> bool {
@@ -98,7 +112,7 @@ impl Chain {
     pub fn best(head: &[u8], is_whole: bool, told: Option<LengthWord>) -> Option<Self> {
         let words = LengthWord::all().filter(|&word| told.is_none_or(|told| told == word));
         let chains = words.flat_map(|word| [true, false].map(|blocked| Self::follow(head, is_whole, blocked, word)));
-        let holding = chains.flatten().filter(|chain| chain.broken == 0 || chain.sound >= 2 && chain.cover >= 0.4);
+        let holding = chains.flatten().filter(Self::holds);
         let merit = |chain: &Self| {
             (chain.has_blocks() && chain.sound > chain.broken, chain.sound as isize - 2 * chain.broken as isize)
         };

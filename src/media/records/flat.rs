@@ -96,6 +96,15 @@ impl Format for Flat {
             Some(_) if census.printable(&ascii) < 0.9 || printable == 1.0 && page.encode('A') != Some(0x41) => 45,
             Some(_) => 28,
             None if beats_ascii && words >= 0.35 && has_blanks && kinds >= 12 && has_columns() => 35,
+            // Cards of rules and blanks alone.
+            None if input.len().is_multiple_of(80)
+                && printable == 1.0
+                && words >= 0.5
+                && census.words(&ascii) < words
+                && has_blanks =>
+            {
+                32
+            }
             None => return None,
         };
         Some(Detection::new(confidence, evidence))

@@ -12,6 +12,9 @@ const CARD: NonZeroUsize = NonZeroUsize::new(80).unwrap();
 /// In bits saved.
 const CLEAR_GAIN: f64 = 24.0;
 
+/// Fewer records resemble each other by chance.
+const ENOUGH_RECORDS: usize = 12;
+
 pub(super) struct Guess {
     pub length: NonZeroUsize,
     pub is_clear: bool,
@@ -48,6 +51,31 @@ impl Model {
             row.iter_mut().for_each(|count| *count /= sum);
         }
         Self { steps, chances }
+    }
+
+    /// The share of bytes whose class differs from that of the byte one record earlier.
+    fn mismatch(&self, length: usize) -> f64 {
+        let pairs = self.steps.iter().zip(&self.steps[length..]);
+        pairs.filter(|(a, b)| *a % CLASSES as u8 != *b % CLASSES as u8).count() as f64
+            / (self.steps.len() - length) as f64
+    }
+
+    /// Half a record predicts classes almost as well as a whole one, but does not resemble its neighbour.
+    fn period(&self, best: (usize, f64), merits: &[(usize, f64)]) -> usize {
+        let is_kin = |length: usize| {
+            best.0.is_multiple_of(length)
+                || length.is_multiple_of(best.0) && self.steps.len() >= ENOUGH_RECORDS * length
+        };
+        let kin = merits
+            .iter()
+            .filter(|other| is_kin(other.0) && other.1 >= if other.0 < best.0 { 0.7 } else { 0.4 } * best.1);
+        let kin: Vec<_> = kin.map(|other| (other.0, self.mismatch(other.0))).collect();
+        let least = kin.iter().map(|other| other.1).fold(1.0, f64::min);
+        kin.iter()
+            .filter(|other| other.1 <= if other.0 == best.0 { 2.0 } else { 1.4 } * least + 0.002)
+            .map(|other| other.0)
+            .min_by_key(|&length| (length != CARD.get(), length))
+            .unwrap_or(best.0)
     }
 
     /// The bits saved by a coder that learns each column apart. A multiple of the true length learns more slowly.
@@ -97,12 +125,12 @@ pub(super) fn guess(bytes: &[u8], total: u64, page: &CodePage) -> Option<Guess> 
         let hinted = best_of(&merits).filter(|best| best.1 > 8.0 && divides(best.0)).map(|best| best.0);
         return hinted.or(USUAL[..4].iter().copied().find(|&length| divides(length))).and_then(unclear);
     };
-    let (length, rival) = shortest_part(sample, page, (best, gain), &merits);
+    let (length, rival) = line_within(sample, page, (model.period((best, gain), &merits), gain), &merits);
     Some(Guess { length: NonZeroUsize::new(length)?, is_clear: true, rival })
 }
 
 /// Lines that recur in a cycle make the whole cycle look like one record. Returns the length and its rival.
-fn shortest_part(
+fn line_within(
     sample: &[u8],
     page: &CodePage,
     (best, gain): (usize, f64),
@@ -114,21 +142,29 @@ fn shortest_part(
     };
     // The empty rest of a long record is no record of its own.
     let is_used = |length| share(length, &|record| record.iter().all(|&byte| Some(byte) == blank)) < 0.45;
-    let ends_a_line = |record: &[u8]| {
-        let is_digit = |&byte: &u8| page.decode(byte.into()).is_some_and(|c| c.is_ascii_digit());
-        record.last().copied() == blank || record.iter().rev().take(3).all(is_digit)
+    let is_numbered = |record: &[u8]| {
+        record.iter().rev().take(3).all(|&byte| page.decode(byte.into()).is_some_and(|c| c.is_ascii_digit()))
     };
+    let is_padded = |record: &[u8]| record.iter().rev().take(8).all(|&byte| Some(byte) == blank);
+    let ends_lines = |length| share(length, &is_padded) >= 0.85 || share(length, &is_numbered) >= 0.95;
+    let is_text = sample.iter().all(|&byte| page.decode(byte.into()).is_some_and(|c| !c.is_control()));
     let is_repeated = sample[best..] == sample[..sample.len() - best];
     let parts = || merits.iter().copied().filter(|part| best.is_multiple_of(part.0) && part.0 < best);
     let is_line = |&(length, merit): &(usize, f64)| {
-        let fits = merit >= CLEAR_GAIN.max(0.1 * gain) && share(length, &ends_a_line) >= 0.8;
-        USUAL[..4].contains(&length) && is_used(length) && (fits || is_repeated)
+        let fits = merit >= CLEAR_GAIN.max(0.1 * gain) && ends_lines(length);
+        USUAL[..4].contains(&length) && is_text && is_used(length) && (fits || is_repeated)
     };
-    match parts().find(|part| part.1 >= 0.8 * gain && is_used(part.0)) {
-        Some(part) if !is_repeated => (part.0, None),
-        part => match parts().find(is_line).or(part) {
-            Some(line) => (line.0, Some(best).filter(|_| !is_repeated)),
-            None => (best, parts().find(|part| part.0 == CARD.get() && part.1 >= 0.3 * gain).map(|part| part.0)),
-        },
+    // Three or more parts seldom all end in a blank by chance.
+    let is_other_line = |&(length, merit): &(usize, f64)| {
+        let recurs = is_repeated || is_text && best >= 3 * length && !USUAL[..4].contains(&best);
+        recurs
+            && merit >= if is_repeated { 0.5 } else { 0.8 } * gain
+            && is_used(length)
+            && share(length, &|record| record.last().copied() == blank) >= 0.85
+    };
+    let other_line = || parts().filter(is_other_line).max_by(|a, b| a.1.total_cmp(&b.1));
+    match parts().find(is_line).or_else(other_line) {
+        Some(line) => (line.0, Some(best).filter(|_| !is_repeated)),
+        None => (best, parts().find(|part| part.0 == CARD.get() && is_text && part.1 >= 0.3 * gain).map(|part| part.0)),
     }
 }
