@@ -3,6 +3,7 @@
 mod basic;
 mod cassette;
 mod convert;
+mod ebcdic;
 mod harness;
 mod ps440;
 
@@ -12,8 +13,13 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] =
-    &[("ps440", ps440::run), ("convert", convert::run), ("basic", basic::run), ("cassette", cassette::run)];
+const BENCHMARKS: &[(&str, Benchmark)] = &[
+    ("ps440", ps440::run),
+    ("convert", convert::run),
+    ("basic", basic::run),
+    ("cassette", cassette::run),
+    ("ebcdic", ebcdic::run),
+];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -138,7 +138,14 @@ impl Extractor<'_> {
         let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
         if item.offers(View::Text) {
             let path = self.names.file(folder, &format!("{name}.txt"));
-            let (written, start) = self.capture(Some(&path), findings, |sink| item.write(View::Text, sink))?;
+            let mut own = Findings::default();
+            let (written, start) = self.capture(Some(&path), &mut own, |sink| item.write(View::Text, sink))?;
+            // A program that its medium gave up intact is not damaged just because it does not list.
+            let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
+            let worst = if is_intact_program { Severity::Warning } else { Severity::Error };
+            findings.extend(
+                own.into_vec().into_iter().map(|finding| Finding { severity: finding.severity.min(worst), ..finding }),
+            );
             let text = String::from_utf8_lossy(&start);
             record.language =
                 item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
@@ -206,10 +213,18 @@ impl Extractor<'_> {
         };
         let name = |member: &Member| match member.content {
             Content::Packed(_) => self.names.path(&folder, &member.name),
+            // The name warns whoever meets the file without its inventory.
+            _ if member.findings.has_errors() => self.names.file(&folder, &format!("{}.damaged", member.name)),
             _ => self.names.file(&folder, &member.name),
         };
         let paths: Vec<String> = members.iter().map(name).collect();
         self.readable(item, path, &mut record, &mut findings)?;
+        if let count @ 1.. = members.iter().filter(|member| member.findings.has_errors()).count() {
+            findings.push(Finding::warning(
+                Position::Whole,
+                format!("{count} of its {} members are damaged", members.len()),
+            ));
+        }
         record.condition = condition(&findings).max(if item.is_unknown() { Condition::Unknown } else { Condition::Ok });
         record.findings = summary(findings);
         let (own, lead) =
