@@ -4,6 +4,7 @@ mod basic;
 mod cassette;
 mod convert;
 mod ebcdic;
+mod growth;
 mod harness;
 mod ps440;
 
@@ -19,6 +20,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("basic", basic::run),
     ("cassette", cassette::run),
     ("ebcdic", ebcdic::run),
+    ("growth", growth::run),
 ];
 
 fn main() -> ExitCode {

@@ -12,7 +12,7 @@ mod tas;
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
-pub(crate) use registry::{LANGUAGES, find};
+pub(crate) use registry::{LANGUAGES, by_any_suffix, by_suffix, find};
 
 use crate::finding::{Detection, Findings};
 use crate::settings::{Setting, SettingError, Settings, Takes};
@@ -107,7 +107,7 @@ pub(crate) struct Outcome {
     pub screen: Option<Screenshot>,
 }
 
-/// Calls run on a thread with 16 KB of stack for each level that `MAX_NESTING` allows.
+/// Calls run on a thread with 64 KB of stack for each level that `MAX_NESTING` allows.
 pub(crate) trait Language: Sync {
     fn info(&self) -> &'static LanguageInfo;
 

@@ -8,6 +8,7 @@ use super::options::MAX_DEPTH;
 use super::stored::StoredForm;
 use super::{Error, Options};
 use crate::finding::{Detection, Finding, Findings, Position, Severity};
+use crate::lang;
 use crate::media::{self, Content, Format, FormatInfo, Input, Medium, Member, View, archive, plain};
 
 /// A file, or a member of one, whose format is known. Cheap to clone.
@@ -143,6 +144,12 @@ impl Item {
             _ => {}
         }
         let best = media::detect(input, &options.media);
+        // Lines of numbers can look like a tape dump, but not in a file that is named as a source.
+        if let (Some(_), ..90) = (lang::by_suffix(input.name()), best.1.confidence)
+            && let Some(text) = plain::Text.detect(input, &options.media).filter(|_| input.head().is_ascii())
+        {
+            return (&plain::Text, text);
+        }
         match StoredForm.detect(input, &options.media) {
             Some(stored) if stored.confidence > best.1.confidence => (&StoredForm, stored),
             _ => best,

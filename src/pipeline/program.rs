@@ -10,7 +10,7 @@ use crate::settings::{MAX_NESTING, MAX_OUTPUT, Settings};
 use crate::volume::Volume;
 
 const STACK_BASE: usize = 8 << 20;
-const STACK_PER_LEVEL: usize = 16 << 10;
+const STACK_PER_LEVEL: usize = 64 << 10;
 const DETECTION_SAMPLE: usize = 64 << 10;
 
 type Recognised = (&'static dyn Language, Detection);
@@ -77,14 +77,6 @@ impl Item {
         Ok((self.language(&String::from_utf8_lossy(&sample.0)), findings))
     }
 
-    fn language_by_suffix(&self) -> Option<&'static dyn Language> {
-        let name = self.name.rsplit(['/', '\\']).next()?.to_lowercase();
-        name.split('.')
-            .skip(1)
-            .filter_map(|suffix| LANGUAGES.iter().copied().find(|language| language.info().suffix == suffix))
-            .last()
-    }
-
     /// A container stands for its only member, or else for its only stored program.
     fn runnable(&self) -> Result<Item, Error> {
         let members = self.medium.members().filter(|_| self.medium.stored_program().is_none());
@@ -111,7 +103,7 @@ impl Item {
         }
         let (text, findings) = item.text()?;
         let stored = item.medium.stored_program().map(|stored| stored.bytes);
-        let by_suffix = item.language_by_suffix().filter(|_| stored.is_none() && item.options.language.is_none());
+        let by_suffix = lang::by_any_suffix(&item.name).filter(|_| stored.is_none() && item.options.language.is_none());
         let language = by_suffix.or_else(|| Some(item.language(&text)?.0)).ok_or_else(|| {
             let names: Vec<_> = LANGUAGES.iter().map(|language| language.info().name).collect();
             Error::Usage(format!(

@@ -5,13 +5,24 @@ use std::io::{Write, sink};
 
 use lochwerk::{Item, Options, View};
 
-const STAGES: [&str; 14] =
-    ["protocol", "tas", "listing", "asm", "words", "tape", "names", "zw1", "zw2", "zw3", "bcpl", "tokens", "tree", "postfix"];
+const STAGES: [&str; 14] = [
+    "protocol", "tas", "listing", "asm", "words", "tape", "names", "zw1", "zw2", "zw3", "bcpl", "tokens", "tree",
+    "postfix",
+];
 const MEMBERS_OPENED: usize = 6;
 
 /// Low enough that a legitimate input at its limit is quick too.
 fn limited() -> Options {
-    let limits = [("max-steps", "20K"), ("max-output", "64K"), ("max-unpacked", "4M"), ("max-expansion", "16K"), ("max-nesting", "200")];
+    let limits = [
+        ("max-steps", "20K"),
+        ("max-output", "64K"),
+        ("max-unpacked", "4M"),
+        ("max-expansion", "16K"),
+        ("max-nesting", "200"),
+        ("max-pixels", "2M"),
+        ("max-pulses", "1M"),
+        ("max-samples", "4M"),
+    ];
     limits.into_iter().fold(Options::new(), |options, (name, value)| options.with(name, value).unwrap())
 }
 

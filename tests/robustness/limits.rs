@@ -1,0 +1,96 @@
+//! Limits from both sides, with the process held to 1 GB and 60 seconds.
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use crate::support::{Desk, Ran};
+
+fn capped(desk: &Desk, arguments: &str) -> Ran {
+    let script = format!("ulimit -v 1048576; ulimit -t 60; exec {} {arguments}", env!("CARGO_BIN_EXE_lochwerk"));
+    let output =
+        Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).stdin(Stdio::null()).output().unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    Ran {
+        code: output.status.code().unwrap_or_else(|| panic!("{arguments} was killed: {stderr}")),
+        stdout: output.stdout,
+        stderr,
+    }
+}
+
+/// A file name, and the source as its start, an opening, the middle, a closing and its end.
+const NESTED: &[(&str, [&str; 5])] = &[
+    ("formula.ps440", ["SEGMENT T; FULL X := ", "(1 + ", "1", ")", "; FINIS"]),
+    ("index.ps440", ["SEGMENT T; SHORT X PRESET 0; X := ", "X[", "0", "]", "; FINIS"]),
+    ("blocks.ps440", ["SEGMENT T; ", "IF RA = 0 THEN ", "", " FI", "; FINIS"]),
+    ("list.ps440", ["SEGMENT T; FULL X IS ", "(", "1", ")", "; FINIS"]),
+    ("macros.tas", ["T= SEGM, ", "WIED 1, ", "N, ", "WEND, ", "SSR 0 12, ENDE"]),
+];
+
+#[test]
+fn nesting_is_taken_up_to_the_limit_and_refused_beyond_it() {
+    let desk = Desk::new();
+    for (name, [start, open, middle, close, end]) in NESTED {
+        let run = |depth: usize| {
+            let source = [start, open.repeat(depth).as_str(), middle, close.repeat(depth).as_str(), end].concat();
+            capped(desk.write(name, source), &format!("run {name}"))
+        };
+        run(900).exits(0);
+        run(30_000).exits(1).says("--max-");
+    }
+}
+
+#[test]
+fn length_fields_that_lie_allocate_nothing() {
+    let desk = Desk::new();
+    desk.write("text", "HELLO\n");
+    for (format, offset) in [("tap", 0), ("aws", 0), ("wav", 40), ("csw", 29), ("dsk", 48), ("edsk", 48), ("cdt", 11)] {
+        let mut bytes = desk.run(["encode", "text", "--format", format]).exits(0).stdout;
+        bytes[offset..offset + 4].copy_from_slice(&[0xFF, 0xFF, 0xFF, 0x0F]);
+        assert!(capped(desk.write("lie", bytes), &format!("ls lie --format {format}")).code <= 1, "{format}");
+    }
+}
+
+#[test]
+fn a_picture_is_refused_by_its_stated_size() {
+    let desk = Desk::new();
+    desk.write("text", "HELLO\n").run(["encode", "text", "--format", "crd", "-o", "deck"]).exits(0);
+    let mut png = desk.run(["decode", "deck", "--as", "png"]).exits(0).stdout;
+    assert_eq!(capped(desk.write("card.png", &png), "decode card.png").exits(0).text(), "HELLO\n");
+    capped(&desk, "decode card.png --format card-picture --max-pixels 1000").exits(1).says("--max-pixels");
+    png[16..24].copy_from_slice(&[0, 0, 0xFF, 0xFF, 0, 0, 0xFF, 0xFF]);
+    let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&png[12..29]);
+    png[29..33].copy_from_slice(&checksum.to_be_bytes());
+    capped(desk.write("huge.png", png), "decode huge.png").exits(1).says("--max-pixels");
+}
+
+const ENDLESS: &[(&str, &str)] = &[
+    ("endless.ps440", "SEGMENT T; SPEC IOC PROC IOC10; DO IOC10; FINIS"),
+    ("endless.tas", "T= SEGM, EXTERN IOC (IOC8), L= SU IOC8, S L, ENDE"),
+    ("endless.bas", "10 PRINT \"AGAIN\":GOTO 10"),
+];
+
+#[test]
+fn endless_output_stops_at_its_limit_or_quietly_at_a_closed_pipe() {
+    let desk = Desk::new();
+    for (name, source) in ENDLESS {
+        assert_eq!(
+            capped(desk.write(name, source), &format!("run {name} --max-output 10K"))
+                .exits(1)
+                .says("--max-output")
+                .stdout
+                .len(),
+            10 << 10
+        );
+        capped(&desk, &format!("run {name} --max-steps 1000")).exits(1).says("--max-steps");
+        let mut child = desk
+            .command(["run", name])
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+        let ended = child.wait_with_output().unwrap();
+        assert_eq!((ended.status.code(), String::from_utf8_lossy(&ended.stderr).as_ref()), (Some(0), ""), "{name}");
+    }
+}
