@@ -162,7 +162,7 @@ fn line_within(
             && is_used(length)
             && share(length, &|record| record.last().copied() == blank) >= 0.85
     };
-    let other_line = || parts().filter(is_other_line).max_by(|a, b| a.1.total_cmp(&b.1));
+    let other_line = || parts().filter(is_other_line).min_by_key(|part| (part.1 < 0.8 * gain, part.0));
     match parts().find(is_line).or_else(other_line) {
         Some(line) => (line.0, Some(best).filter(|_| !is_repeated)),
         None => (best, parts().find(|part| part.0 == CARD.get() && is_text && part.1 >= 0.3 * gain).map(|part| part.0)),
