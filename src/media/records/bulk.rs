@@ -77,7 +77,9 @@ impl<'a> Bulk<'a> {
     fn translate(&self, piece: &mut Piece) -> Option<usize> {
         let (records, mut end) = (&piece.records[..], 0);
         // Room for the longest UTF-8, a line feed for each record, and a last word.
-        piece.buffer.resize(piece.buffer.len().max(5 * records.len() + 8), 0);
+        if piece.buffer.is_empty() {
+            piece.buffer = vec![0; 5 * records.len() + 8];
+        }
         piece.numbers.clear();
         let text = &mut piece.buffer[..];
         for (index, record) in records.chunks_exact(self.length).enumerate() {
