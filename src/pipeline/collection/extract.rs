@@ -137,9 +137,11 @@ impl Extractor<'_> {
     fn readable(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
         let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
         if item.offers(View::Text) {
+            // Binary cards and records are best read as numbers.
+            let view = if item.medium.holds_text() { View::Text } else { View::Hex };
             let path = self.names.file(folder, &format!("{name}.txt"));
             let mut own = Findings::default();
-            let (written, start) = self.capture(Some(&path), &mut own, |sink| item.write(View::Text, sink))?;
+            let (written, start) = self.capture(Some(&path), &mut own, |sink| item.write(view, sink))?;
             // A program that its medium gave up intact is not damaged just because it does not list.
             let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
             let worst = if is_intact_program { Severity::Warning } else { Severity::Error };
