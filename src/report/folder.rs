@@ -31,6 +31,8 @@ pub(crate) struct Folder {
     written: Vec<Written>,
 }
 
+type Digest = fn(&Written) -> &str;
+
 struct Tee(OutputFile, Digester);
 
 impl Write for Tee {
@@ -104,8 +106,7 @@ impl Folder {
         if !self.is_bag {
             return Ok(());
         }
-        let digests: [(&str, fn(&Written) -> &str); 2] =
-            [("sha256", |file| &file.sha256), ("sha512", |file| &file.sha512)];
+        let digests: [(&str, Digest); 2] = [("sha256", |file| &file.sha256), ("sha512", |file| &file.sha512)];
         let tag = |name: &str, content: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>| {
             self.write_at(&self.root.join(name), name, content)
         };

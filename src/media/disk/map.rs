@@ -69,7 +69,14 @@ impl Canvas {
         encoder.set_depth(png::BitDepth::Four);
         encoder.set_palette(PALETTE.as_flattened());
         encoder.set_compression(png::Compression::Fastest);
-        let packed: Vec<u8> = self.pixels.chunks_exact(2).map(|pair| pair[0] << 4 | pair[1]).collect();
+        let packed: Vec<u8> = self
+            .pixels
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&pair| u16::from_le_bytes(pair))
+            .map(|pair| (pair << 4 | pair >> 8) as u8)
+            .collect();
         let mut writer = encoder.write_header()?;
         writer.write_image_data(&packed).and_then(|()| writer.finish())?;
         Ok(png)

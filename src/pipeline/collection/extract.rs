@@ -134,34 +134,47 @@ impl Extractor<'_> {
         Ok(())
     }
 
-    fn readable(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
-        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
-        if item.offers(View::Text) {
-            // Binary cards and records are best read as numbers.
-            let view = if item.medium.holds_text() { View::Text } else { View::Hex };
-            let path = self.names.file(folder, &format!("{name}.txt"));
-            let mut own = Findings::default();
-            let (written, start) = self.capture(Some(&path), &mut own, |sink| item.write(view, sink))?;
-            // A program that its medium gave up intact is not damaged just because it does not list.
-            let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
-            let worst = if is_intact_program { Severity::Warning } else { Severity::Error };
-            findings.extend(
-                own.into_vec().into_iter().map(|finding| Finding { severity: finding.severity.min(worst), ..finding }),
-            );
-            let text = String::from_utf8_lossy(&start);
-            record.language =
-                item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
-            record.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
-            if record.payload.as_ref().is_some_and(|payload| payload.sha256 == written.sha256) {
-                std::fs::remove_file(self.staging.join(path))?;
-            } else {
+    fn text(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+        // Binary cards and records are best read as numbers.
+        let view = if item.medium.holds_text() { View::Text } else { View::Hex };
+        let mut own = Findings::default();
+        let plain = (item.format() == "text")
+            .then(|| self.capture(None, &mut Findings::default(), |sink| item.write(view, sink)));
+        let start = match plain.transpose()?.filter(|(written, _)| written.sha256 == record.sha256) {
+            Some((_, start)) => start,
+            None => {
+                let path = self.beside(path, "txt");
+                let (written, start) = self.capture(Some(&path), &mut own, |sink| item.write(view, sink))?;
                 record.readable = Some(written);
+                start
             }
+        };
+        // A program that its medium gave up intact is not damaged just because it does not list.
+        let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
+        let worst = if is_intact_program { Severity::Warning } else { Severity::Error };
+        findings.extend(
+            own.into_vec().into_iter().map(|finding| Finding { severity: finding.severity.min(worst), ..finding }),
+        );
+        let text = String::from_utf8_lossy(&start);
+        record.language = item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
+        record.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
+        Ok(())
+    }
+
+    /// A new path beside `path`, with one more suffix.
+    fn beside(&mut self, path: &str, suffix: &str) -> String {
+        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+        self.names.file(folder, &format!("{name}.{suffix}"))
+    }
+
+    fn readable(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+        if item.offers(View::Text) {
+            self.text(item, path, record, findings)?;
         }
         // A picture is an aid: that none can be drawn says nothing about the item.
         let mut picture = Vec::new();
         if item.offers(View::Png) && item.medium.write_preview(&mut picture).is_ok() {
-            let path = self.names.file(folder, &format!("{name}.png"));
+            let path = self.beside(path, "png");
             let write = |sink: &mut Sink| sink.write_all(&picture).map(|()| Findings::default()).map_err(Error::from);
             record.picture = Some(self.capture(Some(&path), findings, write)?.0);
         }
@@ -180,11 +193,10 @@ impl Extractor<'_> {
         container.open_member_or_keep(member)
     }
 
-    fn describe(item: &Item) -> Record {
-        let listed = item.parent.iter().filter_map(|parent| parent.medium.members()).flatten();
-        let details = listed.take(4096).find(|member| member.name == item.name).map(|member| member.details.clone());
+    /// `listed` is what its container says of it.
+    fn describe(item: &Item, listed: &[(&'static str, String)]) -> Record {
         let details =
-            details.into_iter().flatten().chain(item.medium.details()).map(|(name, value)| format!("{name}: {value}"));
+            listed.iter().cloned().chain(item.medium.details()).map(|(name, value)| format!("{name}: {value}"));
         let mut details: Vec<_> = details.collect();
         let mut seen = std::collections::HashSet::new();
         details.retain(|detail| seen.insert(detail.clone()));
@@ -200,19 +212,15 @@ impl Extractor<'_> {
         }
     }
 
-    fn visit(&mut self, item: &Item, path: &str, member: String, parent: Option<usize>) -> io::Result<()> {
-        let (mut record, mut findings) = (Record { member, parent, ..Self::describe(item) }, item.own_findings());
+    fn visit(&mut self, item: &Item, path: &str, mut record: Record) -> io::Result<()> {
+        let (parent, mut findings) = (record.parent, item.own_findings());
         let members = item.medium.members();
         // A source that is a container stays where it is, unless it must travel in a bag.
         let is_copied = parent.is_some() || self.for_bag || members.is_none_or(<[_]>::is_empty);
         self.payload(item, Some(path).filter(|_| is_copied), &mut record, &mut findings)?;
         // The members get the first choice of names.
         let members = members.unwrap_or_default();
-        let folder = match (parent, path.rsplit_once('/')) {
-            _ if parent.is_none() || members.is_empty() => String::new(),
-            (_, Some((folder, name))) => self.names.file(&format!("{folder}/"), &format!("{name}.d")) + "/",
-            _ => self.names.file("", &format!("{path}.d")) + "/",
-        };
+        let folder = if parent.is_none() || members.is_empty() { String::new() } else { self.beside(path, "d") + "/" };
         let name = |member: &Member| match member.content {
             Content::Packed(_) => self.names.path(&folder, &member.name),
             // The name warns whoever meets the file without its inventory.
@@ -235,7 +243,11 @@ impl Extractor<'_> {
         for (member, path) in members.iter().zip(paths) {
             let name = format!("{lead}{}", member.name);
             match self.open(item, member) {
-                Ok(inner) => self.visit(&inner, &path, name, Some(own))?,
+                Ok(inner) => self.visit(
+                    &inner,
+                    &path,
+                    Record { member: name, parent: Some(own), ..Self::describe(&inner, &member.details) },
+                )?,
                 Err(error) => {
                     self.records.push(Record { member: name, parent: Some(own), ..failure(&member.name, error) })
                 }
@@ -249,7 +261,7 @@ impl Extractor<'_> {
         match Item::open_or_keep(path, &name, options) {
             Ok(item) => {
                 let path = self.names.file("", &name);
-                self.visit(&item, &path, String::new(), None)
+                self.visit(&item, &path, Self::describe(&item, &[]))
             }
             Err(error) => {
                 self.records.push(failure(&name, error));
