@@ -2,6 +2,7 @@
 
 mod convert;
 mod harness;
+mod pal;
 mod ps440;
 
 use std::process::ExitCode;
@@ -10,7 +11,7 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] = &[("ps440", ps440::run), ("convert", convert::run)];
+const BENCHMARKS: &[(&str, Benchmark)] = &[("ps440", ps440::run), ("pal", pal::run), ("convert", convert::run)];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

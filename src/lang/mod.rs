@@ -4,6 +4,7 @@
 //! `parser`, `codegen`, `assembler`, `protocol`, `messages` (the period's diagnostics) and `runtime`.
 //! Its `mod.rs` implements [`Language`].
 
+mod pal;
 mod ps440;
 mod registry;
 mod tas;

@@ -2,7 +2,7 @@
 
 use super::Language;
 
-pub(crate) static LANGUAGES: &[&dyn Language] = &[&super::ps440::Ps440, &super::tas::Tas];
+pub(crate) static LANGUAGES: &[&dyn Language] = &[&super::ps440::Ps440, &super::tas::Tas, &super::pal::Pal];
 
 pub(crate) fn find(name: &str) -> Option<&'static dyn Language> {
     let name = name.to_lowercase();
