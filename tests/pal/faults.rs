@@ -89,6 +89,10 @@ fn at_run_time() {
     for (actions, message) in [
         ("$OUT I - I", "Abbruch in Zeile 10: Undefinierte Größe unzulässig"),
         ("$OUT .0 * L", "`L` is used"),
+        ("$OUT I + I", "`I` is used"),
+        ("$OUT -4194303 - I", "`I` is used"),
+        ("$IDENT J = $LOC $INT; J .= 0; .L; J .= J + 1; $GOTO $IF J < I $THEN .L $ELSE $HERE $FI", "Zeile 14: Undef"),
+        ("I .= 4194300; .L; I .= I + 1; $GOTO $IF I > 0 $THEN .L $ELSE $HERE $FI", "int overflow"),
         ("$GOTO M", "`M` is used"),
         ("P .= 1", "`P` is used"),
         ("$OUT A(1, 1)", "Undefinierte Größe"),

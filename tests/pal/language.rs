@@ -69,6 +69,37 @@ fn the_target_of_an_assignment_survives_growth_on_its_right_side() {
 }
 
 #[test]
+fn counting_loops_end_where_their_relation_says() {
+    for (step, test, last) in [
+        (1, "I < 3", "3"),
+        (1, "I ≤ 3", "4"),
+        (1, "3 > I", "3"),
+        (1, "3 ≥ I", "4"),
+        (1, "I ≠ 3", "3"),
+        (-1, "-3 ≠ I", "-3"),
+        (1, "1 = I", "2"),
+        (-1, "I > -3", "-3"),
+        (-1, "I ≥ -3", "-4"),
+        (-1, "I = I + 1", "-1"),
+    ] {
+        let test = test.replace("-3", "M");
+        let start = format!("$IDENT I, S, M = $LOC $INT; I .= 0; S .= {step}; M .= -3");
+        let at_foot = format!("{start}; .L; I .= I + S; $GOTO $IF {test} $THEN .L $ELSE $HERE $FI; $OUT I");
+        let at_head = format!(
+            "{start}; I .= I + S; .L; $GOTO $IF {test} $THEN $HERE $ELSE .E $FI; I .= I + S; $GOTO .L; .E; $OUT I"
+        );
+        assert_eq!([prints(&at_foot), prints(&at_head)], [last; 2], "{test}");
+    }
+}
+
+#[test]
+fn a_program_may_have_more_than_65536_quantities() {
+    let names: Vec<_> = (0..66_000).map(|number| format!("V{number}")).collect();
+    let actions = format!("$IDENT {} = $LOC $INT; V0 .= 1; V65536 .= 2; $OUT V0, V65536", names.join(","));
+    assert_eq!(prints(&actions), "12");
+}
+
+#[test]
 fn values_are_copied_not_shared() {
     let actions = "$IDENT A, B = $LOC $LONG; $IDENT C, D = $LOC $CHAIN;
         A .= .1 $SCALE 40; B .= A; A .= A * .2; A .= A + A; C .= 'X'; D .= C; C .= C & C; C .= C & 'Y';

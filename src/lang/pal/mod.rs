@@ -27,7 +27,7 @@ use self::sheet::Sheet;
 use self::syntax::Token;
 use super::tas::without_sequence_numbers;
 use super::{Console, Emitted, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH};
-use crate::finding::{Detection, Finding, Findings, Position};
+use crate::finding::{Detection, Finding, Findings, Position, Severity};
 use crate::settings::{MAX_NESTING, MAX_OUTPUT, Setting, SettingError, Settings, Takes};
 
 static PERIOD_LIMITS: Setting = Setting {
@@ -57,10 +57,15 @@ struct Translation<'a> {
 }
 
 impl<'a> Translation<'a> {
-    /// A pass runs only if those before it found no error (B.I.4).
-    fn new(text: &'a str, settings: &Settings, findings: &mut Findings) -> Result<Option<Self>, SettingError> {
+    /// A pass runs only if those before it found no error (B.I.4). Bulky lists that `stage` does not need are dropped.
+    fn new(
+        text: &'a str,
+        stage: &str,
+        settings: &Settings,
+        findings: &mut Findings,
+    ) -> Result<Option<Self>, SettingError> {
         let nesting = settings.limit(&MAX_NESTING)?;
-        let Some(scanned) = scanner::scan(text, findings) else { return Ok(None) };
+        let Some(mut scanned) = scanner::scan(text, findings) else { return Ok(None) };
         let enforced = |size| if settings.flag(&PERIOD_LIMITS) { size } else { u64::MAX };
         let bounds = Bounds {
             nesting,
@@ -69,11 +74,17 @@ impl<'a> Translation<'a> {
         };
         let mut designations = Designations::new();
         let zw1 = scanner::encode(&scanned, bounds.last_designation_cell, &mut designations);
-        let zw1 = zw1.map_err(|abort| findings.push(abort)).unwrap_or_default();
+        let mut zw1 = zw1.map_err(|abort| findings.push(abort)).unwrap_or_default();
+        if !matches!(stage, "protocol" | "source") {
+            scanned.units = Vec::new();
+        }
         let (mut identifiers, mut zw2, mut zw3, mut passes) = Default::default();
         if !findings.has_errors() {
             passes = 1;
             (zw2, identifiers) = parser::parse(&zw1, &mut designations, &bounds, findings);
+        }
+        if stage != "zw1" {
+            zw1 = Vec::new();
         }
         if !findings.has_errors() {
             zw3 = decompose::decompose(&zw2, &designations, &mut identifiers, &bounds, findings);
@@ -92,7 +103,7 @@ impl<'a> Translation<'a> {
         sheet.line("");
         (1..=self.passes).for_each(|pass| sheet.line(messages::pass_ended(pass)));
         let mut farewell = messages::LEXICALLY_WRONG;
-        for error in findings.iter().filter(|finding| finding.severity == crate::finding::Severity::Error) {
+        for error in findings.iter().filter(|finding| finding.severity == Severity::Error) {
             match error.original.as_deref() {
                 Some(messages::MARKED_LINES) => farewell = messages::MARKED_LINES,
                 original => sheet.line(original.unwrap_or(&error.message)),
@@ -164,7 +175,7 @@ impl Language for Pal {
     fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
         let (text, room) = (without_sequence_numbers(source), settings.limit(&MAX_OUTPUT)?);
         let mut findings = Findings::default();
-        let Some(translation) = Translation::new(&text, settings, &mut findings)? else {
+        let Some(translation) = Translation::new(&text, stage, settings, &mut findings)? else {
             return Ok(Emitted { bytes: Vec::new(), findings });
         };
         let sheet = translation.stage(stage, &findings, room);
@@ -181,7 +192,7 @@ impl Language for Pal {
     fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError> {
         let text = without_sequence_numbers(source);
         let mut outcome = Outcome::default();
-        let translation = Translation::new(&text, settings, &mut outcome.findings)?;
+        let translation = Translation::new(&text, "zw3", settings, &mut outcome.findings)?;
         let Some(translation) = translation.filter(|_| !outcome.findings.has_errors()) else { return Ok(outcome) };
         if console.wants_stages {
             let zw3 = translation.stage("zw3", &outcome.findings, settings.limit(&MAX_OUTPUT)?);

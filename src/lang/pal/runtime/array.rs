@@ -79,7 +79,7 @@ pub(super) struct Array {
     pub shape: Shape,
     pub words: Vec<Word>,
     pub values: Vec<Value>,
-    claim: Claim,
+    _claim: Claim,
     /// The first edge again, for [`Self::vector_offset`]: lower bound, length, and the offset of the lower bound.
     vector: (Word, u32, u32),
 }
@@ -156,8 +156,8 @@ impl Array {
             };
             Shape(subscripts.iter().enumerate().map(edge).collect())
         };
-        let room = (budget.room() + self.claim.bytes()) / element_size;
-        let (tight, room) = (widened(NO_SPARE), room.min(u32::MAX.into()));
+        // The old storage is still held while the elements move.
+        let (tight, room) = (widened(NO_SPARE), (budget.room() / element_size).min(u32::MAX.into()));
         let needed = tight.elements();
         let free = room.checked_sub(needed).ok_or(Fault::HeapFull)?;
         // Spare room leaves half of the free heap to others, and stays in proportion however many dimensions there are.
@@ -170,7 +170,7 @@ impl Array {
         } else {
             regrown(&mut self.values, Value::Undefined, &self.shape, &shape)?;
         }
-        self.claim = budget.claim(shape.elements() * element_size);
+        self._claim = budget.claim(shape.elements() * element_size);
         Ok(std::mem::replace(&mut self.shape, shape))
     }
 }

@@ -1,8 +1,9 @@
 //! Appends ops, and merges each with the one before where no jump can land between them.
 
+use super::int::Word;
 use super::op::{Cell, Code, Op, Source, Target, WideOp};
 use crate::lang::pal::names::Id;
-use crate::lang::pal::syntax::Binary;
+use crate::lang::pal::syntax::{Binary, INT_MAX};
 
 #[derive(Default)]
 pub(super) struct Builder {
@@ -108,6 +109,41 @@ impl Builder {
         for target in self.code.ops.iter_mut().filter_map(Op::target) {
             *target = self.code.marks[*target as usize];
         }
+        (0..self.code.ops.len()).for_each(|place| self.test_at_foot(place));
+        for place in 1..self.code.ops.len() {
+            if let Some(count) = counting(self.code.ops[place - 1], self.code.ops[place]) {
+                self.code.ops[place - 1] = count;
+            }
+        }
         self.code
     }
+
+    /// A jump back to the test of a loop, whose exit lies just behind that jump, becomes the opposite test.
+    fn test_at_foot(&mut self, place: usize) {
+        let Op::Jump { target: head } = self.code.ops[place] else { return };
+        let mut test = self.code.ops[head as usize];
+        if test.target().is_some_and(|exit| *exit as usize == place + 1)
+            && let Some(opposite) = test.opposite(head + 1)
+        {
+            (self.code.ops[place], self.code.origins[place]) = (opposite, self.code.origins[head as usize]);
+        }
+    }
+}
+
+/// Both ops as one, if they step a counter and test it.
+fn counting(step: Op, test: Op) -> Option<Op> {
+    const FAR: Word = 2 * INT_MAX;
+    let Op::Add { to: counter, left: addend, right: step } = step else { return None };
+    // The differences left - right for which the jump is taken.
+    let (left, right, target, least, most) = match test {
+        Op::JumpIfLess { left, right, target } => (left, right, target, -FAR, -1),
+        Op::JumpIfNotGreater { left, right, target } => (left, right, target, -FAR, 0),
+        Op::JumpIfEqual { left, right, target } => (left, right, target, 0, 0),
+        // All the way round from 1 to -1.
+        Op::JumpIfUnequal { left, right, target } => (left, right, target, 1, -1),
+        _ => return None,
+    };
+    let (limit, from) = if left == counter { (right, least) } else { (left, -most) };
+    let fits = addend == counter && (left == counter || right == counter);
+    fits.then_some(Op::Count { counter, step, limit, target, from, span: (most - least) as u32 })
 }

@@ -26,12 +26,6 @@ pub(super) struct Claim {
     held: Rc<Cell<u64>>,
 }
 
-impl Claim {
-    pub fn bytes(&self) -> u64 {
-        self.bytes
-    }
-}
-
 impl Drop for Claim {
     fn drop(&mut self) {
         self.held.set(self.held.get() - self.bytes);

@@ -8,11 +8,12 @@ use crate::lang::pal::syntax::{Binary, INT_MAX, Unary};
 /// An int, a bool, a label or [`UNDEFINED`].
 pub(super) type Word = i32;
 
-pub(super) const UNDEFINED: Word = Word::MIN;
+/// So large that any sum with it is out of range, and so small that none wraps round.
+pub(super) const UNDEFINED: Word = 1 << 29;
 
 #[inline(always)]
 pub(super) fn in_range(value: i64) -> Option<Word> {
-    (-i64::from(INT_MAX)..=i64::from(INT_MAX)).contains(&value).then_some(value as Word)
+    (value.wrapping_add(INT_MAX.into()) as u64 <= 2 * INT_MAX as u64).then_some(value as Word)
 }
 
 #[inline(always)]
@@ -61,10 +62,13 @@ pub(super) fn unary(operator: Unary, value: Word) -> Word {
 /// `None` for an undefined operand, a division by zero or an overflow: [`diagnose`] tells which.
 #[inline(always)]
 pub(super) fn binary(operator: Binary, left: Word, right: Word) -> Option<Word> {
+    match operator {
+        Binary::Plus => return in_range(i64::from(left) + i64::from(right)),
+        Binary::Minus => return in_range(i64::from(defined(left)?) - i64::from(right)),
+        _ => {}
+    }
     let (left, right) = (defined(left)?, defined(right)?);
     match operator {
-        Binary::Plus => in_range(i64::from(left) + i64::from(right)),
-        Binary::Minus => in_range(i64::from(left) - i64::from(right)),
         Binary::Times => in_range(i64::from(left) * i64::from(right)),
         Binary::Scale => {
             let power = 10i64.pow(right.unsigned_abs().min(8));

@@ -71,7 +71,7 @@ pub(super) fn digits(value: &Value, budget: &mut Budget) -> Ran<Word> {
     };
     // The leading words settle it, unless the number is very near a power of ten.
     let limbs = big.as_sign_words().1;
-    let (bits, skipped) = (8 * size_of::<dashu_int::Word>(), limbs.len().saturating_sub(3));
+    let (bits, skipped) = (dashu_int::Word::BITS as usize, limbs.len().saturating_sub(3));
     let leading = limbs[skipped..].iter().rev().fold(0.0, |sum, &limb| sum * 2f64.powi(bits as i32) + limb as f64);
     let estimate = leading.log10() + (skipped * bits) as f64 * std::f64::consts::LOG10_2;
     let count = int::in_range(estimate as i64).ok_or(Fault::Overflow)?;

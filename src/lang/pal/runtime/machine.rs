@@ -13,7 +13,7 @@ use crate::lang::pal::instruction::{Instruction, Program};
 use crate::lang::pal::syntax::{Binary, Spot, Type, Unary};
 
 /// What an op costs that the outer loop has to do.
-const STEPS_PER_WIDE_OP: u64 = 4;
+const STEPS_PER_WIDE_OP: u64 = 10;
 
 pub(super) struct Machine<'a> {
     pub program: &'a Program<'a>,
@@ -53,6 +53,7 @@ impl<'a> Machine<'a> {
                 Op::Add { left, right, .. } | Op::Subtract { left, right, .. } | Op::Multiply { left, right, .. } => {
                     return diagnosis(Binary::Times, left, right);
                 }
+                Op::Count { counter, step, .. } => return diagnosis(Binary::Plus, counter, step),
                 Op::Div { left, right, .. } => return diagnosis(Binary::Div, left, right),
                 Op::Binary { operator, left, right, .. } => return diagnosis(operator, left, right),
                 _ => return Err(Fault::Undefined),

@@ -3,6 +3,7 @@
 //! There are three banks of cells: words, values (long and chain) and pointers. Each has a cell for every row
 //! of the identifier list, and scratch cells behind those. An op knows which bank it means.
 
+use super::int::Word;
 use crate::lang::pal::syntax::{Binary, Type, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,6 +120,16 @@ pub(super) enum Op {
     },
     JumpVia {
         label: Cell,
+    },
+    /// `counter .= counter + step` and the conditional jump behind it, which stays in its place for jumps that land
+    /// on it. The jump is taken if `counter - limit` lies in `from..=from + span`.
+    Count {
+        counter: Cell,
+        step: Cell,
+        limit: Cell,
+        target: Target,
+        from: Word,
+        span: u32,
     },
     /// These three are for named arrays of one dimension.
     Get {

@@ -1,12 +1,35 @@
 //! The inner loop: the ops on words, as long as nothing fails or grows.
 
+use std::ops::{Index, IndexMut};
+
 use super::array::Array;
 use super::heap::Value;
 use super::int::{self, Word, defined};
 use super::long;
-use super::op::{Code, Op, Pointer, WideOp};
+use super::op::{Cell, Code, Op, Pointer, WideOp};
 use super::store::Store;
 use crate::lang::pal::syntax::Binary;
+
+/// The least number of word cells. Where there are no more, a cell's number is cut to 16 bits, and needs no check.
+pub(super) const NEAR_CELLS: usize = 1 << 16;
+
+struct Words<'a, const NEAR: bool>(&'a mut [Word]);
+
+impl<const NEAR: bool> Index<Cell> for Words<'_, NEAR> {
+    type Output = Word;
+
+    #[inline(always)]
+    fn index(&self, cell: Cell) -> &Word {
+        &self.0[if NEAR { cell.0 as usize % NEAR_CELLS } else { cell.0 as usize }]
+    }
+}
+
+impl<const NEAR: bool> IndexMut<Cell> for Words<'_, NEAR> {
+    #[inline(always)]
+    fn index_mut(&mut self, cell: Cell) -> &mut Word {
+        &mut self.0[if NEAR { cell.0 as usize % NEAR_CELLS } else { cell.0 as usize }]
+    }
+}
 
 #[inline(always)]
 fn word_at<'a>(pointer: Pointer, words: &'a mut [Word], arrays: &'a mut [Array]) -> Option<&'a mut Word> {
@@ -49,9 +72,18 @@ fn wide(
 }
 
 /// Runs from `place`, and gives the place of the first op that it cannot do. That op has changed nothing.
+pub(super) fn run(code: &Code, store: &mut Store, place: usize) -> usize {
+    if store.words.len() == NEAR_CELLS {
+        run_on::<true>(code, store, place)
+    } else {
+        run_on::<false>(code, store, place)
+    }
+}
+
 #[inline(never)]
-pub(super) fn run(code: &Code, store: &mut Store, mut place: usize) -> usize {
-    let (ops, words, arrays) = (&code.ops[..], &mut store.words[..], &mut store.arrays[..]);
+fn run_on<const NEAR: bool>(code: &Code, store: &mut Store, mut place: usize) -> usize {
+    let (ops, arrays) = (&code.ops[..], &mut store.arrays[..]);
+    let mut words = Words::<NEAR>(if NEAR { &mut store.words[..NEAR_CELLS] } else { &mut store.words });
     let mut steps_left = store.budget.steps_left;
     macro_rules! or_leave {
         ($outcome:expr) => {
@@ -97,6 +129,18 @@ pub(super) fn run(code: &Code, store: &mut Store, mut place: usize) -> usize {
                 (place, steps_left) = (or_leave!(defined(words[label])) as usize, steps_left - 1);
                 continue;
             }
+            Op::Count { counter, step, limit, target, from, span } => {
+                let count = or_leave!(int::binary(Binary::Plus, words[counter], words[step]));
+                words[counter] = count;
+                // An undefined limit is left to the jump itself.
+                if let Some(limit) = defined(words[limit]) {
+                    if (count - limit - from) as u32 <= span {
+                        (place, steps_left) = (target as usize, steps_left - 1);
+                        continue;
+                    }
+                    place += 1;
+                }
+            }
             Op::Get { to, array, subscript } => {
                 let array = &arrays[array as usize];
                 words[to] = array.words[or_leave!(array.vector_offset(words[subscript]))];
@@ -110,13 +154,19 @@ pub(super) fn run(code: &Code, store: &mut Store, mut place: usize) -> usize {
                 let offset = or_leave!(arrays[array as usize].vector_offset(words[subscript]));
                 store.pointers[to] = Pointer::Element { array, offset: offset as u32 };
             }
-            Op::Load { to, pointer } => words[to] = *or_leave!(word_at(store.pointers[pointer], words, arrays)),
+            Op::Load { to, pointer } => words[to] = *or_leave!(word_at(store.pointers[pointer], words.0, arrays)),
             Op::Store { pointer, from } => {
                 let word = words[from];
-                *or_leave!(word_at(store.pointers[pointer], words, arrays)) = word;
+                *or_leave!(word_at(store.pointers[pointer], words.0, arrays)) = word;
             }
             Op::Wide(number) => {
-                or_leave!(wide(&code.wide_ops[number as usize], words, &mut store.values, &mut store.pointers, arrays));
+                or_leave!(wide(
+                    &code.wide_ops[number as usize],
+                    words.0,
+                    &mut store.values,
+                    &mut store.pointers,
+                    arrays
+                ));
             }
             Op::Stop => break,
         }

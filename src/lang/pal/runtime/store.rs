@@ -6,6 +6,7 @@ use super::heap::{Budget, Value};
 use super::int::{self, UNDEFINED, Word};
 use super::long;
 use super::op::{ArrayNumber, Cell, Code, Pointer, Source, fits_word};
+use super::quick::NEAR_CELLS;
 use crate::lang::pal::instruction::Program;
 use crate::lang::pal::names::Kind;
 use crate::lang::pal::signs;
@@ -25,7 +26,7 @@ impl Store {
     pub fn new(program: &Program, code: &Code, budget: Budget) -> Self {
         let (count, identifiers) = (code.cell_count as usize, program.identifiers);
         let mut store = Self {
-            words: vec![UNDEFINED; count].into(),
+            words: vec![UNDEFINED; count.max(NEAR_CELLS)].into(),
             values: vec![Value::Undefined; count].into(),
             pointers: vec![Pointer::Undefined; count].into(),
             arrays: Vec::new(),
