@@ -6,6 +6,7 @@ mod convert;
 mod ebcdic;
 mod growth;
 mod harness;
+mod pal;
 mod ps440;
 
 use std::process::ExitCode;
@@ -21,6 +22,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("cassette", cassette::run),
     ("ebcdic", ebcdic::run),
     ("growth", growth::run),
+    ("pal", pal::run),
 ];
 
 fn main() -> ExitCode {

@@ -5,6 +5,7 @@
 //! Its `mod.rs` implements [`Language`].
 
 mod basic;
+mod pal;
 mod ps440;
 mod registry;
 mod tas;
