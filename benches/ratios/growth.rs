@@ -22,6 +22,16 @@ const LANGUAGES: &[(&str, &str, usize, [&str; 3])] = &[
         ["SEGMENT T; FULL X;\n", "FULL V#; L#: IF V# > X THEN V# := V# * (X + #) FI;\n", "FINIS"],
     ),
     ("big.tas", "listing", 1500, ["T= SEGM,\n", "L#= B (#), S L#,\n", "ENDE"]),
+    (
+        "big.pal",
+        "bcpl",
+        2000,
+        [
+            "999 99 1 1 50 0 0 9 1 4 20 60 1 2 3 1 1 2 () F$ () $BOP $BEGIN $IDENT N = $LOC $INT; N .= 0;\n",
+            "$IDENT V# = $LOC $INT; .L#; V# .= N * (N + #);\n",
+            "$OUT N $END $EOP",
+        ],
+    ),
     ("big.bas", "tokens", 200, ["", "# A=A+#\n", ""]),
 ];
 

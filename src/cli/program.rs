@@ -22,7 +22,7 @@ fn report(program: &Program, more: Findings) -> Status {
 pub(super) struct Compile {
     #[command(flatten)]
     selection: Selection,
-    /// protocol, tas, asm, words, tape, names, zw1, zw2, zw3, bcpl, tokens, tree or postfix, as the language has them
+    /// A stage that the language has, such as protocol, tas, asm, words, tape, names, zw3, bcpl or tokens; a wrong name lists them
     #[arg(long, value_name = "STAGE")]
     emit: Option<String>,
     #[command(flatten)]

@@ -22,7 +22,7 @@ macro_rules! built_in {
     };
 }
 
-static PAGES: [BuiltIn; 31] = [
+static PAGES: [BuiltIn; 32] = [
     built_in!("037", "37", "0037", "ebcdic", "ebcdiccpus"),
     built_in!("273"),
     built_in!("500"),
@@ -33,6 +33,7 @@ static PAGES: [BuiltIn; 31] = [
     built_in!("df04", "df041", "osdebcdicdf041", "edf041", "bs2000"),
     built_in!("df04-15", "osdebcdicdf0415", "edf04f"),
     built_in!("zc1", "tr440"),
+    built_in!("zc1-pal"),
     built_in!("ascii", "usascii"),
     built_in!("029", "29"),
     built_in!("026", "26", "026fortran", "026f", "026h"),

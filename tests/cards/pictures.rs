@@ -107,3 +107,13 @@ fn a_screenshot_is_no_card_and_no_tape() {
     let screen = GrayImage::from_fn(320, 160, |x, y| Luma([if is_ink(x, y) { 220 } else { 30 }]));
     assert_eq!(open(&saved(&screen, ImageFormat::Png), "").format(), "unknown");
 }
+
+#[test]
+fn a_card_cut_on_the_right_is_never_read_backwards_in_silence() {
+    for line in ["      X=Y+1", "12 34 56", "      WRITE THE TOTAL OF THE DAY"] {
+        let backwards: String = format!("{line:80}").chars().rev().collect();
+        let picture = imageops::flip_horizontal(&drawn(&backwards, "format=crd"));
+        let ran = Desk::new().write("card.png", saved(&picture, ImageFormat::Png)).run(["decode", "card.png"]);
+        assert!(ran.text().trim_end() == line || ran.stderr.contains("which way round"), "{line}: {}", ran.text());
+    }
+}

@@ -17,12 +17,16 @@ fn capped(desk: &Desk, arguments: &str) -> Ran {
     }
 }
 
+const PAL_START: &str = "999 99 1 1 50 0 0 9 1 4 20 60 1 2 3 1 1 2 () F$ () $BOP $BEGIN $IDENT N = $LOC $INT; N .= ";
+
 /// A file name, and the source as its start, an opening, the middle, a closing and its end.
 const NESTED: &[(&str, [&str; 5])] = &[
     ("formula.ps440", ["SEGMENT T; FULL X := ", "(1 + ", "1", ")", "; FINIS"]),
     ("index.ps440", ["SEGMENT T; SHORT X PRESET 0; X := ", "X[", "0", "]", "; FINIS"]),
     ("blocks.ps440", ["SEGMENT T; ", "IF RA = 0 THEN ", "", " FI", "; FINIS"]),
     ("list.ps440", ["SEGMENT T; FULL X IS ", "(", "1", ")", "; FINIS"]),
+    ("formula.pal", [PAL_START, "(1 + ", "1", ")", " $END $EOP"]),
+    ("blocks.pal", [PAL_START, "0; $BEGIN $IDENT M = $LOC $INT; M .= ", "1", " $END", " $END $EOP"]),
     ("macros.tas", ["T= SEGM, ", "WIED 1, ", "N, ", "WEND, ", "SSR 0 12, ENDE"]),
 ];
 
@@ -66,6 +70,10 @@ fn a_picture_is_refused_by_its_stated_size() {
 const ENDLESS: &[(&str, &str)] = &[
     ("endless.ps440", "SEGMENT T; SPEC IOC PROC IOC10; DO IOC10; FINIS"),
     ("endless.tas", "T= SEGM, EXTERN IOC (IOC8), L= SU IOC8, S L, ENDE"),
+    (
+        "endless.pal",
+        "999 99 1 1 50 0 0 9 1 4 20 60 1 2 3 1 1 2 () F$ () $BOP $BEGIN $IDENT N = $LOC $INT; N .= 0; .L; $OUT N; $GOTO .L $END $EOP",
+    ),
     ("endless.bas", "10 PRINT \"AGAIN\":GOTO 10"),
 ];
 

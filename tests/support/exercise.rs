@@ -5,9 +5,9 @@ use std::io::{Write, sink};
 
 use lochwerk::{Item, Options, View};
 
-const STAGES: [&str; 14] = [
-    "protocol", "tas", "listing", "asm", "words", "tape", "names", "zw1", "zw2", "zw3", "bcpl", "tokens", "tree",
-    "postfix",
+const STAGES: [&str; 16] = [
+    "protocol", "tas", "listing", "asm", "words", "tape", "names", "zw1", "zw2", "zw3", "bcpl", "bzli", "source",
+    "tokens", "tree", "postfix",
 ];
 const MEMBERS_OPENED: usize = 6;
 
@@ -19,6 +19,7 @@ fn limited() -> Options {
         ("max-unpacked", "4M"),
         ("max-expansion", "16K"),
         ("max-nesting", "200"),
+        ("max-store", "4M"),
         ("max-pixels", "2M"),
         ("max-pulses", "1M"),
         ("max-samples", "4M"),

@@ -66,5 +66,7 @@ pub(super) fn orient(seen: &Card, cut: Option<usize>) -> Orientation {
     let best = (1..4).fold(0, |best, corner| if scores[corner] > scores[best] { corner } else { best });
     let rivals = (0..4).filter(|&corner| cards[corner] != cards[best]);
     let lead = rivals.map(|corner| scores[best] - scores[corner]).fold(f32::MAX, f32::min);
-    Orientation { turn: Turn::BY_CORNER[best], score: scores[best], lead }
+    // Where only the cut corner speaks for a back, it may as well be the front of a card cut on the right.
+    let is_overruled = best % 2 == 1 && !is_binary && plausibility(&cards[best ^ 1]) > plausibility(&cards[best]);
+    Orientation { turn: Turn::BY_CORNER[best], score: scores[best], lead: if is_overruled { 0.0 } else { lead } }
 }
