@@ -5,6 +5,7 @@ mod cassette;
 mod convert;
 mod harness;
 mod ps440;
+mod scallop;
 
 use std::process::ExitCode;
 
@@ -12,8 +13,13 @@ use harness::Bench;
 
 type Benchmark = fn(&mut Bench);
 
-const BENCHMARKS: &[(&str, Benchmark)] =
-    &[("ps440", ps440::run), ("convert", convert::run), ("basic", basic::run), ("cassette", cassette::run)];
+const BENCHMARKS: &[(&str, Benchmark)] = &[
+    ("ps440", ps440::run),
+    ("scallop", scallop::run),
+    ("convert", convert::run),
+    ("basic", basic::run),
+    ("cassette", cassette::run),
+];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
