@@ -3,6 +3,8 @@
 mod basic;
 mod cassette;
 mod convert;
+mod ebcdic;
+mod growth;
 mod harness;
 mod ps440;
 mod scallop;
@@ -19,6 +21,8 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("convert", convert::run),
     ("basic", basic::run),
     ("cassette", cassette::run),
+    ("ebcdic", ebcdic::run),
+    ("growth", growth::run),
 ];
 
 fn main() -> ExitCode {

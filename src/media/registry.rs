@@ -1,10 +1,20 @@
 //! The registry of formats.
 
-use super::{Format, Input, MediaOptions, cards, cassette, cpc, disk, plain};
+use super::{Format, Input, MediaOptions, cards, cassette, cpc, disk, magtape, papertape, plain, records, scan};
 use crate::finding::Detection;
 
 /// Of two formats that are equally sure, the earlier wins.
-static FAMILIES: &[&[&dyn Format]] = &[disk::FORMATS, cassette::FORMATS, cpc::FORMATS, cards::FORMATS, plain::FORMATS];
+static FAMILIES: &[&[&dyn Format]] = &[
+    disk::FORMATS,
+    cassette::FORMATS,
+    cpc::FORMATS,
+    cards::FORMATS,
+    magtape::FORMATS,
+    scan::FORMATS,
+    papertape::FORMATS,
+    records::FORMATS,
+    plain::FORMATS,
+];
 
 pub(crate) fn formats() -> impl Iterator<Item = &'static dyn Format> {
     super::archive::FORMATS.iter().chain(FAMILIES.iter().copied().flatten()).copied()

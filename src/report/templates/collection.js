@@ -100,7 +100,7 @@ const formats = new Map();
 for (const item of items) formats.set(item.format, (formats.get(item.format) || 0) + 1);
 for (const format of [...formats.keys()].sort()) byId("format").append(new Option(format + " (" + formats.get(format) + ")", format));
 
-const troubled = items.filter(item => item.status > 0).sort((a, b) => b.status - a.status);
+const troubled = items.filter(item => item.status > 0).sort((a, b) => b.status - a.status || !!a.original - !!b.original);
 byId("attention").tBodies[0].append(...troubled.slice(0, MOST_ATTENTION).map(item =>
   element("tr", {}, cell(badge(item), "word"), cell(opener(item)), cell(item.findings[0] || item.evidence))));
 byId("attention-note").textContent = troubled.length === 0 ? "Nothing: every item was identified and read without a warning."
