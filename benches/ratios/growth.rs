@@ -23,6 +23,12 @@ const LANGUAGES: &[(&str, &str, usize, [&str; 3])] = &[
     ),
     ("big.tas", "listing", 1500, ["T= SEGM,\n", "L#= B (#), S L#,\n", "ENDE"]),
     ("big.bas", "tokens", 200, ["", "# A=A+#\n", ""]),
+    (
+        "big.scallop",
+        "listing",
+        250,
+        ["'PROGRAM' T 'NEW' X 'BEGIN'\n", "L#: 'IF' X 'LESS' # 'THEN' X * # =: X;\n", "'END'"],
+    ),
 ];
 
 /// The worst of the ratios, with its name.

@@ -41,7 +41,7 @@ fn statements_are_encoded() {
 #[test]
 fn modules_of_both_kinds_are_linked() {
     let desk = Desk::new();
-    desk.write("p.scallop", "'PROGRAM' T 'NEW' A = \"1234\" 'EXTERNAL' VALUE 'BEGIN' @A =: VALUE =: A 'END'");
+    desk.write("p.scallop", "'PROGRAM' T 'NEW' A = \"1234\" 'EXTERNAL' VALUE\n'BEGIN' @A =: VALUE =: A 'END'");
     desk.write("twice", "'PROCEDURE' TWICE 'NEW' TWO = 2 'BEGIN' &TWICE * TWO =: &TWICE 'END'");
     let value = "VALUE CSECT\n USING *,15\n PACK WORK,0(4,1)\n CVB 1,WORK\n L 15,=V(TWICE)\n BR 15\nWORK DS D\n END";
     desk.write("value", value);
