@@ -44,7 +44,7 @@ pub fn run(bench: &mut Bench) {
         assert_eq!(printed, output(&mut lua));
 
         let image = output(&mut bench.lochwerk(&["compile", "p.scallop", "--emit", "image"]));
-        let mut peer = hercules::command(&bench.path(""), &image);
+        let mut peer = hercules::command(&bench.path(""), &image, 30);
         let ratio = time_ratio(&mut ours, &mut peer);
         let (core, result) = (std::fs::read(bench.path("core.bin")).unwrap(), String::from_utf8(printed).unwrap());
         assert!(core[hercules::ORIGIN..].as_chunks().0.contains(&result.parse::<u32>().unwrap().to_be_bytes()));

@@ -19,7 +19,7 @@ const SUPERVISOR: [(usize, &[u32]); 5] = [
 ];
 
 /// Leaves the final store in `core.bin` in the folder.
-pub fn command(folder: &Path, image: &[u8]) -> Command {
+pub fn command(folder: &Path, image: &[u8], seconds: u32) -> Command {
     let mut image = image.to_vec();
     for (address, words) in SUPERVISOR {
         let bytes: Vec<_> = words.iter().flat_map(|word| word.to_be_bytes()).collect();
@@ -35,7 +35,9 @@ pub fn command(folder: &Path, image: &[u8]) -> Command {
     std::fs::write(folder.join("hercules.cnf"), "ARCHMODE S/370\nMAINSIZE 2\nNUMCPU 1\n000E 1403 printer.txt\n")
         .unwrap();
     let mut command = Command::new("sh");
-    let line = "rm -f core.bin; exec timeout -s KILL 20 hercules -d -f hercules.cnf";
-    command.args(["-c", line]).current_dir(folder).stdin(Stdio::null());
+    // Now and then Hercules does not act on the rules, and waits for ever.
+    let once = format!("timeout -s KILL {seconds} hercules -d -f hercules.cnf");
+    let line = format!("rm -f core.bin; for try in 1 2 3 4 5 6; do {once}; test -s core.bin && exit; done");
+    command.args(["-c", &line]).current_dir(folder).stdin(Stdio::null());
     command
 }

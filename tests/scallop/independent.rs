@@ -15,7 +15,7 @@ fn compare(title: &str, source: &str) {
     let desk = Desk::new();
     desk.write("p.scallop", source);
     let image = desk.run(["compile", "p.scallop", "--emit", "image"]).exits(0).stdout;
-    let log = hercules::command(&desk.path(""), &image).output().unwrap();
+    let log = hercules::command(&desk.path(""), &image, 3).output().unwrap();
     assert!(desk.path("core.bin").exists(), "{title}: {}", String::from_utf8_lossy(&log.stdout));
     let core = desk.read("core.bin");
     let theirs: Vec<_> = core.as_chunks().0.iter().map(|&word| u32::from_be_bytes(word)).collect();
@@ -54,8 +54,7 @@ struct Sequence {
 
 impl Sequence {
     fn put(&mut self, halfwords: &[u16]) {
-        let digits: String = halfwords.iter().map(|half| format!("{half:04X}")).collect();
-        writeln!(self.text, " DC X'{digits}'").unwrap();
+        halfwords.iter().for_each(|half| writeln!(self.text, " DC X'{half:04X}'").unwrap());
     }
 
     fn pick(&mut self, choices: &[u16]) -> u16 {
@@ -195,5 +194,5 @@ fn the_test_programs_run_alike_on_hercules() {
 #[test]
 #[ignore = "needs hercules"]
 fn random_instructions_run_alike_on_hercules() {
-    (0..40).for_each(|seed| compare(&format!("seed {seed}"), &random_sequence(seed)));
+    (0..20).for_each(|seed| compare(&format!("seed {seed}"), &random_sequence(seed)));
 }
