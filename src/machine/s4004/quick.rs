@@ -221,7 +221,7 @@ impl Processor {
             }
             macro_rules! logical {
                 ($sign:tt) => {{
-                    registers[r1] = registers[r1] $sign word!(0);
+                    registers[r1] $sign word!(0);
                     condition = u8::from(registers[r1] != 0);
                 }};
             }
@@ -236,9 +236,9 @@ impl Processor {
                 Kind::A => signed!(registers[r1], checked_add, word!(0)),
                 Kind::S => signed!(registers[r1], checked_sub, word!(0)),
                 Kind::C => condition = compared(registers[r1], word!(0)),
-                Kind::N => logical!(&),
-                Kind::O => logical!(|),
-                Kind::X => logical!(^),
+                Kind::N => logical!(&=),
+                Kind::O => logical!(|=),
+                Kind::X => logical!(^=),
                 Kind::M => {
                     let product = i64::from(registers[r1 + 1] as i32) * i64::from(word!(0) as i32);
                     (registers[r1], registers[r1 + 1]) = ((product >> 32) as u32, product as u32);
