@@ -33,6 +33,12 @@ const LANGUAGES: &[(&str, &str, usize, [&str; 3])] = &[
         ],
     ),
     ("big.bas", "tokens", 200, ["", "# A=A+#\n", ""]),
+    (
+        "big.scallop",
+        "listing",
+        250,
+        ["'PROGRAM' T 'NEW' X 'BEGIN'\n", "L#: 'IF' X 'LESS' # 'THEN' X * # =: X;\n", "'END'"],
+    ),
 ];
 
 /// The worst of the ratios, with its name.

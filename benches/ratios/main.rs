@@ -8,6 +8,7 @@ mod growth;
 mod harness;
 mod pal;
 mod ps440;
+mod scallop;
 
 use std::process::ExitCode;
 
@@ -17,6 +18,7 @@ type Benchmark = fn(&mut Bench);
 
 const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("ps440", ps440::run),
+    ("scallop", scallop::run),
     ("convert", convert::run),
     ("basic", basic::run),
     ("cassette", cassette::run),

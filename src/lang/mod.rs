@@ -8,6 +8,7 @@ mod basic;
 mod pal;
 mod ps440;
 mod registry;
+mod scallop;
 mod tas;
 
 use std::io::{self, BufRead, Write};
