@@ -9,7 +9,7 @@ use super::picture::{further_pages, load};
 use super::tape::{Sighting, sight_tape};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::media::papertape::{Frames, Tape};
-use crate::media::{Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View};
+use crate::media::{Format, FormatInfo, Input, MediaError, MediaOptions, Medium, StoredProgram, View};
 
 pub(super) struct TapePicture;
 
@@ -104,6 +104,10 @@ impl Medium for TapeScan {
 
     fn details(&self) -> Vec<(&'static str, String)> {
         self.tape.details()
+    }
+
+    fn stored_program(&self) -> Option<StoredProgram> {
+        self.tape.stored_program()
     }
 
     fn holds_text(&self) -> bool {
