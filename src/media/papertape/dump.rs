@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::reading::Parity;
-use super::{Frames, SETTINGS, Tape, drawn, punch::punch, punched_part, tracks_told};
+use super::{Frames, SETTINGS, Tape, drawn, punch::punch, punched_part, tracks_told, two_of_five};
 use crate::codepage::Unit;
 use crate::codepage::text::read_text;
 use crate::finding::{Detection, Finding, Findings, Position};
@@ -70,6 +70,9 @@ fn detect_raw(head: &[u8], options: &MediaOptions) -> Option<Detection> {
     let is_narrow = Frames::margin(head).is_some();
     if names_a_tape(options) {
         return Some(Detection::new(if is_narrow { 75 } else { 29 }, "the options describe a paper tape"));
+    }
+    if is_narrow && two_of_five::is_er56_tape(head) {
+        return Some(Detection::new(70, "words of seven 2-out-of-5 digits, ending in omega"));
     }
     let mut counts = [0; 256];
     head.iter().for_each(|&frame| counts[usize::from(frame)] += 1);

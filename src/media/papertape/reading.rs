@@ -168,11 +168,16 @@ pub(super) fn work_out(
         is_text: true,
         score: 0.0,
     };
+    let is_er56_tape = || {
+        two_of_five::is_er56_tape(frames)
+            || from_picture && two_of_five::is_er56_tape(&frames.iter().rev().copied().collect::<Vec<_>>())
+    };
     let families = match &options.codepage {
         Some(page) if page.unit == Unit::Column => {
             return Err(MediaError::Usage(format!("{} is a card code, and this is paper tape", page.name)));
         }
         Some(page) => vec![page.clone()],
+        None if tracks == 5 && is_er56_tape() => vec![known("2of5-74210")],
         None if tracks == 5 && two_of_five::fits(&sample) => two_of_five::weightings(),
         None if tracks == 5 => vec![known("ita2"), known("elliott803")],
         None => vec![known("ascii")],

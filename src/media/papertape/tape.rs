@@ -8,7 +8,7 @@ use super::{LAYOUT, punched_part, tracks_told, two_of_five};
 use crate::codepage::{Shift, Unit};
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::scan::{MAX_PIXELS, draw_tape};
-use crate::media::{MediaError, MediaOptions, Medium, View};
+use crate::media::{MediaError, MediaOptions, Medium, StoredProgram, View};
 
 /// What a file or picture holds, before it is read as text.
 #[derive(Default)]
@@ -48,6 +48,7 @@ pub(in crate::media) struct Tape {
     lost: BTreeSet<usize>,
     is_transcribed: bool,
     max_pixels: u64,
+    program: Option<StoredProgram>,
     findings: Findings,
 }
 
@@ -82,7 +83,11 @@ impl Tape {
         let layout = options.settings.choice(&LAYOUT, &[("printed", false), ("transcript", true)])?;
         let is_transcribed = layout.unwrap_or(reading.page.is_transcribed);
         let max_pixels = options.settings.limit(&MAX_PIXELS)?;
-        Ok(Self { frames, tracks, reading, narrowed, lost, is_transcribed, max_pixels, findings })
+        // With a code or an order named, the user wants the digits.
+        let is_plain = options.codepage.is_none() && !reading.mirrored && !reading.backward;
+        let program = (is_plain && tracks == 5 && two_of_five::is_er56_tape(&narrowed))
+            .then(|| StoredProgram { language: "symbol", bytes: narrowed.as_slice().into() });
+        Ok(Self { frames, tracks, reading, narrowed, lost, is_transcribed, max_pixels, program, findings })
     }
 
     /// Whether the frames of a picture were put in the opposite order.
@@ -226,6 +231,10 @@ impl Medium for Tape {
         let parity = Parity::NAMES.iter().find(|named| named.1 == reading.parity && named.1 != Parity::None);
         details.extend(parity.map(|named| ("parity", named.0.to_owned())));
         details
+    }
+
+    fn stored_program(&self) -> Option<StoredProgram> {
+        self.program.clone()
     }
 
     fn holds_text(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::punched_part;
 use super::reading::{Effect, Reading};
 use crate::codepage::{CodePage, known};
 use crate::finding::{Finding, Findings, Position};
@@ -24,6 +25,17 @@ pub(super) fn fits(frames: &[u8]) -> bool {
     let sound = frames.iter().filter(|frame| frame.count_ones() == 2).count();
     let has_line_end = frames.windows(2).any(|pair| matches!(pair, [0x08, 0x02] | [0x02, 0x08] | [0x1D, 0x1E]));
     sound >= 3 && sound * 10 >= punched * if has_line_end { 9 } else { 8 }
+}
+
+/// Whether this is a tape as SYMBOL punches it: whole words of seven frames without gaps, and two words of nines at
+/// the end. A few frames may be damaged.
+pub(super) fn is_er56_tape(frames: &[u8]) -> bool {
+    const WORD: usize = 7;
+    const NINE: u8 = 0b10100;
+    let frames = &frames[punched_part(frames)];
+    let nines = frames.iter().rev().take(2 * WORD).filter(|&&frame| frame == NINE).count();
+    let has_gap = || frames.windows(GAP).any(|run| run == [0; GAP]);
+    nines >= 2 * WORD - 2 && frames.len().is_multiple_of(WORD) && !has_gap() && fits(frames)
 }
 
 fn digits(reading: &Reading, frames: &[u8]) -> Vec<usize> {
