@@ -7,6 +7,7 @@
 mod basic;
 mod ps440;
 mod registry;
+mod symbol;
 mod tas;
 
 use std::io::{self, BufRead, Write};

@@ -2,7 +2,8 @@
 
 use super::Language;
 
-pub(crate) static LANGUAGES: &[&dyn Language] = &[&super::ps440::Ps440, &super::tas::Tas, &super::basic::Basic];
+pub(crate) static LANGUAGES: &[&dyn Language] =
+    &[&super::ps440::Ps440, &super::tas::Tas, &super::symbol::Symbol, &super::basic::Basic];
 
 pub(crate) fn find(name: &str) -> Option<&'static dyn Language> {
     let name = name.to_lowercase();
