@@ -13,6 +13,9 @@ const SAMPLE_FRAMES: usize = 4096;
 const CLEAR_LEAD: f32 = 10.0;
 /// What a shift code reads as while readings are compared.
 const SHIFT: char = '\u{E}';
+const CROSSES: &str = "\u{5}\u{5}\u{5}\u{5}\u{5}";
+/// Five given frames of five bits.
+const OMEGA_LEAD: f32 = 25.0;
 
 /// What track 8 holds beside a code of seven bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +115,8 @@ impl Reading {
 /// Line ends and shifts count for certain; words and numbers only where they are better than chance.
 fn score(sample: &str) -> f32 {
     let printed: String = sample.chars().filter(|&c| !matches!(c, SHIFT | '\0' | '\x7F')).collect();
+    // A row of Maltese crosses ("who are you") closes a SYMBOL source, whose digits give little other evidence.
+    let (printed, omega) = printed.strip_suffix(CROSSES).map_or((printed.as_str(), 0.0), |text| (text, OMEGA_LEAD));
     let count = |pattern: &str| printed.matches(pattern).count() as f32;
     let line_ends = 6.0 * count("\r\n") - 3.0 * (count("\n\r") - count("\r\n\r"));
     let ends = 3.0 * f32::from(u8::from(sample.starts_with(SHIFT)) + u8::from(printed.ends_with('\n')));
@@ -120,8 +125,8 @@ fn score(sample: &str) -> f32 {
     let digit_pairs = printed.as_bytes().windows(2).filter(|pair| pair.iter().all(u8::is_ascii_digit)).count();
     let unmapped = count("\u{FFFD}");
     let signs = judge::signs(&printed.replace(char::REPLACEMENT_CHARACTER, " "));
-    let content = judge::wording(&printed) + digit_pairs as f32 + count(" ") + 0.5 * signs;
-    line_ends + ends - idle_shifts as f32 - 4.0 * unmapped + content.max(0.0)
+    let content = judge::wording(printed) + digit_pairs as f32 + count(" ") + 0.5 * signs;
+    line_ends + ends + omega - idle_shifts as f32 - 4.0 * unmapped + content.max(0.0)
 }
 
 /// The start of the punched part, without long blank stretches.
@@ -137,6 +142,7 @@ fn pages(names: &[(&str, f32)]) -> Vec<(Arc<CodePage>, f32)> {
 /// The variants that differ from `family` only in some figures.
 fn variants(family: &str, sample: &str) -> Vec<(Arc<CodePage>, f32)> {
     match family {
+        "ita2" if sample.ends_with(CROSSES) => pages(&[("alcor", 0.0), ("ita2", 2.0)]),
         "ita2" => pages(&[("ita2", 0.0), ("alcor", 2.0), ("ita2-us", 2.5), ("ita2-german", 3.0), ("zuse", 12.0)]),
         "elliott803" => {
             // Money signs are rare in programs, and H-code needs its arrow and its angle bracket throughout.
@@ -210,7 +216,8 @@ pub(super) fn work_out(
     readings.sort_by(|a, b| b.0.score.total_cmp(&a.0.score));
     let (mut best, mut text) = readings.remove(0);
     let is_odd = |c: char| c == char::REPLACEMENT_CHARACTER || c.is_control() && !"\0\t\n\x0C\r\x0E\x7F".contains(c);
-    best.is_text = options.codepage.is_some() || text.matches(is_odd).count() * 5 <= sample.len();
+    best.is_text =
+        options.codepage.is_some() || text.trim_end_matches(CROSSES).matches(is_odd).count() * 5 <= sample.len();
     if !best.is_text {
         best.parity = parity.unwrap_or(Parity::None);
         readings.retain(|rival| rival.0.backward != best.backward);
@@ -231,7 +238,7 @@ pub(super) fn work_out(
         best.page = page;
         findings.extend(rivals);
         text = best.sample(&sample, tracks);
-        best.is_text = text.matches(is_odd).count() * 5 <= sample.len();
+        best.is_text = text.trim_end_matches(CROSSES).matches(is_odd).count() * 5 <= sample.len();
     }
     Ok(best)
 }
