@@ -24,10 +24,9 @@ fn one_row_gives_a_code_its_meaning() {
 fn signs_letters_layout_and_holes_come_from_the_profile() {
     let signs = ["plus", "plus-q", "minus", "minus-q", "alpha", "alpha-q"].iter().zip([7, 8, 0, 1, 9, 3]);
     let signs: String = signs.map(|(sign, digit)| format!("sign,{digit},{sign},attested\n")).collect();
-    let rest =
-        "alpha,77,A,attested\nalpha,5,filler,attested\nlayout,,exponent-first,attested\nweighting,,2of5-01236,attested";
+    let rest = "alpha,77,A\u{308},attested\nalpha,5,filler,attested\nlayout,,exponent-first,attested\nweighting,,2of5-01236,attested";
     let profile = format!("{HEADER}{signs}{rest}");
-    let ran = with_profile(&profile, "++12 'a'", "compile --emit words").exits(0);
+    let ran = with_profile(&profile, "++12 'ä'", "compile --emit words").exits(0);
     assert_eq!((ran.text().as_str(), ran.stderr.as_str()), ("8521200\n0000000\n3770505\n9999999\n9999999\n", ""));
     let tape = with_profile(&profile, "0123 4 56", "compile --emit tape").exits(0).stdout;
     assert_eq!(tape[..8], [0b01100, 0b11000, 0b10100, 0b10010, 0b01010, 0b00110, 0b10001, 0b00011]);

@@ -16,7 +16,7 @@ fn rule_2_a_unit_ends_where_it_cannot_go_on() {
 #[test]
 fn rule_3_any_separators_may_come_first() {
     assert_eq!(words("\r\n\n  \t\u{A0}5 19\n\n\n   6 19"), "0005019 0006019");
-    assert_eq!(words(""), "");
+    call(" \n", "compile").exits(0).says("the program has no words");
 }
 
 #[test]

@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Rule 6. Two digits on their own are the operation code; of one or three, the first is the index.
-    fn instruction(&mut self, base: Term, start: Spot) -> Result<Unit, Fault> {
+    fn instruction(&mut self, base: Term, start: Spot, is_packed: bool) -> Result<Unit, Fault> {
         let address = self.address(base)?;
         let index = if self.scanner.digits_ahead(3) == 2 { None } else { self.scanner.digit() };
         self.advance_to(|c| c.is_ascii_digit());
@@ -152,8 +152,10 @@ impl<'a> Parser<'a> {
             return Err(self.expected("an operation code of two digits"));
         }
         let code = (0..2).filter_map(|_| self.scanner.digit()).fold(0, |code, digit| code * 10 + digit);
+        if !is_packed {
+            self.check_end(start);
+        }
         Ok(Unit::Instruction(Instruction { address, index: Index(index.unwrap_or(0)), code }))
-            .inspect(|_| self.check_end(start))
     }
 
     /// Rules 9 and 11.
@@ -185,7 +187,7 @@ impl<'a> Parser<'a> {
         let end = self.scanner.spot;
         if end.line != start.line {
             self.warn(start, "this unit takes its last digits from a later line");
-        } else if self.scanner.digits_ahead(1) > 0 && (end.column - start.column) as usize != Word::DIGITS {
+        } else if self.scanner.digits_ahead(1) > 0 {
             self.warn(end, "the operation code has ended, so this digit begins the next instruction");
         }
     }
@@ -197,10 +199,11 @@ impl<'a> Parser<'a> {
         if matches!(self.scanner.peek(), Some('+' | '-' | '.' | TEN)) {
             return self.number(start);
         }
+        let is_packed = self.scanner.digits_ahead(Word::DIGITS) == Word::DIGITS;
         match self.term("an instruction, a number, a text, a comment or a name")? {
             Term::Name(name) if self.scanner.eat(':') => Ok(Unit::ReferencePoint(name)),
             Term::Name(name) if self.advance_to(|c| c == ',' || c == '=') => self.definition(name),
-            base => self.instruction(base, start),
+            base => self.instruction(base, start, is_packed),
         }
     }
 

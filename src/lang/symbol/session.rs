@@ -122,6 +122,8 @@ impl<'a> Session<'a> {
         let translation = translate(&tapes, self.bounds, &self.profile, &mut self.used, &mut self.findings);
         if !translation.printed.is_empty() {
             self.findings.push(Finding::note(Position::Whole, format!("the translator ends with {STOP_FAULTY}")));
+        } else if translation.words.is_empty() {
+            self.findings.push(Finding::warning(Position::Whole, "the program has no words"));
         }
         translation
     }

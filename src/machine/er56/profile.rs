@@ -95,6 +95,9 @@ fn character(cell: &str) -> Option<char> {
         "sp" => Some(' '),
         "cr" => Some('\r'),
         "lf" => Some('\n'),
+        "a\u{308}" => Some('ä'),
+        "o\u{308}" => Some('ö'),
+        "u\u{308}" => Some('ü'),
         _ => match lower.strip_prefix("u+") {
             Some(point) => char::from_u32(u32::from_str_radix(point, 16).ok()?)?.to_lowercase().next(),
             None => lower.parse().ok(),
