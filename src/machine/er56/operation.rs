@@ -28,7 +28,7 @@ operations! {
     JumpIfUnequal "jump-if-unequal",
     JumpIfMarked "jump-if-marked",
     Call "call",
-    NoOperation "no-operation",
+    Idle "no-operation",
     Stop "stop",
     FixedAdd "fixed-add",
     FixedSubtract "fixed-subtract",

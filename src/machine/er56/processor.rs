@@ -130,7 +130,7 @@ impl<'a> Processor<'a> {
             JumpIfGreater if self.comparison.is_gt() => self.jump(target),
             JumpIfUnequal if self.comparison.is_ne() => self.jump(target),
             JumpIfMarked if self.is_marked() => self.jump(target),
-            JumpIfLess | JumpIfEqual | JumpIfGreater | JumpIfUnequal | JumpIfMarked | NoOperation => {}
+            JumpIfLess | JumpIfEqual | JumpIfGreater | JumpIfUnequal | JumpIfMarked | Idle => {}
             Call => (self.registers[RETURN_REGISTER], self.registers[COUNTER]) = (at.next(), target),
             Stop => return Err(Halt::Stop),
 
