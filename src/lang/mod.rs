@@ -9,6 +9,7 @@ mod pal;
 mod ps440;
 mod registry;
 mod scallop;
+mod symbol;
 mod tas;
 
 use std::io::{self, BufRead, Write};

@@ -2,8 +2,14 @@
 
 use super::Language;
 
-pub(crate) static LANGUAGES: &[&dyn Language] =
-    &[&super::ps440::Ps440, &super::tas::Tas, &super::scallop::Scallop, &super::pal::Pal, &super::basic::Basic];
+pub(crate) static LANGUAGES: &[&dyn Language] = &[
+    &super::ps440::Ps440,
+    &super::tas::Tas,
+    &super::scallop::Scallop,
+    &super::symbol::Symbol,
+    &super::pal::Pal,
+    &super::basic::Basic,
+];
 
 pub(crate) fn find(name: &str) -> Option<&'static dyn Language> {
     let name = name.to_lowercase();
