@@ -28,6 +28,8 @@ const NESTED: &[(&str, [&str; 5])] = &[
     ("formula.pal", [PAL_START, "(1 + ", "1", ")", " $END $EOP"]),
     ("blocks.pal", [PAL_START, "0; $BEGIN $IDENT M = $LOC $INT; M .= ", "1", " $END", " $END $EOP"]),
     ("macros.tas", ["T= SEGM, ", "WIED 1, ", "N, ", "WEND, ", "SSR 0 12, ENDE"]),
+    ("blocks.scallop", ["'PROGRAM' T 'NEW' X 'BEGIN'\n", "'BEGIN'\n", "1 =: X\n", "'END'\n", "'END'"]),
+    ("index.scallop", ["'PROGRAM' T 'NEW' X 'BEGIN'\n", "X[\n", "0", "]\n", "=: X 'END'"]),
 ];
 
 #[test]
@@ -41,6 +43,16 @@ fn nesting_is_taken_up_to_the_limit_and_refused_beyond_it() {
         run(900).exits(0);
         run(30_000).exits(1).says("--max-");
     }
+}
+
+#[test]
+fn nesting_that_needs_no_limit_of_ours_ends_well() {
+    let (desk, [open, close]) = (Desk::new(), ["(", ")"].map(|bracket| bracket.repeat(300_000)));
+    capped(desk.write("comments.symbol", format!("{open}{close} 9001 0 19")), "run comments.symbol").exits(0);
+    // A line of BASIC holds 255 characters.
+    let line = |depth| format!("10 PRINT {}7{}", &open[..depth], &close[..depth]);
+    assert_eq!(capped(desk.write("fits.bas", line(20)), "run fits.bas").exits(0).text().trim(), "7");
+    capped(desk.write("long.bas", line(300_000)), "run long.bas").exits(1);
 }
 
 #[test]
@@ -75,23 +87,26 @@ const ENDLESS: &[(&str, &str)] = &[
         "999 99 1 1 50 0 0 9 1 4 20 60 1 2 3 1 1 2 () F$ () $BOP $BEGIN $IDENT N = $LOC $INT; N .= 0; .L; $OUT N; $GOTO .L $END $EOP",
     ),
     ("endless.bas", "10 PRINT \"AGAIN\":GOTO 10"),
+    ("endless.scallop", "'PROGRAM' T 'EXTERNAL' OUTINT 'BEGIN' L: 7 =: OUTINT; 'GOTO' L 'END'"),
+    ("endless.symbol", "again: 8 0 71 again 10"),
 ];
 
 #[test]
 fn endless_output_stops_at_its_limit_or_quietly_at_a_closed_pipe() {
     let desk = Desk::new();
     for (name, source) in ENDLESS {
+        let run = format!("run {name}{}", if name.ends_with("symbol") { " --profile conjecture" } else { "" });
         assert_eq!(
-            capped(desk.write(name, source), &format!("run {name} --max-output 10K"))
+            capped(desk.write(name, source), &format!("{run} --max-output 10K"))
                 .exits(1)
                 .says("--max-output")
                 .stdout
                 .len(),
             10 << 10
         );
-        capped(&desk, &format!("run {name} --max-steps 1000")).exits(1).says("--max-steps");
+        capped(&desk, &format!("{run} --max-steps 1000")).exits(1).says("--max-steps");
         let mut child = desk
-            .command(["run", name])
+            .command(run.split(' '))
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())

@@ -66,17 +66,21 @@ fn no_format_panics_on_a_corrupted_file() {
 #[test]
 fn no_language_panics_on_a_corrupted_source() {
     let (mut random, mut tried) = (Rng::with_seed(12), std::collections::HashSet::new());
-    for (bytes, path) in samples() {
+    for (mut bytes, path) in samples() {
         let language = match path.extension().and_then(|suffix| suffix.to_str()) {
             Some("bas") => "basic",
             Some("job") => "ps440",
+            Some("ebc") if path.to_string_lossy().contains("scallop") => {
+                bytes = Desk::new().run(["decode", path.to_str().unwrap()]).exits(0).stdout;
+                "scallop"
+            }
             Some(language @ ("ps440" | "tas" | "scallop" | "symbol" | "pal")) => language,
             _ => continue,
         };
         tried.insert(language.to_owned());
         (0..ROUNDS).for_each(|_| exercise::compile_and_run(&corrupted(&bytes, &mut random), language));
     }
-    assert!(tried.len() >= 3, "{tried:?}");
+    assert_eq!(tried.len(), 6, "{tried:?}");
 }
 
 #[test]

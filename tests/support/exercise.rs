@@ -5,9 +5,28 @@ use std::io::{Write, sink};
 
 use lochwerk::{Item, Options, View};
 
-const STAGES: [&str; 16] = [
-    "protocol", "tas", "listing", "asm", "words", "tape", "names", "zw1", "zw2", "zw3", "bcpl", "bzli", "source",
-    "tokens", "tree", "postfix",
+const STAGES: [&str; 21] = [
+    "protocol",
+    "tas",
+    "listing",
+    "asm",
+    "words",
+    "tape",
+    "names",
+    "zw1",
+    "zw2",
+    "zw3",
+    "bcpl",
+    "bzli",
+    "source",
+    "tokens",
+    "tree",
+    "postfix",
+    "teleprinter",
+    "alpha",
+    "disassembly",
+    "profile",
+    "image",
 ];
 const MEMBERS_OPENED: usize = 6;
 
@@ -53,11 +72,19 @@ pub fn decode(bytes: &[u8], format: &str) {
     }
 }
 
-/// `language` may end in `:` and a format, as in `basic:tokens`.
+/// `language` may end in `:` and a format, as in `basic:stored-program`.
 pub fn compile_and_run(bytes: &[u8], language: &str) {
     let (language, format) = language.split_once(':').unwrap_or((language, "text"));
-    let options = limited().with("lang", language).and_then(|options| options.with("format", format)).unwrap();
-    let Ok(item) = Item::from_bytes("input", bytes, &options) else { return };
+    let mut options = limited().with("lang", language).and_then(|options| options.with("format", format)).unwrap();
+    if language == "symbol" {
+        // The default profile would stop at the first code that is not attested.
+        options = options.with("profile", "conjecture").unwrap();
+    }
+    let item = match Item::from_bytes("input", bytes, &options) {
+        Err(lochwerk::Error::Usage(fault)) => panic!("nothing was tried: {fault}"),
+        Err(_) => return,
+        Ok(item) => item,
+    };
     let offered = |stage: &&str| !matches!(item.compile(stage, &mut sink()), Err(lochwerk::Error::Usage(_)));
     // One stage for each input, so that the front end is not run a dozen times.
     _ = STAGES.iter().cycle().skip(bytes.len() % STAGES.len()).take(STAGES.len()).copied().find(offered);
