@@ -17,8 +17,8 @@ use std::sync::Arc;
 
 pub(crate) use registry::{LANGUAGES, by_any_suffix, by_suffix, find};
 
-use crate::finding::{Detection, Findings};
-use crate::settings::{Setting, SettingError, Settings, Takes};
+use crate::finding::{Detection, Finding, Findings, Position};
+use crate::settings::{MAX_OUTPUT, Setting, SettingError, Settings, Takes};
 use crate::volume::Volume;
 
 pub(crate) static RAW: Setting =
@@ -108,6 +108,14 @@ pub(crate) struct Outcome {
     /// A line `NAME = v1 v2 ...` for each outermost variable.
     pub dump: Option<String>,
     pub screen: Option<Screenshot>,
+}
+
+/// A console that fails at the output limit ends a run with a finding, so that the run's other findings are kept.
+pub(crate) fn at_output_limit(error: io::Error) -> io::Result<Finding> {
+    if error.kind() != io::ErrorKind::QuotaExceeded || error.raw_os_error().is_some() {
+        return Err(error);
+    }
+    Ok(Finding::error(Position::Whole, "the run was stopped at the output limit").with_help(MAX_OUTPUT.advice()))
 }
 
 /// Calls run on a thread with 64 KB of stack for each level that `MAX_NESTING` allows.

@@ -211,13 +211,9 @@ impl Program {
             wants_stages: request.wants_stages,
         };
         let outcome = match self.on_deep_stack(|| self.language.run(&self.source, self.settings(), &mut console))? {
-            Err(LanguageError::Io(error))
-                if error.kind() == io::ErrorKind::QuotaExceeded && error.raw_os_error().is_none() =>
-            {
-                let message = format!("the run was stopped at the output limit of {limit} bytes");
-                let findings =
-                    Findings::from_iter([Finding::error(Position::Whole, message).with_help(MAX_OUTPUT.advice())]);
-                Outcome { findings, ..Outcome::default() }
+            Err(LanguageError::Io(error)) => {
+                let finding = lang::at_output_limit(error).map_err(LanguageError::Io)?;
+                Outcome { findings: Findings::from_iter([finding]), ..Outcome::default() }
             }
             outcome => outcome?,
         };

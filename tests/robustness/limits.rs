@@ -92,6 +92,16 @@ const ENDLESS: &[(&str, &str)] = &[
 ];
 
 #[test]
+fn the_output_limit_keeps_what_else_a_run_has_to_say() {
+    let desk = Desk::new();
+    desk.write("guess.scallop", "'PROGRAM' T 'EXTERNAL' OUTINT 'BEGIN'\nL: 'IF' 1 'THEN' 7 =: OUTINT; 'GOTO' L 'END'");
+    capped(&desk, "run guess.scallop --max-output 100").exits(1).says("--max-output").says("conjecture");
+    desk.write("screen.bas", "10 PRINT 1:GOTO 10");
+    capped(&desk, "run screen.bas --max-output 100 --screen screen.png").exits(1).says("--max-output");
+    assert!(desk.path("screen.png").exists());
+}
+
+#[test]
 fn endless_output_stops_at_its_limit_or_quietly_at_a_closed_pipe() {
     let desk = Desk::new();
     for (name, source) in ENDLESS {

@@ -8,9 +8,9 @@ use super::lexer::Scanner;
 use super::session::Session;
 use crate::codepage::text::read_text;
 use crate::finding::{Finding, Findings, Position};
-use crate::lang::{Console, LanguageError, PLACE};
+use crate::lang::{Console, LanguageError, PLACE, at_output_limit};
 use crate::machine::er56::{Address, Devices, Halt, Index, Processor, Profile, Reliance, Word};
-use crate::settings::{MAX_OUTPUT, MAX_STEPS, MAX_UNPACKED, SettingError, Settings};
+use crate::settings::{MAX_STEPS, MAX_UNPACKED, SettingError, Settings};
 
 struct Peripherals<'a, 'b> {
     console: &'a mut Console<'b>,
@@ -96,7 +96,6 @@ fn run_traced(machine: &mut Processor, devices: &mut Peripherals, trace: &mut dy
     }
 }
 
-/// Reaching the output limit is a finding here, so that the notes on conjecture are not lost with it.
 fn ending(halt: Halt, (at, word): (Address, Word), profile: &Profile) -> io::Result<Finding> {
     let error = |cause: &str| Finding::error(Position::Whole, format!("address {at}, {}: {cause}", word.spaced()));
     Ok(match halt {
@@ -116,10 +115,7 @@ fn ending(halt: Halt, (at, word): (Address, Word), profile: &Profile) -> io::Res
         }
         Halt::StepLimit => error("the run was stopped at the step limit").with_help(MAX_STEPS.advice()),
         Halt::EndOfTape => error(&halt.to_string()).with_help("--input FILE puts a tape in the reader"),
-        Halt::Io(cause) if cause.kind() == io::ErrorKind::QuotaExceeded && cause.raw_os_error().is_none() => {
-            error("the run was stopped at the output limit").with_help(MAX_OUTPUT.advice())
-        }
-        Halt::Io(cause) => return Err(cause),
+        Halt::Io(cause) => at_output_limit(cause)?,
         _ => error(&halt.to_string()),
     })
 }

@@ -5,9 +5,9 @@ use std::io;
 use super::streams::Stream;
 use super::{Flow, Interpreter};
 use crate::finding::{Finding, Position};
-use crate::lang::Source;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::{position_of, rom_error, too_deep};
+use crate::lang::{Source, at_output_limit};
 use crate::machine::cpc::Address;
 use crate::settings::{MAX_OUTPUT, MAX_STEPS};
 
@@ -78,7 +78,8 @@ impl Interpreter<'_> {
             }
         };
         self.findings.extend(finding.map(|finding| Finding { file: self.files.running.clone(), ..finding }));
-        self.console_error.take().map_or(Ok(()), Err)
+        self.findings.extend(self.console_error.take().map(at_output_limit).transpose()?);
+        Ok(())
     }
 
     fn help_for(&self, error: BasicError) -> Option<String> {

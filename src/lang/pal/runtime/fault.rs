@@ -4,6 +4,7 @@ use std::io;
 
 use super::MAX_STORE;
 use crate::finding::Finding;
+use crate::lang::at_output_limit;
 use crate::lang::pal::messages::{self, abort, unworded};
 use crate::lang::pal::syntax::{Binary, INT_MAX, Place};
 use crate::settings::MAX_STEPS;
@@ -66,7 +67,7 @@ impl Fault {
             }
             Self::OutOfSteps => unworded(place, "the run was stopped at the step limit").with_help(MAX_STEPS.advice()),
             Self::Data(cause) => unworded(place, cause),
-            Self::Io(error) => return Err(error),
+            Self::Io(error) => at_output_limit(error)?,
         })
     }
 }

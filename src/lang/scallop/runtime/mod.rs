@@ -10,7 +10,7 @@ use self::devices::{Printer, Reader};
 use super::CORE_DUMP;
 use super::linker::{Image, ORIGIN};
 use crate::finding::{Finding, Findings, Position, Severity};
-use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH};
+use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit};
 use crate::machine::s4004::{Address, Fault, Processor, Stop, Store};
 use crate::settings::{MAX_STEPS, Settings};
 
@@ -228,7 +228,7 @@ pub(super) fn run(
     };
     match ending {
         Ending::Finished => {}
-        Ending::Io(error) => return Err(error.into()),
+        Ending::Io(error) => supervisor.findings.push(at_output_limit(error)?),
         Ending::Aborted { cause, help } => {
             supervisor.findings.push(Finding { help, ..supervisor.finding(Severity::Error, cause) });
         }

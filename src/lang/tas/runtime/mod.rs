@@ -11,7 +11,7 @@ use self::devices::{InputText, Printer};
 use super::linker::Image;
 use super::protocol::Variable;
 use crate::finding::{Finding, Findings, Position};
-use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH};
+use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit};
 use crate::machine::tr440::{Address, Alarm, Assumption, Half, Processor, Stop, Store, disassemble};
 use crate::settings::{MAX_STEPS, Settings};
 
@@ -201,7 +201,9 @@ pub(crate) fn run(
         findings: Findings::default(),
         steps_left: limit,
     };
-    system.supervise(limit)?;
+    if let Err(error) = system.supervise(limit) {
+        system.findings.push(at_output_limit(error)?);
+    }
     let System { cpu, mut findings, printer, console, .. } = system;
     findings.append(printer.findings);
     findings.extend(cpu.assumptions.iter().map(|assumption| {
