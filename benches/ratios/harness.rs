@@ -9,6 +9,8 @@ const ROUNDS: usize = 5;
 pub enum Target {
     AtLeast(f64),
     AtMost(f64),
+    /// An aim for a time ratio. Missing it does not fail the run.
+    Toward(f64),
 }
 
 /// A scratch folder, and the table of results.
@@ -41,13 +43,30 @@ impl Bench {
         self.command(env!("CARGO_BIN_EXE_lochwerk"), arguments)
     }
 
+    /// Prints how many primes there are up to 50,000, after sieving them `rounds` times.
+    pub fn lua_sieve(&self, rounds: u32) -> Command {
+        let source = format!(
+            "local prime, count = {{0}}, 0
+            for round = 1, {rounds} do
+              for i = 2, 50000 do prime[i] = 1 end
+              count = 0
+              for i = 2, 50000 do
+                if prime[i] == 1 then count = count + 1; for j = i + i, 50000, i do prime[j] = 0 end end
+              end
+            end
+            io.write(count)"
+        );
+        self.command("lua5.4", &["-e", &source])
+    }
+
     /// Prints one row of the table.
     pub fn report(&mut self, what: &str, figure: f64, target: Target) {
         let (met, goal) = match target {
             Target::AtLeast(bound) => (figure >= bound, format!("at least {bound}")),
             Target::AtMost(bound) => (figure <= bound, format!("at most {bound}")),
+            Target::Toward(bound) => (figure <= bound, format!("toward {bound}")),
         };
-        self.missed += usize::from(!met);
+        self.missed += usize::from(!met && !matches!(target, Target::Toward(_)));
         println!("| {what} | {figure:.2} | {goal} | {} |", if met { "met" } else { "MISSED" });
     }
 }

@@ -9,6 +9,7 @@ mod harness;
 mod pal;
 mod ps440;
 mod scallop;
+mod symbol;
 
 use std::process::ExitCode;
 
@@ -25,6 +26,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("ebcdic", ebcdic::run),
     ("growth", growth::run),
     ("pal", pal::run),
+    ("symbol", symbol::run),
 ];
 
 fn main() -> ExitCode {

@@ -12,20 +12,9 @@ const SIEVE: &str =
     END;
     RA := COUNT; CALL IOC10; FINIS";
 
-const LUA_SIEVE: &str = "local prime, count = {0}, 0
-    for round = 1, 200 do
-      for i = 2, 50000 do prime[i] = 1 end
-      count = 0
-      for i = 2, 50000 do
-        if prime[i] == 1 then count = count + 1; for j = i + i, 50000, i do prime[j] = 0 end end
-      end
-    end
-    print(string.format('%6d', count))";
-
 pub fn run(bench: &mut Bench) {
     bench.write("sieve.ps440", SIEVE);
-    bench.write("sieve.lua", LUA_SIEVE);
-    let (mut ours, mut lua) = (bench.lochwerk(&["run", "sieve.ps440"]), bench.command("lua5.4", &["sieve.lua"]));
-    assert_eq!(output(&mut ours), output(&mut lua));
+    let (mut ours, mut lua) = (bench.lochwerk(&["run", "sieve.ps440"]), bench.lua_sieve(200));
+    assert_eq!(output(&mut ours).trim_ascii(), output(&mut lua));
     bench.report("PS440 sieve, time over Lua 5.4's", time_ratio(&mut ours, &mut lua), Target::AtMost(2.0));
 }
