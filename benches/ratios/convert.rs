@@ -27,7 +27,12 @@ fn make_images(bench: &Bench, folder: &str, count: u32) {
 
 /// Each round gets a new folder, because some file systems are slow to reuse what was just deleted.
 fn best_seconds(mut command: impl FnMut(&str) -> Command, name: &str, rounds: usize) -> f64 {
-    (0..rounds).map(|round| once(&mut command(&format!("{name}-{round}")))).fold(f64::INFINITY, f64::min)
+    let time = |round| {
+        // Else the round pays for writing back what came before it.
+        once(&mut Command::new("sync"));
+        once(&mut command(&format!("{name}-{round}")))
+    };
+    (0..rounds).map(time).fold(f64::INFINITY, f64::min)
 }
 
 pub fn run(bench: &mut Bench) {

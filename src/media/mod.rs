@@ -157,8 +157,8 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError>;
 
     /// A picture for a report, if `View::Png` is on offer. Of a long medium it may show only the start.
-    fn write_preview(&self, out: &mut dyn Write) -> Result<(), MediaError> {
-        self.write(View::Png, out, &mut Findings::default())
+    fn write_preview(&self, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+        self.write(View::Png, out, findings)
     }
 
     /// What was found on opening, leaving out what belongs to a single member.

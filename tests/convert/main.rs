@@ -276,3 +276,14 @@ fn the_page_searches_sorts_and_shows_an_items_chain() {
     });
     assert_eq!(in_browser(&desk.path("out/report.html"), 1200, script), expected);
 }
+
+#[test]
+fn the_guesses_behind_a_picture_of_a_screen_are_in_the_inventory() {
+    let desk = Desk::new();
+    desk.write("TITLE.SCR", [0xF0, 0x00].repeat(0x2000));
+    desk.run(["encode", "TITLE.SCR", "--from", "unknown", "--format", "dsk", "-o", "disk"]).exits(0);
+    desk.run(["convert", "disk", "-o", "out"]).exits(0);
+    let inventory = std::fs::read_to_string(desk.path("out/inventory.csv")).unwrap();
+    let row = inventory.lines().find(|row| row.contains("TITLE.SCR.png")).unwrap();
+    assert!(row.contains("conjecture: a screen file does not hold its mode"), "{row}");
+}

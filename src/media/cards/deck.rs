@@ -174,7 +174,7 @@ impl Medium for Deck {
         &[View::Text, View::Columns, View::Hex, View::Png]
     }
 
-    fn write_preview(&self, out: &mut dyn Write) -> Result<(), MediaError> {
+    fn write_preview(&self, out: &mut dyn Write, _: &mut Findings) -> Result<(), MediaError> {
         draw_cards(&self.cards.cards[..self.cards.cards.len().min(1)], &self.code, self.max_pixels, out)
     }
 

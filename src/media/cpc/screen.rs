@@ -78,26 +78,35 @@ fn colour(ink: u8) -> Rgb<u8> {
 pub(super) fn draw(memory: &[u8], raster: Raster, mode: u8, inks: &[u8; 16]) -> RgbImage {
     let mut picture = RgbImage::new(u32::from(raster.columns) * 16, raster.lines() as u32 * 2);
     let dots_per_pixel = 8 / pens(0, mode).count();
-    for line in 0..raster.lines() {
-        let pixels = raster.line(memory, line).flat_map(|byte| pens(byte, mode));
-        let dots = pixels.flat_map(|pen| std::iter::repeat_n(colour(inks[usize::from(pen)]), dots_per_pixel));
-        for (x, dot) in (0..).zip(dots) {
-            picture.put_pixel(x, line as u32 * 2, dot);
-            picture.put_pixel(x, line as u32 * 2 + 1, dot);
+    let mut dots = [[[0; 3]; 8]; 256];
+    for (byte, dots) in (0..=u8::MAX).zip(&mut dots) {
+        for (pixel, pen) in dots.chunks_mut(dots_per_pixel).zip(pens(byte, mode)) {
+            pixel.fill(colour(inks[usize::from(pen)]).0);
         }
+    }
+    let row_bytes = picture.width() as usize * 3;
+    for (line, rows) in picture.chunks_exact_mut((2 * row_bytes).max(1)).enumerate() {
+        for (place, byte) in rows.as_chunks_mut::<24>().0.iter_mut().zip(raster.line(memory, line)) {
+            place.copy_from_slice(dots[usize::from(byte)].as_flattened());
+        }
+        rows.copy_within(..row_bytes, row_bytes);
     }
     picture
 }
 
 /// How much more often than by chance a pixel has the pen of its left neighbour (Cohen's kappa).
-fn coherence(memory: &[u8], mode: u8) -> f64 {
-    let (mut uses, mut repeats, mut previous) = ([0.0; 16], 0.0, 0);
-    let bytes = (0..Raster::USUAL.lines()).flat_map(|line| Raster::USUAL.line(memory, line));
-    for pen in bytes.flat_map(|byte| pens(byte, mode)) {
-        uses[usize::from(pen)] += 1.0;
-        repeats += f64::from(pen == previous);
-        previous = pen;
+fn coherence(shown: &[u8], mode: u8) -> f64 {
+    let mut counts = [0u32; 256];
+    shown.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    let (mut uses, mut repeats, mut edges) = ([0.0; 16], 0.0, [(0, 0); 256]);
+    for (byte, (count, edges)) in (0..=u8::MAX).zip(counts.map(f64::from).into_iter().zip(&mut edges)) {
+        pens(byte, mode).for_each(|pen| uses[usize::from(pen)] += count);
+        repeats += count * pens(byte, mode).zip(pens(byte, mode).skip(1)).filter(|(a, b)| a == b).count() as f64;
+        *edges = (pens(byte, mode).next().unwrap_or(0), pens(byte, mode).last().unwrap_or(0));
     }
+    let previous = std::iter::once(&0).chain(shown);
+    repeats +=
+        previous.zip(shown).filter(|&(&a, &b)| edges[usize::from(a)].1 == edges[usize::from(b)].0).count() as f64;
     let total: f64 = uses.iter().sum();
     let chance: f64 = uses.iter().map(|count| (count / total).powi(2)).sum();
     if chance < 1.0 { (repeats / total - chance) / (1.0 - chance) } else { 1.0 }
@@ -123,7 +132,8 @@ pub(super) fn chosen_inks(settings: &Settings, mut inks: [u8; 16]) -> Result<[u8
 /// A screen file holds neither its mode nor its colours.
 pub(super) fn draw_file(memory: &[u8], settings: &Settings, findings: &mut Findings) -> Result<RgbImage, MediaError> {
     let mode = chosen_mode(settings)?.unwrap_or_else(|| {
-        let judged = [2, 0, 1].map(|mode| (mode, coherence(memory, mode)));
+        let shown: Vec<u8> = (0..Raster::USUAL.lines()).flat_map(|line| Raster::USUAL.line(memory, line)).collect();
+        let judged = [2, 0, 1].map(|mode| (mode, coherence(&shown, mode)));
         let mode = judged.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |(mode, _)| mode);
         let message = format!("a screen file does not hold its mode; mode {mode} is a guess");
         findings.push(Finding::conjecture(Position::Whole, message).with_help("name it with --screen-mode"));

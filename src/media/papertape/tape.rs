@@ -186,7 +186,7 @@ impl Medium for Tape {
         &[View::Text, View::Raw, View::Hex, View::Png]
     }
 
-    fn write_preview(&self, out: &mut dyn Write) -> Result<(), MediaError> {
+    fn write_preview(&self, out: &mut dyn Write, _: &mut Findings) -> Result<(), MediaError> {
         const FRAMES_SHOWN: usize = 64;
         let start: Vec<u8> = self.narrowed.iter().copied().skip_while(|&frame| frame == 0).take(FRAMES_SHOWN).collect();
         draw_tape(&start, self.tracks, self.max_pixels, out)

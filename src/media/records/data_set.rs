@@ -176,8 +176,8 @@ impl Medium for DataSet {
         }
     }
 
-    fn write_preview(&self, out: &mut dyn Write) -> Result<(), MediaError> {
-        self.as_deck(1, &mut Findings::default())?.write_preview(out)
+    fn write_preview(&self, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+        self.as_deck(1, &mut Findings::default())?.write_preview(out, findings)
     }
 
     fn findings(&self) -> Findings {

@@ -172,8 +172,9 @@ impl Extractor<'_> {
             self.text(item, path, record, findings)?;
         }
         // A picture is an aid: that none can be drawn says nothing about the item.
-        let mut picture = Vec::new();
-        if item.offers(View::Png) && item.medium.write_preview(&mut picture).is_ok() {
+        let (mut picture, mut drawing) = (Vec::new(), Findings::default());
+        if item.offers(View::Png) && item.medium.write_preview(&mut picture, &mut drawing).is_ok() {
+            findings.extend(drawing.into_vec().into_iter().filter(|finding| finding.severity == Severity::Conjecture));
             let path = self.beside(path, "png");
             let write = |sink: &mut Sink| sink.write_all(&picture).map(|()| Findings::default()).map_err(Error::from);
             record.picture = Some(self.capture(Some(&path), findings, write)?.0);
