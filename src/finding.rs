@@ -87,7 +87,14 @@ pub struct Finding {
 
 impl Finding {
     pub(crate) fn new(severity: Severity, position: Position, message: impl Into<String>) -> Self {
-        Self { severity, position, message: message.into(), original: None, help: None, file: None }
+        Self {
+            severity,
+            position,
+            message: message.into(),
+            original: None,
+            help: None,
+            file: None,
+        }
     }
 
     pub(crate) fn error(position: Position, message: impl Into<String>) -> Self {
@@ -135,9 +142,15 @@ impl Finding {
     pub(crate) fn cause(&self) -> String {
         let file = self.file.as_ref().map(|file| format!("{file}: "));
         let position = (self.position != Position::Whole).then(|| format!("{}: ", self.position));
-        let original = self.original.as_ref().map(|original| format!(" [{original}]"));
+        let original = self
+            .original
+            .as_ref()
+            .map(|original| format!(" [{original}]"));
         let help = self.help.as_ref().map(|help| format!(" ({help})"));
-        [file, position, Some(self.message.clone()), original, help].into_iter().flatten().collect()
+        [file, position, Some(self.message.clone()), original, help]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 
@@ -156,7 +169,12 @@ pub(crate) struct Findings {
 
 impl Findings {
     const KEPT_PER_SEVERITY: u64 = 1000;
-    const SEVERITIES: [Severity; 4] = [Severity::Note, Severity::Conjecture, Severity::Warning, Severity::Error];
+    const SEVERITIES: [Severity; 4] = [
+        Severity::Note,
+        Severity::Conjecture,
+        Severity::Warning,
+        Severity::Error,
+    ];
 
     pub fn push(&mut self, finding: Finding) {
         self.push_with(finding.severity, || finding);
@@ -179,7 +197,9 @@ impl Findings {
     }
 
     pub fn worst(&self) -> Option<Severity> {
-        Self::SEVERITIES.into_iter().rfind(|&severity| self.counts[severity as usize] > 0)
+        Self::SEVERITIES
+            .into_iter()
+            .rfind(|&severity| self.counts[severity as usize] > 0)
     }
 
     pub fn has_errors(&self) -> bool {
@@ -196,7 +216,8 @@ impl Findings {
             if count > Self::KEPT_PER_SEVERITY {
                 let more = count - Self::KEPT_PER_SEVERITY;
                 let message = format!("{more} more of this severity are not listed");
-                self.kept.push(Finding::new(severity, Position::Whole, message));
+                self.kept
+                    .push(Finding::new(severity, Position::Whole, message));
             }
         }
         self.kept
@@ -228,7 +249,10 @@ pub(crate) struct Detection {
 
 impl Detection {
     pub fn new(confidence: u8, evidence: impl Into<String>) -> Self {
-        Self { confidence, evidence: evidence.into() }
+        Self {
+            confidence,
+            evidence: evidence.into(),
+        }
     }
 }
 
@@ -238,11 +262,19 @@ mod tests {
 
     #[test]
     fn a_flood_of_warnings_neither_grows_nor_hides_an_error() {
-        let mut findings: Findings = (0..5000).map(|n| Finding::warning(Position::Offset(n), "odd")).collect();
-        findings.push(Finding::error(Position::Card { card: 3, column: 7 }, "illegal punch"));
+        let mut findings: Findings = (0..5000)
+            .map(|n| Finding::warning(Position::Offset(n), "odd"))
+            .collect();
+        findings.push(Finding::error(
+            Position::Card { card: 3, column: 7 },
+            "illegal punch",
+        ));
         let all = findings.into_vec();
         assert_eq!(all.len(), 1002);
-        assert_eq!(all[1000].to_string(), "error: card 3, column 7: illegal punch");
+        assert_eq!(
+            all[1000].to_string(),
+            "error: card 3, column 7: illegal punch"
+        );
         assert!(all[1001].message.starts_with("4000 more"));
     }
 }

@@ -38,7 +38,14 @@ pub(crate) struct Limit {
 
 impl Limit {
     pub const fn new(name: &'static str, default: u64, help: &'static str) -> Self {
-        Self { setting: Setting { name, takes: Takes::Word("N"), help }, default }
+        Self {
+            setting: Setting {
+                name,
+                takes: Takes::Word("N"),
+                help,
+            },
+            default,
+        }
     }
 
     /// What to try when the limit is reached.
@@ -47,14 +54,26 @@ impl Limit {
     }
 }
 
-pub(crate) static MAX_STEPS: Limit =
-    Limit::new("max-steps", 1_000_000_000, "Stop a run after N instructions or statements [default: 1000000000]");
-pub(crate) static MAX_OUTPUT: Limit =
-    Limit::new("max-output", 64 << 20, "Stop a run after N bytes of output or of trace [default: 64M]");
-pub(crate) static MAX_NESTING: Limit =
-    Limit::new("max-nesting", 1000, "Deepest nesting of source constructs [default: 1000]");
-pub(crate) static MAX_UNPACKED: Limit =
-    Limit::new("max-unpacked", 1 << 30, "Most bytes unpacked from one file or held whole in memory [default: 1G]");
+pub(crate) static MAX_STEPS: Limit = Limit::new(
+    "max-steps",
+    1_000_000_000,
+    "Stop a run after N instructions or statements [default: 1000000000]",
+);
+pub(crate) static MAX_OUTPUT: Limit = Limit::new(
+    "max-output",
+    64 << 20,
+    "Stop a run after N bytes of output or of trace [default: 64M]",
+);
+pub(crate) static MAX_NESTING: Limit = Limit::new(
+    "max-nesting",
+    1000,
+    "Deepest nesting of source constructs [default: 1000]",
+);
+pub(crate) static MAX_UNPACKED: Limit = Limit::new(
+    "max-unpacked",
+    1 << 30,
+    "Most bytes unpacked from one file or held whole in memory [default: 1G]",
+);
 
 #[derive(Debug, thiserror::Error)]
 #[error("--{name} {value}: {cause}")]
@@ -66,7 +85,11 @@ pub(crate) struct SettingError {
 
 impl SettingError {
     pub fn new(setting: &Setting, value: impl Into<String>, cause: impl Display) -> Self {
-        Self { name: setting.name, value: value.into(), cause: cause.to_string() }
+        Self {
+            name: setting.name,
+            value: value.into(),
+            cause: cause.to_string(),
+        }
     }
 }
 
@@ -87,7 +110,10 @@ pub(crate) struct Settings {
 impl Settings {
     /// Adds a value; a flag takes the empty word.
     pub fn set(&mut self, setting: &Setting, word: impl Into<String>) {
-        self.words.entry(setting.name).or_default().push(word.into());
+        self.words
+            .entry(setting.name)
+            .or_default()
+            .push(word.into());
     }
 
     pub fn attach(&mut self, setting: &Setting, file: Attachment) {
@@ -111,15 +137,37 @@ impl Settings {
         self.files.get(setting.name).map_or(&[], Vec::as_slice)
     }
 
-    pub fn parse<T: FromStr<Err: Display>>(&self, setting: &Setting) -> Result<Option<T>, SettingError> {
-        self.word(setting).map(|word| word.parse().map_err(|cause| SettingError::new(setting, word, cause))).transpose()
+    pub fn parse<T: FromStr<Err: Display>>(
+        &self,
+        setting: &Setting,
+    ) -> Result<Option<T>, SettingError> {
+        self.word(setting)
+            .map(|word| {
+                word.parse()
+                    .map_err(|cause| SettingError::new(setting, word, cause))
+            })
+            .transpose()
     }
 
     /// The value that goes with the word given, in any letter case.
-    pub fn choice<T: Copy>(&self, setting: &Setting, choices: &[(&str, T)]) -> Result<Option<T>, SettingError> {
-        let Some(word) = self.word(setting) else { return Ok(None) };
-        let chosen = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word));
-        let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
+    pub fn choice<T: Copy>(
+        &self,
+        setting: &Setting,
+        choices: &[(&str, T)],
+    ) -> Result<Option<T>, SettingError> {
+        let Some(word) = self.word(setting) else {
+            return Ok(None);
+        };
+        let chosen = choices
+            .iter()
+            .find(|choice| choice.0.eq_ignore_ascii_case(word));
+        let names = || {
+            choices
+                .iter()
+                .map(|choice| choice.0)
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         chosen
             .map(|choice| Some(choice.1))
             .ok_or_else(|| SettingError::new(setting, word, format!("expected one of {}", names())))
@@ -127,12 +175,28 @@ impl Settings {
 
     /// The limit in force. A number may end in K, M or G, each a power of 1024.
     pub fn limit(&self, limit: &Limit) -> Result<u64, SettingError> {
-        let Some(word) = self.word(&limit.setting) else { return Ok(limit.default) };
+        let Some(word) = self.word(&limit.setting) else {
+            return Ok(limit.default);
+        };
         let (digits, factor) = [('K', 1u64 << 10), ('M', 1 << 20), ('G', 1 << 30)]
             .into_iter()
-            .find_map(|(unit, factor)| Some((word.strip_suffix([unit, unit.to_ascii_lowercase()])?, factor)))
+            .find_map(|(unit, factor)| {
+                Some((
+                    word.strip_suffix([unit, unit.to_ascii_lowercase()])?,
+                    factor,
+                ))
+            })
             .unwrap_or((word, 1));
-        let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(factor));
-        number.ok_or_else(|| SettingError::new(&limit.setting, word, "expected a number such as 5000, 64K or 2G"))
+        let number = digits
+            .parse::<u64>()
+            .ok()
+            .and_then(|number| number.checked_mul(factor));
+        number.ok_or_else(|| {
+            SettingError::new(
+                &limit.setting,
+                word,
+                "expected a number such as 5000, 64K or 2G",
+            )
+        })
     }
 }

@@ -6,9 +6,18 @@ mod exercise;
 
 use std::sync::LazyLock;
 
-static WANTED: LazyLock<String> = LazyLock::new(|| std::env::var("LOCHWERK_FUZZ").unwrap_or("decode:detect".into()));
+static WANTED: LazyLock<String> =
+    LazyLock::new(|| std::env::var("LOCHWERK_FUZZ").unwrap_or("decode:detect".into()));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let (job, names) = WANTED.split_once(':').expect("decode:FORMATS or run:LANGUAGES");
-    names.split(',').for_each(|name| if job == "run" { exercise::compile_and_run(bytes, name) } else { exercise::decode(bytes, name) });
+    let (job, names) = WANTED
+        .split_once(':')
+        .expect("decode:FORMATS or run:LANGUAGES");
+    names.split(',').for_each(|name| {
+        if job == "run" {
+            exercise::compile_and_run(bytes, name)
+        } else {
+            exercise::decode(bytes, name)
+        }
+    });
 });

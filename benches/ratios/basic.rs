@@ -35,10 +35,24 @@ pub fn run(bench: &mut Bench) {
         let mut command = bench.lochwerk(&["run", "--raw", "program.bas"]);
         assert_eq!(output(&mut command), recorded.as_bytes(), "{name}");
         let speed = cpc_seconds / seconds(&mut command);
-        bench.report(&format!("BASIC {name}, times as fast as a CPC 6128"), speed, Target::AtLeast(5000.0));
+        bench.report(
+            &format!("BASIC {name}, times as fast as a CPC 6128"),
+            speed,
+            Target::AtLeast(5000.0),
+        );
     }
-    bench.write("sieve.bas", include_str!("basic/integer_sieve.bas").replace("r=1 TO 2:", "r=1 TO 500:"));
-    let (mut ours, mut lua) = (bench.lochwerk(&["run", "sieve.bas"]), bench.command("lua5.4", &["-e", LUA_SIEVE]));
+    bench.write(
+        "sieve.bas",
+        include_str!("basic/integer_sieve.bas").replace("r=1 TO 2:", "r=1 TO 500:"),
+    );
+    let (mut ours, mut lua) = (
+        bench.lochwerk(&["run", "sieve.bas"]),
+        bench.command("lua5.4", &["-e", LUA_SIEVE]),
+    );
     assert_eq!(output(&mut ours).trim_ascii(), output(&mut lua));
-    bench.report("BASIC sieve, time over Lua 5.4's", time_ratio(&mut ours, &mut lua), Target::Toward(1.0));
+    bench.report(
+        "BASIC sieve, time over Lua 5.4's",
+        time_ratio(&mut ours, &mut lua),
+        Target::Toward(1.0),
+    );
 }

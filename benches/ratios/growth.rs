@@ -19,9 +19,18 @@ const LANGUAGES: &[(&str, &str, usize, [&str; 3])] = &[
         "big.ps440",
         "tas",
         2000,
-        ["SEGMENT T; FULL X;\n", "FULL V#; L#: IF V# > X THEN V# := V# * (X + #) FI;\n", "FINIS"],
+        [
+            "SEGMENT T; FULL X;\n",
+            "FULL V#; L#: IF V# > X THEN V# := V# * (X + #) FI;\n",
+            "FINIS",
+        ],
     ),
-    ("big.tas", "listing", 1500, ["T= SEGM,\n", "L#= B (#), S L#,\n", "ENDE"]),
+    (
+        "big.tas",
+        "listing",
+        1500,
+        ["T= SEGM,\n", "L#= B (#), S L#,\n", "ENDE"],
+    ),
     (
         "big.pal",
         "bcpl",
@@ -37,7 +46,11 @@ const LANGUAGES: &[(&str, &str, usize, [&str; 3])] = &[
         "big.scallop",
         "listing",
         250,
-        ["'PROGRAM' T 'NEW' X 'BEGIN'\n", "L#: 'IF' X 'LESS' # 'THEN' X * # =: X;\n", "'END'"],
+        [
+            "'PROGRAM' T 'NEW' X 'BEGIN'\n",
+            "L#: 'IF' X 'LESS' # 'THEN' X * # =: X;\n",
+            "'END'",
+        ],
     ),
 ];
 
@@ -51,21 +64,42 @@ fn worst(ratios: impl Iterator<Item = (String, f64)>) -> (String, f64) {
 
 pub fn run(bench: &mut Bench) {
     let (format, ratio) = worst(FORMATS.iter().map(|&(format, command, lines)| {
-        let [mut large, mut small] = [("large", 10 * lines), ("small", lines)].map(|(name, lines)| {
-            bench.write("text", (0..lines).map(|line| format!("THE SUM OF THE LINE IS {line}\n")).collect::<String>());
-            bench.write(name, output(&mut bench.lochwerk(&["encode", "text", "--format", format])));
-            bench.lochwerk(&[command, name, "--format", format])
-        });
+        let [mut large, mut small] =
+            [("large", 10 * lines), ("small", lines)].map(|(name, lines)| {
+                bench.write(
+                    "text",
+                    (0..lines)
+                        .map(|line| format!("THE SUM OF THE LINE IS {line}\n"))
+                        .collect::<String>(),
+                );
+                bench.write(
+                    name,
+                    output(&mut bench.lochwerk(&["encode", "text", "--format", format])),
+                );
+                bench.lochwerk(&[command, name, "--format", format])
+            });
         (format.to_owned(), time_ratio(&mut large, &mut small))
     }));
-    bench.report(&format!("Time for ten times the input, worst reader (`{format}`)"), ratio, MOST);
-    let (language, ratio) = worst(LANGUAGES.iter().map(|&(name, stage, parts, [start, part, end])| {
-        let [mut large, mut small] = [10 * parts, parts].map(|parts| {
-            let middle: String = (1..=parts).map(|number| part.replace('#', &number.to_string())).collect();
-            bench.write(&format!("{parts}-{name}"), [start, &middle, end].concat());
-            bench.lochwerk(&["compile", &format!("{parts}-{name}"), "--emit", stage])
-        });
-        (name.replace("big", ""), time_ratio(&mut large, &mut small))
-    }));
-    bench.report(&format!("Time for ten times the input, worst compiler (`{language}`)"), ratio, MOST);
+    bench.report(
+        &format!("Time for ten times the input, worst reader (`{format}`)"),
+        ratio,
+        MOST,
+    );
+    let (language, ratio) = worst(LANGUAGES.iter().map(
+        |&(name, stage, parts, [start, part, end])| {
+            let [mut large, mut small] = [10 * parts, parts].map(|parts| {
+                let middle: String = (1..=parts)
+                    .map(|number| part.replace('#', &number.to_string()))
+                    .collect();
+                bench.write(&format!("{parts}-{name}"), [start, &middle, end].concat());
+                bench.lochwerk(&["compile", &format!("{parts}-{name}"), "--emit", stage])
+            });
+            (name.replace("big", ""), time_ratio(&mut large, &mut small))
+        },
+    ));
+    bench.report(
+        &format!("Time for ten times the input, worst compiler (`{language}`)"),
+        ratio,
+        MOST,
+    );
 }

@@ -21,7 +21,10 @@ pub struct Bench {
 
 impl Bench {
     pub fn new() -> Self {
-        Self { folder: tempfile::tempdir().expect("a scratch folder"), missed: 0 }
+        Self {
+            folder: tempfile::tempdir().expect("a scratch folder"),
+            missed: 0,
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -35,7 +38,10 @@ impl Bench {
     /// A program that runs in the scratch folder.
     pub fn command(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Command {
         let mut command = Command::new(program.as_ref());
-        command.args(arguments).current_dir(self.folder.path()).stdin(Stdio::null());
+        command
+            .args(arguments)
+            .current_dir(self.folder.path())
+            .stdin(Stdio::null());
         command
     }
 
@@ -67,7 +73,10 @@ impl Bench {
             Target::Toward(bound) => (figure <= bound, format!("toward {bound}")),
         };
         self.missed += usize::from(!met && !matches!(target, Target::Toward(_)));
-        println!("| {what} | {figure:.2} | {goal} | {} |", if met { "met" } else { "MISSED" });
+        println!(
+            "| {what} | {figure:.2} | {goal} | {} |",
+            if met { "met" } else { "MISSED" }
+        );
     }
 }
 
@@ -78,7 +87,11 @@ pub fn output(command: &mut Command) -> Vec<u8> {
         .stderr(Stdio::piped())
         .output()
         .unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     output.stdout
 }
 
@@ -96,22 +109,36 @@ pub fn once(command: &mut Command) -> f64 {
 
 /// The best wall time of several runs.
 pub fn seconds(command: &mut Command) -> f64 {
-    (0..ROUNDS).map(|_| once(command)).fold(f64::INFINITY, f64::min)
+    (0..ROUNDS)
+        .map(|_| once(command))
+        .fold(f64::INFINITY, f64::min)
 }
 
 /// The best time of `first` over the best time of `second`, run in turn.
 pub fn time_ratio(first: &mut Command, second: &mut Command) -> f64 {
     let rounds = (0..ROUNDS).map(|_| (once(first), once(second)));
-    let best = rounds.fold((f64::INFINITY, f64::INFINITY), |best, round| (best.0.min(round.0), best.1.min(round.1)));
+    let best = rounds.fold((f64::INFINITY, f64::INFINITY), |best, round| {
+        (best.0.min(round.0), best.1.min(round.1))
+    });
     best.0 / best.1
 }
 
 /// Peak resident memory in megabytes, by GNU time.
 pub fn peak_megabytes(command: &Command) -> f64 {
     let mut timed = Command::new("/usr/bin/time");
-    timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args());
+    timed
+        .args(["-f", "%M"])
+        .arg(command.get_program())
+        .args(command.get_args());
     timed.current_dir(command.get_current_dir().unwrap_or(Path::new(".")));
-    let report = timed.stdout(Stdio::null()).output().expect("GNU time is installed").stderr;
-    let kilobytes = String::from_utf8_lossy(&report).lines().last().and_then(|line| line.parse::<f64>().ok());
+    let report = timed
+        .stdout(Stdio::null())
+        .output()
+        .expect("GNU time is installed")
+        .stderr;
+    let kilobytes = String::from_utf8_lossy(&report)
+        .lines()
+        .last()
+        .and_then(|line| line.parse::<f64>().ok());
     kilobytes.expect("GNU time prints a number") / 1024.0
 }

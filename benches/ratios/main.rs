@@ -30,7 +30,10 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
 ];
 
 fn main() -> ExitCode {
-    let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let chosen: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
     println!("| Benchmark | Figure | Target | |\n|---|--:|---|---|");
     let mut missed = 0;
     for (name, benchmark) in BENCHMARKS {

@@ -46,7 +46,10 @@ print(f, end='')";
 /// Runs `actions` with a counter N that starts at 0.
 fn pal(bench: &Bench, name: &str, actions: &str) -> Command {
     let head = "999 99 1 1 50 0 0 4 1 4 20 60 1 2 3 1 1 2 () F$ ()";
-    bench.write(name, format!("{head} $BOP $BEGIN $IDENT N = $LOC $INT; N .= 0; {actions} $END $EOP"));
+    bench.write(
+        name,
+        format!("{head} $BOP $BEGIN $IDENT N = $LOC $INT; N .= 0; {actions} $END $EOP"),
+    );
     bench.lochwerk(&["run", name])
 }
 
@@ -59,16 +62,41 @@ fn growth(bench: &Bench, sign: char, elements: u32) -> Command {
 
 pub fn run(bench: &mut Bench) {
     for (what, actions, peer, bound) in [
-        ("PAL int loop, time over Lua 5.4's", LOOP, ["lua5.4", "-e", LUA_LOOP], 1.5),
-        ("PAL sieve, time over Lua 5.4's", SIEVE, ["lua5.4", "-e", LUA_SIEVE], 1.5),
-        ("PAL 20,000! printed, time over gmpy2's", FACTORIAL, ["python3", "-c", GMP_FACTORIAL], 3.0),
+        (
+            "PAL int loop, time over Lua 5.4's",
+            LOOP,
+            ["lua5.4", "-e", LUA_LOOP],
+            1.5,
+        ),
+        (
+            "PAL sieve, time over Lua 5.4's",
+            SIEVE,
+            ["lua5.4", "-e", LUA_SIEVE],
+            1.5,
+        ),
+        (
+            "PAL 20,000! printed, time over gmpy2's",
+            FACTORIAL,
+            ["python3", "-c", GMP_FACTORIAL],
+            3.0,
+        ),
     ] {
-        let (mut ours, mut peer) = (pal(bench, "timed.pal", actions), bench.command(peer[0], &peer[1..]));
+        let (mut ours, mut peer) = (
+            pal(bench, "timed.pal", actions),
+            bench.command(peer[0], &peer[1..]),
+        );
         assert_eq!(output(&mut ours), output(&mut peer));
-        bench.report(what, time_ratio(&mut ours, &mut peer), Target::AtMost(bound));
+        bench.report(
+            what,
+            time_ratio(&mut ours, &mut peer),
+            Target::AtMost(bound),
+        );
     }
     for (sign, direction) in [('+', "up"), ('-', "down")] {
-        let ratio = time_ratio(&mut growth(bench, sign, 4_000_000), &mut growth(bench, sign, 1_000_000));
+        let ratio = time_ratio(
+            &mut growth(bench, sign, 4_000_000),
+            &mut growth(bench, sign, 1_000_000),
+        );
         bench.report(
             &format!("PAL array grown {direction}, time for 4 million over 1 million"),
             ratio,

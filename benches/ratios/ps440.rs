@@ -14,7 +14,14 @@ const SIEVE: &str =
 
 pub fn run(bench: &mut Bench) {
     bench.write("sieve.ps440", SIEVE);
-    let (mut ours, mut lua) = (bench.lochwerk(&["run", "sieve.ps440"]), bench.lua_sieve(200));
+    let (mut ours, mut lua) = (
+        bench.lochwerk(&["run", "sieve.ps440"]),
+        bench.lua_sieve(200),
+    );
     assert_eq!(output(&mut ours).trim_ascii(), output(&mut lua));
-    bench.report("PS440 sieve, time over Lua 5.4's", time_ratio(&mut ours, &mut lua), Target::AtMost(2.0));
+    bench.report(
+        "PS440 sieve, time over Lua 5.4's",
+        time_ratio(&mut ours, &mut lua),
+        Target::AtMost(2.0),
+    );
 }

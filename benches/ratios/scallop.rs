@@ -21,12 +21,16 @@ const CALLS: &str = "'PROGRAM' CALLS 'NEW' RESULT 'EXTERNAL' OUTINT
   'END' 'END'
 'BEGIN' 32 =: FIB =: RESULT =: OUTINT 'END'";
 
-const LUA_CALLS: &str = "local function fib(n) if n > 1 then return fib(n - 1) + fib(n - 2) end return n end
+const LUA_CALLS: &str =
+    "local function fib(n) if n > 1 then return fib(n - 1) + fib(n - 2) end return n end
     io.write(fib(32))";
 
 pub fn run(bench: &mut Bench) {
     let lua_calls = bench.command("lua5.4", &["-e", LUA_CALLS]);
-    for (name, source, mut lua) in [("sieve", SIEVE, bench.lua_sieve(200)), ("recursion", CALLS, lua_calls)] {
+    for (name, source, mut lua) in [
+        ("sieve", SIEVE, bench.lua_sieve(200)),
+        ("recursion", CALLS, lua_calls),
+    ] {
         bench.write("p.scallop", source);
         let mut ours = bench.lochwerk(&["run", "p.scallop"]);
         let printed = output(&mut ours);
@@ -35,9 +39,21 @@ pub fn run(bench: &mut Bench) {
         let image = output(&mut bench.lochwerk(&["compile", "p.scallop", "--emit", "image"]));
         let mut peer = hercules::command(&bench.path(""), &image, 10);
         let ratio = time_ratio(&mut ours, &mut peer);
-        let (core, result) = (std::fs::read(bench.path("core.bin")).unwrap(), String::from_utf8(printed).unwrap());
-        assert!(core[hercules::ORIGIN..].as_chunks().0.contains(&result.parse::<u32>().unwrap().to_be_bytes()));
-        bench.report(&format!("SCALLOP {name}, time over Hercules'"), ratio, Target::AtMost(1.0));
+        let (core, result) = (
+            std::fs::read(bench.path("core.bin")).unwrap(),
+            String::from_utf8(printed).unwrap(),
+        );
+        assert!(
+            core[hercules::ORIGIN..]
+                .as_chunks()
+                .0
+                .contains(&result.parse::<u32>().unwrap().to_be_bytes())
+        );
+        bench.report(
+            &format!("SCALLOP {name}, time over Hercules'"),
+            ratio,
+            Target::AtMost(1.0),
+        );
         bench.report(
             &format!("SCALLOP {name}, time over Lua 5.4's"),
             time_ratio(&mut ours, &mut lua),

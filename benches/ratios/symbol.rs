@@ -18,5 +18,9 @@ pub fn run(bench: &mut Bench) {
     let mut ours = bench.lochwerk(&["run", "sum.symbol", "--profile", "conjecture"]);
     let mut lua = bench.command("lua5.4", &["-e", LUA_SUM]);
     assert_eq!(output(&mut ours).trim_ascii(), output(&mut lua));
-    bench.report("ER 56 sum, time over Lua 5.4's", time_ratio(&mut ours, &mut lua), Target::Toward(1.0));
+    bench.report(
+        "ER 56 sum, time over Lua 5.4's",
+        time_ratio(&mut ours, &mut lua),
+        Target::Toward(1.0),
+    );
 }

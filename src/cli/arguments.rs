@@ -11,11 +11,16 @@ use crate::report::table::{Style, Table};
 use crate::settings::{Setting, Takes};
 
 fn settings_of(command: &str) -> Vec<(&'static str, &'static Setting)> {
-    let group = |heading, settings: Vec<&'static Setting>| settings.into_iter().map(move |setting| (heading, setting));
+    let group = |heading, settings: Vec<&'static Setting>| {
+        settings.into_iter().map(move |setting| (heading, setting))
+    };
     let limits = group("Limits", pipeline::limits());
-    let all = group("Media", pipeline::media_settings()).chain(group("Languages", pipeline::language_settings()));
+    let all = group("Media", pipeline::media_settings())
+        .chain(group("Languages", pipeline::language_settings()));
     let mut settings: Vec<_> = match command {
-        "identify" | "ls" | "decode" | "encode" | "convert" | "compile" | "run" => limits.chain(all).collect(),
+        "identify" | "ls" | "decode" | "encode" | "convert" | "compile" | "run" => {
+            limits.chain(all).collect()
+        }
         "verify" => group("Limits", pipeline::all_limits()).collect(),
         _ => Vec::new(),
     };
@@ -28,26 +33,49 @@ fn settings_of(command: &str) -> Vec<(&'static str, &'static Setting)> {
 pub(super) fn with_settings(definition: clap::Command) -> clap::Command {
     definition.mut_subcommands(|command| {
         let runs_programs = matches!(command.get_name(), "compile" | "run");
-        let flags = settings_of(command.get_name()).into_iter().map(|(heading, setting)| {
-            let heading = if setting.name.starts_with("max-") { "Limits" } else { heading };
-            let flag = Arg::new(setting.name).long(setting.name).help(setting.help).help_heading(heading);
-            let flag = flag.hide(heading == "Languages" && !runs_programs && setting.name != "lang");
-            match setting.takes {
-                Takes::Nothing => flag.action(ArgAction::Append).num_args(0).default_missing_value(""),
-                Takes::Word(placeholder) => flag.action(ArgAction::Append).value_name(placeholder),
-                Takes::File | Takes::TextFile => flag.action(ArgAction::Append).value_name("FILE"),
-                Takes::WordOrFile(_) => flag.action(ArgAction::Append).value_name("NAME|FILE"),
-            }
-        });
+        let flags = settings_of(command.get_name())
+            .into_iter()
+            .map(|(heading, setting)| {
+                let heading = if setting.name.starts_with("max-") {
+                    "Limits"
+                } else {
+                    heading
+                };
+                let flag = Arg::new(setting.name)
+                    .long(setting.name)
+                    .help(setting.help)
+                    .help_heading(heading);
+                let flag =
+                    flag.hide(heading == "Languages" && !runs_programs && setting.name != "lang");
+                match setting.takes {
+                    Takes::Nothing => flag
+                        .action(ArgAction::Append)
+                        .num_args(0)
+                        .default_missing_value(""),
+                    Takes::Word(placeholder) => {
+                        flag.action(ArgAction::Append).value_name(placeholder)
+                    }
+                    Takes::File | Takes::TextFile => {
+                        flag.action(ArgAction::Append).value_name("FILE")
+                    }
+                    Takes::WordOrFile(_) => flag.action(ArgAction::Append).value_name("NAME|FILE"),
+                }
+            });
         command.args(flags)
     })
 }
 
 pub(super) fn options(matches: &ArgMatches) -> Result<Options, Error> {
     let mut options = Options::new();
-    let Some((command, matches)) = matches.subcommand() else { return Ok(options) };
+    let Some((command, matches)) = matches.subcommand() else {
+        return Ok(options);
+    };
     for (_, setting) in settings_of(command) {
-        for value in matches.get_many::<String>(setting.name).into_iter().flatten() {
+        for value in matches
+            .get_many::<String>(setting.name)
+            .into_iter()
+            .flatten()
+        {
             options.set(setting, value, &|path| Ok(path.into()))?;
         }
     }
@@ -64,7 +92,11 @@ pub(super) struct Selection {
 
 impl Selection {
     pub fn open(&self, options: &Options) -> Result<Item, Error> {
-        self.member.iter().try_fold(Item::open(&self.file, options)?, |item, name| item.member(name))
+        self.member
+            .iter()
+            .try_fold(Item::open(&self.file, options)?, |item, name| {
+                item.member(name)
+            })
     }
 }
 
@@ -106,11 +138,16 @@ pub(super) struct Destination {
 
 impl Destination {
     pub fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|&path| path != Path::new("-"))
+        self.output
+            .as_deref()
+            .filter(|&path| path != Path::new("-"))
     }
 
     /// A file appears only if `work` succeeds.
-    pub fn write<T>(&self, work: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Error>) -> Result<T, Error> {
+    pub fn write<T>(
+        &self,
+        work: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let Some(path) = self.file() else {
             let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
             let result = work(&mut out);

@@ -41,7 +41,10 @@ pub(super) struct Convert {
 impl Convert {
     fn summarise(totals: &Totals, report: &std::path::Path) -> Status {
         let count = |condition: Condition| totals.conditions[condition as usize];
-        totals.troubles.iter().for_each(|trouble| messages::say(&format!("error: {}", printable(trouble))));
+        totals
+            .troubles
+            .iter()
+            .for_each(|trouble| messages::say(&format!("error: {}", printable(trouble))));
         let counts: Vec<_> = Condition::ALL
             .into_iter()
             .filter(|&own| count(own) > 0)
@@ -65,8 +68,16 @@ impl Convert {
         let (root, time) = (&self.output, clock::now()?);
         let sources = Conversion::find_sources(&self.path, root, options, self.bag)?;
         if !root.join(UNFINISHED).is_dir() {
-            if self.resume && root.join(if self.bag { "data" } else { "" }).join(INVENTORY).exists() {
-                messages::say(&format!("note: the conversion in {} is complete already", root.display()));
+            if self.resume
+                && root
+                    .join(if self.bag { "data" } else { "" })
+                    .join(INVENTORY)
+                    .exists()
+            {
+                messages::say(&format!(
+                    "note: the conversion in {} is complete already",
+                    root.display()
+                ));
                 return Ok(Status::Well);
             }
             if self.force {
@@ -88,7 +99,10 @@ impl Convert {
             .install(|| conversion.run(options, &|| progress.inc(1)));
         progress.finish_and_clear();
         result?;
-        let totals = inventory::write(&conversion, Folder::new(root, self.bag, time, Some(&conversion.work)))?;
+        let totals = inventory::write(
+            &conversion,
+            Folder::new(root, self.bag, time, Some(&conversion.work)),
+        )?;
         let report = conversion.payload_folder().join("report.html");
         conversion.finish()?;
         Ok(Self::summarise(&totals, &report))

@@ -25,26 +25,38 @@ pub(super) struct Examples {
 }
 
 fn files(folder: &'static Dir) -> Vec<&'static File<'static>> {
-    folder.files().chain(folder.dirs().flat_map(files)).collect()
+    folder
+        .files()
+        .chain(folder.dirs().flat_map(files))
+        .collect()
 }
 
 impl Examples {
     pub fn execute(self) -> Result<Status, Error> {
         let files = files(&CORPORA);
-        files.iter().try_for_each(|file| refuse_existing(&self.folder.join(file.path()), self.force))?;
+        files
+            .iter()
+            .try_for_each(|file| refuse_existing(&self.folder.join(file.path()), self.force))?;
         for file in &files {
             let path = self.folder.join(file.path());
-            std::fs::create_dir_all(path.parent().unwrap_or(&self.folder)).map_err(Error::io(&path))?;
+            std::fs::create_dir_all(path.parent().unwrap_or(&self.folder))
+                .map_err(Error::io(&path))?;
             write_file(&path, file.contents(), self.force)?;
         }
-        messages::say(&format!("wrote {} files; try `lochwerk verify {}`", files.len(), self.folder.display()));
+        messages::say(&format!(
+            "wrote {} files; try `lochwerk verify {}`",
+            files.len(),
+            self.folder.display()
+        ));
         Ok(Status::Well)
     }
 }
 
 /// Print a completion script for a shell
 #[derive(Args)]
-#[command(after_help = "Example:\n  lochwerk completions bash > ~/.local/share/bash-completion/completions/lochwerk")]
+#[command(
+    after_help = "Example:\n  lochwerk completions bash > ~/.local/share/bash-completion/completions/lochwerk"
+)]
 pub(super) struct Completions {
     shell: clap_complete::Shell,
 }
@@ -60,7 +72,9 @@ impl Completions {
 
 /// Print the man page, or write the pages of all commands to a folder
 #[derive(Args)]
-#[command(after_help = "Examples:\n  lochwerk man | man -l -\n  lochwerk man -o ~/.local/share/man/man1")]
+#[command(
+    after_help = "Examples:\n  lochwerk man | man -l -\n  lochwerk man -o ~/.local/share/man/man1"
+)]
 pub(super) struct Man {
     /// The folder for lochwerk.1 and a page for each command
     #[arg(short, long, value_name = "DIR")]
@@ -75,7 +89,9 @@ impl Man {
         let mut whole = definition().disable_help_subcommand(true);
         whole.build();
         let Some(folder) = self.output else {
-            return Ok(clap_mangen::Man::new(whole).render(&mut io::stdout()).map(|()| Status::Well)?);
+            return Ok(clap_mangen::Man::new(whole)
+                .render(&mut io::stdout())
+                .map(|()| Status::Well)?);
         };
         std::fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
         for command in std::iter::once(&whole).chain(whole.get_subcommands()) {

@@ -15,10 +15,15 @@ use crate::report::safe::printable;
 use crate::report::table::{Row, Style, Table};
 
 fn finding_cells(findings: &[Finding]) -> Row {
-    let damaged = findings.iter().any(|finding| finding.severity == Severity::Error);
+    let damaged = findings
+        .iter()
+        .any(|finding| finding.severity == Severity::Error);
     vec![
         ("status", if damaged { "damaged" } else { "ok" }.into()),
-        ("findings", findings.iter().map(Finding::to_string).collect()),
+        (
+            "findings",
+            findings.iter().map(Finding::to_string).collect(),
+        ),
     ]
 }
 
@@ -38,18 +43,34 @@ impl Identify {
         let item = Item::open(path, options)?;
         let (language, findings) = item.examine()?;
         let mut evidence = vec![item.evidence.clone()];
-        evidence.extend(language.as_ref().map(|(_, detection)| detection.evidence.clone()));
-        evidence.extend(item.parent.as_ref().map(|wrapper| format!("inside a {}", wrapper.title)));
+        evidence.extend(
+            language
+                .as_ref()
+                .map(|(_, detection)| detection.evidence.clone()),
+        );
+        evidence.extend(
+            item.parent
+                .as_ref()
+                .map(|wrapper| format!("inside a {}", wrapper.title)),
+        );
         let mut row: Row = vec![
             ("path", path.display().to_string().into()),
             ("format", item.format().into()),
             ("title", item.title.as_str().into()),
             ("codepage", item.medium.codepage().into()),
-            ("language", language.map(|(language, _)| language.info().name).into()),
+            (
+                "language",
+                language.map(|(language, _)| language.info().name).into(),
+            ),
             ("pronom", item.info.and_then(|info| info.pronom).into()),
             ("evidence", evidence.join("; ").into()),
         ];
-        row.extend(item.medium.details().into_iter().map(|(name, value)| (name, value.into())));
+        row.extend(
+            item.medium
+                .details()
+                .into_iter()
+                .map(|(name, value)| (name, value.into())),
+        );
         Ok((row, findings))
     }
 
@@ -61,8 +82,15 @@ impl Identify {
                 _ => {}
             }
         }
-        findings.iter().take(10).try_for_each(|finding| writeln!(out, "  {}", printable(&finding.to_string())))?;
-        if findings.len() > 10 { writeln!(out, "  and further findings, which --json lists") } else { Ok(()) }
+        findings
+            .iter()
+            .take(10)
+            .try_for_each(|finding| writeln!(out, "  {}", printable(&finding.to_string())))?;
+        if findings.len() > 10 {
+            writeln!(out, "  and further findings, which --json lists")
+        } else {
+            Ok(())
+        }
     }
 
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
@@ -70,19 +98,25 @@ impl Identify {
         for root in &self.path {
             for file in pipeline::files_below(root) {
                 let described = file.and_then(|path| match Self::describe(&path, options) {
-                    Err(Error::Material(finding)) => {
-                        Ok((vec![("path", path.display().to_string().into())], vec![*finding]))
-                    }
+                    Err(Error::Material(finding)) => Ok((
+                        vec![("path", path.display().to_string().into())],
+                        vec![*finding],
+                    )),
                     described => described,
                 });
                 match described {
                     Err(error) => status = status.max(messages::failure(&error)),
                     Ok((row, findings)) => {
-                        if findings.iter().any(|finding| finding.severity == Severity::Error) {
+                        if findings
+                            .iter()
+                            .any(|finding| finding.severity == Severity::Error)
+                        {
                             status = status.max(Status::MaterialAtFault);
                         }
                         match self.listing.style() {
-                            Style::Aligned => Self::print_block(&row, &findings, &mut io::stdout())?,
+                            Style::Aligned => {
+                                Self::print_block(&row, &findings, &mut io::stdout())?
+                            }
                             _ => table.push([row, finding_cells(&findings)].concat()),
                         }
                     }
@@ -111,9 +145,14 @@ impl List {
         let item = self.selection.open(options)?;
         let Some(members) = item.medium.members() else {
             let message = format!("{} has no members: it is {}", item.name, item.title);
-            return Err(Finding::error(Position::Whole, message).with_help("`lochwerk decode` reads it").into());
+            return Err(Finding::error(Position::Whole, message)
+                .with_help("`lochwerk decode` reads it")
+                .into());
         };
-        let (mut table, mut findings) = (Table::new(&["name", "type", "size", "status"]), item.findings().into_vec());
+        let (mut table, mut findings) = (
+            Table::new(&["name", "type", "size", "status"]),
+            item.findings().into_vec(),
+        );
         for member in members {
             let own = member.findings.clone().into_vec();
             let mut row: Row = vec![
@@ -121,12 +160,19 @@ impl List {
                 ("type", member.kind.as_str().into()),
                 ("size", member.size.into()),
             ];
-            row.extend(member.details.iter().map(|(name, value)| (*name, value.as_str().into())));
-            row.extend(finding_cells(&own).into_iter().take(if self.listing.style() == Style::Aligned {
-                1
-            } else {
-                2
-            }));
+            row.extend(
+                member
+                    .details
+                    .iter()
+                    .map(|(name, value)| (*name, value.as_str().into())),
+            );
+            row.extend(finding_cells(&own).into_iter().take(
+                if self.listing.style() == Style::Aligned {
+                    1
+                } else {
+                    2
+                },
+            ));
             table.push(row);
             findings.extend(own.into_iter().map(|finding| finding.in_file(&member.name)));
         }
@@ -214,13 +260,26 @@ impl Encode {
                 reading = reading.with(name, value)?;
             }
         }
-        let items = self.file.iter().map(|path| Item::open(path, &reading)).collect::<Result<Vec<_>, _>>()?;
-        let name = self.destination.file().unwrap_or(Path::new("-")).display().to_string();
+        let items = self
+            .file
+            .iter()
+            .map(|path| Item::open(path, &reading))
+            .collect::<Result<Vec<_>, _>>()?;
+        let name = self
+            .destination
+            .file()
+            .unwrap_or(Path::new("-"))
+            .display()
+            .to_string();
         let mut status = Status::Well;
         let written = self.destination.write(|out| {
             // Standard output cannot be taken back, so it gets nothing until all is known to be well.
             let mut held = Vec::new();
-            let target: &mut dyn Write = if self.destination.file().is_some() { out } else { &mut held };
+            let target: &mut dyn Write = if self.destination.file().is_some() {
+                out
+            } else {
+                &mut held
+            };
             status = messages::findings(&name, "", &pipeline::encode(&items, options, target)?);
             if status != Status::Well {
                 return Err(Finding::error(Position::Whole, "nothing was written").into());

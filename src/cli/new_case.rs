@@ -12,7 +12,9 @@ use crate::verify::{CASE_FILE, Origin, Spacing};
 
 /// Start a case for `verify` from a program and a listing
 #[derive(Args)]
-#[command(after_help = "Example:\n  lochwerk new-case reader.ps440 printout.txt --input data.txt -o reader-1972")]
+#[command(
+    after_help = "Example:\n  lochwerk new-case reader.ps440 printout.txt --input data.txt -o reader-1972"
+)]
 pub(super) struct NewCase {
     /// Any file that `run` takes
     program: PathBuf,
@@ -44,7 +46,13 @@ pub(super) struct NewCase {
 impl NewCase {
     pub fn execute(self) -> Result<Status, Error> {
         let item = Item::open(&self.program, &Options::new())?;
-        let info = self.member.iter().try_fold(item, |item, name| item.member(name))?.program()?.language.info();
+        let info = self
+            .member
+            .iter()
+            .try_fold(item, |item, name| item.member(name))?
+            .program()?
+            .language
+            .info();
         let (mut names, mut files) = (HostNames::default(), Vec::new());
         let [case, errata] = [CASE_FILE, "errata.csv"].map(|name| names.file("", name));
         let mut copy = |path: &Path| -> Result<String, Error> {
@@ -52,10 +60,17 @@ impl NewCase {
             files.push((name.clone(), std::fs::read(path).map_err(Error::io(path))?));
             Ok(name)
         };
-        let (program, listing, input) =
-            (copy(&self.program)?, copy(&self.listing)?, self.input.as_deref().map(copy).transpose()?);
+        let (program, listing, input) = (
+            copy(&self.program)?,
+            copy(&self.listing)?,
+            self.input.as_deref().map(copy).transpose()?,
+        );
         let keys = |keys: &[(&str, Option<&str>)]| -> String {
-            keys.iter().filter_map(|&(key, value)| Some(format!("{key} = {}\n", toml::Value::from(value?)))).collect()
+            keys.iter()
+                .filter_map(|&(key, value)| {
+                    Some(format!("{key} = {}\n", toml::Value::from(value?)))
+                })
+                .collect()
         };
         let text = [
             keys(&[("title", Some(&program)), ("citation", Some(""))]),
@@ -74,10 +89,21 @@ impl NewCase {
             ]),
         ];
         files.push((errata, b"line,transcribed,corrected,reason\n".to_vec()));
-        files.push((case, format!("{}\n[program]\n{}\n[[listing]]\n{}", text[0], text[1], text[2]).into_bytes()));
-        files.iter().try_for_each(|(name, _)| refuse_existing(&self.output.join(name), self.force))?;
+        files.push((
+            case,
+            format!(
+                "{}\n[program]\n{}\n[[listing]]\n{}",
+                text[0], text[1], text[2]
+            )
+            .into_bytes(),
+        ));
+        files
+            .iter()
+            .try_for_each(|(name, _)| refuse_existing(&self.output.join(name), self.force))?;
         std::fs::create_dir_all(&self.output).map_err(Error::io(&self.output))?;
-        files.iter().try_for_each(|(name, bytes)| write_file(&self.output.join(name), bytes, self.force))?;
+        files
+            .iter()
+            .try_for_each(|(name, bytes)| write_file(&self.output.join(name), bytes, self.force))?;
         let (folder, origin) = (self.output.display(), self.origin.name());
         messages::say(&format!(
             "{folder}/{CASE_FILE} calls the listing {origin}; add its citation, then try `lochwerk verify {folder} --suggest-errata`"

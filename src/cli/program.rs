@@ -12,8 +12,16 @@ use crate::pipeline::{Error, Options, Program, RunRequest, read_side_text};
 use crate::report::output::{refuse_existing, write_file};
 
 fn report(program: &Program, more: Findings) -> Status {
-    let decoding = messages::findings(&program.source.name, "", &program.findings.clone().into_vec());
-    decoding.max(messages::findings(&program.source.name, &program.source.text, &more.into_vec()))
+    let decoding = messages::findings(
+        &program.source.name,
+        "",
+        &program.findings.clone().into_vec(),
+    );
+    decoding.max(messages::findings(
+        &program.source.name,
+        &program.source.text,
+        &more.into_vec(),
+    ))
 }
 
 /// Translate a program and write one stage of the translation
@@ -32,10 +40,14 @@ pub(super) struct Compile {
 impl Compile {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
         let program = self.selection.open(options)?.program()?;
-        let stage = self.emit.as_deref().or(program.language.info().stages.first().copied());
+        let stage = self
+            .emit
+            .as_deref()
+            .or(program.language.info().stages.first().copied());
         let emitted = program.compile(&stage.unwrap_or_default().to_lowercase())?;
         if !emitted.bytes.is_empty() || !emitted.findings.has_errors() {
-            self.destination.write(|out| Ok(out.write_all(&emitted.bytes)?))?;
+            self.destination
+                .write(|out| Ok(out.write_all(&emitted.bytes)?))?;
         }
         Ok(report(&program, emitted.findings))
     }
@@ -77,7 +89,9 @@ struct LineWatch<'a> {
 impl Write for LineWatch<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.out.write(bytes)?;
-        self.line_open = bytes[..written].last().map_or(self.line_open, |&last| last != b'\n');
+        self.line_open = bytes[..written]
+            .last()
+            .map_or(self.line_open, |&last| last != b'\n');
         Ok(written)
     }
 
@@ -89,11 +103,23 @@ impl Write for LineWatch<'_> {
 impl Run {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
         let force = self.destination.force;
-        self.screen.iter().chain(&self.save_medium).try_for_each(|path| refuse_existing(path, force))?;
-        let has_suffix =
-            |path: &Path, suffix: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(suffix));
-        if let Some(path) = self.screen.as_ref().filter(|path| !has_suffix(path, "png") && !has_suffix(path, "scr")) {
-            return Err(Error::Usage(format!("--screen {}: the name must end in .png or .scr", path.display())));
+        self.screen
+            .iter()
+            .chain(&self.save_medium)
+            .try_for_each(|path| refuse_existing(path, force))?;
+        let has_suffix = |path: &Path, suffix: &str| {
+            path.extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(suffix))
+        };
+        if let Some(path) = self
+            .screen
+            .as_ref()
+            .filter(|path| !has_suffix(path, "png") && !has_suffix(path, "scr"))
+        {
+            return Err(Error::Usage(format!(
+                "--screen {}: the name must end in .png or .scr",
+                path.display()
+            )));
         }
         let program = self.selection.open(options)?.program()?;
         let input = self.input.as_deref().map(read_side_text).transpose()?;
@@ -107,7 +133,10 @@ impl Run {
             wants_stages: false,
         };
         let run = self.destination.write(|out| {
-            let mut out = LineWatch { out, line_open: false };
+            let mut out = LineWatch {
+                out,
+                line_open: false,
+            };
             let run = program.run(request, &mut out)?;
             if let Some(dump) = run.outcome.dump.as_ref().filter(|_| self.dump) {
                 let line_end = if out.line_open { "\n" } else { "" };
@@ -118,18 +147,27 @@ impl Run {
         trace.flush()?;
         let status = report(&program, run.outcome.findings);
         match (&self.screen, run.outcome.screen) {
-            (Some(path), Some(screen)) => {
-                write_file(path, if has_suffix(path, "png") { &screen.png } else { &screen.memory }, force)?
-            }
+            (Some(path), Some(screen)) => write_file(
+                path,
+                if has_suffix(path, "png") {
+                    &screen.png
+                } else {
+                    &screen.memory
+                },
+                force,
+            )?,
             (Some(_), None) if status == Status::Well => {
-                return Err(Error::Usage(format!("--screen: the {} has no screen", program.language.info().machine)));
+                return Err(Error::Usage(format!(
+                    "--screen: the {} has no screen",
+                    program.language.info().machine
+                )));
             }
             _ => {}
         }
         if let Some(path) = &self.save_medium {
-            let volume = run
-                .volume
-                .ok_or_else(|| Error::Usage("--save-medium: the program came from no disk or cassette".to_owned()))?;
+            let volume = run.volume.ok_or_else(|| {
+                Error::Usage("--save-medium: the program came from no disk or cassette".to_owned())
+            })?;
             write_file(path, &volume.image(), force)?;
         }
         Ok(status)

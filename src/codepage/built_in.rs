@@ -59,7 +59,11 @@ static PAGES: [BuiltIn; 32] = [
 
 impl BuiltIn {
     fn page(&self) -> Arc<CodePage> {
-        let parse = || Arc::new(CodePage::from_csv(self.name, self.csv).expect("a test parses every built-in page"));
+        let parse = || {
+            Arc::new(
+                CodePage::from_csv(self.name, self.csv).expect("a test parses every built-in page"),
+            )
+        };
         self.page.get_or_init(parse).clone()
     }
 }
@@ -74,9 +78,15 @@ pub(crate) fn find(name: &str) -> Option<Arc<CodePage>> {
     let name = plain(name);
     let name = ["ibm", "cp"]
         .iter()
-        .find_map(|prefix| name.strip_prefix(prefix).filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())))
+        .find_map(|prefix| {
+            name.strip_prefix(prefix)
+                .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+        })
         .unwrap_or(&name);
-    PAGES.iter().find(|page| plain(page.name) == name || page.aliases.contains(&name)).map(BuiltIn::page)
+    PAGES
+        .iter()
+        .find(|page| plain(page.name) == name || page.aliases.contains(&name))
+        .map(BuiltIn::page)
 }
 
 /// A page that the code itself names.
@@ -97,7 +107,11 @@ pub(crate) fn ebcdic_card_code() -> &'static [u16; 256] {
     static COLUMNS: OnceLock<[u16; 256]> = OnceLock::new();
     COLUMNS.get_or_init(|| {
         let (bytes, cards) = (ebcdic_037(), known("ebcdic-card"));
-        let column = |byte| bytes.decode(byte as u16).and_then(|character| cards.encode(character));
+        let column = |byte| {
+            bytes
+                .decode(byte as u16)
+                .and_then(|character| cards.encode(character))
+        };
         std::array::from_fn(|byte| column(byte).expect("both pages hold the same 256 characters"))
     })
 }
@@ -113,8 +127,16 @@ mod tests {
     #[test]
     fn every_page_parses_and_names_its_source() {
         for page in all() {
-            assert!(!page.title.is_empty() && !page.source.is_empty(), "{}", page.name);
-            assert!(page.entries.iter().all(|entry| !entry.certainty.is_empty()), "{}", page.name);
+            assert!(
+                !page.title.is_empty() && !page.source.is_empty(),
+                "{}",
+                page.name
+            );
+            assert!(
+                page.entries.iter().all(|entry| !entry.certainty.is_empty()),
+                "{}",
+                page.name
+            );
         }
     }
 
@@ -122,6 +144,9 @@ mod tests {
     fn landmarks_of_the_published_tables() {
         assert_eq!(find("IBM037").unwrap().encode('['), Some(0xBA));
         assert_eq!(keypunch_029().encode('A'), Some(0o4400));
-        assert_eq!((zc1().decode(113), zc1().decode(115)), (Some('§'), Some('$')));
+        assert_eq!(
+            (zc1().decode(113), zc1().decode(115)),
+            (Some('§'), Some('$'))
+        );
     }
 }

@@ -44,7 +44,13 @@ const MOST_DIFFERENCES_NAMED: usize = 8;
 
 /// The evidence that the letters spell words, in this order.
 pub(crate) fn wording(text: &str) -> f32 {
-    let index = |c: char| if c.is_ascii_alphabetic() { c.to_ascii_uppercase() as usize - 64 } else { 0 };
+    let index = |c: char| {
+        if c.is_ascii_alphabetic() {
+            c.to_ascii_uppercase() as usize - 64
+        } else {
+            0
+        }
+    };
     let (mut before, mut sum) = (0, 0.0);
     for this in text.chars().map(index).chain([0]) {
         if before + this > 0 {
@@ -65,7 +71,9 @@ fn sign_score(before: char, sign: char, after: char) -> f32 {
         'ä' | 'ö' | 'ü' | 'Ä' | 'Ö' | 'Ü' if is_consonant(after) || inside_word => -0.5,
         'ß' if before.is_alphabetic() && !is_consonant(before) => -0.5,
         'é' | 'è' | 'à' | 'ç' if before.is_alphabetic() || after.is_alphabetic() => -3.0,
-        '€' | '§' | '£' | '¢' | '$' if before.is_ascii_digit() || after.is_ascii_digit() => -3.0,
+        '€' | '§' | '£' | '¢' | '$' if before.is_ascii_digit() || after.is_ascii_digit() => {
+            -3.0
+        }
         '€' | '§' => -5.0,
         '!' if before.is_alphanumeric() && ends_phrase => -1.5,
         ';' if ends_phrase => -0.5,
@@ -98,7 +106,11 @@ pub(crate) fn signs(text: &str) -> f32 {
             if let Some(kind) = "([{".find(sign) {
                 open[kind] += 1;
             } else if let Some(kind) = ")]}".find(sign) {
-                sum += if open[kind] > 0 { [4.0, 7.0, 7.0][kind] } else { -3.0 };
+                sum += if open[kind] > 0 {
+                    [4.0, 7.0, 7.0][kind]
+                } else {
+                    -3.0
+                };
                 open[kind] = open[kind].saturating_sub(1);
             }
         }
@@ -124,26 +136,47 @@ impl Sample {
         for piece in line.chunks(Self::LONGEST_LINE) {
             let mut is_wanted = self.size < Self::SIZE;
             for &code in piece {
-                is_wanted |= !std::mem::replace(&mut self.seen[usize::from(code.into() & 0xFFF)], true);
+                is_wanted |=
+                    !std::mem::replace(&mut self.seen[usize::from(code.into() & 0xFFF)], true);
             }
             if is_wanted {
                 self.size += piece.len();
-                self.lines.push(piece.iter().map(|&code| code.into()).collect());
+                self.lines
+                    .push(piece.iter().map(|&code| code.into()).collect());
             }
         }
     }
 
     pub fn read(&self, page: &CodePage) -> String {
         let character = |&code| page.decode(code).unwrap_or(char::REPLACEMENT_CHARACTER);
-        self.lines.iter().flat_map(|line| line.iter().map(character).chain(['\n'])).collect()
+        self.lines
+            .iter()
+            .flat_map(|line| line.iter().map(character).chain(['\n']))
+            .collect()
     }
 }
 
 fn differences(taken: &str, other: &str) -> String {
-    let pairs: BTreeSet<_> = taken.chars().zip(other.chars()).filter(|pair| pair.0 != pair.1).collect();
-    let show = |c: char| if c.is_control() { format!("U+{:04X}", u32::from(c)) } else { c.to_string() };
-    let named = pairs.iter().take(MOST_DIFFERENCES_NAMED).map(|pair| format!("{} for {}", show(pair.1), show(pair.0)));
-    named.chain((pairs.len() > MOST_DIFFERENCES_NAMED).then(|| "more".to_owned())).collect::<Vec<_>>().join(", ")
+    let pairs: BTreeSet<_> = taken
+        .chars()
+        .zip(other.chars())
+        .filter(|pair| pair.0 != pair.1)
+        .collect();
+    let show = |c: char| {
+        if c.is_control() {
+            format!("U+{:04X}", u32::from(c))
+        } else {
+            c.to_string()
+        }
+    };
+    let named = pairs
+        .iter()
+        .take(MOST_DIFFERENCES_NAMED)
+        .map(|pair| format!("{} for {}", show(pair.1), show(pair.0)));
+    named
+        .chain((pairs.len() > MOST_DIFFERENCES_NAMED).then(|| "more".to_owned()))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// Takes the page under which the text scores best, and names its rivals with the characters that would differ.
@@ -170,9 +203,18 @@ pub(crate) fn choose(
             true => (Severity::Warning, "the content cannot tell"),
             false => (Severity::Note, "it fits best"),
         };
-        let rivals =
-            readings.iter().map(|rival| format!("{} would give {}", rival.0.name, differences(&text, &rival.1)));
-        let message = format!("read as {} ({verdict}); {}", taken.name, rivals.collect::<Vec<_>>().join("; "));
+        let rivals = readings.iter().map(|rival| {
+            format!(
+                "{} would give {}",
+                rival.0.name,
+                differences(&text, &rival.1)
+            )
+        });
+        let message = format!(
+            "read as {} ({verdict}); {}",
+            taken.name,
+            rivals.collect::<Vec<_>>().join("; ")
+        );
         Finding::new(severity, Position::Whole, message).with_help("--codepage settles it")
     });
     (taken.clone(), finding)

@@ -77,7 +77,11 @@ pub(crate) struct CodePage {
 impl CodePage {
     /// The same page with other entries.
     fn with_entries(&self, unit: Unit, entries: Vec<Entry>) -> Self {
-        let size = entries.iter().map(|entry| usize::from(entry.code) + 1).max().unwrap_or(0);
+        let size = entries
+            .iter()
+            .map(|entry| usize::from(entry.code) + 1)
+            .max()
+            .unwrap_or(0);
         let (mut characters, mut codes) = ([vec![None; size], vec![None; size]], HashMap::new());
         for entry in &entries {
             for state in [Shift::Letters, Shift::Figures] {
@@ -85,18 +89,29 @@ impl CodePage {
                     characters[state as usize][usize::from(entry.code)] = Some(entry.character);
                 }
             }
-            codes.entry(entry.character).or_insert((entry.code, entry.shift));
+            codes
+                .entry(entry.character)
+                .or_insert((entry.code, entry.shift));
         }
         for entry in &entries {
             if let Some(also) = entry.also {
                 codes.entry(also).or_insert((entry.code, entry.shift));
             }
         }
-        Self { unit, entries, characters, codes, ..self.clone() }
+        Self {
+            unit,
+            entries,
+            characters,
+            codes,
+            ..self.clone()
+        }
     }
 
     fn recoded(&self, unit: Unit, recode: impl Fn(u16) -> u16) -> Self {
-        let entries = self.entries.iter().map(|entry| Entry { code: recode(entry.code), ..entry.clone() });
+        let entries = self.entries.iter().map(|entry| Entry {
+            code: recode(entry.code),
+            ..entry.clone()
+        });
         self.with_entries(unit, entries.collect())
     }
 
@@ -107,7 +122,10 @@ impl CodePage {
             EBCDIC_LF => EBCDIC_NL.into(),
             _ => code,
         });
-        Self { name: format!("{} with NL and LF swapped", self.name), ..swapped }
+        Self {
+            name: format!("{} with NL and LF swapped", self.name),
+            ..swapped
+        }
     }
 
     /// A page of bytes as the EBCDIC card code punches it.
@@ -120,12 +138,18 @@ impl CodePage {
     }
 
     pub fn decode_in(&self, state: Shift, code: u16) -> Option<char> {
-        self.characters[state as usize].get(usize::from(code)).copied().flatten()
+        self.characters[state as usize]
+            .get(usize::from(code))
+            .copied()
+            .flatten()
     }
 
     /// The state that a shift code sets.
     pub fn shift_by(&self, code: u16) -> Option<Shift> {
-        self.shift_codes.iter().find(|shift| shift.0 == code).map(|shift| shift.1)
+        self.shift_codes
+            .iter()
+            .find(|shift| shift.0 == code)
+            .map(|shift| shift.1)
     }
 
     pub fn encode(&self, character: char) -> Option<u16> {
@@ -133,29 +157,50 @@ impl CodePage {
     }
 
     /// The code, after a shift code if `state` has to change. `None` as the state means that it is not known yet.
-    pub fn encode_in(&self, state: &mut Option<Shift>, character: char) -> Option<impl Iterator<Item = u16> + use<>> {
+    pub fn encode_in(
+        &self,
+        state: &mut Option<Shift>,
+        character: char,
+    ) -> Option<impl Iterator<Item = u16> + use<>> {
         let &(code, needed) = self.codes.get(&character)?;
-        let change = self.shift_codes.iter().find(|shift| needed == Some(shift.1) && *state != needed);
+        let change = self
+            .shift_codes
+            .iter()
+            .find(|shift| needed == Some(shift.1) && *state != needed);
         *state = needed.or(*state);
         Some(change.map(|shift| shift.0).into_iter().chain([code]))
     }
 
     pub fn is_two_of_five(&self) -> bool {
-        self.unit == Unit::Frame && self.entries.iter().all(|entry| entry.code < 32 && entry.code.count_ones() == 2)
+        self.unit == Unit::Frame
+            && self
+                .entries
+                .iter()
+                .all(|entry| entry.code < 32 && entry.code.count_ones() == 2)
     }
 
     /// The fewest tracks that hold every code.
     pub fn tracks(&self) -> u8 {
-        let codes = self.entries.iter().map(|entry| entry.code).chain(self.shift_codes.iter().map(|shift| shift.0));
+        let codes = self
+            .entries
+            .iter()
+            .map(|entry| entry.code)
+            .chain(self.shift_codes.iter().map(|shift| shift.0));
         (u16::BITS - codes.max().unwrap_or(0).leading_zeros()).max(5) as u8
     }
 
     /// For every result read through a table that no source gives as it stands.
     pub fn caveat(&self) -> Option<Finding> {
-        let unsure = self.entries.iter().filter(|entry| matches!(&*entry.certainty, "derived" | "conjectured")).count();
+        let unsure = self
+            .entries
+            .iter()
+            .filter(|entry| matches!(&*entry.certainty, "derived" | "conjectured"))
+            .count();
         (unsure > 0).then(|| {
-            let message =
-                format!("{unsure} entries of the code {} are derived or conjectured, not attested", self.name);
+            let message = format!(
+                "{unsure} entries of the code {} are derived or conjectured, not attested",
+                self.name
+            );
             Finding::conjecture(Position::Whole, message)
         })
     }
@@ -163,9 +208,20 @@ impl CodePage {
     /// The error for a character that this page lacks.
     pub fn refusal(&self, position: Position, character: char) -> Finding {
         let point = u32::from(character);
-        let finding = Finding::error(position, format!("the code {} has no {character:?} (U+{point:04X})", self.name));
-        let has_capital = character.is_lowercase() && character.to_uppercase().all(|c| self.encode(c).is_some());
-        finding.with_help(if has_capital { "--uppercase writes capitals" } else { "choose another with --codepage" })
+        let finding = Finding::error(
+            position,
+            format!(
+                "the code {} has no {character:?} (U+{point:04X})",
+                self.name
+            ),
+        );
+        let has_capital =
+            character.is_lowercase() && character.to_uppercase().all(|c| self.encode(c).is_some());
+        finding.with_help(if has_capital {
+            "--uppercase writes capitals"
+        } else {
+            "choose another with --codepage"
+        })
     }
 
     /// A code as the CSV file writes it.

@@ -33,7 +33,10 @@ impl Row<'_> {
     }
 
     pub fn fault(&self, cause: impl Into<String>) -> SheetError {
-        SheetError::Row { line: self.line, cause: cause.into() }
+        SheetError::Row {
+            line: self.line,
+            cause: cause.into(),
+        }
     }
 }
 
@@ -44,12 +47,21 @@ impl Sheet {
         let mut offset = 0;
         for (above, line) in (0..).zip(text.split_inclusive('\n')) {
             for separator in [',', ';', '\t', '|'] {
-                let header: Vec<String> =
-                    line.split(separator).map(|cell| cell.trim().trim_matches('"').trim().to_lowercase()).collect();
-                if required.iter().all(|name| header.iter().any(|cell| cell == name)) {
+                let header: Vec<String> = line
+                    .split(separator)
+                    .map(|cell| cell.trim().trim_matches('"').trim().to_lowercase())
+                    .collect();
+                if required
+                    .iter()
+                    .all(|name| header.iter().any(|cell| cell == name))
+                {
                     let preamble = text[..offset].lines().map(str::to_owned).collect();
                     let rows = Self::rows_of(&text[offset..], separator, above, header.len())?;
-                    return Ok(Self { preamble, header, rows });
+                    return Ok(Self {
+                        preamble,
+                        header,
+                        rows,
+                    });
                 }
             }
             offset += line.len();
@@ -63,17 +75,23 @@ impl Sheet {
         above: u64,
         width: usize,
     ) -> Result<Vec<(u64, csv::StringRecord)>, SheetError> {
-        let mut reader =
-            csv::ReaderBuilder::new().delimiter(separator as u8).flexible(true).from_reader(table.as_bytes());
-        let line_of = |position: Option<&csv::Position>| above + position.map_or(0, csv::Position::line);
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(separator as u8)
+            .flexible(true)
+            .from_reader(table.as_bytes());
+        let line_of =
+            |position: Option<&csv::Position>| above + position.map_or(0, csv::Position::line);
         let mut rows = Vec::new();
         for record in reader.records() {
-            let cells = record
-                .map_err(|error| SheetError::Row { line: line_of(error.position()), cause: error.to_string() })?;
+            let cells = record.map_err(|error| SheetError::Row {
+                line: line_of(error.position()),
+                cause: error.to_string(),
+            })?;
             let line = line_of(cells.position());
             if cells.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
-                let cause =
-                    format!("more cells than the header has; put a cell that holds `{separator}` in double quotes");
+                let cause = format!(
+                    "more cells than the header has; put a cell that holds `{separator}` in double quotes"
+                );
                 return Err(SheetError::Row { line, cause });
             }
             if cells.iter().any(|cell| !cell.trim().is_empty()) {
@@ -84,7 +102,11 @@ impl Sheet {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.rows.iter().map(|(line, cells)| Row { line: *line, header: &self.header, cells })
+        self.rows.iter().map(|(line, cells)| Row {
+            line: *line,
+            header: &self.header,
+            cells,
+        })
     }
 }
 
@@ -94,9 +116,15 @@ mod tests {
 
     #[test]
     fn a_german_spreadsheet_with_title_and_empty_rows_is_read() {
-        let sheet =
-            Sheet::read(b"Tabelle 1;;\r\n\r\nLine;Reason;\r\n;;\r\n7;\"a;b\";\r\n", &["line", "reason"]).unwrap();
-        let rows: Vec<_> = sheet.rows().map(|row| (row.line, row.get("reason").to_owned())).collect();
+        let sheet = Sheet::read(
+            b"Tabelle 1;;\r\n\r\nLine;Reason;\r\n;;\r\n7;\"a;b\";\r\n",
+            &["line", "reason"],
+        )
+        .unwrap();
+        let rows: Vec<_> = sheet
+            .rows()
+            .map(|row| (row.line, row.get("reason").to_owned()))
+            .collect();
         assert_eq!(rows, [(5, "a;b".to_owned())]);
     }
 

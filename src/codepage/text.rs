@@ -23,10 +23,20 @@ pub(crate) fn sniff_encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
     let pairs = bytes.chunks_exact(2).take(2048);
     let is_latin = |low: u8, high: u8| high == 0 && (low >= 0x20 || b"\t\n\r".contains(&low));
     let mostly = |count: usize| count > 0 && count * 10 >= pairs.len() * 8;
-    if mostly(pairs.clone().filter(|pair| is_latin(pair[0], pair[1])).count()) {
+    if mostly(
+        pairs
+            .clone()
+            .filter(|pair| is_latin(pair[0], pair[1]))
+            .count(),
+    ) {
         return (UTF_16LE, 0);
     }
-    if mostly(pairs.clone().filter(|pair| is_latin(pair[1], pair[0])).count()) {
+    if mostly(
+        pairs
+            .clone()
+            .filter(|pair| is_latin(pair[1], pair[0]))
+            .count(),
+    ) {
         return (UTF_16BE, 0);
     }
     // UTF-8 with a damaged byte must not turn into Windows-1252 as a whole.
@@ -47,19 +57,31 @@ pub(crate) fn read_text(bytes: &[u8]) -> HostText {
         None => &decoded,
     };
     let text = if body.contains('\r') {
-        body.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+        body.replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
     } else {
         body.to_owned()
     };
     let mut findings = Findings::default();
     for (line, content) in (1..).zip(text.lines()).filter(|_| damaged) {
-        for (column, _) in (1..).zip(content.chars()).filter(|&(_, c)| c == char::REPLACEMENT_CHARACTER) {
+        for (column, _) in (1..)
+            .zip(content.chars())
+            .filter(|&(_, c)| c == char::REPLACEMENT_CHARACTER)
+        {
             findings.push_with(Severity::Error, || {
-                Finding::error(Position::Line { line, column }, format!("bytes that are not {}", encoding.name()))
+                Finding::error(
+                    Position::Line { line, column },
+                    format!("bytes that are not {}", encoding.name()),
+                )
             });
         }
     }
-    HostText { text, encoding: encoding.name(), findings }
+    HostText {
+        text,
+        encoding: encoding.name(),
+        findings,
+    }
 }
 
 /// Replaces tabs by blanks up to the next stop, for media and languages in which columns count.
@@ -67,7 +89,11 @@ pub(crate) fn expand_tabs(text: &str) -> String {
     let mut expanded = String::with_capacity(text.len());
     let mut column = 0;
     for c in text.chars() {
-        let (shown, count) = if c == '\t' { (' ', TAB_STOP - column % TAB_STOP) } else { (c, 1) };
+        let (shown, count) = if c == '\t' {
+            (' ', TAB_STOP - column % TAB_STOP)
+        } else {
+            (c, 1)
+        };
         expanded.extend(std::iter::repeat_n(shown, count));
         column = if c == '\n' { 0 } else { column + count };
     }
@@ -91,7 +117,8 @@ mod tests {
 
     #[test]
     fn every_way_of_saving_gives_the_same_text() {
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let utf16 =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
         let saved: [Vec<u8>; 8] = [
             "Größe\nzwei\n".into(),
             "\u{FEFF}Größe\r\nzwei\r\n".into(),
@@ -111,7 +138,10 @@ mod tests {
     fn a_broken_byte_in_utf8_is_located() {
         let read = read_text(b"Gr\xC3\xB6\xC3\x9Fe\nz\xFFei\n");
         assert_eq!(read.text, "Größe\nz\u{FFFD}ei\n");
-        assert_eq!(read.findings.into_vec()[0].position, Position::Line { line: 2, column: 2 });
+        assert_eq!(
+            read.findings.into_vec()[0].position,
+            Position::Line { line: 2, column: 2 }
+        );
     }
 
     #[test]

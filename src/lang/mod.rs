@@ -21,14 +21,26 @@ use crate::finding::{Detection, Finding, Findings, Position};
 use crate::settings::{MAX_OUTPUT, Setting, SettingError, Settings, Takes};
 use crate::volume::Volume;
 
-pub(crate) static RAW: Setting =
-    Setting { name: "raw", takes: Takes::Nothing, help: "Write the machine's own output bytes, not UTF-8" };
-pub(crate) static WIDTH: Setting =
-    Setting { name: "width", takes: Takes::Word("N"), help: "Line length of the output device" };
-pub(crate) static PLACE: Setting =
-    Setting { name: "place", takes: Takes::Word("NAME=ADDRESS"), help: "Put a variable or program at this address" };
-pub(crate) static LINK: Setting =
-    Setting { name: "link", takes: Takes::TextFile, help: "A further module to translate and link; may be repeated" };
+pub(crate) static RAW: Setting = Setting {
+    name: "raw",
+    takes: Takes::Nothing,
+    help: "Write the machine's own output bytes, not UTF-8",
+};
+pub(crate) static WIDTH: Setting = Setting {
+    name: "width",
+    takes: Takes::Word("N"),
+    help: "Line length of the output device",
+};
+pub(crate) static PLACE: Setting = Setting {
+    name: "place",
+    takes: Takes::Word("NAME=ADDRESS"),
+    help: "Put a variable or program at this address",
+};
+pub(crate) static LINK: Setting = Setting {
+    name: "link",
+    takes: Takes::TextFile,
+    help: "A further module to translate and link; may be repeated",
+};
 
 /// Names and options of a language.
 #[derive(Debug)]
@@ -115,7 +127,10 @@ pub(crate) fn at_output_limit(error: io::Error) -> io::Result<Finding> {
     if error.kind() != io::ErrorKind::QuotaExceeded || error.raw_os_error().is_some() {
         return Err(error);
     }
-    Ok(Finding::error(Position::Whole, "the run was stopped at the output limit").with_help(MAX_OUTPUT.advice()))
+    Ok(
+        Finding::error(Position::Whole, "the run was stopped at the output limit")
+            .with_help(MAX_OUTPUT.advice()),
+    )
 }
 
 /// Calls run on a thread with 64 KB of stack for each level that `MAX_NESTING` allows.
@@ -136,7 +151,17 @@ pub(crate) trait Language: Sync {
     }
 
     /// `stage` is one of [`LanguageInfo::stages`].
-    fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError>;
+    fn compile(
+        &self,
+        source: &Source,
+        stage: &str,
+        settings: &Settings,
+    ) -> Result<Emitted, LanguageError>;
 
-    fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError>;
+    fn run(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Outcome, LanguageError>;
 }

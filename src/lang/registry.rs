@@ -13,13 +13,19 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
 
 pub(crate) fn find(name: &str) -> Option<&'static dyn Language> {
     let name = name.to_lowercase();
-    LANGUAGES.iter().copied().find(|language| language.info().name == name || language.info().suffix == name)
+    LANGUAGES
+        .iter()
+        .copied()
+        .find(|language| language.info().name == name || language.info().suffix == name)
 }
 
 /// The language of a source file with this name.
 pub(crate) fn by_suffix(name: &str) -> Option<&'static dyn Language> {
     let (_, suffix) = name.rsplit_once('.')?;
-    LANGUAGES.iter().copied().find(|language| language.info().suffix.eq_ignore_ascii_case(suffix))
+    LANGUAGES
+        .iter()
+        .copied()
+        .find(|language| language.info().suffix.eq_ignore_ascii_case(suffix))
 }
 
 /// The same for a name such as `sieve.ps440.crd`, whose last suffix is its medium's.

@@ -32,17 +32,27 @@ impl<R: Read> Read for Salvage<R> {
 }
 
 fn too_large(limit: u64) -> MediaError {
-    MediaError::past_limit(&MAX_UNPACKED, format!("the archive unpacks to more than {limit} bytes"))
+    MediaError::past_limit(
+        &MAX_UNPACKED,
+        format!("the archive unpacks to more than {limit} bytes"),
+    )
 }
 
 fn unpack(name: &str, stream: impl Read, limit: u64) -> Result<(Input, Findings), MediaError> {
-    let mut salvage = Salvage { stream: stream.take(limit.saturating_add(1)), failure: None };
+    let mut salvage = Salvage {
+        stream: stream.take(limit.saturating_add(1)),
+        failure: None,
+    };
     let input = Input::from_stream(name, &mut salvage)?;
     if input.len() > limit {
         return Err(too_large(limit));
     }
-    let damage =
-        |failure| Finding::error(Position::Offset(input.len()), format!("the packed data is damaged: {failure}"));
+    let damage = |failure| {
+        Finding::error(
+            Position::Offset(input.len()),
+            format!("the packed data is damaged: {failure}"),
+        )
+    };
     let findings = salvage.failure.map(damage).into_iter().collect();
     Ok((input, findings))
 }
@@ -58,7 +68,9 @@ impl Medium for Archive {
     }
 
     fn write(&self, _: View, _: &mut dyn Write, _: &mut Findings) -> Result<(), MediaError> {
-        Err(MediaError::Usage("an archive is read by its members".to_owned()))
+        Err(MediaError::Usage(
+            "an archive is read by its members".to_owned(),
+        ))
     }
 
     fn members(&self) -> Option<&[Member]> {
@@ -71,27 +83,53 @@ impl Medium for Archive {
 }
 
 fn file(name: String, size: u64, findings: Findings, content: Content) -> Member {
-    Member { name, aliases: Vec::new(), kind: "file".to_owned(), size, details: Vec::new(), findings, content }
+    Member {
+        name,
+        aliases: Vec::new(),
+        kind: "file".to_owned(),
+        size,
+        details: Vec::new(),
+        findings,
+        content,
+    }
 }
 
 struct Gzip;
 
 impl Format for Gzip {
     fn info(&self) -> &'static FormatInfo {
-        &FormatInfo { name: "gzip", aliases: &["gz"], title: "gzip file", pronom: Some("x-fmt/266"), settings: &[] }
+        &FormatInfo {
+            name: "gzip",
+            aliases: &["gz"],
+            title: "gzip file",
+            pronom: Some("x-fmt/266"),
+            settings: &[],
+        }
     }
 
     fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
-        matches!(input.head(), [0x1F, 0x8B, 8, 0..32, ..]).then(|| Detection::new(100, "gzip signature"))
+        matches!(input.head(), [0x1F, 0x8B, 8, 0..32, ..])
+            .then(|| Detection::new(100, "gzip signature"))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         let name = input.name().rsplit(['/', '\\']).next().unwrap_or_default();
-        let name = name.strip_suffix(".gz").or(name.strip_suffix(".GZ")).unwrap_or(name);
+        let name = name
+            .strip_suffix(".gz")
+            .or(name.strip_suffix(".GZ"))
+            .unwrap_or(name);
         let stream = flate2::bufread::MultiGzDecoder::new(input.reader()?);
         let (inner, findings) = unpack(name, stream, options.settings.limit(&MAX_UNPACKED)?)?;
-        let members = vec![file(name.to_owned(), inner.len(), findings, Content::Unidentified(inner))];
-        Ok(Arc::new(Archive { members, is_wrapper: true }))
+        let members = vec![file(
+            name.to_owned(),
+            inner.len(),
+            findings,
+            Content::Unidentified(inner),
+        )];
+        Ok(Arc::new(Archive {
+            members,
+            is_wrapper: true,
+        }))
     }
 }
 
@@ -99,26 +137,48 @@ struct Zip;
 
 impl Format for Zip {
     fn info(&self) -> &'static FormatInfo {
-        &FormatInfo { name: "zip", aliases: &[], title: "zip archive", pronom: Some("x-fmt/263"), settings: &[] }
+        &FormatInfo {
+            name: "zip",
+            aliases: &[],
+            title: "zip archive",
+            pronom: Some("x-fmt/263"),
+            settings: &[],
+        }
     }
 
     fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
-        matches!(input.head(), [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
-            .then(|| Detection::new(100, "zip signature"))
+        matches!(
+            input.head(),
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]
+        )
+        .then(|| Detection::new(100, "zip signature"))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        let broken = |error| MediaError::refused(Position::Whole, format!("the zip archive cannot be read: {error}"));
+        let broken = |error| {
+            MediaError::refused(
+                Position::Whole,
+                format!("the zip archive cannot be read: {error}"),
+            )
+        };
         let archive = zip::ZipArchive::new(input.reader()?).map_err(broken)?;
         let mut entries = Vec::new();
         for index in 0..archive.len() {
             let entry = archive.by_index_data(index).map_err(broken)?;
             if !entry.is_dir() {
-                entries.push((index, entry.name().map_err(broken)?.into_owned(), entry.size()));
+                entries.push((
+                    index,
+                    entry.name().map_err(broken)?.into_owned(),
+                    entry.size(),
+                ));
             }
         }
         let limit = options.settings.limit(&MAX_UNPACKED)?;
-        if entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.2)) > limit {
+        if entries
+            .iter()
+            .fold(0, |sum: u64, entry| sum.saturating_add(entry.2))
+            > limit
+        {
             return Err(too_large(limit));
         }
         let (archive, mut taken) = (Arc::new(Mutex::new(archive)), HashSet::new());
@@ -130,7 +190,10 @@ impl Format for Zip {
             let read = move || {
                 let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
                 // The stated sizes were checked against the limit, so no member may exceed its own.
-                let stream = archive.by_index(index).map_err(broken)?.take(size.saturating_add(1));
+                let stream = archive
+                    .by_index(index)
+                    .map_err(broken)?
+                    .take(size.saturating_add(1));
                 let (inner, mut findings) = unpack(&inner_name, stream, u64::MAX)?;
                 if inner.len() != size {
                     findings.push(Finding::error(
@@ -140,8 +203,16 @@ impl Format for Zip {
                 }
                 Ok((inner, findings))
             };
-            file(name, size, Findings::default(), Content::Packed(Arc::new(read)))
+            file(
+                name,
+                size,
+                Findings::default(),
+                Content::Packed(Arc::new(read)),
+            )
         });
-        Ok(Arc::new(Archive { members: members.collect(), is_wrapper: false }))
+        Ok(Arc::new(Archive {
+            members: members.collect(),
+            is_wrapper: false,
+        }))
     }
 }

@@ -31,7 +31,13 @@ pub(crate) struct Input {
 impl Input {
     pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
         let head = bytes.into();
-        Self { name: name.into(), len: head.len() as u64, head, path: None, _spool: None }
+        Self {
+            name: name.into(),
+            len: head.len() as u64,
+            head,
+            path: None,
+            _spool: None,
+        }
     }
 
     pub fn from_file(name: &str, path: &Path) -> io::Result<Self> {
@@ -66,7 +72,10 @@ impl Input {
         io::copy(stream, &mut file)?;
         let spool = file.into_temp_path();
         let input = Self::from_file(name, &spool)?;
-        Ok(Self { _spool: Some(Arc::new(spool)), ..input })
+        Ok(Self {
+            _spool: Some(Arc::new(spool)),
+            ..input
+        })
     }
 
     /// For messages and as a hint; never a path to open.
@@ -93,7 +102,9 @@ impl Input {
 
     /// All of it, for formats that do not stream.
     pub fn bytes(&self, settings: &Settings) -> Result<Cow<'_, [u8]>, MediaError> {
-        let Some(path) = &self.path else { return Ok(Cow::Borrowed(&self.head)) };
+        let Some(path) = &self.path else {
+            return Ok(Cow::Borrowed(&self.head));
+        };
         if self.len > settings.limit(&MAX_UNPACKED)? {
             return Err(MediaError::past_limit(
                 &MAX_UNPACKED,

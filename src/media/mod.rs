@@ -66,7 +66,9 @@ impl MediaError {
     }
 
     pub fn past_limit(limit: &Limit, message: impl Into<String>) -> Self {
-        Finding::error(Position::Whole, message).with_help(limit.advice()).into()
+        Finding::error(Position::Whole, message)
+            .with_help(limit.advice())
+            .into()
     }
 }
 
@@ -106,11 +108,16 @@ impl EncodeItem {
     pub fn text(&self) -> Result<String, MediaError> {
         if !self.medium.views().contains(&View::Text) {
             let message = format!("this is {}, not text", self.format.title);
-            return Err(Finding::error(Position::Whole, message).in_file(self.input.name()).into());
+            return Err(Finding::error(Position::Whole, message)
+                .in_file(self.input.name())
+                .into());
         }
         let (mut text, mut findings) = (Vec::new(), self.medium.findings());
         self.medium.write(View::Text, &mut text, &mut findings)?;
-        match findings.iter().find(|finding| finding.severity == crate::Severity::Error) {
+        match findings
+            .iter()
+            .find(|finding| finding.severity == crate::Severity::Error)
+        {
             Some(damage) => Err(damage.clone().in_file(self.input.name()).into()),
             None => Ok(String::from_utf8_lossy(&text).into_owned()),
         }
@@ -126,7 +133,11 @@ pub(crate) trait Format: Sync {
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError>;
 
     /// Opens the files of a folder as one medium, if this format can: pictures of cards make a deck.
-    fn open_folder(&self, _files: &[Input], _options: &MediaOptions) -> Option<Result<Arc<dyn Medium>, MediaError>> {
+    fn open_folder(
+        &self,
+        _files: &[Input],
+        _options: &MediaOptions,
+    ) -> Option<Result<Arc<dyn Medium>, MediaError>> {
         None
     }
 
@@ -137,7 +148,10 @@ pub(crate) trait Format: Sync {
         _options: &MediaOptions,
         _out: &mut dyn Write,
     ) -> Result<Findings, MediaError> {
-        Err(MediaError::Usage(format!("the format `{}` is read but not written", self.info().name)))
+        Err(MediaError::Usage(format!(
+            "the format `{}` is read but not written",
+            self.info().name
+        )))
     }
 }
 
@@ -154,10 +168,19 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     fn views(&self) -> &'static [View];
 
     /// Streams one of [`Self::views`], and adds what it finds on the way.
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError>;
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError>;
 
     /// A picture for a report, if `View::Png` is on offer. Of a long medium it may show only the start.
-    fn write_preview(&self, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write_preview(
+        &self,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         self.write(View::Png, out, findings)
     }
 

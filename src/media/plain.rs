@@ -32,14 +32,20 @@ impl Format for Text {
         }
         // Any bytes are valid Windows-1252, so only its share of accented letters tells.
         let plausible = sample.encoding != "windows-1252" || beyond_ascii * 3 <= all;
-        (plausible && controls * 20 <= all).then(|| Detection::new(30, format!("reads as {}", sample.encoding)))
+        (plausible && controls * 20 <= all)
+            .then(|| Detection::new(30, format!("reads as {}", sample.encoding)))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         Ok(Arc::new(read_text(&input.bytes(&options.settings)?)))
     }
 
-    fn encode(&self, items: &[EncodeItem], _: &MediaOptions, out: &mut dyn Write) -> Result<Findings, MediaError> {
+    fn encode(
+        &self,
+        items: &[EncodeItem],
+        _: &MediaOptions,
+        out: &mut dyn Write,
+    ) -> Result<Findings, MediaError> {
         for item in items {
             out.write_all(item.text()?.as_bytes())?;
         }

@@ -34,7 +34,10 @@ pub(crate) struct Digester {
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
     let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect()
+    bytes
+        .iter()
+        .flat_map(|byte| [digit(byte >> 4), digit(byte & 15)])
+        .collect()
 }
 
 pub(crate) fn sha256(bytes: &[u8]) -> String {
@@ -48,7 +51,10 @@ impl Digester {
             Algorithm::Sha256 => State::Sha256(Sha256::new()),
             Algorithm::Sha512 => State::Sha512(Sha512::new()),
         };
-        Self { states: algorithms.iter().map(state).collect(), size: 0 }
+        Self {
+            states: algorithms.iter().map(state).collect(),
+            size: 0,
+        }
     }
 
     pub fn update(&mut self, bytes: &[u8]) {

@@ -15,8 +15,17 @@ impl Medium for Listed {
         &[View::Text, View::Raw]
     }
 
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
-        findings.append(self.0.write(view, out).map_err(|error| MediaError::Usage(error.to_string()))?);
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
+        findings.append(
+            self.0
+                .write(view, out)
+                .map_err(|error| MediaError::Usage(error.to_string()))?,
+        );
         Ok(())
     }
 
@@ -26,9 +35,15 @@ impl Medium for Listed {
 }
 
 /// Writes the items in the format that `options` names. With an error among the findings, the output is worthless.
-pub fn encode(items: &[Item], options: &Options, out: &mut dyn Write) -> Result<Vec<Finding>, Error> {
+pub fn encode(
+    items: &[Item],
+    options: &Options,
+    out: &mut dyn Write,
+) -> Result<Vec<Finding>, Error> {
     let format = options.format.ok_or_else(|| {
-        Error::Usage("name the format to write with --format; `lochwerk formats` lists them".to_owned())
+        Error::Usage(
+            "name the format to write with --format; `lochwerk formats` lists them".to_owned(),
+        )
     })?;
     let mut prepared = Vec::new();
     for item in items {
@@ -42,8 +57,16 @@ pub fn encode(items: &[Item], options: &Options, out: &mut dyn Write) -> Result<
             None => Input::from_bytes(&item.name, []),
         };
         let is_bare_program = (&*item.medium as &dyn std::any::Any).is::<StoredProgram>();
-        let medium = if is_bare_program { Arc::new(Listed(item.clone())) } else { item.medium.clone() };
-        prepared.push(EncodeItem { input, format: item.info.unwrap_or(plain::Binary.info()), medium });
+        let medium = if is_bare_program {
+            Arc::new(Listed(item.clone()))
+        } else {
+            item.medium.clone()
+        };
+        prepared.push(EncodeItem {
+            input,
+            format: item.info.unwrap_or(plain::Binary.info()),
+            medium,
+        });
     }
     Ok(format.encode(&prepared, &options.media, out)?.into_vec())
 }

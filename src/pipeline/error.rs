@@ -41,7 +41,10 @@ impl Error {
     }
 
     pub(crate) fn io(file: impl AsRef<std::path::Path>) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::Io { file: file.as_ref().display().to_string(), source }
+        move |source| Self::Io {
+            file: file.as_ref().display().to_string(),
+            source,
+        }
     }
 }
 
@@ -53,7 +56,10 @@ impl From<Finding> for Error {
 
 impl From<io::Error> for Error {
     fn from(source: io::Error) -> Self {
-        Self::Io { file: String::new(), source }
+        Self::Io {
+            file: String::new(),
+            source,
+        }
     }
 }
 

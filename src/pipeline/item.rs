@@ -9,7 +9,9 @@ use super::stored::StoredForm;
 use super::{Error, Options};
 use crate::finding::{Detection, Finding, Findings, Position, Severity};
 use crate::lang;
-use crate::media::{self, Content, Format, FormatInfo, Input, Medium, Member, View, archive, plain};
+use crate::media::{
+    self, Content, Format, FormatInfo, Input, Medium, Member, View, archive, plain,
+};
 
 /// A file, or a member of one, whose format is known. Cheap to clone.
 ///
@@ -55,7 +57,10 @@ pub(crate) fn read_side_text(path: &Path) -> Result<String, Error> {
         None => Item::open(path, &options)?,
     };
     let (text, findings) = item.sole_member()?.text()?;
-    match findings.iter().find(|finding| finding.severity == Severity::Error) {
+    match findings
+        .iter()
+        .find(|finding| finding.severity == Severity::Error)
+    {
         Some(damage) => Err(damage.clone().in_file(name).into()),
         None => Ok(text),
     }
@@ -80,8 +85,17 @@ impl Item {
     }
 
     /// Opens bytes in memory. The name's suffix is a hint for the language only.
-    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>, options: &Options) -> Result<Self, Error> {
-        Self::identify(Input::from_bytes(name, bytes.into()), Arc::new(options.clone()), None)?.unwrapped()
+    pub fn from_bytes(
+        name: &str,
+        bytes: impl Into<Vec<u8>>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Self::identify(
+            Input::from_bytes(name, bytes.into()),
+            Arc::new(options.clone()),
+            None,
+        )?
+        .unwrapped()
     }
 
     pub(crate) fn open_named(path: &Path, name: &str, options: &Options) -> Result<Self, Error> {
@@ -94,7 +108,11 @@ impl Item {
 
     fn open_folder(path: &Path, name: &str, options: Arc<Options>) -> Result<Self, Error> {
         let mut files = Vec::new();
-        for entry in walkdir::WalkDir::new(path).min_depth(1).max_depth(1).sort_by_file_name() {
+        for entry in walkdir::WalkDir::new(path)
+            .min_depth(1)
+            .max_depth(1)
+            .sort_by_file_name()
+        {
             let entry = entry.map_err(|error| Error::io(path)(error.into()))?;
             if entry.path().is_file() {
                 files.push(
@@ -103,10 +121,13 @@ impl Item {
                 );
             }
         }
-        let opened =
-            media::formats().find_map(|format| Some((format.info(), format.open_folder(&files, &options.media)?)));
-        let (info, medium) = opened
-            .ok_or_else(|| Error::Usage(format!("{name} is a folder; `lochwerk convert` reads a whole collection")))?;
+        let opened = media::formats()
+            .find_map(|format| Some((format.info(), format.open_folder(&files, &options.media)?)));
+        let (info, medium) = opened.ok_or_else(|| {
+            Error::Usage(format!(
+                "{name} is a folder; `lochwerk convert` reads a whole collection"
+            ))
+        })?;
         let evidence = format!("a folder of {} files", files.len());
         Ok(Self::new(name, Some(info), evidence, medium?, options))
     }
@@ -133,12 +154,26 @@ impl Item {
     }
 
     /// `--format` means the first file that is not a zip or gzip archive.
-    fn choose_format(input: &Input, options: &Options, parent: Option<&Item>) -> (&'static dyn Format, Detection) {
-        let is_archive = |info: &FormatInfo| archive::FORMATS.iter().any(|format| format.info().name == info.name);
+    fn choose_format(
+        input: &Input,
+        options: &Options,
+        parent: Option<&Item>,
+    ) -> (&'static dyn Format, Detection) {
+        let is_archive = |info: &FormatInfo| {
+            archive::FORMATS
+                .iter()
+                .any(|format| format.info().name == info.name)
+        };
         let outermost = parent.is_none_or(|parent| parent.info.is_some_and(is_archive));
-        let packed = || archive::FORMATS.iter().any(|format| format.detect(input, &options.media).is_some());
+        let packed = || {
+            archive::FORMATS
+                .iter()
+                .any(|format| format.detect(input, &options.media).is_some())
+        };
         match options.format {
-            Some(format) if outermost && (parent.is_none() || !is_archive(format.info())) && !packed() => {
+            Some(format)
+                if outermost && (parent.is_none() || !is_archive(format.info())) && !packed() =>
+            {
                 return (format, Detection::new(100, "as told by --format"));
             }
             _ => {}
@@ -146,7 +181,9 @@ impl Item {
         let best = media::detect(input, &options.media);
         // Lines of numbers can look like a tape dump, but not in a file that is named as a source.
         if let (Some(_), ..90) = (lang::by_suffix(input.name()), best.1.confidence)
-            && let Some(text) = plain::Text.detect(input, &options.media).filter(|_| input.head().is_ascii())
+            && let Some(text) = plain::Text
+                .detect(input, &options.media)
+                .filter(|_| input.head().is_ascii())
         {
             return (&plain::Text, text);
         }
@@ -156,15 +193,33 @@ impl Item {
         }
     }
 
-    pub(crate) fn identify(input: Input, options: Arc<Options>, parent: Option<Arc<Item>>) -> Result<Self, Error> {
+    pub(crate) fn identify(
+        input: Input,
+        options: Arc<Options>,
+        parent: Option<Arc<Item>>,
+    ) -> Result<Self, Error> {
         let (format, detection) = Self::choose_format(&input, &options, parent.as_deref());
-        let named_stored = detection.confidence == 0 || format.info().name == StoredForm.info().name;
+        let named_stored =
+            detection.confidence == 0 || format.info().name == StoredForm.info().name;
         let (info, medium) = match options.language.filter(|_| named_stored) {
-            Some(language) => (StoredForm.info(), StoredForm::open_as(language, &input, &options.media)?),
+            Some(language) => (
+                StoredForm.info(),
+                StoredForm::open_as(language, &input, &options.media)?,
+            ),
             None => (format.info(), format.open(&input, &options.media)?),
         };
-        let item = Self::new(input.name(), Some(info), detection.evidence, medium, options);
-        Ok(Self { input: Some(input), parent, ..item })
+        let item = Self::new(
+            input.name(),
+            Some(info),
+            detection.evidence,
+            medium,
+            options,
+        );
+        Ok(Self {
+            input: Some(input),
+            parent,
+            ..item
+        })
     }
 
     fn unwrapped(mut self) -> Result<Self, Error> {
@@ -179,23 +234,41 @@ impl Item {
     }
 
     /// As [`Self::identify`], but a file that its format refuses is kept as bytes, with the refusal as a finding.
-    fn identify_or_keep(input: Input, options: Arc<Options>, parent: Option<Arc<Item>>) -> Result<Self, Error> {
+    fn identify_or_keep(
+        input: Input,
+        options: Arc<Options>,
+        parent: Option<Arc<Item>>,
+    ) -> Result<Self, Error> {
         Self::identify(input.clone(), options.clone(), parent.clone()).or_else(|error| {
             let (format, detection) = Self::choose_format(&input, &options, parent.as_deref());
-            let item =
-                Self::new(input.name(), Some(format.info()), detection.evidence, Arc::new(input.clone()), options);
+            let item = Self::new(
+                input.name(),
+                Some(format.info()),
+                detection.evidence,
+                Arc::new(input.clone()),
+                options,
+            );
             let member_findings = if let Error::Io { .. } = error {
                 return Err(error);
             } else {
                 [error.into_finding()].into_iter().collect()
             };
-            Ok(Self { input: Some(input), parent, member_findings, ..item })
+            Ok(Self {
+                input: Some(input),
+                parent,
+                member_findings,
+                ..item
+            })
         })
     }
 
     /// For a collection: gzip stays a container of its own, and nothing readable is refused.
     pub(super) fn open_or_keep(path: &Path, name: &str, options: &Options) -> Result<Self, Error> {
-        Self::identify_or_keep(Input::from_file(name, path).map_err(Error::io(path))?, Arc::new(options.clone()), None)
+        Self::identify_or_keep(
+            Input::from_file(name, path).map_err(Error::io(path))?,
+            Arc::new(options.clone()),
+            None,
+        )
     }
 
     pub(super) fn open_member_or_keep(&self, member: &Member) -> Result<Self, Error> {
@@ -210,7 +283,9 @@ impl Item {
         let limit = self.options.media.settings.limit(&MAX_DEPTH)?;
         if self.ancestors().count() as u64 >= limit {
             let message = format!("containers are nested more than {limit} deep");
-            return Err(Finding::error(Position::Whole, message).with_help(MAX_DEPTH.advice()).into());
+            return Err(Finding::error(Position::Whole, message)
+                .with_help(MAX_DEPTH.advice())
+                .into());
         }
         let (parent, options) = (Some(Arc::new(self.clone())), self.options.clone());
         let mut member_findings = member.findings.clone();
@@ -222,13 +297,26 @@ impl Item {
                 identify(input, options, parent)?
             }
             Content::Opened(medium) => {
-                let item =
-                    Self::new(&member.name, None, format!("listed so in the {}", self.title), medium.clone(), options);
-                Self { title: member.kind.clone(), parent, ..item }
+                let item = Self::new(
+                    &member.name,
+                    None,
+                    format!("listed so in the {}", self.title),
+                    medium.clone(),
+                    options,
+                );
+                Self {
+                    title: member.kind.clone(),
+                    parent,
+                    ..item
+                }
             }
         };
         member_findings.append(item.member_findings.clone());
-        Ok(Self { name: member.name.clone(), member_findings, ..item })
+        Ok(Self {
+            name: member.name.clone(),
+            member_findings,
+            ..item
+        })
     }
 
     /// The format's name, as `--format` takes it. For a file on a disk or tape, its kind.
@@ -238,13 +326,22 @@ impl Item {
 
     /// The names of the members; none unless this is a container.
     pub fn member_names(&self) -> Vec<String> {
-        self.medium.members().unwrap_or_default().iter().map(|member| member.name.clone()).collect()
+        self.medium
+            .members()
+            .unwrap_or_default()
+            .iter()
+            .map(|member| member.name.clone())
+            .collect()
     }
 
     fn name_a_member(&self, cause: &str) -> Error {
         let names = self.member_names();
         let shown = names[..names.len().min(12)].join(", ");
-        let more = if names.len() > 12 { ", ... (see `lochwerk ls`)" } else { "" };
+        let more = if names.len() > 12 {
+            ", ... (see `lochwerk ls`)"
+        } else {
+            ""
+        };
         Error::Usage(match self.medium.members() {
             Some([]) | None => format!("{} has no members", self.name),
             Some(_) => format!("{}: {cause}; its members are {shown}{more}", self.name),
@@ -258,10 +355,19 @@ impl Item {
             &|member| member.name == name,
             &|member| member.aliases.iter().any(|alias| alias == name),
             &|member| member.name.eq_ignore_ascii_case(name),
-            &|member| member.aliases.iter().any(|alias| alias.eq_ignore_ascii_case(name)),
+            &|member| {
+                member
+                    .aliases
+                    .iter()
+                    .any(|alias| alias.eq_ignore_ascii_case(name))
+            },
         ];
         for test in tests {
-            match members.iter().filter(|member| test(member)).collect::<Vec<_>>()[..] {
+            match members
+                .iter()
+                .filter(|member| test(member))
+                .collect::<Vec<_>>()[..]
+            {
                 [] => {}
                 [member] => return self.open_member(member)?.unwrapped(),
                 _ => return Err(self.name_a_member(&format!("`{name}` fits several members"))),
@@ -288,7 +394,12 @@ impl Item {
         if known.is_empty() {
             findings = theirs
         } else {
-            findings.extend(theirs.into_vec().into_iter().filter(|finding| !known.contains(finding)))
+            findings.extend(
+                theirs
+                    .into_vec()
+                    .into_iter()
+                    .filter(|finding| !known.contains(finding)),
+            )
         }
         findings
     }

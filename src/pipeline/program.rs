@@ -20,7 +20,8 @@ struct Sample(Vec<u8>);
 
 impl Write for Sample {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.extend_from_slice(&bytes[..bytes.len().min(DETECTION_SAMPLE - self.0.len())]);
+        self.0
+            .extend_from_slice(&bytes[..bytes.len().min(DETECTION_SAMPLE - self.0.len())]);
         Ok(bytes.len())
     }
 
@@ -57,19 +58,25 @@ impl Item {
     /// The language of this item, whose text begins with `text`, and the evidence for it.
     pub(crate) fn language(&self, text: &str) -> Option<Recognised> {
         if let Some(stored) = self.medium.stored_program() {
-            return Some((lang::find(stored.language)?, Detection::new(100, "its stored form")));
+            return Some((
+                lang::find(stored.language)?,
+                Detection::new(100, "its stored form"),
+            ));
         }
         if let Some(language) = self.options.language {
             return Some((language, Detection::new(100, "as told by --lang")));
         }
         let sample = &text[..text.floor_char_boundary(DETECTION_SAMPLE)];
-        let judged = LANGUAGES.iter().filter_map(|&language| Some((language, language.detect(sample)?)));
+        let judged = LANGUAGES
+            .iter()
+            .filter_map(|&language| Some((language, language.detect(sample)?)));
         judged.max_by_key(|(_, detection)| detection.confidence)
     }
 
     /// Reads the item through, for its language and its findings.
     pub(crate) fn examine(&self) -> Result<(Option<Recognised>, Vec<Finding>), Error> {
-        if !self.offers(View::Text) || !self.medium.holds_text() || self.medium.members().is_some() {
+        if !self.offers(View::Text) || !self.medium.holds_text() || self.medium.members().is_some()
+        {
             return Ok((None, self.findings().into_vec()));
         }
         let mut sample = Sample(Vec::new());
@@ -79,12 +86,19 @@ impl Item {
 
     /// A container stands for its only member, or else for its only stored program.
     fn runnable(&self) -> Result<Item, Error> {
-        let members = self.medium.members().filter(|_| self.medium.stored_program().is_none());
-        let Some(members) = members else { return Ok(self.clone()) };
+        let members = self
+            .medium
+            .members()
+            .filter(|_| self.medium.stored_program().is_none());
+        let Some(members) = members else {
+            return Ok(self.clone());
+        };
         if let [member] = members {
             return self.open_member(member)?.runnable();
         }
-        let opened = members.iter().filter_map(|member| self.open_member(member).ok());
+        let opened = members
+            .iter()
+            .filter_map(|member| self.open_member(member).ok());
         let mut programs = opened.filter(|item| item.medium.stored_program().is_some());
         match (programs.next(), programs.next()) {
             (Some(program), None) => Ok(program),
@@ -103,17 +117,33 @@ impl Item {
         }
         let (text, findings) = item.text()?;
         let stored = item.medium.stored_program().map(|stored| stored.bytes);
-        let by_suffix = lang::by_any_suffix(&item.name).filter(|_| stored.is_none() && item.options.language.is_none());
-        let language = by_suffix.or_else(|| Some(item.language(&text)?.0)).ok_or_else(|| {
-            let names: Vec<_> = LANGUAGES.iter().map(|language| language.info().name).collect();
-            Error::Usage(format!(
-                "{}: the language is not recognised; name it with --lang ({})",
-                item.name,
-                names.join(", ")
-            ))
-        })?;
-        let source = Source { name: item.name.clone(), text, from_cards: item.medium.has_card_images(), stored };
-        Ok(Program { item, language, source, findings })
+        let by_suffix = lang::by_any_suffix(&item.name)
+            .filter(|_| stored.is_none() && item.options.language.is_none());
+        let language = by_suffix
+            .or_else(|| Some(item.language(&text)?.0))
+            .ok_or_else(|| {
+                let names: Vec<_> = LANGUAGES
+                    .iter()
+                    .map(|language| language.info().name)
+                    .collect();
+                Error::Usage(format!(
+                    "{}: the language is not recognised; name it with --lang ({})",
+                    item.name,
+                    names.join(", ")
+                ))
+            })?;
+        let source = Source {
+            name: item.name.clone(),
+            text,
+            from_cards: item.medium.has_card_images(),
+            stored,
+        };
+        Ok(Program {
+            item,
+            language,
+            source,
+            findings,
+        })
     }
 
     /// Translates the program and writes one stage, such as `protocol`. Returns the findings.
@@ -136,9 +166,19 @@ impl Item {
     /// assert!(String::from_utf8_lossy(&printed).contains("42"));
     /// # Ok::<(), lochwerk::Error>(())
     /// ```
-    pub fn run(&self, input: Option<&str>, out: &mut (dyn Write + Send)) -> Result<Vec<Finding>, Error> {
+    pub fn run(
+        &self,
+        input: Option<&str>,
+        out: &mut (dyn Write + Send),
+    ) -> Result<Vec<Finding>, Error> {
         let mut program = self.program()?;
-        let run = program.run(RunRequest { input, ..RunRequest::default() }, out)?;
+        let run = program.run(
+            RunRequest {
+                input,
+                ..RunRequest::default()
+            },
+            out,
+        )?;
         program.findings.append(run.outcome.findings);
         Ok(program.findings.into_vec())
     }
@@ -155,7 +195,9 @@ impl Write for Rationed<'_> {
         if self.left == 0 && !bytes.is_empty() {
             return Err(io::ErrorKind::QuotaExceeded.into());
         }
-        let written = self.out.write(&bytes[..(bytes.len() as u64).min(self.left) as usize])?;
+        let written = self
+            .out
+            .write(&bytes[..(bytes.len() as u64).min(self.left) as usize])?;
         self.left -= written as u64;
         Ok(written)
     }
@@ -173,12 +215,23 @@ impl Program {
     /// Front ends recurse, so the stack must follow the nesting limit.
     fn on_deep_stack<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
         let levels = usize::try_from(self.settings().limit(&MAX_NESTING)?).unwrap_or(usize::MAX);
-        let stack = levels.saturating_mul(STACK_PER_LEVEL).saturating_add(STACK_BASE).min(isize::MAX as usize / 2);
+        let stack = levels
+            .saturating_mul(STACK_PER_LEVEL)
+            .saturating_add(STACK_BASE)
+            .min(isize::MAX as usize / 2);
         std::thread::scope(|scope| {
-            let no_room =
-                |error| Error::Usage(format!("no room for the stack that --max-nesting {levels} needs: {error}"));
-            let thread = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, work).map_err(no_room)?;
-            Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            let no_room = |error| {
+                Error::Usage(format!(
+                    "no room for the stack that --max-nesting {levels} needs: {error}"
+                ))
+            };
+            let thread = std::thread::Builder::new()
+                .stack_size(stack)
+                .spawn_scoped(scope, work)
+                .map_err(no_room)?;
+            Ok(thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
 
@@ -210,10 +263,16 @@ impl Program {
             wants_screen: request.wants_screen,
             wants_stages: request.wants_stages,
         };
-        let outcome = match self.on_deep_stack(|| self.language.run(&self.source, self.settings(), &mut console))? {
+        let outcome = match self.on_deep_stack(|| {
+            self.language
+                .run(&self.source, self.settings(), &mut console)
+        })? {
             Err(LanguageError::Io(error)) => {
                 let finding = lang::at_output_limit(error).map_err(LanguageError::Io)?;
-                Outcome { findings: Findings::from_iter([finding]), ..Outcome::default() }
+                Outcome {
+                    findings: Findings::from_iter([finding]),
+                    ..Outcome::default()
+                }
             }
             outcome => outcome?,
         };
@@ -223,7 +282,12 @@ impl Program {
     /// The steps from the outermost file to the source text.
     pub fn chain(&self) -> Result<Vec<Step>, Error> {
         let mut steps = self.item.chain()?;
-        let code = self.item.medium.codepage().map(|code| format!(", from {code}")).unwrap_or_default();
+        let code = self
+            .item
+            .medium
+            .codepage()
+            .map(|code| format!(", from {code}"))
+            .unwrap_or_default();
         steps.push(Step::new(
             "decode",
             format!("{} source{code}", self.language.info().title),

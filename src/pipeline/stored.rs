@@ -5,12 +5,16 @@ use std::sync::Arc;
 
 use crate::finding::{Detection, Findings};
 use crate::lang::{LANGUAGES, Language};
-use crate::media::{Format, FormatInfo, Input, MediaError, MediaOptions, Medium, StoredProgram, View};
+use crate::media::{
+    Format, FormatInfo, Input, MediaError, MediaOptions, Medium, StoredProgram, View,
+};
 
 pub(super) struct StoredForm;
 
 fn best_language(input: &Input) -> Option<(&'static dyn Language, Detection)> {
-    let judged = LANGUAGES.iter().filter_map(|&language| Some((language, language.detect_stored(input.head())?)));
+    let judged = LANGUAGES
+        .iter()
+        .filter_map(|&language| Some((language, language.detect_stored(input.head())?)));
     judged.max_by_key(|(_, detection)| detection.confidence)
 }
 
@@ -20,7 +24,10 @@ impl StoredForm {
         input: &Input,
         options: &MediaOptions,
     ) -> Result<Arc<dyn Medium>, MediaError> {
-        Ok(Arc::new(StoredProgram { language: language.info().name, bytes: input.bytes(&options.settings)?.into() }))
+        Ok(Arc::new(StoredProgram {
+            language: language.info().name,
+            bytes: input.bytes(&options.settings)?.into(),
+        }))
     }
 }
 
@@ -40,8 +47,11 @@ impl Format for StoredForm {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        let unknown =
-            || MediaError::Usage("no language recognises this as its stored form; name one with --lang".to_owned());
+        let unknown = || {
+            MediaError::Usage(
+                "no language recognises this as its stored form; name one with --lang".to_owned(),
+            )
+        };
         Self::open_as(best_language(input).ok_or_else(unknown)?.0, input, options)
     }
 }

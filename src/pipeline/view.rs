@@ -14,13 +14,16 @@ impl Item {
 
     /// The bytes that make up this item: a file as it is, a member as its container gives it.
     pub(crate) fn write_payload(&self, out: &mut dyn Write) -> Result<Findings, Error> {
-        let Some(input) = &self.input else { return self.write(View::Raw, out) };
+        let Some(input) = &self.input else {
+            return self.write(View::Raw, out);
+        };
         io::copy(&mut input.reader()?, out)?;
         Ok(Findings::default())
     }
 
     pub(crate) fn offers(&self, view: View) -> bool {
-        self.medium.views().contains(&view) || view == View::Text && self.medium.stored_program().is_some()
+        self.medium.views().contains(&view)
+            || view == View::Text && self.medium.stored_program().is_some()
     }
 
     /// Text if there is any. Unknown bytes are refused as text, not poured onto a terminal.
@@ -44,23 +47,31 @@ impl Item {
     pub(crate) fn write(&self, view: View, out: &mut dyn Write) -> Result<Findings, Error> {
         let mut findings = Findings::default();
         let stored = self.medium.stored_program().filter(|_| view == View::Text);
-        if let Some((language, stored)) = stored.and_then(|stored| Some((lang::find(stored.language)?, stored))) {
+        if let Some((language, stored)) =
+            stored.and_then(|stored| Some((lang::find(stored.language)?, stored)))
+        {
             let listing = language.list_stored(&stored.bytes, &self.options.media.settings)?;
             out.write_all(&listing.bytes)?;
             return Ok(listing.findings);
         }
         match (view, &self.input) {
-            _ if self.medium.views().contains(&view) => self.medium.write(view, out, &mut findings)?,
+            _ if self.medium.views().contains(&view) => {
+                self.medium.write(view, out, &mut findings)?
+            }
             (View::Raw, Some(input)) => drop(io::copy(&mut input.reader()?, out)?),
             (View::Hex, _) => {
                 let mut lines = HexLines { out, column: 0 };
                 findings = self.write(View::Raw, &mut lines)?;
-                lines.out.write_all(if lines.column > 0 { b"\n" } else { b"" })?;
+                lines
+                    .out
+                    .write_all(if lines.column > 0 { b"\n" } else { b"" })?;
             }
             _ if self.is_unknown() => {
                 let finding = Finding::error(Position::Whole, "no known format fits this file");
                 return Err(finding
-                    .with_help("name one with --format or --codepage, or take the bytes with --as raw")
+                    .with_help(
+                        "name one with --format or --codepage, or take the bytes with --as raw",
+                    )
                     .into());
             }
             _ => {
@@ -79,7 +90,8 @@ impl Item {
         let (mut bytes, mut findings) = (Vec::new(), self.findings());
         findings.append(self.write(View::Text, &mut bytes)?);
         Ok((
-            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
+            String::from_utf8(bytes)
+                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
             findings,
         ))
     }
@@ -95,7 +107,11 @@ impl Write for HexLines<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         for byte in bytes {
             self.column = (self.column + 1) % 16;
-            write!(self.out, "{byte:02x}{}", if self.column == 0 { "\n" } else { "" })?;
+            write!(
+                self.out,
+                "{byte:02x}{}",
+                if self.column == 0 { "\n" } else { "" }
+            )?;
         }
         Ok(bytes.len())
     }

@@ -19,29 +19,57 @@ pub(crate) const RESULTS: &str = "results.json";
 pub(crate) const NAMES: [&str; 3] = ["report.html", "results.csv", RESULTS];
 
 fn lines<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<String> {
-    findings.into_iter().map(|finding| printable(&finding.to_string()).into_owned()).collect()
+    findings
+        .into_iter()
+        .map(|finding| printable(&finding.to_string()).into_owned())
+        .collect()
 }
 
 fn rests_on_conjecture(case: &CaseResult) -> bool {
-    case.findings.iter().any(|finding| finding.severity == Severity::Conjecture)
+    case.findings
+        .iter()
+        .any(|finding| finding.severity == Severity::Conjecture)
 }
 
 /// A listing cannot pass if its case failed.
 pub(crate) fn verdict_of(case: &CaseResult, comparison: &Comparison) -> Verdict {
-    if case.failed { Verdict::Failed } else { comparison.verdict }
+    if case.failed {
+        Verdict::Failed
+    } else {
+        comparison.verdict
+    }
 }
 
 /// A row for each listing, and one for a case that got to none.
 pub(crate) fn table(cases: &[CaseResult], with_chain: bool) -> Table {
-    let mut table =
-        Table::new(&["case", "title", "listing", "of", "origin", "verdict", "lines", "errata", "differing_lines"]);
+    let mut table = Table::new(&[
+        "case",
+        "title",
+        "listing",
+        "of",
+        "origin",
+        "verdict",
+        "lines",
+        "errata",
+        "differing_lines",
+    ]);
     for case in cases {
-        let comparisons = case.comparisons.iter().map(Some).chain(case.comparisons.is_empty().then_some(None));
+        let comparisons = case
+            .comparisons
+            .iter()
+            .map(Some)
+            .chain(case.comparisons.is_empty().then_some(None));
         for comparison in comparisons {
-            let mut row: Row = vec![("case", case.name.as_str().into()), ("title", case.title.as_str().into())];
+            let mut row: Row = vec![
+                ("case", case.name.as_str().into()),
+                ("title", case.title.as_str().into()),
+            ];
             row.push((
                 "verdict",
-                comparison.map_or(Verdict::Failed, |comparison| verdict_of(case, comparison)).to_string().into(),
+                comparison
+                    .map_or(Verdict::Failed, |comparison| verdict_of(case, comparison))
+                    .to_string()
+                    .into(),
             ));
             if let Some(comparison) = comparison {
                 row.extend([
@@ -49,16 +77,44 @@ pub(crate) fn table(cases: &[CaseResult], with_chain: bool) -> Table {
                     ("of", comparison.of.as_str().into()),
                     ("origin", comparison.origin.name().into()),
                     ("lines", comparison.lines.into()),
-                    ("errata", comparison.errata.iter().filter(|erratum| erratum.needed).count().into()),
+                    (
+                        "errata",
+                        comparison
+                            .errata
+                            .iter()
+                            .filter(|erratum| erratum.needed)
+                            .count()
+                            .into(),
+                    ),
                     ("differing_lines", comparison.differences().count().into()),
                     ("spacing", comparison.spacing.name().into()),
-                    ("listing_sha256", comparison.sources.first().map(|step| step.sha256.as_str()).into()),
-                    ("result_sha256", comparison.result.as_ref().map(|(step, _)| step.sha256.as_str()).into()),
+                    (
+                        "listing_sha256",
+                        comparison
+                            .sources
+                            .first()
+                            .map(|step| step.sha256.as_str())
+                            .into(),
+                    ),
+                    (
+                        "result_sha256",
+                        comparison
+                            .result
+                            .as_ref()
+                            .map(|(step, _)| step.sha256.as_str())
+                            .into(),
+                    ),
                 ]);
             }
-            let findings =
-                case.findings.iter().chain(comparison.into_iter().flat_map(|comparison| &comparison.findings));
-            row.extend([("conjecture", rests_on_conjecture(case).into()), ("findings", lines(findings).into())]);
+            let findings = case.findings.iter().chain(
+                comparison
+                    .into_iter()
+                    .flat_map(|comparison| &comparison.findings),
+            );
+            row.extend([
+                ("conjecture", rests_on_conjecture(case).into()),
+                ("findings", lines(findings).into()),
+            ]);
             row.extend(with_chain.then(|| ("chain", json!(case.chain))));
             table.push(row);
         }
@@ -71,7 +127,14 @@ fn verdict_context(verdict: Verdict) -> Value {
 }
 
 fn steps_context<'a>(steps: impl Iterator<Item = &'a Step>) -> Value {
-    json!(steps.map(|step| Step { detail: printable(&step.detail).into_owned(), ..step.clone() }).collect::<Vec<_>>())
+    json!(
+        steps
+            .map(|step| Step {
+                detail: printable(&step.detail).into_owned(),
+                ..step.clone()
+            })
+            .collect::<Vec<_>>()
+    )
 }
 
 fn html(cases: &[CaseResult], date: String) -> io::Result<String> {
@@ -92,7 +155,11 @@ fn html(cases: &[CaseResult], date: String) -> io::Result<String> {
         })
     };
     let tally = |origin: Origin| {
-        let all = cases.iter().flat_map(|case| case.comparisons.iter().map(move |comparison| (case, comparison)));
+        let all = cases.iter().flat_map(|case| {
+            case.comparisons
+                .iter()
+                .map(move |comparison| (case, comparison))
+        });
         let passes: Vec<bool> = all
             .filter(|(_, comparison)| comparison.origin == origin)
             .map(|(case, comparison)| verdict_of(case, comparison).passes())
@@ -114,25 +181,51 @@ struct Evidence {
 
 impl Evidence {
     /// A step whose result is not in the bag is known by its digest alone.
-    fn gather(case: &CaseResult, folder: &mut Folder, names: &mut HostNames) -> Result<Self, Error> {
-        let home = names.file("cases/", case.name.rsplit('/').find(|part| !part.is_empty()).unwrap_or_default()) + "/";
+    fn gather(
+        case: &CaseResult,
+        folder: &mut Folder,
+        names: &mut HostNames,
+    ) -> Result<Self, Error> {
+        let home = names.file(
+            "cases/",
+            case.name
+                .rsplit('/')
+                .find(|part| !part.is_empty())
+                .unwrap_or_default(),
+        ) + "/";
         let (mut objects, mut seen) = (Vec::new(), std::collections::HashSet::new());
-        for (name, path) in case.files.iter().filter(|(name, path)| path.is_file() && seen.insert(name)) {
+        for (name, path) in case
+            .files
+            .iter()
+            .filter(|(name, path)| path.is_file() && seen.insert(name))
+        {
             // The case's own names are kept where they are harmless, so that it can be verified again from the bag.
             let mut file = std::fs::File::open(path).map_err(Error::io(path))?;
-            objects.push(folder.write(&names.path(&home, name), |out| io::copy(&mut file, out).map(drop))?);
+            objects.push(folder.write(&names.path(&home, name), |out| {
+                io::copy(&mut file, out).map(drop)
+            })?);
         }
-        for (comparison, (_, bytes)) in
-            case.comparisons.iter().filter_map(|comparison| Some((comparison, comparison.result.as_ref()?)))
+        for (comparison, (_, bytes)) in case
+            .comparisons
+            .iter()
+            .filter_map(|comparison| Some((comparison, comparison.result.as_ref()?)))
         {
-            objects.push(
-                folder.write(&names.path(&home, &format!("emulated/{}", comparison.of)), |out| out.write_all(bytes))?,
-            );
+            objects.push(folder.write(
+                &names.path(&home, &format!("emulated/{}", comparison.of)),
+                |out| out.write_all(bytes),
+            )?);
         }
-        let mut objects: Vec<_> = objects.into_iter().map(|file| (file.path, file.size, file.sha256)).collect();
+        let mut objects: Vec<_> = objects
+            .into_iter()
+            .map(|file| (file.path, file.size, file.sha256))
+            .collect();
         for (number, step) in (1..).zip(&case.chain) {
             if objects.iter().all(|object| object.2 != step.sha256) {
-                objects.push((format!("{home}#step-{number}"), step.size, step.sha256.clone()));
+                objects.push((
+                    format!("{home}#step-{number}"),
+                    step.size,
+                    step.sha256.clone(),
+                ));
             }
         }
         Ok(Self { objects })
@@ -150,7 +243,10 @@ impl Evidence {
         let (mut sources, notes) = (Vec::new(), lines(&case.findings));
         let outcome = if case.failed { "failure" } else { "success" };
         for step in &case.chain {
-            let (own, detail) = (self.identifier(step), format!("{}: {}", step.action, step.detail));
+            let (own, detail) = (
+                self.identifier(step),
+                format!("{}: {}", step.action, step.detail),
+            );
             let event = |kind, sources, result| Event {
                 kind,
                 detail: &detail,
@@ -164,13 +260,24 @@ impl Evidence {
                 "extract" => premis.event(&event("unpacking", &sources, Some(own)))?,
                 "decode" => premis.event(&event("normalization", &sources, Some(own)))?,
                 "compile" => premis.event(&event("compiling", &sources, Some(own)))?,
-                _ => premis.event(&Event { outcome, notes: &notes, ..event("execution", &sources, Some(own)) })?,
+                _ => premis.event(&Event {
+                    outcome,
+                    notes: &notes,
+                    ..event("execution", &sources, Some(own))
+                })?,
             }
-            sources.truncate(if step.action == "read" { sources.len() } else { 0 });
+            sources.truncate(if step.action == "read" {
+                sources.len()
+            } else {
+                0
+            });
             sources.push(own);
         }
         for comparison in &case.comparisons {
-            let steps = comparison.sources.iter().chain(comparison.result.iter().map(|(step, _)| step));
+            let steps = comparison
+                .sources
+                .iter()
+                .chain(comparison.result.iter().map(|(step, _)| step));
             let sources: Vec<_> = steps.map(|step| self.identifier(step)).collect();
             let detail = format!(
                 "the {} compared with {}, a listing of {} origin",
@@ -204,13 +311,17 @@ impl Evidence {
 
 pub(crate) fn write(cases: &[CaseResult], folder: &mut Folder) -> Result<(), Error> {
     let time = folder.time;
-    folder.write(NAMES[0], |out| out.write_all(html(cases, time.strftime("%Y-%m-%d").to_string())?.as_bytes()))?;
+    folder.write(NAMES[0], |out| {
+        out.write_all(html(cases, time.strftime("%Y-%m-%d").to_string())?.as_bytes())
+    })?;
     folder.write(NAMES[1], |out| table(cases, false).write(Style::Csv, out))?;
     let results = folder.write(RESULTS, |out| table(cases, true).write(Style::Json, out))?;
     if folder.is_bag {
         let mut names = HostNames::default();
-        let evidence =
-            cases.iter().map(|case| Evidence::gather(case, folder, &mut names)).collect::<Result<Vec<_>, _>>()?;
+        let evidence = cases
+            .iter()
+            .map(|case| Evidence::gather(case, folder, &mut names))
+            .collect::<Result<Vec<_>, _>>()?;
         folder.write(PREMIS_FILE, |out| {
             let mut premis = Premis::begin(out, time)?;
             premis.object(&Object {
@@ -220,10 +331,20 @@ pub(crate) fn write(cases: &[CaseResult], folder: &mut Folder) -> Result<(), Err
                 format: "JSON",
                 pronom: "",
             })?;
-            for (identifier, size, sha256) in evidence.iter().flat_map(|evidence| &evidence.objects) {
-                premis.object(&Object { identifier, size: *size, sha256, format: "", pronom: "" })?;
+            for (identifier, size, sha256) in evidence.iter().flat_map(|evidence| &evidence.objects)
+            {
+                premis.object(&Object {
+                    identifier,
+                    size: *size,
+                    sha256,
+                    format: "",
+                    pronom: "",
+                })?;
             }
-            evidence.iter().zip(cases).try_for_each(|(evidence, case)| evidence.events(case, &mut premis))?;
+            evidence
+                .iter()
+                .zip(cases)
+                .try_for_each(|(evidence, case)| evidence.events(case, &mut premis))?;
             premis.end()
         })?;
     }
@@ -233,14 +354,25 @@ pub(crate) fn write(cases: &[CaseResult], folder: &mut Folder) -> Result<(), Err
 /// An errata file with one more column, `kind`. The reader undoes the guard against formulas.
 pub(crate) fn write_proposal(proposal: &Proposal, out: &mut dyn Write) -> io::Result<()> {
     let guarded = |text: &str| {
-        let is_formula = text.trim_start_matches('\'').trim_start().starts_with(['=', '+', '-', '@']);
+        let is_formula = text
+            .trim_start_matches('\'')
+            .trim_start()
+            .starts_with(['=', '+', '-', '@']);
         format!("{}{text}", if is_formula { "'" } else { "" })
     };
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(["line", "transcribed", "corrected", "reason", "kind"])?;
     for (kind, erratum) in &proposal.errata {
-        let texts = [&erratum.transcribed, &erratum.corrected, &erratum.reason].map(|text| guarded(text));
-        writer.write_record([&[erratum.line.to_string()][..], &texts, &[kind.name().to_owned()]].concat())?;
+        let texts =
+            [&erratum.transcribed, &erratum.corrected, &erratum.reason].map(|text| guarded(text));
+        writer.write_record(
+            [
+                &[erratum.line.to_string()][..],
+                &texts,
+                &[kind.name().to_owned()],
+            ]
+            .concat(),
+        )?;
     }
     writer.flush()
 }

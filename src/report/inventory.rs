@@ -43,7 +43,11 @@ struct Entry<'a> {
 }
 
 fn full_name(source: &str, record: &Record) -> String {
-    if record.parent.is_none() { source.to_owned() } else { format!("{source}/{}", record.member) }
+    if record.parent.is_none() {
+        source.to_owned()
+    } else {
+        format!("{source}/{}", record.member)
+    }
 }
 
 fn path(file: &Option<Written>) -> &str {
@@ -55,7 +59,11 @@ impl Entry<'_> {
     fn cells(&self) -> [std::borrow::Cow<'_, str>; 19] {
         let record = self.record;
         let (size, findings) = (
-            if record.sha256.is_empty() { String::new() } else { record.size.to_string() },
+            if record.sha256.is_empty() {
+                String::new()
+            } else {
+                record.size.to_string()
+            },
             record.findings.join("; "),
         );
         let texts = [
@@ -78,9 +86,32 @@ impl Entry<'_> {
             self.original.map_or("", |original| &original.1),
         ];
         let [k, l, m, n] = later.map(Into::into);
-        let (sha256, swhid, status) =
-            (record.sha256.as_str().into(), record.swhid.as_str().into(), record.condition.name().into());
-        [a, b, c, d, e, f, g, h, i, j, size.into(), sha256, swhid, status, findings.into(), k, l, m, n]
+        let (sha256, swhid, status) = (
+            record.sha256.as_str().into(),
+            record.swhid.as_str().into(),
+            record.condition.name().into(),
+        );
+        [
+            a,
+            b,
+            c,
+            d,
+            e,
+            f,
+            g,
+            h,
+            i,
+            j,
+            size.into(),
+            sha256,
+            swhid,
+            status,
+            findings.into(),
+            k,
+            l,
+            m,
+            n,
+        ]
     }
 
     fn write_csv(&self, out: &mut csv::Writer<&mut dyn Write>) -> io::Result<()> {
@@ -104,8 +135,16 @@ impl Entry<'_> {
     /// The order is that of `collection.js`.
     fn write_for_page(&self, out: &mut dyn Write) -> io::Result<()> {
         let record = self.record;
-        let name = if record.parent.is_some() { &record.name } else { self.source };
-        let findings: Vec<_> = record.findings.iter().map(|finding| printable(finding)).collect();
+        let name = if record.parent.is_some() {
+            &record.name
+        } else {
+            self.source
+        };
+        let findings: Vec<_> = record
+            .findings
+            .iter()
+            .map(|finding| printable(finding))
+            .collect();
         let texts = [
             name,
             &record.format,
@@ -116,11 +155,22 @@ impl Entry<'_> {
             &record.details,
         ]
         .map(printable);
-        let preview: Vec<_> =
-            record.preview.lines().map(|line| printable(&line.replace('\t', " ")).into_owned()).collect();
+        let preview: Vec<_> = record
+            .preview
+            .lines()
+            .map(|line| printable(&line.replace('\t', " ")).into_owned())
+            .collect();
         let files = [&record.payload, &record.readable, &record.picture].map(path);
-        let digests = (&record.sha256, record.readable.as_ref().map_or("", |file| &file.sha256));
-        let numbers = (self.parent, self.original.map(|original| original.0), record.condition as u8, record.size);
+        let digests = (
+            &record.sha256,
+            record.readable.as_ref().map_or("", |file| &file.sha256),
+        );
+        let numbers = (
+            self.parent,
+            self.original.map(|original| original.0),
+            record.condition as u8,
+            record.size,
+        );
         // No `<` may stand inside a script element.
         out.write_all(
             serde_json::to_string(&(numbers, texts, findings, files, digests, preview.join("\n")))?
@@ -130,7 +180,10 @@ impl Entry<'_> {
     }
 }
 
-fn each_entry(conversion: &Conversion, mut visit: impl FnMut(usize, &Entry) -> io::Result<()>) -> io::Result<()> {
+fn each_entry(
+    conversion: &Conversion,
+    mut visit: impl FnMut(usize, &Entry) -> io::Result<()>,
+) -> io::Result<()> {
     let (mut originals, mut first_row) = (HashMap::<Box<str>, (usize, String)>::new(), 0);
     for converted in conversion.results() {
         let Converted { source, records } = converted?;
@@ -138,10 +191,18 @@ fn each_entry(conversion: &Conversion, mut visit: impl FnMut(usize, &Entry) -> i
             let original = originals.get(record.sha256.as_str());
             visit(
                 row,
-                &Entry { source: &source, record, parent: record.parent.map(|parent| first_row + parent), original },
+                &Entry {
+                    source: &source,
+                    record,
+                    parent: record.parent.map(|parent| first_row + parent),
+                    original,
+                },
             )?;
             if original.is_none() && record.size > 0 {
-                originals.insert(record.sha256.as_str().into(), (row, full_name(&source, record)));
+                originals.insert(
+                    record.sha256.as_str().into(),
+                    (row, full_name(&source, record)),
+                );
             }
         }
         first_row += records.len();
@@ -152,10 +213,19 @@ fn each_entry(conversion: &Conversion, mut visit: impl FnMut(usize, &Entry) -> i
 fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> {
     // An item that could not be read has no file in the bag.
     let identifier = |source: &str, record: &Record| {
-        record.payload.as_ref().map_or_else(|| full_name(source, record), |file| file.path.clone())
+        record
+            .payload
+            .as_ref()
+            .map_or_else(|| full_name(source, record), |file| file.path.clone())
     };
     each_entry(conversion, |_, &Entry { source, record, .. }| {
-        let Record { size, sha256, title, pronom, .. } = record;
+        let Record {
+            size,
+            sha256,
+            title,
+            pronom,
+            ..
+        } = record;
         premis.object(&Object {
             identifier: &identifier(source, record),
             size: *size,
@@ -163,11 +233,18 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
             format: title,
             pronom,
         })?;
-        for (file, format, pronom) in
-            [(&record.readable, "UTF-8 text", "x-fmt/111"), (&record.picture, "PNG picture", "")]
-        {
+        for (file, format, pronom) in [
+            (&record.readable, "UTF-8 text", "x-fmt/111"),
+            (&record.picture, "PNG picture", ""),
+        ] {
             file.iter().try_for_each(|file| {
-                premis.object(&Object { identifier: &file.path, size: file.size, sha256: &file.sha256, format, pronom })
+                premis.object(&Object {
+                    identifier: &file.path,
+                    size: file.size,
+                    sha256: &file.sha256,
+                    format,
+                    pronom,
+                })
             })?;
         }
         Ok(())
@@ -176,7 +253,8 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
         let Converted { source, records } = converted?;
         for record in &records {
             let own = identifier(&source, record);
-            let outcome = ["success", "success", "warning", "failure", "failure"][record.condition as usize];
+            let outcome =
+                ["success", "success", "warning", "failure", "failure"][record.condition as usize];
             let event = Event {
                 kind: "ingestion",
                 detail: &format!("read from {source}"),
@@ -185,7 +263,11 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
                 sources: &[&own],
                 result: None,
             };
-            match record.parent.and_then(|parent| records.get(parent)).map(|container| identifier(&source, container)) {
+            match record
+                .parent
+                .and_then(|parent| records.get(parent))
+                .map(|container| identifier(&source, container))
+            {
                 Some(container) => {
                     let detail = format!("the member named {}", record.name);
                     premis.event(&Event {
@@ -198,8 +280,15 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
                 }
                 None => premis.event(&event)?,
             }
-            let event = Event { notes: &[], ..event };
-            let found = if record.format == "unknown" { "failure" } else { "success" };
+            let event = Event {
+                notes: &[],
+                ..event
+            };
+            let found = if record.format == "unknown" {
+                "failure"
+            } else {
+                "success"
+            };
             premis.event(&Event {
                 kind: "format identification",
                 detail: &format!("{}: {}", record.format, record.evidence),
@@ -208,14 +297,24 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
             })?;
             let decoded = format!(
                 "decoded to UTF-8 from {}",
-                if record.codepage.is_empty() { &record.title } else { &record.codepage }
+                if record.codepage.is_empty() {
+                    &record.title
+                } else {
+                    &record.codepage
+                }
             );
             for (file, kind, detail) in [
                 (&record.readable, "normalization", decoded.as_str()),
                 (&record.picture, "creation", "drawn as a picture"),
             ] {
-                file.iter()
-                    .try_for_each(|file| premis.event(&Event { kind, detail, result: Some(&file.path), ..event }))?;
+                file.iter().try_for_each(|file| {
+                    premis.event(&Event {
+                        kind,
+                        detail,
+                        result: Some(&file.path),
+                        ..event
+                    })
+                })?;
             }
         }
     }
@@ -227,12 +326,20 @@ impl Totals {
 
     fn count(&mut self, entry: &Entry) {
         let record = entry.record;
-        *(if record.parent.is_some() { &mut self.members } else { &mut self.sources }) += 1;
+        *(if record.parent.is_some() {
+            &mut self.members
+        } else {
+            &mut self.sources
+        }) += 1;
         self.conditions[record.condition as usize] += 1;
         self.duplicates += usize::from(entry.original.is_some());
         if record.condition >= Condition::Damaged && self.troubles.len() < Self::MOST_TROUBLES {
-            let finding = record.findings.first().map_or("", |finding| finding.trim_start_matches("error: "));
-            self.troubles.push(format!("{}: {finding}", full_name(entry.source, record)));
+            let finding = record
+                .findings
+                .first()
+                .map_or("", |finding| finding.trim_start_matches("error: "));
+            self.troubles
+                .push(format!("{}: {finding}", full_name(entry.source, record)));
         }
     }
 }
@@ -249,18 +356,22 @@ pub(crate) fn write(conversion: &Conversion, mut folder: Folder) -> Result<Total
         each_entry(conversion, |row, entry| {
             totals.count(entry);
             entry.write_csv(&mut csv)?;
-            objects.write_all(separator(row).as_bytes()).and_then(|()| entry.write_json(&mut objects))?;
-            rows.write_all(separator(row).as_bytes()).and_then(|()| entry.write_for_page(&mut rows))
+            objects
+                .write_all(separator(row).as_bytes())
+                .and_then(|()| entry.write_json(&mut objects))?;
+            rows.write_all(separator(row).as_bytes())
+                .and_then(|()| entry.write_for_page(&mut rows))
         })?;
         csv.flush()
     })?;
-    let enclose = |before: &str, spool: io::BufWriter<std::fs::File>, after: &str, out: &mut dyn Write| {
-        let mut file = spool.into_inner().map_err(io::IntoInnerError::into_error)?;
-        io::Seek::rewind(&mut file)?;
-        out.write_all(before.as_bytes())?;
-        io::copy(&mut file, out)?;
-        out.write_all(after.as_bytes())
-    };
+    let enclose =
+        |before: &str, spool: io::BufWriter<std::fs::File>, after: &str, out: &mut dyn Write| {
+            let mut file = spool.into_inner().map_err(io::IntoInnerError::into_error)?;
+            io::Seek::rewind(&mut file)?;
+            out.write_all(before.as_bytes())?;
+            io::copy(&mut file, out)?;
+            out.write_all(after.as_bytes())
+        };
     folder.write(INVENTORY, |out| enclose("[", objects, "\n]\n", out))?;
     folder.write(NAMES[3], |out| {
         let conditions: Vec<Value> = Condition::ALL
@@ -282,8 +393,16 @@ pub(crate) fn write(conversion: &Conversion, mut folder: Folder) -> Result<Total
         })?;
     }
     let files = |converted: io::Result<Converted>| match converted {
-        Ok(converted) => converted.records.iter().flat_map(Record::files).cloned().map(Ok).collect(),
+        Ok(converted) => converted
+            .records
+            .iter()
+            .flat_map(Record::files)
+            .cloned()
+            .map(Ok)
+            .collect(),
         Err(error) => vec![Err(error)],
     };
-    folder.seal(|| conversion.results().flat_map(files)).map(|()| totals)
+    folder
+        .seal(|| conversion.results().flat_map(files))
+        .map(|()| totals)
 }

@@ -17,7 +17,10 @@ pub(crate) struct OutputFile {
 
 pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
     if !force && path.symlink_metadata().is_ok() {
-        return Err(Error::Usage(format!("{} exists already; --force replaces it", path.display())));
+        return Err(Error::Usage(format!(
+            "{} exists already; --force replaces it",
+            path.display()
+        )));
     }
     Ok(())
 }
@@ -25,7 +28,9 @@ pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
 impl OutputFile {
     pub fn create(path: &Path, force: bool) -> Result<Self, Error> {
         Self::staged_in(
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")),
+            path.parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new(".")),
             path,
             force,
         )
@@ -35,11 +40,15 @@ impl OutputFile {
     pub fn staged_in(folder: &Path, path: &Path, force: bool) -> Result<Self, Error> {
         refuse_existing(path, force)?;
         if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-            return Err(Error::Usage(format!("{} is not a regular file and is not replaced", path.display())));
+            return Err(Error::Usage(format!(
+                "{} is not a regular file and is not replaced",
+                path.display()
+            )));
         }
         // Made like any other file, where `tempfile` would make it private.
-        let file =
-            tempfile::Builder::new().prefix(UNFINISHED_PREFIX).make_in(folder, |path| std::fs::File::create_new(path));
+        let file = tempfile::Builder::new()
+            .prefix(UNFINISHED_PREFIX)
+            .make_in(folder, |path| std::fs::File::create_new(path));
         Ok(Self {
             file: BufWriter::with_capacity(1 << 16, file.map_err(Error::io(path))?),
             path: path.to_owned(),
@@ -48,9 +57,17 @@ impl OutputFile {
     }
 
     pub fn finish(self) -> Result<(), Error> {
-        let file = self.file.into_inner().map_err(|error| Error::io(&self.path)(error.into_error()))?;
-        let kept = if self.force { file.persist(&self.path) } else { file.persist_noclobber(&self.path) };
-        kept.map(drop).map_err(|error| Error::io(&self.path)(error.error))
+        let file = self
+            .file
+            .into_inner()
+            .map_err(|error| Error::io(&self.path)(error.into_error()))?;
+        let kept = if self.force {
+            file.persist(&self.path)
+        } else {
+            file.persist_noclobber(&self.path)
+        };
+        kept.map(drop)
+            .map_err(|error| Error::io(&self.path)(error.error))
     }
 }
 

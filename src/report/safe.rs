@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 fn steers(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+    c.is_control()
+        || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// Spells out control and direction codes, as `\x1B` or `\u{202E}`.
@@ -23,7 +24,11 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 pub(crate) fn cell(text: &str) -> Cow<'_, str> {
     let text = printable(text);
     let is_formula = text.len() > 1 && text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula { format!("'{text}").into() } else { text }
+    if is_formula {
+        format!("'{text}").into()
+    } else {
+        text
+    }
 }
 
 #[cfg(test)]

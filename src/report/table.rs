@@ -28,7 +28,9 @@ struct Object<'a>(&'a Row);
 impl Serialize for Object<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(Some(self.0.len()))?;
-        self.0.iter().try_for_each(|(name, value)| map.serialize_entry(name, value))?;
+        self.0
+            .iter()
+            .try_for_each(|(name, value)| map.serialize_entry(name, value))?;
         map.end()
     }
 }
@@ -45,7 +47,10 @@ fn as_text(value: &Value) -> String {
 impl Table {
     /// These columns come first and stand even if there is no row.
     pub fn new(columns: &[&'static str]) -> Self {
-        Self { columns: columns.to_vec(), rows: Vec::new() }
+        Self {
+            columns: columns.to_vec(),
+            rows: Vec::new(),
+        }
     }
 
     /// Of two cells with one name, the first counts.
@@ -64,17 +69,27 @@ impl Table {
 
     fn lines(&self) -> impl Iterator<Item = Vec<String>> {
         let cell = |row: &Row, column: &str| {
-            row.iter().find(|cell| cell.0 == column).map(|cell| as_text(&cell.1)).unwrap_or_default()
+            row.iter()
+                .find(|cell| cell.0 == column)
+                .map(|cell| as_text(&cell.1))
+                .unwrap_or_default()
         };
         let header = self.columns.iter().map(|&name| name.to_owned()).collect();
-        std::iter::once(header)
-            .chain(self.rows.iter().map(move |row| self.columns.iter().map(|column| cell(row, column)).collect()))
+        std::iter::once(header).chain(self.rows.iter().map(move |row| {
+            self.columns
+                .iter()
+                .map(|column| cell(row, column))
+                .collect()
+        }))
     }
 
     pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
         match style {
             Style::Json => {
-                serde_json::to_writer_pretty(&mut *out, &self.rows.iter().map(Object).collect::<Vec<_>>())?;
+                serde_json::to_writer_pretty(
+                    &mut *out,
+                    &self.rows.iter().map(Object).collect::<Vec<_>>(),
+                )?;
                 writeln!(out)
             }
             Style::Csv => {
@@ -83,19 +98,36 @@ impl Table {
                 for line in self.lines() {
                     writer.write_record(line.iter().map(|text| safe::cell(text).into_owned()))?;
                 }
-                out.write_all(&writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
+                out.write_all(
+                    &writer
+                        .into_inner()
+                        .map_err(csv::IntoInnerError::into_error)?,
+                )
             }
             Style::Aligned => {
                 let lines: Vec<Vec<String>> = self
                     .lines()
-                    .map(|line| line.iter().map(|text| safe::printable(text).into_owned()).collect())
+                    .map(|line| {
+                        line.iter()
+                            .map(|text| safe::printable(text).into_owned())
+                            .collect()
+                    })
                     .collect();
-                let width =
-                    |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(200);
+                let width = |column: usize| {
+                    lines
+                        .iter()
+                        .map(|line| line[column].chars().count())
+                        .max()
+                        .unwrap_or(0)
+                        .min(200)
+                };
                 let widths: Vec<usize> = (0..self.columns.len()).map(width).collect();
                 for line in &lines {
-                    let padded: String =
-                        line.iter().zip(&widths).map(|(text, width)| format!("{text:width$}  ")).collect();
+                    let padded: String = line
+                        .iter()
+                        .zip(&widths)
+                        .map(|(text, width)| format!("{text:width$}  "))
+                        .collect();
                     writeln!(out, "{}", padded.trim_end())?;
                 }
                 Ok(())

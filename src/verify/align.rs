@@ -42,7 +42,11 @@ type Link = (Option<usize>, Option<usize>);
 
 /// The line with each number as `#`, so that a table whose numbers are all off still lines up.
 fn shape(line: &Side) -> String {
-    let mut shape: Vec<char> = line.key.chars().map(|c| if c.is_ascii_digit() { '#' } else { c }).collect();
+    let mut shape: Vec<char> = line
+        .key
+        .chars()
+        .map(|c| if c.is_ascii_digit() { '#' } else { c })
+        .collect();
     shape.dedup_by(|c, before| matches!((*c, *before), ('#', '#') | (' ', ' ')));
     shape.into_iter().collect()
 }
@@ -73,7 +77,9 @@ impl Haystack {
             (_, true) => rest.strip_suffix(&needle).map(str::len),
             _ => rest.find(&needle),
         };
-        self.starts.binary_search(&(self.starts[from] + offset?)).ok()
+        self.starts
+            .binary_search(&(self.starts[from] + offset?))
+            .ok()
     }
 }
 
@@ -103,25 +109,42 @@ fn likeness(first: &str, second: &str) -> usize {
 }
 
 /// Pairs as many of the changed lines as it can, the most alike together.
-fn pair_changed(block: &[Side], old: Range<usize>, output: &[Side], new: Range<usize>, links: &mut Vec<Link>) {
+fn pair_changed(
+    block: &[Side],
+    old: Range<usize>,
+    output: &[Side],
+    new: Range<usize>,
+    links: &mut Vec<Link>,
+) {
     if old.len() == new.len() || old.len() * new.len() > MOST_LIKENESSES {
-        let within = |range: &Range<usize>, step| Some(range.start + step).filter(|at| range.contains(at));
-        return links.extend((0..old.len().max(new.len())).map(|step| (within(&old, step), within(&new, step))));
+        let within =
+            |range: &Range<usize>, step| Some(range.start + step).filter(|at| range.contains(at));
+        return links.extend(
+            (0..old.len().max(new.len())).map(|step| (within(&old, step), within(&new, step))),
+        );
     }
     let mut best = vec![vec![0; new.len() + 1]; old.len() + 1];
     for row in (0..old.len()).rev() {
         for column in (0..new.len()).rev() {
-            let paired =
-                1 + likeness(&block[old.start + row].key, &output[new.start + column].key) + best[row + 1][column + 1];
+            let paired = 1
+                + likeness(&block[old.start + row].key, &output[new.start + column].key)
+                + best[row + 1][column + 1];
             best[row][column] = paired.max(best[row + 1][column]).max(best[row][column + 1]);
         }
     }
     let (mut row, mut column) = (0, 0);
     while row < old.len() || column < new.len() {
         let only_old = row < old.len() && best[row][column] == best[row + 1][column];
-        let only_new = !only_old && column < new.len() && best[row][column] == best[row][column + 1];
-        links.push(((!only_new).then_some(old.start + row), (!only_old).then_some(new.start + column)));
-        (row, column) = (row + usize::from(!only_new), column + usize::from(!only_old));
+        let only_new =
+            !only_old && column < new.len() && best[row][column] == best[row][column + 1];
+        links.push((
+            (!only_new).then_some(old.start + row),
+            (!only_old).then_some(new.start + column),
+        ));
+        (row, column) = (
+            row + usize::from(!only_new),
+            column + usize::from(!only_old),
+        );
     }
 }
 
@@ -135,20 +158,32 @@ struct View<'a> {
 
 impl<'a> View<'a> {
     fn new(output: &'a [Side], key: fn(&Side) -> String) -> Self {
-        let (keys, mut places) = (output.iter().map(key).collect::<Vec<_>>(), HashMap::<_, Vec<_>>::new());
-        keys.iter().enumerate().for_each(|(place, key)| places.entry(key.clone()).or_default().push(place));
-        Self { output, key, keys, places }
+        let (keys, mut places) = (
+            output.iter().map(key).collect::<Vec<_>>(),
+            HashMap::<_, Vec<_>>::new(),
+        );
+        keys.iter()
+            .enumerate()
+            .for_each(|(place, key)| places.entry(key.clone()).or_default().push(place));
+        Self {
+            output,
+            key,
+            keys,
+            places,
+        }
     }
 
     /// Each line votes for the start that would put it on its like.
     fn likely_start(&self, block: &[String], from: usize) -> usize {
         let mut votes = HashMap::<usize, usize>::new();
         for (offset, key) in block.iter().enumerate() {
-            let places =
-                self.places.get(key).map_or(&[][..], |places| &places[places.partition_point(|&place| place < from)..]);
+            let places = self.places.get(key).map_or(&[][..], |places| {
+                &places[places.partition_point(|&place| place < from)..]
+            });
             for place in places.iter().take(MOST_VOTES) {
-                *votes.entry(place.saturating_sub(offset).max(from)).or_default() +=
-                    MOST_VOTES / places.len().min(MOST_VOTES);
+                *votes
+                    .entry(place.saturating_sub(offset).max(from))
+                    .or_default() += MOST_VOTES / places.len().min(MOST_VOTES);
             }
         }
         votes
@@ -160,27 +195,55 @@ impl<'a> View<'a> {
     fn links(&self, block: &[Side], from: usize, (at_start, at_end): (bool, bool)) -> Vec<Link> {
         let keys: Vec<String> = block.iter().map(self.key).collect();
         let (likely, slack) = (self.likely_start(&keys, from), 3 + block.len() / 20);
-        let first = if at_start { from } else { likely.saturating_sub(slack).max(from) };
-        let window = first..if at_end { self.keys.len() } else { (likely + block.len() + slack).min(self.keys.len()) };
+        let first = if at_start {
+            from
+        } else {
+            likely.saturating_sub(slack).max(from)
+        };
+        let window = first..if at_end {
+            self.keys.len()
+        } else {
+            (likely + block.len() + slack).min(self.keys.len())
+        };
         let mut links = Vec::new();
-        let common = keys.iter().zip(&self.keys[window.clone()]).take_while(|(own, other)| own == other).count();
+        let common = keys
+            .iter()
+            .zip(&self.keys[window.clone()])
+            .take_while(|(own, other)| own == other)
+            .count();
         if keys.len().max(window.len()) - common > LONGEST_DIFF && self.shares_little(&keys) {
             pair_changed(block, 0..keys.len(), self.output, window, &mut links);
         } else {
             for operation in capture_diff_slices(Algorithm::Myers, &keys, &self.keys[window]) {
                 let new = operation.new_range();
-                pair_changed(block, operation.old_range(), self.output, first + new.start..first + new.end, &mut links);
+                pair_changed(
+                    block,
+                    operation.old_range(),
+                    self.output,
+                    first + new.start..first + new.end,
+                    &mut links,
+                );
             }
         }
         // Output beyond an open end belongs to the gap.
-        let end = if at_end { None } else { links.iter().rposition(|link| link.0.is_some()) };
+        let end = if at_end {
+            None
+        } else {
+            links.iter().rposition(|link| link.0.is_some())
+        };
         links.truncate(end.map_or(links.len(), |last| last + 1));
-        links.into_iter().skip_while(|link| !at_start && link.0.is_none()).collect()
+        links
+            .into_iter()
+            .skip_while(|link| !at_start && link.0.is_none())
+            .collect()
     }
 
     /// Whether a diff would have too many differences to find quickly.
     fn shares_little(&self, keys: &[String]) -> bool {
-        let anchored = keys.iter().filter(|&key| self.places.get(key).is_some_and(|places| places.len() == 1)).count();
+        let anchored = keys
+            .iter()
+            .filter(|&key| self.places.get(key).is_some_and(|places| places.len() == 1))
+            .count();
         keys.len().max(self.keys.len()).saturating_sub(anchored) > LONGEST_DIFF
     }
 }
@@ -190,18 +253,28 @@ pub(super) fn align(blocks: &[Block], output: &[Side]) -> Vec<Pair> {
     let (mut pairs, mut from) = (Vec::new(), 0);
     for (number, block) in blocks.iter().enumerate() {
         let cost = |links: &Vec<Link>| -> usize {
-            let cost = |link: &Link| match (link.0.map(|at| &block[at]), link.1.map(|at| &output[at])) {
-                (Some(own), Some(other)) if own.key == other.key => 0,
-                (Some(own), Some(other)) if shape(own) == shape(other) => 1,
-                _ => 4,
-            };
+            let cost =
+                |link: &Link| match (link.0.map(|at| &block[at]), link.1.map(|at| &output[at])) {
+                    (Some(own), Some(other)) if own.key == other.key => 0,
+                    (Some(own), Some(other)) if shape(own) == shape(other) => 1,
+                    _ => 4,
+                };
             links.iter().map(cost).sum()
         };
         let found = haystack.find(block, from, bounds(number, blocks));
-        let links =
-            found.map(|start| (0..block.len()).map(|at| (Some(at), Some(start + at))).collect()).unwrap_or_else(|| {
-                let views =
-                    views.get_or_init(|| [View::new(output, |line| line.key.clone()), View::new(output, shape)]);
+        let links = found
+            .map(|start| {
+                (0..block.len())
+                    .map(|at| (Some(at), Some(start + at)))
+                    .collect()
+            })
+            .unwrap_or_else(|| {
+                let views = views.get_or_init(|| {
+                    [
+                        View::new(output, |line| line.key.clone()),
+                        View::new(output, shape),
+                    ]
+                });
                 views
                     .iter()
                     .map(|view| view.links(block, from, bounds(number, blocks)))
@@ -209,10 +282,19 @@ pub(super) fn align(blocks: &[Block], output: &[Side]) -> Vec<Pair> {
                     .unwrap_or_default()
             });
         if number > 0 {
-            let start = found.or(links.iter().find_map(|link: &Link| link.1)).unwrap_or(from);
-            pairs.push(Pair { skipped: start - from, ..Pair::default() });
+            let start = found
+                .or(links.iter().find_map(|link: &Link| link.1))
+                .unwrap_or(from);
+            pairs.push(Pair {
+                skipped: start - from,
+                ..Pair::default()
+            });
         }
-        from = links.iter().rev().find_map(|link| link.1).map_or(from, |last| last + 1);
+        from = links
+            .iter()
+            .rev()
+            .find_map(|link| link.1)
+            .map_or(from, |last| last + 1);
         let pair = |(own, other): Link| Pair {
             listing: own.map(|at| block[at].clone()),
             output: other.map(|at| output[at].clone()),
@@ -228,7 +310,14 @@ mod tests {
     use super::*;
 
     fn sides(letters: &str) -> Vec<Side> {
-        (1..).zip(letters.chars()).map(|(number, c)| Side { number, text: c.into(), key: c.into() }).collect()
+        (1..)
+            .zip(letters.chars())
+            .map(|(number, c)| Side {
+                number,
+                text: c.into(),
+                key: c.into(),
+            })
+            .collect()
     }
 
     /// Tries every way, as the reference.
@@ -245,14 +334,30 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1972);
         for _ in 0..5000 {
             let mut word = |letters: &[u8]| {
-                (0..random.usize(0..8)).map(|_| char::from(letters[random.usize(..letters.len())])).collect::<String>()
+                (0..random.usize(0..8))
+                    .map(|_| char::from(letters[random.usize(..letters.len())]))
+                    .collect::<String>()
             };
             let (pattern, text) = (word(b"ab12*"), word(b"ab12"));
             let blocks: Vec<Block> = pattern.split('*').map(sides).collect();
-            let (expected, pairs) = (globs(pattern.as_bytes(), text.as_bytes()), align(&blocks, &sides(&text)));
-            assert_eq!(matches(&blocks, &sides(&text)), expected, "{pattern} {text}");
-            assert_eq!(!pairs.iter().any(Pair::differs), expected, "{pattern} {text}");
-            assert_eq!(pairs.iter().filter(|pair| pair.listing.is_some()).count(), pattern.replace('*', "").len());
+            let (expected, pairs) = (
+                globs(pattern.as_bytes(), text.as_bytes()),
+                align(&blocks, &sides(&text)),
+            );
+            assert_eq!(
+                matches(&blocks, &sides(&text)),
+                expected,
+                "{pattern} {text}"
+            );
+            assert_eq!(
+                !pairs.iter().any(Pair::differs),
+                expected,
+                "{pattern} {text}"
+            );
+            assert_eq!(
+                pairs.iter().filter(|pair| pair.listing.is_some()).count(),
+                pattern.replace('*', "").len()
+            );
         }
     }
 }

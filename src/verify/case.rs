@@ -14,7 +14,9 @@ use crate::settings::Takes;
 pub(crate) const CASE_FILE: &str = "case.toml";
 
 /// Where a listing comes from. Only the first two can show fidelity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize, clap::ValueEnum,
+)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Origin {
     /// Printed by the real machine, or in its manual
@@ -28,7 +30,12 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    pub const ALL: [Self; 4] = [Self::Archival, Self::Independent, Self::Derived, Self::Snapshot];
+    pub const ALL: [Self; 4] = [
+        Self::Archival,
+        Self::Independent,
+        Self::Derived,
+        Self::Snapshot,
+    ];
 
     pub fn name(self) -> &'static str {
         ["archival", "independent", "derived", "snapshot"][self as usize]
@@ -96,19 +103,35 @@ pub(super) struct Case {
 }
 
 fn broken(message: String) -> Error {
-    Finding::error(Position::Whole, message).in_file(CASE_FILE).into()
+    Finding::error(Position::Whole, message)
+        .in_file(CASE_FILE)
+        .into()
 }
 
 /// The path of a file that the key names. It must stay inside the folder, also by way of links.
 pub(super) fn locate(folder: &Path, key: &str, name: &str) -> Result<PathBuf, Error> {
     let relative = PathBuf::from(name.replace('\\', "/"));
-    let outside = || broken(format!("`{key}` names {name}, which is outside the case's folder"));
-    if !relative.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
+    let outside = || {
+        broken(format!(
+            "`{key}` names {name}, which is outside the case's folder"
+        ))
+    };
+    if !relative
+        .components()
+        .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+    {
         return Err(outside());
     }
     let path = folder.join(relative);
-    let real = path.canonicalize().map_err(Error::io(format!("`{key}` in {CASE_FILE}: {}", path.display())))?;
-    if real.starts_with(folder.canonicalize().map_err(Error::io(folder))?) { Ok(path) } else { Err(outside()) }
+    let real = path.canonicalize().map_err(Error::io(format!(
+        "`{key}` in {CASE_FILE}: {}",
+        path.display()
+    )))?;
+    if real.starts_with(folder.canonicalize().map_err(Error::io(folder))?) {
+        Ok(path)
+    } else {
+        Err(outside())
+    }
 }
 
 impl Case {
@@ -116,38 +139,71 @@ impl Case {
         let text = read_text(&std::fs::read(path).map_err(Error::io(path))?).text;
         // A word processor's quotes and blanks are taken as plain ones only where the file fails with them.
         let plain = || toml::from_str(&text.chars().map(plain_sign).collect::<String>());
-        toml::from_str(&text).or_else(|first: toml::de::Error| plain().map_err(|_| first)).map_err(|error| {
-            let start = error.span().map_or(0, |span| span.start).min(text.len());
-            let line = text.as_bytes()[..start].iter().filter(|&&byte| byte == b'\n').count();
-            let message =
-                format!("{}, at `{}`", error.message().trim(), text.lines().nth(line).unwrap_or_default().trim());
-            Finding::error(Position::Line { line: line as u32 + 1, column: 0 }, message).in_file(CASE_FILE).into()
-        })
+        toml::from_str(&text)
+            .or_else(|first: toml::de::Error| plain().map_err(|_| first))
+            .map_err(|error| {
+                let start = error.span().map_or(0, |span| span.start).min(text.len());
+                let line = text.as_bytes()[..start]
+                    .iter()
+                    .filter(|&&byte| byte == b'\n')
+                    .count();
+                let message = format!(
+                    "{}, at `{}`",
+                    error.message().trim(),
+                    text.lines().nth(line).unwrap_or_default().trim()
+                );
+                Finding::error(
+                    Position::Line {
+                        line: line as u32 + 1,
+                        column: 0,
+                    },
+                    message,
+                )
+                .in_file(CASE_FILE)
+                .into()
+            })
     }
 
     /// The case's options, then the limits of the command line. `note` hears of each file that an option reads.
-    pub fn options(&self, folder: &Path, limits: &Options, note: &dyn Fn(&str, &Path)) -> Result<Options, Error> {
+    pub fn options(
+        &self,
+        folder: &Path,
+        limits: &Options,
+        note: &dyn Fn(&str, &Path),
+    ) -> Result<Options, Error> {
         let mut options = Options::new();
         for (key, value) in &self.program.options {
-            let name = if key == "language" { "lang".to_owned() } else { key.replace('_', "-") };
-            let setting = Options::setting(&name).ok_or_else(|| broken(format!("unknown key `{key}` in [program]")))?;
-            let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            let name = if key == "language" {
+                "lang".to_owned()
+            } else {
+                key.replace('_', "-")
+            };
+            let setting = Options::setting(&name)
+                .ok_or_else(|| broken(format!("unknown key `{key}` in [program]")))?;
+            let plain = |value: &Value| {
+                value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), str::to_owned)
+            };
             let words = match (value, setting.takes) {
                 (&Value::Boolean(set), Takes::Nothing) => vec![String::new(); set.into()],
                 (_, Takes::Nothing) => return Err(broken(format!("`{key}` takes true or false"))),
-                (Value::Table(table), _) => {
-                    table.iter().map(|(name, value)| format!("{name}={}", plain(value))).collect()
-                }
+                (Value::Table(table), _) => table
+                    .iter()
+                    .map(|(name, value)| format!("{name}={}", plain(value)))
+                    .collect(),
                 (Value::Array(values), _) => values.iter().map(plain).collect(),
                 (&Value::Integer(number), _) if key == "codepage" => vec![format!("{number:03}")],
                 _ => vec![plain(value)],
             };
             for word in words {
                 let find = |name: &str| locate(folder, key, name).inspect(|path| note(name, path));
-                options.set(setting, &word, &find).map_err(|error| match error {
-                    Error::Usage(message) => broken(format!("`{key}` in [program]: {message}")),
-                    other => other,
-                })?;
+                options
+                    .set(setting, &word, &find)
+                    .map_err(|error| match error {
+                        Error::Usage(message) => broken(format!("`{key}` in [program]: {message}")),
+                        other => other,
+                    })?;
             }
         }
         options.take_limits(limits);

@@ -92,7 +92,9 @@ impl CaseResult {
         let verdicts = self.comparisons.iter().map(|comparison| comparison.verdict);
         let joined = verdicts.reduce(|first, second| match (first, second) {
             (Verdict::Identical { errata: first }, Verdict::Identical { errata: second }) => {
-                Verdict::Identical { errata: first + second }
+                Verdict::Identical {
+                    errata: first + second,
+                }
             }
             _ => first.max(second),
         });

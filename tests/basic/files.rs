@@ -12,7 +12,10 @@ fn what_is_written_is_read_back() {
 
 #[test]
 fn a_missing_file_can_be_trapped() {
-    prints("10 ON ERROR GOTO 20:OPENIN \"no\"\n20 PRINT ERR;DERR:END", "\nNO      .    not found\n 32  146 \n");
+    prints(
+        "10 ON ERROR GOTO 20:OPENIN \"no\"\n20 PRINT ERR;DERR:END",
+        "\nNO      .    not found\n 32  146 \n",
+    );
     run("10 RUN \"no\"").exits(1).says("no such file");
 }
 
@@ -31,19 +34,35 @@ fn a_binary_file_may_take_the_place_of_the_buffers() {
 
 #[test]
 fn bar_commands_rename_and_erase() {
-    let source = "10 SAVE \"a\":SAVE \"a\":SAVE \"b\",a:|REN,\"c.bas\",\"a.bas\":p$=\"*.bak\":|ERA,@p$:CAT";
-    prints(source, "\nDrive A: user  0\n\nB       .      1K   C       .BAS   1K\n\n176K free\n\n");
+    let source =
+        "10 SAVE \"a\":SAVE \"a\":SAVE \"b\",a:|REN,\"c.bas\",\"a.bas\":p$=\"*.bak\":|ERA,@p$:CAT";
+    prints(
+        source,
+        "\nDrive A: user  0\n\nB       .      1K   C       .BAS   1K\n\n176K free\n\n",
+    );
 }
 
 #[test]
 fn programs_run_each_other_and_write_to_a_copy_of_their_medium() {
     for format in ["dsk", "cdt"] {
         let desk = Desk::new();
-        desk.write("ONE.BAS", "10 PRINT 1:RUN \"TWO.BAS\"\n").write("TWO.BAS", "10 PRINT 2:SAVE \"NEW.BAS\"\n");
-        desk.run(["encode", "ONE.BAS", "TWO.BAS", "--format", format, "-o", "old"]).exits(0);
+        desk.write("ONE.BAS", "10 PRINT 1:RUN \"TWO.BAS\"\n")
+            .write("TWO.BAS", "10 PRINT 2:SAVE \"NEW.BAS\"\n");
+        desk.run([
+            "encode", "ONE.BAS", "TWO.BAS", "--format", format, "-o", "old",
+        ])
+        .exits(0);
         let before = desk.read("old");
-        assert_eq!(desk.run(["run", "old", "ONE.BAS", "--save-medium", "new"]).exits(0).text(), " 1 \n 2 \n");
-        assert_eq!(desk.run(["decode", "new", "NEW.BAS"]).exits(0).text(), "10 PRINT 2:SAVE \"NEW.BAS\"\n");
+        assert_eq!(
+            desk.run(["run", "old", "ONE.BAS", "--save-medium", "new"])
+                .exits(0)
+                .text(),
+            " 1 \n 2 \n"
+        );
+        assert_eq!(
+            desk.run(["decode", "new", "NEW.BAS"]).exits(0).text(),
+            "10 PRINT 2:SAVE \"NEW.BAS\"\n"
+        );
         assert_eq!(desk.read("old"), before);
     }
 }
@@ -52,18 +71,34 @@ fn programs_run_each_other_and_write_to_a_copy_of_their_medium() {
 #[ignore = "needs the outside samples"]
 fn programs_on_real_media_list_and_run() {
     let (desk, mut count) = (Desk::new(), 0);
-    let folders = ["dsk", "cdt"].map(|kind| std::fs::read_dir(shared().join("samples/cpc-media").join(kind)).unwrap());
-    for medium in folders.into_iter().flatten().map(|entry| entry.unwrap().path().display().to_string()) {
+    let folders = ["dsk", "cdt"]
+        .map(|kind| std::fs::read_dir(shared().join("samples/cpc-media").join(kind)).unwrap());
+    for medium in folders
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path().display().to_string())
+    {
         let members: Vec<serde_json::Value> =
             serde_json::from_slice(&desk.run(["ls", &medium, "--json"]).stdout).unwrap_or_default();
-        for member in members.iter().filter(|member| member["type"].as_str().is_some_and(|kind| kind.contains("basic")))
-        {
+        for member in members.iter().filter(|member| {
+            member["type"]
+                .as_str()
+                .is_some_and(|kind| kind.contains("basic"))
+        }) {
             let name = member["name"].as_str().unwrap();
             let listing = desk.run(["decode", &medium, name]);
             // These files only test a tape writer: their few bytes are no program.
-            assert!(listing.code == 0 || medium.ends_with("sjasm-basic.cdt"), "{medium} {name}: {}", listing.stderr);
+            assert!(
+                listing.code == 0 || medium.ends_with("sjasm-basic.cdt"),
+                "{medium} {name}: {}",
+                listing.stderr
+            );
             let ran = desk.run(["run", &medium, name, "--max-steps", "100K"]);
-            assert!(ran.code <= 1 && !ran.stderr.contains("Syntax error"), "{medium} {name}: {}", ran.stderr);
+            assert!(
+                ran.code <= 1 && !ran.stderr.contains("Syntax error"),
+                "{medium} {name}: {}",
+                ran.stderr
+            );
             count += 1;
         }
     }

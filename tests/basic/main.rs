@@ -12,7 +12,9 @@ use support::{Desk, Ran};
 
 /// Runs a command on `source`, saved as `p.bas`.
 fn with_source(command: &str, source: &str, options: &[&str]) -> Ran {
-    Desk::new().write("p.bas", source).run([command, "p.bas"].iter().chain(options))
+    Desk::new()
+        .write("p.bas", source)
+        .run([command, "p.bas"].iter().chain(options))
 }
 
 fn run(source: &str) -> Ran {

@@ -14,36 +14,71 @@ fn text_path(name: &str, suffix: &str) -> String {
 
 /// The 464's result has a file of its own only where it differs.
 fn recorded(name: &str, suffix: &str, version: &str) -> Vec<u8> {
-    let own = (version == "1.0").then(|| std::fs::read(path(name, &format!("{suffix}464"))).ok()).flatten();
+    let own = (version == "1.0")
+        .then(|| std::fs::read(path(name, &format!("{suffix}464"))).ok())
+        .flatten();
     own.unwrap_or_else(|| std::fs::read(path(name, suffix)).unwrap())
 }
 
 fn cases() -> Vec<String> {
     let index = std::fs::read_to_string(path("index", "tsv")).unwrap();
-    let names: Vec<String> = index.lines().skip(1).map(|row| row.split('\t').next().unwrap().to_owned()).collect();
+    let names: Vec<String> = index
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').next().unwrap().to_owned())
+        .collect();
     assert_eq!(names.len(), 166);
     names
 }
 
 #[track_caller]
 fn assert_same(ours: &[u8], theirs: &[u8], name: &str) {
-    assert_eq!(ours.escape_ascii().to_string(), theirs.escape_ascii().to_string(), "{name}");
+    assert_eq!(
+        ours.escape_ascii().to_string(),
+        theirs.escape_ascii().to_string(),
+        "{name}"
+    );
 }
 
 fn displayed(screen: &[u8]) -> Vec<u8> {
-    screen.chunks(2048).flat_map(|block| &block[..2000]).copied().collect()
+    screen
+        .chunks(2048)
+        .flat_map(|block| &block[..2000])
+        .copied()
+        .collect()
 }
 
 fn check_runs(version: &str) {
     for name in cases() {
-        let (desk, source, keys) = (Desk::new(), text_path(&name, "bas"), text_path(&name, "stdin"));
+        let (desk, source, keys) = (
+            Desk::new(),
+            text_path(&name, "bas"),
+            text_path(&name, "stdin"),
+        );
         let has_screen = version == "1.1" && path(&name, "scr").exists();
         let mut arguments = vec!["run", "--raw", "--basic", version, &source];
-        arguments.extend(path(&name, "stdin").exists().then_some(["--input", &keys]).into_iter().flatten());
-        arguments.extend(has_screen.then_some(["--screen", "s.scr"]).into_iter().flatten());
-        let ran = desk.run(arguments).exits_like(&name, &recorded(&name, "out", version));
+        arguments.extend(
+            path(&name, "stdin")
+                .exists()
+                .then_some(["--input", &keys])
+                .into_iter()
+                .flatten(),
+        );
+        arguments.extend(
+            has_screen
+                .then_some(["--screen", "s.scr"])
+                .into_iter()
+                .flatten(),
+        );
+        let ran = desk
+            .run(arguments)
+            .exits_like(&name, &recorded(&name, "out", version));
         assert_same(&ran.stdout, &recorded(&name, "out", version), &name);
-        assert!(!has_screen || displayed(&desk.read("s.scr")) == displayed(&recorded(&name, "scr", version)), "{name}");
+        assert!(
+            !has_screen
+                || displayed(&desk.read("s.scr")) == displayed(&recorded(&name, "scr", version)),
+            "{name}"
+        );
     }
 }
 
@@ -51,8 +86,12 @@ impl crate::support::Ran {
     /// A recording that ends with an error message means exit code 1.
     fn exits_like(self, name: &str, recorded: &[u8]) -> Self {
         let text = String::from_utf8_lossy(recorded);
-        let closing = text.rsplit('\n').next().and_then(|last| last.rsplit_once(" in "));
-        let is_error = closing.is_some_and(|(message, line)| message != "Break" && line.parse::<u16>().is_ok());
+        let closing = text
+            .rsplit('\n')
+            .next()
+            .and_then(|last| last.rsplit_once(" in "));
+        let is_error = closing
+            .is_some_and(|(message, line)| message != "Break" && line.parse::<u16>().is_ok());
         assert_eq!(self.code, i32::from(is_error), "{name}: {}", self.stderr);
         self
     }
@@ -70,8 +109,18 @@ fn output_is_that_of_the_464() {
 
 #[test]
 fn tokens_are_those_of_both_machines() {
-    for (name, version) in cases().iter().flat_map(|name| [(name, "1.0"), (name, "1.1")]) {
-        let ran = Desk::new().run(["compile", "--emit", "tokens", "--basic", version, &text_path(name, "bas")]);
+    for (name, version) in cases()
+        .iter()
+        .flat_map(|name| [(name, "1.0"), (name, "1.1")])
+    {
+        let ran = Desk::new().run([
+            "compile",
+            "--emit",
+            "tokens",
+            "--basic",
+            version,
+            &text_path(name, "bas"),
+        ]);
         assert_same(&ran.exits(0).stdout, &recorded(name, "tok", version), name);
     }
 }
@@ -79,30 +128,62 @@ fn tokens_are_those_of_both_machines() {
 #[test]
 fn listings_are_those_of_the_6128() {
     for name in cases() {
-        let listing = String::from_utf8(recorded(&name, "lst", "1.1")).unwrap().replace('\r', "");
-        assert_eq!(Desk::new().run(["decode", &text_path(&name, "tok")]).exits(0).text(), listing, "{name}");
+        let listing = String::from_utf8(recorded(&name, "lst", "1.1"))
+            .unwrap()
+            .replace('\r', "");
+        assert_eq!(
+            Desk::new()
+                .run(["decode", &text_path(&name, "tok")])
+                .exits(0)
+                .text(),
+            listing,
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn reals_agree_to_the_last_bit() {
     let table = std::fs::read_to_string(path("real_vectors", "tsv")).unwrap();
-    let vectors: Vec<Vec<&str>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    let vectors: Vec<Vec<&str>> = table
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').collect())
+        .collect();
     assert_eq!(vectors.len(), 1040);
     for group in vectors.chunk_by(|one, other| one[0] == other[0]) {
-        let operators = [("add", '+'), ("sub", '-'), ("mul", '*'), ("div", '/'), ("pow", '^')];
+        let operators = [
+            ("add", '+'),
+            ("sub", '-'),
+            ("mul", '*'),
+            ("div", '/'),
+            ("pow", '^'),
+        ];
         let operator = operators.iter().find(|(name, _)| *name == group[0][0]);
-        let term = operator.map_or_else(|| format!("{}(a)", group[0][0]), |(_, sign)| format!("a{sign}b"));
+        let term = operator.map_or_else(
+            || format!("{}(a)", group[0][0]),
+            |(_, sign)| format!("a{sign}b"),
+        );
         let mut source = format!(
             "1 MODE 2:a=0:b=0:FOR n=1 TO {}:READ a$,b$:FOR i=0 TO 4\n\
              2 POKE @a+4-i,VAL(\"&0\"+MID$(a$,2*i+1,2)):POKE @b+4-i,VAL(\"&0\"+MID$(b$,2*i+1,2)):NEXT:x={term}\n\
              3 FOR i=4 TO 0 STEP -1:PRINT HEX$(PEEK(@x+i),2);:NEXT:PRINT \" \";x:NEXT\n",
             group.len()
         );
-        source.extend((10..).zip(group).map(|(line, vector)| format!("{line} DATA {},{}\n", vector[1], vector[2])));
+        source.extend(
+            (10..)
+                .zip(group)
+                .map(|(line, vector)| format!("{line} DATA {},{}\n", vector[1], vector[2])),
+        );
         let text = crate::run(&source).exits(0).text();
-        let ours: Vec<Vec<&str>> = text.lines().map(|line| line.split_whitespace().collect()).collect();
-        let theirs: Vec<Vec<&str>> = group.iter().map(|vector| vec![vector[3], vector[4].trim()]).collect();
+        let ours: Vec<Vec<&str>> = text
+            .lines()
+            .map(|line| line.split_whitespace().collect())
+            .collect();
+        let theirs: Vec<Vec<&str>> = group
+            .iter()
+            .map(|vector| vec![vector[3], vector[4].trim()])
+            .collect();
         assert_eq!(ours, theirs, "{term}");
     }
 }
@@ -111,14 +192,25 @@ fn reals_agree_to_the_last_bit() {
 fn the_picture_has_the_recorded_inks() {
     // The program fills a stripe 40 units wide with each ink.
     let desk = Desk::new();
-    desk.run(["run", &text_path("screen_ink", "bas"), "--screen", "s.png"]).exits(0);
-    let picture = image::load_from_memory(&desk.read("s.png")).unwrap().into_rgb8();
+    desk.run(["run", &text_path("screen_ink", "bas"), "--screen", "s.png"])
+        .exits(0);
+    let picture = image::load_from_memory(&desk.read("s.png"))
+        .unwrap()
+        .into_rgb8();
     let palette = std::fs::read_to_string(path("screen_ink", "pal")).unwrap();
-    let inks = palette.lines().find_map(|line| line.strip_prefix("inks")).unwrap().split_whitespace();
+    let inks = palette
+        .lines()
+        .find_map(|line| line.strip_prefix("inks"))
+        .unwrap()
+        .split_whitespace();
     let colours: Vec<usize> = inks.map(|colour| colour.parse().unwrap()).collect();
     assert_eq!(colours.len(), 16);
     for (stripe, colour) in (0..).zip(colours) {
         let levels = [colour / 3 % 3, colour / 9, colour % 3].map(|level| [0, 128, 255][level]);
-        assert_eq!(picture.get_pixel(stripe * 40 + 20, 200).0, levels, "ink {stripe}");
+        assert_eq!(
+            picture.get_pixel(stripe * 40 + 20, 200).0,
+            levels,
+            "ink {stripe}"
+        );
     }
 }

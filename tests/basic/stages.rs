@@ -4,17 +4,28 @@ use crate::support::{Desk, Ran};
 use crate::with_source;
 
 fn tokens(source: &str) -> Vec<u8> {
-    with_source("compile", source, &["--emit", "tokens"]).exits(0).stdout
+    with_source("compile", source, &["--emit", "tokens"])
+        .exits(0)
+        .stdout
 }
 
 fn list(stored: &[u8]) -> Ran {
-    Desk::new().write("stored", stored).run(["decode", "stored"])
+    Desk::new()
+        .write("stored", stored)
+        .run(["decode", "stored"])
 }
 
 #[test]
 fn the_stack_order_is_the_chapters() {
     let order = |source| {
-        with_source("compile", source, &["--emit", "postfix"]).exits(0).text().lines().nth(1).unwrap().trim().to_owned()
+        with_source("compile", source, &["--emit", "postfix"])
+            .exits(0)
+            .text()
+            .lines()
+            .nth(1)
+            .unwrap()
+            .trim()
+            .to_owned()
     };
     assert_eq!(
         order("1 PRINT 100 * 2^5 - 30 / 55 > 10 * 20 / 30 * 40"),
@@ -50,14 +61,26 @@ fn the_tree_has_the_elements_and_the_flow_of_data() {
           PRINT
 
 ";
-    assert_eq!(with_source("compile", "10 PRINT 50+60*70", &["--emit", "tree"]).exits(0).text(), expected);
-    with_source("compile", "10 PRINT 1+*2", &["--emit", "tree"]).exits(1).says("Syntax error in 10");
+    assert_eq!(
+        with_source("compile", "10 PRINT 50+60*70", &["--emit", "tree"])
+            .exits(0)
+            .text(),
+        expected
+    );
+    with_source("compile", "10 PRINT 1+*2", &["--emit", "tree"])
+        .exits(1)
+        .says("Syntax error in 10");
 }
 
 #[test]
 fn every_keyword_can_be_drawn() {
     let source = include_str!("recorded/syntax_all_keywords.bas");
-    assert!(with_source("compile", source, &["--emit", "postfix"]).exits(0).text().contains("1 10 AFTER GOSUB"));
+    assert!(
+        with_source("compile", source, &["--emit", "postfix"])
+            .exits(0)
+            .text()
+            .contains("1 10 AFTER GOSUB")
+    );
 }
 
 #[test]
@@ -65,13 +88,29 @@ fn a_program_saved_after_a_run_lists_and_runs() {
     // The variable is linked as an integer, and GOTO points at the byte before line 20.
     let stored = b"\x10\x00\x0A\x00\x0B\x05\x00\xE1\xEF\x0F\x01\xA0\x1D\x7F\x01\x00\x0B\x00\x14\x00\xBF \x0B\x05\x00\xE1\x00\x00\x00";
     assert_eq!(list(stored).exits(0).text(), "10 a=1:GOTO 20\n20 PRINT a\n");
-    assert_eq!(Desk::new().write("stored", stored).run(["run", "stored"]).exits(0).text(), " 1 \n");
+    assert_eq!(
+        Desk::new()
+            .write("stored", stored)
+            .run(["run", "stored"])
+            .exits(0)
+            .text(),
+        " 1 \n"
+    );
 }
 
 #[test]
 fn every_character_of_a_string_survives_the_listing() {
-    for codes in (1..=255u8).filter(|&code| code != b'"').collect::<Vec<_>>().chunks(127) {
-        let stored = [&[codes.len() as u8 + 8, 0, 10, 0, 0xBF, b'"'], codes, b"\"\0\0\0"].concat();
+    for codes in (1..=255u8)
+        .filter(|&code| code != b'"')
+        .collect::<Vec<_>>()
+        .chunks(127)
+    {
+        let stored = [
+            &[codes.len() as u8 + 8, 0, 10, 0, 0xBF, b'"'],
+            codes,
+            b"\"\0\0\0",
+        ]
+        .concat();
         assert_eq!(tokens(&list(&stored).exits(0).text()), stored);
     }
 }
@@ -85,11 +124,36 @@ fn protected_and_damaged_programs_list_as_far_as_they_go() {
         list(&stored)
     };
     for first_length in [0, 14, 255] {
-        assert_eq!(changed(0, first_length).exits(0).says("protection").text(), source);
+        assert_eq!(
+            changed(0, first_length).exits(0).says("protection").text(),
+            source
+        );
     }
-    assert_eq!(changed(6, 3).exits(1).says("line 20 gives its length as 3").text(), source);
-    assert_eq!(changed(10, 0xE8).exits(1).says("no BASIC").text(), source.replace("BORDER", "{&E8}"));
-    assert_eq!(list(&tokens(source)[..25]).exits(1).says("breaks off").text(), source.replace(" 400", ""));
-    let with_code = [&tokens(source)[..30], b"\xF3\x21\xFB\xC9\x22\x38\x00\x31\x01"].concat();
-    assert_eq!(list(&with_code).exits(0).says("follow a CALL").text(), source);
+    assert_eq!(
+        changed(6, 3)
+            .exits(1)
+            .says("line 20 gives its length as 3")
+            .text(),
+        source
+    );
+    assert_eq!(
+        changed(10, 0xE8).exits(1).says("no BASIC").text(),
+        source.replace("BORDER", "{&E8}")
+    );
+    assert_eq!(
+        list(&tokens(source)[..25])
+            .exits(1)
+            .says("breaks off")
+            .text(),
+        source.replace(" 400", "")
+    );
+    let with_code = [
+        &tokens(source)[..30],
+        b"\xF3\x21\xFB\xC9\x22\x38\x00\x31\x01",
+    ]
+    .concat();
+    assert_eq!(
+        list(&with_code).exits(0).says("follow a CALL").text(),
+        source
+    );
 }

@@ -33,7 +33,9 @@ struct Outcome {
 
 impl Outcome {
     fn new(bytes: Vec<u8>, format: &str, findings: &[lochwerk::Finding]) -> Self {
-        let has_errors = findings.iter().any(|finding| finding.severity() == Severity::Error);
+        let has_errors = findings
+            .iter()
+            .any(|finding| finding.severity() == Severity::Error);
         Self {
             bytes,
             format: format.to_owned(),
@@ -54,7 +56,11 @@ impl Outcome {
 
     #[track_caller]
     fn finds(self, words: &str) -> Self {
-        assert!(self.findings.contains(words), "`{words}` is not in:\n{}", self.findings);
+        assert!(
+            self.findings.contains(words),
+            "`{words}` is not in:\n{}",
+            self.findings
+        );
         self
     }
 }
@@ -81,9 +87,17 @@ fn encode(text: &str, words: &str) -> Vec<u8> {
 /// A tape image stands for its first data set.
 fn view(bytes: &[u8], words: &str, view: View) -> Outcome {
     let item = open(bytes, words);
-    let member = item.member_names().first().filter(|_| view != View::Blocks).map(|name| item.member(name).unwrap());
+    let member = item
+        .member_names()
+        .first()
+        .filter(|_| view != View::Blocks)
+        .map(|name| item.member(name).unwrap());
     let mut bytes = Vec::new();
-    let findings = member.as_ref().unwrap_or(&item).decode(view, &mut bytes).unwrap();
+    let findings = member
+        .as_ref()
+        .unwrap_or(&item)
+        .decode(view, &mut bytes)
+        .unwrap();
     Outcome::new(bytes, item.format(), &findings)
 }
 
@@ -107,7 +121,10 @@ fn ebcdic(text: &str) -> Vec<u8> {
 /// A deck in 1130 column binary.
 fn punched(cards: &[&[u16]]) -> Vec<u8> {
     let word = |card: &[u16], index: usize| (card.get(index).unwrap_or(&0) << 4).to_le_bytes();
-    cards.iter().flat_map(|card| (0..80).flat_map(move |index| word(card, index))).collect()
+    cards
+        .iter()
+        .flat_map(|card| (0..80).flat_map(move |index| word(card, index)))
+        .collect()
 }
 
 const PROGRAM: &str = "C     SUM OF THE FIRST SQUARES\n      READ (5,10) N\n   10 FORMAT (I5)\n      ISUM = 0\n      \

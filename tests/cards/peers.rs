@@ -6,8 +6,16 @@ use crate::support::Desk;
 use crate::{PROGRAM, decode, encode};
 
 fn tool(desk: &Desk, program: &str, arguments: &[&str]) -> String {
-    let output = Command::new(program).args(arguments).current_dir(desk.path("")).output().expect(program);
-    assert!(output.status.success(), "{program}: {}", String::from_utf8_lossy(&output.stderr));
+    let output = Command::new(program)
+        .args(arguments)
+        .current_dir(desk.path(""))
+        .output()
+        .expect(program);
+    assert!(
+        output.status.success(),
+        "{program}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -16,10 +24,18 @@ fn tool(desk: &Desk, program: &str, arguments: &[&str]) -> String {
 fn the_ibm_pages_equal_iconv_on_all_256_bytes() {
     let desk = Desk::new();
     desk.write("bytes", Vec::from_iter(0..=255));
-    for page in ["IBM037", "IBM273", "IBM500", "IBM1047", "IBM1140", "IBM1141"] {
+    for page in [
+        "IBM037", "IBM273", "IBM500", "IBM1047", "IBM1140", "IBM1141",
+    ] {
         let theirs = tool(&desk, "iconv", &["-f", page, "-t", "UTF-8", "bytes"]);
         assert_eq!(theirs.chars().count(), 256);
-        assert_eq!(desk.run(["decode", "bytes", "--codepage", page]).exits(0).text(), theirs, "{page}");
+        assert_eq!(
+            desk.run(["decode", "bytes", "--codepage", page])
+                .exits(0)
+                .text(),
+            theirs,
+            "{page}"
+        );
     }
 }
 
@@ -28,24 +44,40 @@ fn the_ibm_pages_equal_iconv_on_all_256_bytes() {
 fn hercules_reads_our_tapes() {
     let (desk, text) = (Desk::new(), PROGRAM.repeat(10));
     for (format, blocks) in [("aws", 3), ("aws recfm=VB blksize=1000", 3), ("het", 3)] {
-        desk.write("tape", encode(&text, &format!("format={format} volser=TEST01")));
+        desk.write(
+            "tape",
+            encode(&text, &format!("format={format} volser=TEST01")),
+        );
         if format != "het" {
             let map = tool(&desk, "tapemap", &["tape"]);
-            assert!(map.contains("VOL1TEST01") && map.contains(&format!("File 2: Blocks={blocks},")), "{map}");
+            assert!(
+                map.contains("VOL1TEST01") && map.contains(&format!("File 2: Blocks={blocks},")),
+                "{map}"
+            );
         }
         tool(&desk, "hetget", &["-a", "-s", "tape", "out", "1"]);
-        assert_eq!(String::from_utf8(desk.read("out")).unwrap(), text, "{format}");
+        assert_eq!(
+            String::from_utf8(desk.read("out")).unwrap(),
+            text,
+            "{format}"
+        );
     }
 }
 
 #[test]
 #[ignore = "needs hercules"]
 fn we_read_what_hercules_compresses_and_chunks() {
-    for (index, flags) in [&["-z"][..], &["-b"], &["-d", "-c", "4096"]].into_iter().enumerate() {
+    for (index, flags) in [&["-z"][..], &["-b"], &["-d", "-c", "4096"]]
+        .into_iter()
+        .enumerate()
+    {
         let (desk, text) = (Desk::new(), PROGRAM.repeat(30));
         desk.write("ours", encode(&text, "format=aws blksize=16000"));
         tool(&desk, "hetupd", &[flags, &["ours", "theirs"]].concat());
         let read = decode(&desk.read("theirs"), "").sound();
-        assert_eq!((read.format.as_str(), read.text()), (if index < 2 { "het" } else { "aws" }, text.as_str()));
+        assert_eq!(
+            (read.format.as_str(), read.text()),
+            (if index < 2 { "het" } else { "aws" }, text.as_str())
+        );
     }
 }

@@ -43,7 +43,9 @@ pub const FORMATS: [&str; 33] = [
 
 fn random_text(random: &mut fastrand::Rng, alphabet: &[char]) -> String {
     let line = |_| {
-        let line: String = (0..random.usize(1..=72)).map(|_| alphabet[random.usize(..alphabet.len())]).collect();
+        let line: String = (0..random.usize(1..=72))
+            .map(|_| alphabet[random.usize(..alphabet.len())])
+            .collect();
         format!("{}0\n", line)
     };
     (0..6).map(line).collect()
@@ -51,17 +53,28 @@ fn random_text(random: &mut fastrand::Rng, alphabet: &[char]) -> String {
 
 #[test]
 fn text_comes_back_from_every_format() {
-    let alphabet: Vec<char> = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789    .,-/()=+".chars().collect();
+    let alphabet: Vec<char> = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789    .,-/()=+"
+        .chars()
+        .collect();
     let mut random = fastrand::Rng::with_seed(3);
     for format in FORMATS {
         for _ in 0..4 {
-            let (text, options) = (random_text(&mut random, &alphabet), format!("format={format}"));
+            let (text, options) = (
+                random_text(&mut random, &alphabet),
+                format!("format={format}"),
+            );
             let code = match format.split(' ').next().unwrap() {
                 "crd" | "cbn" | "cbn-pdp11" | "bcd" | "cards-packed" => "codepage=029",
                 name if name.starts_with("papertape") => "codepage=ita2",
                 _ => "",
             };
-            assert_eq!(decode(&encode(&text, &options), &format!("{options} {code}")).sound().text(), text, "{format}");
+            assert_eq!(
+                decode(&encode(&text, &options), &format!("{options} {code}"))
+                    .sound()
+                    .text(),
+                text,
+                "{format}"
+            );
         }
     }
 }
@@ -70,36 +83,67 @@ fn text_comes_back_from_every_format() {
 fn every_character_of_every_code_comes_back() {
     let (desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(4));
     let table = |arguments: &[&str]| {
-        serde_json::from_slice::<Vec<serde_json::Value>>(&desk.run(arguments).exits(0).stdout).unwrap()
+        serde_json::from_slice::<Vec<serde_json::Value>>(&desk.run(arguments).exits(0).stdout)
+            .unwrap()
     };
     for code in table(&["codepages", "--json"]) {
         let name = code["name"].as_str().unwrap();
         let entries = table(&["codepages", name, "--json"]);
-        let characters =
-            entries.iter().filter(|entry| entry.get("unicode").is_some()).map(|entry| entry["character"].as_str());
-        let mut alphabet: Vec<char> =
-            characters.flat_map(|text| text.unwrap().chars()).filter(|c| !c.is_control()).collect();
+        let characters = entries
+            .iter()
+            .filter(|entry| entry.get("unicode").is_some())
+            .map(|entry| entry["character"].as_str());
+        let mut alphabet: Vec<char> = characters
+            .flat_map(|text| text.unwrap().chars())
+            .filter(|c| !c.is_control())
+            .collect();
         let format = match &entries[0] {
             entry if entry.get("punches").is_some() => "crd",
             entry if entry.get("holes").or(entry.get("shift")).is_some() => "papertape",
             _ => "dataset recfm=V",
         };
         random.shuffle(&mut alphabet);
-        let all: String = alphabet.chunks(60).map(|line| line.iter().collect::<String>() + "0\n").collect();
-        let (text, options) = (all + &random_text(&mut random, &alphabet), format!("format={format} codepage={name}"));
-        assert_eq!(decode(&encode(&text, &options), &options).sound().text(), text, "{name}");
+        let all: String = alphabet
+            .chunks(60)
+            .map(|line| line.iter().collect::<String>() + "0\n")
+            .collect();
+        let (text, options) = (
+            all + &random_text(&mut random, &alphabet),
+            format!("format={format} codepage={name}"),
+        );
+        assert_eq!(
+            decode(&encode(&text, &options), &options).sound().text(),
+            text,
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn any_punches_survive_every_binary_layout() {
     let mut random = fastrand::Rng::with_seed(5);
-    let cards: Vec<Vec<u16>> = (0..8).map(|_| (0..80).map(|_| random.u16(..0x1000)).collect()).collect();
+    let cards: Vec<Vec<u16>> = (0..8)
+        .map(|_| (0..80).map(|_| random.u16(..0x1000)).collect())
+        .collect();
     let deck = punched(&cards.iter().map(Vec::as_slice).collect::<Vec<_>>());
-    for format in ["cbn", "cbn-pdp11", "cards-packed", "h80", "h82", "cards-text"].map(|name| format!("format={name}"))
+    for format in [
+        "cbn",
+        "cbn-pdp11",
+        "cards-packed",
+        "h80",
+        "h82",
+        "cards-text",
+    ]
+    .map(|name| format!("format={name}"))
     {
         let copy = try_rewrite(open(&deck, ""), &format).sound().bytes;
-        assert_eq!(try_rewrite(open(&copy, &format), "format=crd").sound().bytes, deck, "{format}");
+        assert_eq!(
+            try_rewrite(open(&copy, &format), "format=crd")
+                .sound()
+                .bytes,
+            deck,
+            "{format}"
+        );
     }
 }
 
@@ -109,8 +153,17 @@ fn any_frames_survive_every_tape_format() {
     for tracks in 5..=8 {
         let frames: Vec<u8> = (0..200).map(|_| random.u8(..) >> (8 - tracks)).collect();
         for format in ["format=papertape-hex", "format=papertape-drawn"] {
-            let copy = try_rewrite(open(&frames, &format!("format=papertape tracks={tracks}")), format).sound().bytes;
-            assert_eq!(view(&copy, "", View::Raw).bytes, frames, "{format} {tracks}");
+            let copy = try_rewrite(
+                open(&frames, &format!("format=papertape tracks={tracks}")),
+                format,
+            )
+            .sound()
+            .bytes;
+            assert_eq!(
+                view(&copy, "", View::Raw).bytes,
+                frames,
+                "{format} {tracks}"
+            );
         }
     }
 }
@@ -118,12 +171,23 @@ fn any_frames_survive_every_tape_format() {
 #[test]
 fn pages_come_back_from_both_kinds_of_carriage_control() {
     let pages = "\x0CTITLE\n\n  ONE\r  ___\nTWO\x0CPAGE 2\nEND\n";
-    for format in
-        ["asa", "dataset recfm=FBA", "dataset recfm=VBA", "dataset recfm=FBM", "aws recfm=VBA", "tap recfm=FBM"]
-    {
+    for format in [
+        "asa",
+        "dataset recfm=FBA",
+        "dataset recfm=VBA",
+        "dataset recfm=FBM",
+        "aws recfm=VBA",
+        "tap recfm=FBM",
+    ] {
         let source = open(b"1TITLE\n0  ONE\n+  ___\n TWO\n1PAGE 2\n END\n", "");
         assert_eq!(
-            decode(&try_rewrite(source, &format!("format={format}")).sound().bytes, "").text(),
+            decode(
+                &try_rewrite(source, &format!("format={format}"))
+                    .sound()
+                    .bytes,
+                ""
+            )
+            .text(),
             pages,
             "{format}"
         );

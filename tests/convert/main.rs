@@ -13,7 +13,9 @@ use support::{Desk, check_premis, in_browser, shared, validate_bag};
 fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, bytes) in members {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(bytes).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -34,13 +36,27 @@ fn noise(length: usize) -> Vec<u8> {
 fn collection() -> Desk {
     let desk = Desk::new();
     desk.write("source.bas", "10 PRINT \"HELLO\"\n")
-        .run(["compile", "source.bas", "--emit", "tokens", "-o", "HELLO.BAS"])
+        .run([
+            "compile",
+            "source.bas",
+            "--emit",
+            "tokens",
+            "-o",
+            "HELLO.BAS",
+        ])
         .exits(0);
-    desk.run(["encode", "HELLO.BAS", "--format", "dsk", "-o", "disk"]).exits(0);
-    desk.write("text", "HELLO WORLD\n").run(["encode", "text", "--format", "crd", "-o", "deck"]).exits(0);
-    desk.write("in/a.zip", zip(&[("box/disk", &desk.read("disk")), ("hello", b"hello\n")]))
-        .write("in/sub/deck.gz", gzip(&desk.read("deck")));
-    desk.write("in/copy", "hello\n").write("in/noise", noise(1001));
+    desk.run(["encode", "HELLO.BAS", "--format", "dsk", "-o", "disk"])
+        .exits(0);
+    desk.write("text", "HELLO WORLD\n")
+        .run(["encode", "text", "--format", "crd", "-o", "deck"])
+        .exits(0);
+    desk.write(
+        "in/a.zip",
+        zip(&[("box/disk", &desk.read("disk")), ("hello", b"hello\n")]),
+    )
+    .write("in/sub/deck.gz", gzip(&desk.read("deck")));
+    desk.write("in/copy", "hello\n")
+        .write("in/noise", noise(1001));
     desk
 }
 
@@ -49,14 +65,27 @@ fn inventory(desk: &Desk, path: &str) -> Vec<Value> {
 }
 
 fn row<'a>(rows: &'a [Value], name: &str) -> &'a Value {
-    rows.iter().find(|row| row["original_name"] == name).unwrap_or_else(|| panic!("no {name} in {rows:#?}"))
+    rows.iter()
+        .find(|row| row["original_name"] == name)
+        .unwrap_or_else(|| panic!("no {name} in {rows:#?}"))
 }
 
 fn tree(root: &Path) -> BTreeMap<String, Vec<u8>> {
-    let files = walkdir::WalkDir::new(root).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file());
+    let files = walkdir::WalkDir::new(root)
+        .into_iter()
+        .map(Result::unwrap)
+        .filter(|entry| entry.file_type().is_file());
     files
         .map(|entry| {
-            (entry.path().strip_prefix(root).unwrap().display().to_string(), std::fs::read(entry.path()).unwrap())
+            (
+                entry
+                    .path()
+                    .strip_prefix(root)
+                    .unwrap()
+                    .display()
+                    .to_string(),
+                std::fs::read(entry.path()).unwrap(),
+            )
         })
         .collect()
 }
@@ -66,7 +95,8 @@ fn nesting_is_followed_down_to_a_listing() {
     let desk = collection();
     desk.run(["convert", "in", "-o", "out"]).exits(0);
     let rows = inventory(&desk, "out/inventory.json");
-    let file = |row: &Value, column: &str| desk.read(&format!("out/{}", row[column].as_str().unwrap()));
+    let file =
+        |row: &Value, column: &str| desk.read(&format!("out/{}", row[column].as_str().unwrap()));
     let program = row(&rows, "HELLO.BAS");
     assert_eq!(
         [&program["source"], &program["member"], &program["language"]],
@@ -79,20 +109,34 @@ fn nesting_is_followed_down_to_a_listing() {
     assert_eq!(file(row(&rows, "deck"), "readable_path"), b"HELLO WORLD\n");
     assert!(file(row(&rows, "box/disk"), "picture_path").starts_with(b"\x89PNG"));
     assert_eq!(
-        (&row(&rows, "noise")["status"], file(row(&rows, "noise"), "output_path")),
+        (
+            &row(&rows, "noise")["status"],
+            file(row(&rows, "noise"), "output_path")
+        ),
         (&json!("unknown"), noise(1001))
     );
     // By `git hash-object` and `sha256sum`.
     let copy = row(&rows, "copy");
-    assert_eq!(copy["swhid"], "swh:1:cnt:ce013625030ba8dba906f756967f9e9ca394464a");
-    assert_eq!(copy["sha256"], "5891b5b522d5df086d0ff0b110fbd9d21bb4fc7163af34d08286a2e846f6be03");
+    assert_eq!(
+        copy["swhid"],
+        "swh:1:cnt:ce013625030ba8dba906f756967f9e9ca394464a"
+    );
+    assert_eq!(
+        copy["sha256"],
+        "5891b5b522d5df086d0ff0b110fbd9d21bb4fc7163af34d08286a2e846f6be03"
+    );
     assert_eq!(copy["duplicate_of"], "in/a.zip/hello");
     let table = desk.read("out/inventory.csv");
     let sums: Vec<_> = csv::Reader::from_reader(&table[..])
         .deserialize()
         .map(|row: Result<BTreeMap<String, String>, _>| json!(row.unwrap()["sha256"]))
         .collect();
-    assert_eq!(sums, rows.iter().map(|row| row["sha256"].clone()).collect::<Vec<_>>());
+    assert_eq!(
+        sums,
+        rows.iter()
+            .map(|row| row["sha256"].clone())
+            .collect::<Vec<_>>()
+    );
 }
 
 #[test]
@@ -103,7 +147,13 @@ fn a_bad_file_is_kept_and_stops_nothing() {
         .exits(1)
         .says("in/cut.zip: the zip archive cannot be read");
     let rows = inventory(&desk, "out/inventory.json");
-    assert_eq!([&row(&rows, "cut.zip")["status"], &row(&rows, "HELLO.BAS")["status"]], ["damaged", "ok"]);
+    assert_eq!(
+        [
+            &row(&rows, "cut.zip")["status"],
+            &row(&rows, "HELLO.BAS")["status"]
+        ],
+        ["damaged", "ok"]
+    );
     assert_eq!(desk.read("out/files/in/cut.zip/cut.zip").len(), 100);
 }
 
@@ -123,27 +173,44 @@ fn hostile_names_stay_plain_text() {
     let desk = Desk::new();
     desk.write("in/z", zip(&names.map(|name| (name, name.as_bytes()))))
         .write("in/\x1B[31m.gz", &gzip(&noise(999))[..500]);
-    assert!(!desk.run(["convert", "in", "-o", "out/deep", "--bag"]).exits(1).stderr.contains('\x1B'));
+    assert!(
+        !desk
+            .run(["convert", "in", "-o", "out/deep", "--bag"])
+            .exits(1)
+            .stderr
+            .contains('\x1B')
+    );
     let rows = inventory(&desk, "out/deep/data/inventory.json");
     for name in names {
         let path = row(&rows, name)["output_path"].as_str().unwrap();
         assert!(
-            path.starts_with("files/in/z/") && path.bytes().all(|c| c.is_ascii_alphanumeric() || b"/._-~".contains(&c)),
+            path.starts_with("files/in/z/")
+                && path
+                    .bytes()
+                    .all(|c| c.is_ascii_alphanumeric() || b"/._-~".contains(&c)),
             "{path}"
         );
         assert!(!path.split('/').any(|part| part == ".."));
         assert_eq!(desk.text(&format!("out/deep/data/{path}")), name);
     }
-    let [page, table, premis] =
-        ["report.html", "inventory.csv", "metadata/premis.xml"].map(|name| desk.text(&format!("out/deep/data/{name}")));
-    assert!(![&page, &table, &premis].iter().any(|text| text.contains('\x1B')));
-    assert!(!page.contains("<script>alert") && !premis.contains("<script>") && !table.contains(",=cmd"));
+    let [page, table, premis] = ["report.html", "inventory.csv", "metadata/premis.xml"]
+        .map(|name| desk.text(&format!("out/deep/data/{name}")));
+    assert!(
+        ![&page, &table, &premis]
+            .iter()
+            .any(|text| text.contains('\x1B'))
+    );
+    assert!(
+        !page.contains("<script>alert") && !premis.contains("<script>") && !table.contains(",=cmd")
+    );
 }
 
 #[test]
 fn nothing_is_overwritten_and_the_output_may_not_lie_in_the_input() {
     let desk = collection();
-    desk.run(["convert", "in", "-o", "in/sub/out"]).exits(2).says("one inside the other");
+    desk.run(["convert", "in", "-o", "in/sub/out"])
+        .exits(2)
+        .says("one inside the other");
     assert!(!desk.path("in/sub/out").exists());
     desk.write("mine/files/letter", "mine")
         .run(["convert", "in", "-o", "mine", "--force"])
@@ -151,8 +218,11 @@ fn nothing_is_overwritten_and_the_output_may_not_lie_in_the_input() {
         .says("leaves it alone");
     desk.run(["convert", "in", "-o", "out"]).exits(0);
     let first = tree(&desk.path("out"));
-    desk.run(["convert", "in", "-o", "out"]).exits(2).says("--force");
-    desk.run(["convert", "in", "-o", "out", "--force", "--jobs", "5"]).exits(0);
+    desk.run(["convert", "in", "-o", "out"])
+        .exits(2)
+        .says("--force");
+    desk.run(["convert", "in", "-o", "out", "--force", "--jobs", "5"])
+        .exits(0);
     assert!(first == tree(&desk.path("out")));
 }
 
@@ -161,11 +231,24 @@ fn archives_stop_at_the_limits_of_size_and_depth() {
     let desk = Desk::new();
     let inner = zip(&[("zeros", &[0; 600_000])]);
     desk.write("bomb/z", zip(&[("a", &inner), ("b", &inner)]))
-        .write("deep/z", (0..9).fold(b"text\n".to_vec(), |bytes, _| gzip(&bytes)));
-    desk.run(["convert", "bomb", "-o", "1", "--max-unpacked", "1M"]).exits(1).says("--max-unpacked");
-    assert!(!desk.run(["convert", "bomb", "-o", "2", "--max-unpacked", "2M"]).stderr.contains("--max-unpacked"));
-    desk.run(["convert", "deep", "-o", "3"]).exits(1).says("--max-depth");
-    desk.run(["convert", "deep", "-o", "4", "--max-depth", "9"]).exits(0);
+        .write(
+            "deep/z",
+            (0..9).fold(b"text\n".to_vec(), |bytes, _| gzip(&bytes)),
+        );
+    desk.run(["convert", "bomb", "-o", "1", "--max-unpacked", "1M"])
+        .exits(1)
+        .says("--max-unpacked");
+    assert!(
+        !desk
+            .run(["convert", "bomb", "-o", "2", "--max-unpacked", "2M"])
+            .stderr
+            .contains("--max-unpacked")
+    );
+    desk.run(["convert", "deep", "-o", "3"])
+        .exits(1)
+        .says("--max-depth");
+    desk.run(["convert", "deep", "-o", "4", "--max-depth", "9"])
+        .exits(0);
 }
 
 #[cfg(unix)]
@@ -178,7 +261,10 @@ fn link_loops_and_dangling_links_are_listed_as_unreadable() {
         .exits(2)
         .says("in/sub/loop: a symbolic link leads in a loop")
         .says("in/dangling");
-    assert_eq!(row(&inventory(&desk, "out/inventory.json"), "HELLO.BAS")["status"], "ok");
+    assert_eq!(
+        row(&inventory(&desk, "out/inventory.json"), "HELLO.BAS")["status"],
+        "ok"
+    );
 }
 
 #[cfg(unix)]
@@ -186,8 +272,15 @@ fn link_loops_and_dangling_links_are_listed_as_unreadable() {
 fn a_run_that_cannot_write_stops_clearly_and_goes_on_later() {
     let desk = collection();
     // A cap on the size of files fails a write as a full disk does.
-    let script = format!("trap '' XFSZ; ulimit -f 100; exec {} convert in -o out", env!("CARGO_BIN_EXE_lochwerk"));
-    let capped = std::process::Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
+    let script = format!(
+        "trap '' XFSZ; ulimit -f 100; exec {} convert in -o out",
+        env!("CARGO_BIN_EXE_lochwerk")
+    );
+    let capped = std::process::Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(desk.path(""))
+        .output()
+        .unwrap();
     assert_eq!(capped.status.code(), Some(2));
     assert!(
         String::from_utf8_lossy(&capped.stderr).contains("the same command goes on")
@@ -201,9 +294,14 @@ fn a_run_that_cannot_write_stops_clearly_and_goes_on_later() {
 #[test]
 fn a_run_killed_halfway_and_resumed_gives_the_same_files() {
     let desk = collection();
-    (0..40).for_each(|number| _ = desk.write(&format!("in/{number:02}.zip"), desk.read("in/a.zip")));
-    desk.run(["convert", "in", "-o", "whole", "--bag", "--jobs", "4"]).exits(0);
-    let mut child = desk.command(["convert", "in", "-o", "out", "--bag", "--jobs", "1"]).spawn().unwrap();
+    (0..40)
+        .for_each(|number| _ = desk.write(&format!("in/{number:02}.zip"), desk.read("in/a.zip")));
+    desk.run(["convert", "in", "-o", "whole", "--bag", "--jobs", "4"])
+        .exits(0);
+    let mut child = desk
+        .command(["convert", "in", "-o", "out", "--bag", "--jobs", "1"])
+        .spawn()
+        .unwrap();
     while !desk.path("out/data/files/in/05.zip").exists() && child.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
@@ -214,7 +312,8 @@ fn a_run_killed_halfway_and_resumed_gives_the_same_files() {
             .iter()
             .all(|(name, bytes)| name.starts_with(".lochwerk-unfinished") || whole[name] == *bytes)
     );
-    desk.run(["convert", "in", "-o", "out", "--bag", "--resume"]).exits(0);
+    desk.run(["convert", "in", "-o", "out", "--bag", "--resume"])
+        .exits(0);
     assert!(tree(&desk.path("out")) == whole);
 }
 
@@ -234,7 +333,12 @@ fn verify_names_each_changed_missing_and_added_file_of_a_bag() {
         .run(["verify", "bag"])
         .exits(1)
         .text();
-    for fault in ["in/noise/noise: missing", "in/copy/copy: changed", "data/new: added", "bag-info.txt: changed"] {
+    for fault in [
+        "in/noise/noise: missing",
+        "in/copy/copy: changed",
+        "data/new: added",
+        "bag-info.txt: changed",
+    ] {
         assert!(said.contains(fault), "{said}");
     }
 }
@@ -246,7 +350,13 @@ fn all_outside_samples_make_a_valid_bag() {
     // Some of the samples are damaged.
     assert!(
         !desk
-            .run(["convert", shared().join("samples").to_str().unwrap(), "-o", "bag", "--bag"])
+            .run([
+                "convert",
+                shared().join("samples").to_str().unwrap(),
+                "-o",
+                "bag",
+                "--bag"
+            ])
             .exits(1)
             .stderr
             .contains("panicked")
@@ -258,8 +368,16 @@ fn all_outside_samples_make_a_valid_bag() {
 #[ignore = "needs Chromium"]
 fn the_page_searches_sorts_and_shows_an_items_chain() {
     let desk = collection();
-    let names: Vec<String> = (0..300).map(|number| format!("<img src=x>{number}")).collect();
-    desk.write("in/many.zip", zip(&names.iter().map(|name| (name.as_str(), name.as_bytes())).collect::<Vec<_>>()));
+    let names: Vec<String> = (0..300)
+        .map(|number| format!("<img src=x>{number}"))
+        .collect();
+    desk.write(
+        "in/many.zip",
+        zip(&names
+            .iter()
+            .map(|name| (name.as_str(), name.as_bytes()))
+            .collect::<Vec<_>>()),
+    );
     desk.run(["convert", "in", "-o", "out"]).exits(0);
     let script = "const all = selector => [...document.querySelectorAll(selector)];
         const texts = selector => all(selector).map(found => found.textContent);
@@ -274,16 +392,35 @@ fn the_page_searches_sorts_and_shows_an_items_chain() {
         "page": 100, "injected": 0, "attention": ["in/noise"], "largest": "in/a.zip › box/disk", "found": ["in/a.zip › box/disk › HELLO.BAS"],
         "steps": ["read", "extract", "extract", "decode"], "preview": ["10 PRINT \"HELLO\""],
     });
-    assert_eq!(in_browser(&desk.path("out/report.html"), 1200, script), expected);
+    assert_eq!(
+        in_browser(&desk.path("out/report.html"), 1200, script),
+        expected
+    );
 }
 
 #[test]
 fn the_guesses_behind_a_picture_of_a_screen_are_in_the_inventory() {
     let desk = Desk::new();
     desk.write("TITLE.SCR", [0xF0, 0x00].repeat(0x2000));
-    desk.run(["encode", "TITLE.SCR", "--from", "unknown", "--format", "dsk", "-o", "disk"]).exits(0);
+    desk.run([
+        "encode",
+        "TITLE.SCR",
+        "--from",
+        "unknown",
+        "--format",
+        "dsk",
+        "-o",
+        "disk",
+    ])
+    .exits(0);
     desk.run(["convert", "disk", "-o", "out"]).exits(0);
     let inventory = std::fs::read_to_string(desk.path("out/inventory.csv")).unwrap();
-    let row = inventory.lines().find(|row| row.contains("TITLE.SCR.png")).unwrap();
-    assert!(row.contains("conjecture: a screen file does not hold its mode"), "{row}");
+    let row = inventory
+        .lines()
+        .find(|row| row.contains("TITLE.SCR.png"))
+        .unwrap();
+    assert!(
+        row.contains("conjecture: a screen file does not hold its mode"),
+        "{row}"
+    );
 }

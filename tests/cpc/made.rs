@@ -31,7 +31,9 @@ pub fn rows(listing: &Ran) -> Vec<Value> {
 /// One column of `ls`.
 pub fn column(desk: &Desk, image: &str, name: &str) -> Vec<String> {
     let rows = rows(&desk.run(["ls", "--json", image]));
-    rows.iter().map(|row| row[name].as_str().unwrap_or_default().to_owned()).collect()
+    rows.iter()
+        .map(|row| row[name].as_str().unwrap_or_default().to_owned())
+        .collect()
 }
 
 /// Loads at &8000 and starts at &8003.
@@ -64,8 +66,18 @@ pub struct Disk {
 impl Disk {
     pub fn new() -> Self {
         let ids = [0xC1, 0xC6, 0xC2, 0xC7, 0xC3, 0xC8, 0xC4, 0xC9, 0xC5];
-        let track = |cylinder| ids.map(|id| Sector { id: [cylinder, 0, id, 2, 0, 0], data: vec![0xE5; 512] }).to_vec();
-        Self { tracks: (0..40).map(track).collect(), entries: 0, next_block: 2 }
+        let track = |cylinder| {
+            ids.map(|id| Sector {
+                id: [cylinder, 0, id, 2, 0, 0],
+                data: vec![0xE5; 512],
+            })
+            .to_vec()
+        };
+        Self {
+            tracks: (0..40).map(track).collect(),
+            entries: 0,
+            next_block: 2,
+        }
     }
 
     pub fn with(name: &[u8; 11], stored: &[u8]) -> Self {
@@ -75,7 +87,10 @@ impl Disk {
     }
 
     pub fn sector(&mut self, logical: usize) -> &mut Sector {
-        self.tracks[logical / 9].iter_mut().find(|sector| usize::from(sector.id[2]) == 0xC1 + logical % 9).unwrap()
+        self.tracks[logical / 9]
+            .iter_mut()
+            .find(|sector| usize::from(sector.id[2]) == 0xC1 + logical % 9)
+            .unwrap()
     }
 
     pub fn entry(&mut self, index: usize) -> &mut [u8] {
@@ -84,10 +99,16 @@ impl Disk {
 
     pub fn add(&mut self, user: u8, name: &[u8; 11], stored: &[u8]) {
         for (extent, part) in stored.chunks(16384).enumerate() {
-            let mut entry = [&[user], &name[..], &[extent as u8, 0, 0, part.len().div_ceil(128) as u8]].concat();
+            let mut entry = [
+                &[user],
+                &name[..],
+                &[extent as u8, 0, 0, part.len().div_ceil(128) as u8],
+            ]
+            .concat();
             for block in part.chunks(1024) {
                 for (half, data) in block.chunks(512).enumerate() {
-                    self.sector(2 * self.next_block + half).data[..data.len()].copy_from_slice(data);
+                    self.sector(2 * self.next_block + half).data[..data.len()]
+                        .copy_from_slice(data);
                 }
                 entry.push(self.next_block as u8);
                 self.next_block += 1;
@@ -110,13 +131,34 @@ impl Disk {
             let (cylinder, side) = (index / sides.len(), index % sides.len());
             let sectors = &sides[side].tracks[cylinder];
             let mut block = b"Track-Info\r\n\0\0\0\0".to_vec();
-            block.extend([cylinder as u8, side as u8, 0, 0, 2, sectors.len() as u8, 0x52, 0xE5]);
+            block.extend([
+                cylinder as u8,
+                side as u8,
+                0,
+                0,
+                2,
+                sectors.len() as u8,
+                0x52,
+                0xE5,
+            ]);
             for sector in sectors {
-                block.extend(sector.id.into_iter().chain((sector.data.len() as u16).to_le_bytes()));
+                block.extend(
+                    sector
+                        .id
+                        .into_iter()
+                        .chain((sector.data.len() as u16).to_le_bytes()),
+                );
             }
             block.resize(block.len().next_multiple_of(256), 0);
             block.extend(sectors.iter().flat_map(|sector| &sector.data));
-            block.resize(if sectors.is_empty() { 0 } else { block.len().next_multiple_of(256) }, 0);
+            block.resize(
+                if sectors.is_empty() {
+                    0
+                } else {
+                    block.len().next_multiple_of(256)
+                },
+                0,
+            );
             image[0x34 + index] = (block.len() / 256) as u8;
             image.extend(block);
         }
@@ -126,7 +168,9 @@ impl Disk {
 
 fn crc(data: &[u8]) -> u16 {
     let shift = |crc: u16, _| crc << 1 ^ if crc & 0x8000 != 0 { 0x1021 } else { 0 };
-    !data.iter().fold(0xFFFF, |crc, &byte| (0..8).fold(crc ^ u16::from(byte) << 8, shift))
+    !data.iter().fold(0xFFFF, |crc, &byte| {
+        (0..8).fold(crc ^ u16::from(byte) << 8, shift)
+    })
 }
 
 pub fn record(sync: u8, data: &[u8]) -> Vec<u8> {
@@ -146,8 +190,16 @@ pub fn records(name: &str, payload: &[u8]) -> Vec<Vec<u8>> {
         let mut header = name.as_bytes().to_vec();
         header.resize(16, 0);
         header.extend([index as u8 + 1, u8::from(index + 1 == count), 2]);
-        header.extend([data.len() as u16, 0x4000 + 2048 * index as u16].into_iter().flat_map(u16::to_le_bytes));
-        header.extend([u8::from(index == 0)].into_iter().chain((payload.len() as u16).to_le_bytes()));
+        header.extend(
+            [data.len() as u16, 0x4000 + 2048 * index as u16]
+                .into_iter()
+                .flat_map(u16::to_le_bytes),
+        );
+        header.extend(
+            [u8::from(index == 0)]
+                .into_iter()
+                .chain((payload.len() as u16).to_le_bytes()),
+        );
         [record(0x2C, &header), record(0x16, data)]
     };
     payload.chunks(2048).enumerate().flat_map(block).collect()
@@ -163,11 +215,22 @@ pub fn length_24(data: &[u8]) -> Vec<u8> {
 
 /// Block 11 at 2000 baud.
 pub fn turbo(record: &[u8], pause: u16) -> Vec<u8> {
-    [vec![0x11], words(&[1166, 583, 583, 583, 1166, 4096]), vec![8], words(&[pause]), length_24(record)].concat()
+    [
+        vec![0x11],
+        words(&[1166, 583, 583, 583, 1166, 4096]),
+        vec![8],
+        words(&[pause]),
+        length_24(record),
+    ]
+    .concat()
 }
 
 pub fn cdt(blocks: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
-    b"ZXTape!\x1A\x01\x14".iter().copied().chain(blocks.into_iter().flatten()).collect()
+    b"ZXTape!\x1A\x01\x14"
+        .iter()
+        .copied()
+        .chain(blocks.into_iter().flatten())
+        .collect()
 }
 
 pub fn cdt_of(records: &[Vec<u8>]) -> Vec<u8> {
@@ -176,7 +239,9 @@ pub fn cdt_of(records: &[Vec<u8>]) -> Vec<u8> {
 
 /// Leader, zero bit and data: true for a one.
 pub fn bits(record: &[u8]) -> impl Iterator<Item = bool> {
-    let data = record.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 != 0));
+    let data = record
+        .iter()
+        .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 != 0));
     std::iter::repeat_n(true, 2048).chain([false]).chain(data)
 }
 
@@ -189,7 +254,9 @@ pub fn signal(records: &[Vec<u8>], rate: u32, speed: impl Fn(f64) -> f64) -> Vec
     };
     for record in records {
         for bit in bits(record) {
-            [1.0, -1.0].into_iter().for_each(|level| hold(level, if bit { 333e-6 } else { 167e-6 }));
+            [1.0, -1.0]
+                .into_iter()
+                .for_each(|level| hold(level, if bit { 333e-6 } else { 167e-6 }));
         }
         hold(0.0, if record[0] == 0x2C { 0.016 } else { 0.4 });
     }
@@ -198,11 +265,23 @@ pub fn signal(records: &[Vec<u8>], rate: u32, speed: impl Fn(f64) -> f64) -> Vec
 
 /// Interleaved samples between -4 and 4. 32 bits are written as floats.
 pub fn wav(samples: &[f32], rate: u32, channels: u16, depth: u16) -> Vec<u8> {
-    let sample_format = if depth == 32 { hound::SampleFormat::Float } else { hound::SampleFormat::Int };
+    let sample_format = if depth == 32 {
+        hound::SampleFormat::Float
+    } else {
+        hound::SampleFormat::Int
+    };
     let mut file = std::io::Cursor::new(Vec::new());
-    let spec = hound::WavSpec { channels, sample_rate: rate, bits_per_sample: depth, sample_format };
+    let spec = hound::WavSpec {
+        channels,
+        sample_rate: rate,
+        bits_per_sample: depth,
+        sample_format,
+    };
     let mut writer = hound::WavWriter::new(&mut file, spec).unwrap();
-    for sample in samples.iter().map(|sample| (sample / 4.0).clamp(-0.99, 0.99)) {
+    for sample in samples
+        .iter()
+        .map(|sample| (sample / 4.0).clamp(-0.99, 0.99))
+    {
         match depth {
             32 => writer.write_sample(sample),
             _ => writer.write_sample((sample * (1 << (depth - 1)) as f32) as i32),
@@ -219,7 +298,8 @@ pub fn wear(samples: &mut [f32], rate: u32, hiss: f32, seed: u64) {
     for (index, sample) in samples.iter_mut().enumerate() {
         let turns = std::f32::consts::TAU * index as f32 / rate as f32;
         let noise = (random.f32() + random.f32() + random.f32() - 1.5) * 2.0 * hiss;
-        *sample = *sample * (1.0 + 0.15 * (turns * 0.7).sin()) + noise + 0.6 * (turns * 50.0).sin() + 0.2;
+        *sample =
+            *sample * (1.0 + 0.15 * (turns * 0.7).sin()) + noise + 0.6 * (turns * 50.0).sin() + 0.2;
     }
 }
 

@@ -13,23 +13,39 @@ type Row = HashMap<String, String>;
 
 fn table(name: &str) -> Vec<Row> {
     let path = shared().join("samples/cpc-media").join(name);
-    let reader = csv::ReaderBuilder::new().delimiter(b'\t').quoting(false).from_path(path).unwrap();
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(b'\t')
+        .quoting(false)
+        .from_path(path)
+        .unwrap();
     reader.into_deserialize().map(Result::unwrap).collect()
 }
 
 fn open(row: &Row, options: &Options) -> Item {
-    Item::open(shared().join("samples/cpc-media").join(&row["image"]), options).unwrap()
+    Item::open(
+        shared().join("samples/cpc-media").join(&row["image"]),
+        options,
+    )
+    .unwrap()
 }
 
 /// The bytes, and whether they are reported as damaged.
 fn payload(member: &Item) -> (Vec<u8>, bool) {
     let mut bytes = Vec::new();
     let findings = member.decode(View::Raw, &mut bytes).unwrap();
-    (bytes, findings.iter().any(|finding| finding.severity() == Severity::Error))
+    (
+        bytes,
+        findings
+            .iter()
+            .any(|finding| finding.severity() == Severity::Error),
+    )
 }
 
 fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    Sha256::digest(bytes)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 fn assert_rows(name: &str, count: usize, options: &Options, member: impl Fn(&Row) -> String) {
@@ -41,7 +57,11 @@ fn assert_rows(name: &str, count: usize, options: &Options, member: impl Fn(&Row
             let found = image.member(&member(row)).unwrap();
             let (bytes, is_damaged) = payload(&found);
             let kind = row.get("type").or(row.get("kind")).unwrap();
-            assert_eq!((&sha256(&bytes), found.format(), is_damaged), (&row["sha256"], &kind[..], false), "{row:?}");
+            assert_eq!(
+                (&sha256(&bytes), found.format(), is_damaged),
+                (&row["sha256"], &kind[..], false),
+                "{row:?}"
+            );
         }
     }
 }
@@ -49,9 +69,11 @@ fn assert_rows(name: &str, count: usize, options: &Options, member: impl Fn(&Row
 #[test]
 #[ignore = "needs LOCHWERK_SHARED"]
 fn every_real_file_has_its_hash() {
-    assert_rows("EXPECTED.tsv", 376, &Options::new(), |row| match &row["user"][..] {
-        "-" => row["name"].clone(),
-        user => format!("{user}:{}", row["name"]),
+    assert_rows("EXPECTED.tsv", 376, &Options::new(), |row| {
+        match &row["user"][..] {
+            "-" => row["name"].clone(),
+            user => format!("{user}:{}", row["name"]),
+        }
     });
 }
 
@@ -59,20 +81,30 @@ fn every_real_file_has_its_hash() {
 #[ignore = "needs LOCHWERK_SHARED"]
 fn deleted_files_and_loose_blocks_have_their_hashes() {
     let options = Options::new().with("deleted", "").unwrap();
-    assert_rows("DELETED.tsv", 10, &options, |row| format!("deleted:{}", row["name"]));
-    assert_rows("LOOSE_BLOCKS.tsv", 11, &options, |row| format!("block-{:0>3}", row["block_index"]));
+    assert_rows("DELETED.tsv", 10, &options, |row| {
+        format!("deleted:{}", row["name"])
+    });
+    assert_rows("LOOSE_BLOCKS.tsv", 11, &options, |row| {
+        format!("block-{:0>3}", row["block_index"])
+    });
 }
 
 #[test]
 #[ignore = "needs LOCHWERK_SHARED"]
 fn damaged_files_are_reported_and_snapshots_have_their_hashes() {
-    let damaged = table("UNREADABLE.tsv").into_iter().filter(|row| row["kind"] == "damaged");
-    let reported = damaged.map(|row| payload(&open(&row, &Options::new()).member(&row["name"]).unwrap()).1);
+    let damaged = table("UNREADABLE.tsv")
+        .into_iter()
+        .filter(|row| row["kind"] == "damaged");
+    let reported =
+        damaged.map(|row| payload(&open(&row, &Options::new()).member(&row["name"]).unwrap()).1);
     assert_eq!(reported.collect::<Vec<_>>(), [true; 3]);
     for row in table("SNAPSHOTS.tsv") {
         let (memory, _) = payload(&open(&row, &Options::new()).member("memory").unwrap());
         assert_eq!(
-            (&sha256(&memory[..65536]), &(memory.len() / 1024).to_string()),
+            (
+                &sha256(&memory[..65536]),
+                &(memory.len() / 1024).to_string()
+            ),
             (&row["sha256_first_64k"], &row["ram_kb"])
         );
     }
@@ -82,17 +114,30 @@ fn damaged_files_are_reported_and_snapshots_have_their_hashes() {
 #[ignore = "needs cpmtools"]
 fn cpmtools_reads_the_disks_that_we_write() {
     let (long, short) = (noise(1, 70_016), noise(2, 1000));
-    for (format, definition) in [("data", "cpcdata"), ("system", "cpcsys"), ("pcw", "pcw"), ("pcw720", "cf2dd")] {
+    for (format, definition) in [
+        ("data", "cpcdata"),
+        ("system", "cpcsys"),
+        ("pcw", "pcw"),
+        ("pcw720", "cf2dd"),
+    ] {
         for container in ["dsk", "edsk"] {
             let desk = Desk::new();
             desk.write("long.dat", &long).write("short.bin", &short);
-            let first =
-                format!("encode long.dat --file-type headerless --disk-format {format} --format {container} -o a");
+            let first = format!(
+                "encode long.dat --file-type headerless --disk-format {format} --format {container} -o a"
+            );
             run(&desk, &first).exits(0);
-            run(&desk, &format!("encode a short.bin --user 3 --load 0x8000 --format {container} -o b")).exits(0);
+            run(
+                &desk,
+                &format!("encode a short.bin --user 3 --load 0x8000 --format {container} -o b"),
+            )
+            .exits(0);
             let tool = |program: &str, arguments: &[&str]| {
                 let mut command = Command::new(program);
-                command.args(["-f", definition, "-T", container]).args(arguments).current_dir(desk.path(""));
+                command
+                    .args(["-f", definition, "-T", container])
+                    .args(arguments)
+                    .current_dir(desk.path(""));
                 let output = command.output().expect("cpmtools is installed");
                 assert!(output.status.success(), "{format} {container}: {output:?}");
             };

@@ -8,13 +8,23 @@ use std::path::{Path, PathBuf};
 use support::{Desk, repository};
 
 fn files(folder: &str, suffix: &str) -> Vec<PathBuf> {
-    let entries = walkdir::WalkDir::new(repository(folder)).sort_by_file_name().into_iter().map(Result::unwrap);
-    entries.map(walkdir::DirEntry::into_path).filter(|path| path.extension().is_some_and(|own| own == suffix)).collect()
+    let entries = walkdir::WalkDir::new(repository(folder))
+        .sort_by_file_name()
+        .into_iter()
+        .map(Result::unwrap);
+    entries
+        .map(walkdir::DirEntry::into_path)
+        .filter(|path| path.extension().is_some_and(|own| own == suffix))
+        .collect()
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = files("docs", "md").into_iter().chain([repository("README.md")]);
-    paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+    let paths = files("docs", "md")
+        .into_iter()
+        .chain([repository("README.md")]);
+    paths
+        .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 /// Each page runs in a fresh folder with the examples. A block that calls Cargo is for a checkout, and is left out.
@@ -25,15 +35,26 @@ fn the_commands_of_each_page_run() {
     let search_path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let mut failures = String::new();
     for (path, page) in pages() {
-        let blocks = page.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
+        let blocks = page
+            .split("```sh\n")
+            .skip(1)
+            .filter_map(|rest| rest.split("```").next());
         let script: String = blocks.filter(|block| !block.contains("cargo ")).collect();
         let desk = Desk::new();
         desk.run(["examples"]).exits(0);
         let mut shell = std::process::Command::new("sh");
-        let output =
-            shell.args(["-exc", &script]).env("PATH", &search_path).current_dir(desk.path("")).output().unwrap();
+        let output = shell
+            .args(["-exc", &script])
+            .env("PATH", &search_path)
+            .current_dir(desk.path(""))
+            .output()
+            .unwrap();
         if !output.status.success() {
-            failures += &format!("{}:\n{}\n", path.display(), String::from_utf8_lossy(&output.stderr));
+            failures += &format!(
+                "{}:\n{}\n",
+                path.display(),
+                String::from_utf8_lossy(&output.stderr)
+            );
         }
     }
     assert!(failures.is_empty(), "{failures}");
@@ -50,28 +71,50 @@ fn links_lead_somewhere_and_the_readme_lists_every_page() {
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|target| !target.contains(':'))
         {
-            assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
+            assert!(
+                path.with_file_name(target).exists(),
+                "{}: {target}",
+                path.display()
+            );
         }
         let name = path.file_name().unwrap().to_str().unwrap();
-        assert!(name == "README.md" || readme.contains(&format!("(docs/{name})")), "{name}");
+        assert!(
+            name == "README.md" || readme.contains(&format!("(docs/{name})")),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn each_command_has_an_example_a_man_page_and_completions() {
     let desk = Desk::new();
-    let (help, completions) = (desk.run(["--help"]).exits(0).text(), desk.run(["completions", "bash"]).exits(0).text());
+    let (help, completions) = (
+        desk.run(["--help"]).exits(0).text(),
+        desk.run(["completions", "bash"]).exits(0).text(),
+    );
     desk.run(["man", "-o", "pages"]).exits(0);
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
     let commands: Vec<_> = listed
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
     assert!(commands.len() >= 9);
     for command in commands {
-        assert!(desk.run([command, "--help"]).exits(0).text().contains(&format!("  lochwerk {command}")), "{command}");
         assert!(
-            desk.text(&format!("pages/lochwerk-{command}.1")).contains(".SH SYNOPSIS") && completions.contains(command)
+            desk.run([command, "--help"])
+                .exits(0)
+                .text()
+                .contains(&format!("  lochwerk {command}")),
+            "{command}"
+        );
+        assert!(
+            desk.text(&format!("pages/lochwerk-{command}.1"))
+                .contains(".SH SYNOPSIS")
+                && completions.contains(command)
         );
     }
 }
@@ -79,7 +122,8 @@ fn each_command_has_an_example_a_man_page_and_completions() {
 #[test]
 fn imports_follow_the_layers() {
     let layers = [
-        "finding", "settings", "volume", "codepage", "media", "machine", "lang", "pipeline", "verify", "report", "cli",
+        "finding", "settings", "volume", "codepage", "media", "machine", "lang", "pipeline",
+        "verify", "report", "cli",
     ];
     for path in files("src", "rs") {
         let own = path
@@ -91,11 +135,17 @@ fn imports_follow_the_layers() {
             .to_str()
             .unwrap()
             .trim_end_matches(".rs");
-        let Some(level) = layers.iter().position(|&layer| layer == own) else { continue };
+        let Some(level) = layers.iter().position(|&layer| layer == own) else {
+            continue;
+        };
         let source = std::fs::read_to_string(&path).unwrap();
         let also_barred = matches!(own, "machine" | "lang").then_some(&"media");
         for barred in layers[level + 1..].iter().chain(also_barred) {
-            assert!(!source.contains(&format!("crate::{barred}::")), "{} uses {barred}", path.display());
+            assert!(
+                !source.contains(&format!("crate::{barred}::")),
+                "{} uses {barred}",
+                path.display()
+            );
         }
     }
 }

@@ -18,7 +18,10 @@ fn priorities_are_those_of_a_2() {
         ("$FALSE ≡ $FALSE ⟩ $TRUE", "false"),
         ("'A' & $IF 3 > 2 > 2 $THEN 'B' $ELSE 'C' $FI & 'D'", "ACD"),
         ("5 / 2, 7 / 2, -5 / 2, 8 / 3, 7 $MOD 0", "24-237"),
-        ("$DIG (.1 $SCALE 500), ' ', $DIG (.1 $SCALE 500 - .1)", "501 500"),
+        (
+            "$DIG (.1 $SCALE 500), ' ', $DIG (.1 $SCALE 500 - .1)",
+            "501 500",
+        ),
     ] {
         assert_eq!(prints(&format!("$OUT {expression}")), value, "{expression}");
     }
@@ -84,7 +87,8 @@ fn counting_loops_end_where_their_relation_says() {
     ] {
         let test = test.replace("-3", "M");
         let start = format!("$IDENT I, S, M = $LOC $INT; I .= 0; S .= {step}; M .= -3");
-        let at_foot = format!("{start}; .L; I .= I + S; $GOTO $IF {test} $THEN .L $ELSE $HERE $FI; $OUT I");
+        let at_foot =
+            format!("{start}; .L; I .= I + S; $GOTO $IF {test} $THEN .L $ELSE $HERE $FI; $OUT I");
         let at_head = format!(
             "{start}; I .= I + S; .L; $GOTO $IF {test} $THEN $HERE $ELSE .E $FI; I .= I + S; $GOTO .L; .E; $OUT I"
         );
@@ -95,7 +99,10 @@ fn counting_loops_end_where_their_relation_says() {
 #[test]
 fn a_program_may_have_more_than_65536_quantities() {
     let names: Vec<_> = (0..66_000).map(|number| format!("V{number}")).collect();
-    let actions = format!("$IDENT {} = $LOC $INT; V0 .= 1; V65536 .= 2; $OUT V0, V65536", names.join(","));
+    let actions = format!(
+        "$IDENT {} = $LOC $INT; V0 .= 1; V65536 .= 2; $OUT V0, V65536",
+        names.join(",")
+    );
     assert_eq!(prints(&actions), "12");
 }
 
@@ -123,8 +130,12 @@ fn inp_reads_every_sort_of_constant() {
         "$IDENT I = $LOC $INT; $IDENT L = $LOC 1 $LONG; $IDENT B, D = $LOC $BOOL; $IDENT C = $LOC $CHAIN;
         $INP I, L(I), L(2), B, D, C; $OUT I, L(I), L(2), B, D, C",
     );
-    let data = "-1.000, +.7, \"WHY\" -99999999999999999999\n   99, $TRUE, false, () S% () %A'$076%;";
-    assert_eq!(output_of(&(source + data)), "-10007-9999999999999999999999truefalseA'\n");
+    let data =
+        "-1.000, +.7, \"WHY\" -99999999999999999999\n   99, $TRUE, false, () S% () %A'$076%;";
+    assert_eq!(
+        output_of(&(source + data)),
+        "-10007-9999999999999999999999truefalseA'\n"
+    );
 }
 
 #[test]
@@ -133,13 +144,21 @@ fn garbage_does_not_count_against_the_store() {
         "$IDENT X = $LOC $LONG; $IDENT I = $LOC $INT; I .= 0; X .= .1 $SCALE 2000;
         .AGAIN; X .= (X + .1) * .1; I .= I + 1; $GOTO $IF I < 5000 $THEN .AGAIN $ELSE $HERE $FI; $OUT X $MOD .10000",
     );
-    assert_eq!(run(&source, &["--max-store", "32K"]).exits(0).text(), "5000");
+    assert_eq!(
+        run(&source, &["--max-store", "32K"]).exits(0).text(),
+        "5000"
+    );
 }
 
 /// Moving elements costs steps, so a quadratic growth would pass the limit many times over.
 #[test]
 fn growing_by_single_elements_takes_linear_steps() {
-    for (dimensions, element) in [(1, "A(I)"), (1, "A(-I)"), (1, "A(I * (I $MOD 2 * 2 - 1))"), (2, "A(I $MOD 2, -I)")] {
+    for (dimensions, element) in [
+        (1, "A(I)"),
+        (1, "A(-I)"),
+        (1, "A(I * (I $MOD 2 * 2 - 1))"),
+        (2, "A(I $MOD 2, -I)"),
+    ] {
         let source = program(&format!(
             "$IDENT A = $LOC {dimensions} $INT; $IDENT I = $LOC $INT; I .= 0;
             .AGAIN; I .= I + 1; {element} .= I; $GOTO $IF I < 50000 $THEN .AGAIN $ELSE $HERE $FI"
@@ -151,7 +170,15 @@ fn growing_by_single_elements_takes_linear_steps() {
 #[test]
 fn the_output_device_heeds_raw_and_width() {
     let source = program("$OUT 'A≡$076$075$077', 12345");
-    assert_eq!(run(&source, &["--raw"]).exits(0).stdout[..6], [192, 131, 21, 22, 23, 177]);
-    assert_eq!(run(&source, &["--width", "2"]).exits(0).text(), "A≡\n\r\u{C}12\n34\n5");
-    run(&source, &["--trace"]).says("out int 12345 ;").says("Programm ohne Fehler beendet");
+    assert_eq!(
+        run(&source, &["--raw"]).exits(0).stdout[..6],
+        [192, 131, 21, 22, 23, 177]
+    );
+    assert_eq!(
+        run(&source, &["--width", "2"]).exits(0).text(),
+        "A≡\n\r\u{C}12\n34\n5"
+    );
+    run(&source, &["--trace"])
+        .says("out int 12345 ;")
+        .says("Programm ohne Fehler beendet");
 }

@@ -25,7 +25,9 @@ fn item(source: &str) -> Item {
 
 #[track_caller]
 fn checked(source: &str, written: Vec<u8>, findings: &[Finding]) -> String {
-    let error = findings.iter().find(|finding| finding.severity() == Severity::Error);
+    let error = findings
+        .iter()
+        .find(|finding| finding.severity() == Severity::Error);
     assert!(error.is_none(), "{}\n{source}", error.unwrap());
     String::from_utf8(written).unwrap()
 }
@@ -50,13 +52,20 @@ fn stage(source: &str, name: &str) -> String {
 }
 
 fn run(source: &str, options: &[&str]) -> Ran {
-    Desk::new().write("test.pal", source).run([&["run", "test.pal"], options].concat())
+    Desk::new()
+        .write("test.pal", source)
+        .run([&["run", "test.pal"], options].concat())
 }
 
 #[test]
 fn our_cases_verify() {
     for case in ["pal-pi", "pal-hanoi", "pal-protocol"] {
-        Desk::new().run(["verify".as_ref(), support::repository("corpora").join(case).as_os_str()]).exits(0);
+        Desk::new()
+            .run([
+                "verify".as_ref(),
+                support::repository("corpora").join(case).as_os_str(),
+            ])
+            .exits(0);
     }
 }
 
@@ -64,8 +73,13 @@ fn our_cases_verify() {
 #[ignore = "needs the archive"]
 fn the_manuals_program_verifies_and_fits_its_own_list_sizes() {
     let case = support::shared().join("archive/pal-komb-1975");
-    Desk::new().run(["verify".as_ref(), case.as_os_str()]).exits(0);
+    Desk::new()
+        .run(["verify".as_ref(), case.as_os_str()])
+        .exits(0);
     let source = std::fs::read_to_string(case.join("komb.pal")).unwrap();
     run(&source, &["--period-limits"]).exits(0);
-    assert_eq!(stage(&stage(&source, "source"), "zw3"), stage(&source, "zw3"));
+    assert_eq!(
+        stage(&stage(&source, "source"), "zw3"),
+        stage(&source, "zw3")
+    );
 }

@@ -6,24 +6,41 @@ use super::{program, stage};
 fn zw3(actions: &str, column: usize) -> Vec<String> {
     let listing = stage(&program(actions), "zw3");
     let instructions = listing.lines().filter(|line| !line.starts_with("line"));
-    instructions.map(|line| line.split(" | ").nth(column).unwrap().trim().to_owned()).collect()
+    instructions
+        .map(|line| line.split(" | ").nth(column).unwrap().trim().to_owned())
+        .collect()
 }
 
 /// The statements for the last line of the protocol that has any.
 fn bcpl(actions: &str) -> Vec<String> {
     let text = stage(&program(actions), "bcpl");
-    let statements = text.rsplit("  Z := ").next().unwrap().lines().skip(1).map(str::trim);
-    statements.take_while(|line| !line.starts_with("MELDUNG")).map(str::to_owned).collect()
+    let statements = text
+        .rsplit("  Z := ")
+        .next()
+        .unwrap()
+        .lines()
+        .skip(1)
+        .map(str::trim);
+    statements
+        .take_while(|line| !line.starts_with("MELDUNG"))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn codes(source: &str, name: &str) -> Vec<i64> {
-    stage(source, name).lines().map(|line| line.split_whitespace().next().unwrap().parse().unwrap()).collect()
+    stage(source, name)
+        .lines()
+        .map(|line| line.split_whitespace().next().unwrap().parse().unwrap())
+        .collect()
 }
 
 #[test]
 fn the_chained_relation_of_b_iv_takes_nine_instructions() {
     assert_eq!(
-        zw3("$IDENT A, B, C, D, E, F, G, H = $LOC $LONG; $OUT A+B < C+D > E+F = G+H", 0),
+        zw3(
+            "$IDENT A, B, C, D, E, F, G, H = $LOC $LONG; $OUT A+B < C+D > E+F = G+H",
+            0
+        ),
         [
             "HZ1 := long A + b long B ;",
             "HZ2 := long C + b long D ;",
@@ -39,13 +56,23 @@ fn the_chained_relation_of_b_iv_takes_nine_instructions() {
     );
 }
 
-const POINTERS: &str = "$IDENT P, Q, R = $LOC $REF $INT; $IDENT B = $LOC $BOOL; P .= $IF B $THEN Q $ELSE R $FI";
+const POINTERS: &str =
+    "$IDENT P, Q, R = $LOC $REF $INT; $IDENT B = $LOC $BOOL; P .= $IF B $THEN Q $ELSE R $FI";
 
 /// The manual's i, j, k, l and n are 5, 6, 7, 8 and 11.
 #[test]
 fn the_first_pointer_assignment_of_b_v() {
-    assert_eq!(zw3(POINTERS, 0), ["HZ1 := ptr cond B ref Q ref R ;", "val P := int val val HZ1 ;"]);
-    assert_eq!(zw3(POINTERS, 1), ["11 -63 -55 8 -52 6 -52 7 -74", "-51 5 -57 -51 -51 11 -74"]);
+    assert_eq!(
+        zw3(POINTERS, 0),
+        [
+            "HZ1 := ptr cond B ref Q ref R ;",
+            "val P := int val val HZ1 ;"
+        ]
+    );
+    assert_eq!(
+        zw3(POINTERS, 1),
+        ["11 -63 -55 8 -52 6 -52 7 -74", "-51 5 -57 -51 -51 11 -74"]
+    );
     assert_eq!(
         bcpl(POINTERS),
         [
@@ -64,7 +91,11 @@ fn the_second_pointer_assignment_of_b_v() {
     let actions = &format!("{POINTERS} + 1");
     assert_eq!(
         zw3(actions, 0),
-        ["HZ1 := ptr cond B ref Q ref R ;", "HZ1 := int val val HZ1 + b int 1 ;", "val P := int HZ1 ;"]
+        [
+            "HZ1 := ptr cond B ref Q ref R ;",
+            "HZ1 := int val val HZ1 + b int 1 ;",
+            "val P := int HZ1 ;"
+        ]
     );
     assert_eq!(zw3(actions, 1)[1], "12 -57 -51 -51 12 -28 4 -74");
     assert_eq!(
@@ -106,9 +137,15 @@ fn operators_have_the_codes_of_b_iv() {
         ("'' & ''", -49),
     ] {
         let instruction = zw3(&format!("{declarations}; $OUT {expression}"), 1).remove(0);
-        assert!(instruction.contains(&format!(" {code} ")), "{expression}: {instruction}");
+        assert!(
+            instruction.contains(&format!(" {code} ")),
+            "{expression}: {instruction}"
+        );
     }
-    assert_eq!(zw3("$IDENT C = $LOC $CHAIN; $INP C; $OUT C", 1), ["-69 5 -74", "-73 5 -74"]);
+    assert_eq!(
+        zw3("$IDENT C = $LOC $CHAIN; $INP C; $OUT C", 1),
+        ["-69 5 -74", "-73 5 -74"]
+    );
 }
 
 /// The list of designations has true, false and here in cells 10 to 19, and three cells for each short name.
@@ -126,7 +163,21 @@ fn zw1_and_zw2_have_the_codes_of_b_ii_and_b_iii() {
     assert_eq!(codes(source, "zw1"), zw1.concat());
     let zw2 = [
         &[line(1), -39, line(2), -39][..],
-        &[line(4), -46, -2, a, -32, one, -34, -47, -46, one, -17, one, -47],
+        &[
+            line(4),
+            -46,
+            -2,
+            a,
+            -32,
+            one,
+            -34,
+            -47,
+            -46,
+            one,
+            -17,
+            one,
+            -47,
+        ],
         &[line(5), -40, -47, line(6), -40, -47],
     ];
     assert_eq!(codes(source, "zw2"), zw2.concat());
@@ -134,8 +185,17 @@ fn zw1_and_zw2_have_the_codes_of_b_ii_and_b_iii() {
 
 #[test]
 fn the_identifier_list_is_in_the_order_of_b_iii() {
-    let list = stage(&program("$IDENT A = $LOC 2 $LONG; $BEGIN $IDENT B = A; $GOTO $HERE $END; $OUT -2"), "names");
-    let columns = |line: &str| line.split_whitespace().skip(1).take(7).map(|n| n.parse().unwrap()).collect();
+    let list = stage(
+        &program("$IDENT A = $LOC 2 $LONG; $BEGIN $IDENT B = A; $GOTO $HERE $END; $OUT -2"),
+        "names",
+    );
+    let columns = |line: &str| {
+        line.split_whitespace()
+            .skip(1)
+            .take(7)
+            .map(|n| n.parse().unwrap())
+            .collect()
+    };
     let rows: Vec<Vec<u32>> = list.lines().skip(1).map(columns).collect();
     let expected = [
         [2, 0, 0, 0, 0, 0, 0],
@@ -160,7 +220,10 @@ fn the_identifier_list_is_in_the_order_of_b_iii() {
 fn bcpl_presets_constants_and_registers_auxiliary_cells() {
     let actions = "$OUT .1234567 * .1234567 + .0";
     let text = stage(&program(actions), "bcpl");
-    assert!(text.contains("K.L.4 = TABLE U, U, 7, 1, 1, 234567;") && text.contains("K.L.5 = TABLE U, U, 1, 0;"));
+    assert!(
+        text.contains("K.L.4 = TABLE U, U, 7, 1, 1, 234567;")
+            && text.contains("K.L.5 = TABLE U, U, 1, 0;")
+    );
     assert_eq!(
         bcpl(actions),
         [

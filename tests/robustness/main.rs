@@ -18,22 +18,40 @@ fn corrupted(original: &[u8], random: &mut Rng) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for _ in 0..random.usize(1..4) {
         // Headers are at the start, and that is where a wrong byte does most.
-        let reach = if random.bool() { bytes.len().min(600) } else { bytes.len() };
+        let reach = if random.bool() {
+            bytes.len().min(600)
+        } else {
+            bytes.len()
+        };
         let at = random.usize(..=reach);
         let end = (at + random.usize(1..9)).min(bytes.len());
         match random.u8(..6) {
             0 => bytes.truncate(at),
             1 => drop(bytes.drain(at..end)),
             2 => bytes[at..end].fill([0, 0xFF, b'9', b'('][random.usize(..4)]),
-            3 => drop(bytes.splice(at..at, original[random.usize(..original.len())..].iter().take(20).copied())),
-            _ => bytes.get_mut(at).into_iter().for_each(|byte| *byte ^= 1 << random.u8(..8)),
+            3 => drop(
+                bytes.splice(
+                    at..at,
+                    original[random.usize(..original.len())..]
+                        .iter()
+                        .take(20)
+                        .copied(),
+                ),
+            ),
+            _ => bytes
+                .get_mut(at)
+                .into_iter()
+                .for_each(|byte| *byte ^= 1 << random.u8(..8)),
         }
     }
     bytes
 }
 
 fn samples() -> Vec<(Vec<u8>, std::path::PathBuf)> {
-    let files = walkdir::WalkDir::new(repository("corpora")).sort_by_file_name().into_iter().map(Result::unwrap);
+    let files = walkdir::WalkDir::new(repository("corpora"))
+        .sort_by_file_name()
+        .into_iter()
+        .map(Result::unwrap);
     files
         .filter(|entry| entry.file_type().is_file())
         .map(|entry| (std::fs::read(entry.path()).unwrap(), entry.into_path()))
@@ -49,16 +67,29 @@ fn no_format_panics_on_a_corrupted_file() {
     let written = formats
         .iter()
         .filter_map(|format| format["name"].as_str())
-        .map(|format| (desk.run(["encode", "text", "--format", format]).stdout, format.to_owned()));
-    let kept = samples()
-        .into_iter()
-        .filter_map(|(bytes, path)| Some((bytes, Item::open(path, &Options::new()).ok()?.format().to_owned())));
-    let media: Vec<_> =
-        written.chain(kept.filter(|(_, format)| format != "text")).filter(|(bytes, _)| !bytes.is_empty()).collect();
+        .map(|format| {
+            (
+                desk.run(["encode", "text", "--format", format]).stdout,
+                format.to_owned(),
+            )
+        });
+    let kept = samples().into_iter().filter_map(|(bytes, path)| {
+        Some((
+            bytes,
+            Item::open(path, &Options::new()).ok()?.format().to_owned(),
+        ))
+    });
+    let media: Vec<_> = written
+        .chain(kept.filter(|(_, format)| format != "text"))
+        .filter(|(bytes, _)| !bytes.is_empty())
+        .collect();
     assert!(media.len() > 35, "{}", media.len());
     for (bytes, format) in media {
         for round in 0..if bytes.len() > 300_000 { 2 } else { ROUNDS } {
-            exercise::decode(&corrupted(&bytes, &mut random), if round % 2 == 0 { &format } else { "detect" });
+            exercise::decode(
+                &corrupted(&bytes, &mut random),
+                if round % 2 == 0 { &format } else { "detect" },
+            );
         }
     }
 }
@@ -71,14 +102,18 @@ fn no_language_panics_on_a_corrupted_source() {
             Some("bas") => "basic",
             Some("job") => "ps440",
             Some("ebc") if path.to_string_lossy().contains("scallop") => {
-                bytes = Desk::new().run(["decode", path.to_str().unwrap()]).exits(0).stdout;
+                bytes = Desk::new()
+                    .run(["decode", path.to_str().unwrap()])
+                    .exits(0)
+                    .stdout;
                 "scallop"
             }
             Some(language @ ("ps440" | "tas" | "scallop" | "symbol" | "pal")) => language,
             _ => continue,
         };
         tried.insert(language.to_owned());
-        (0..ROUNDS).for_each(|_| exercise::compile_and_run(&corrupted(&bytes, &mut random), language));
+        (0..ROUNDS)
+            .for_each(|_| exercise::compile_and_run(&corrupted(&bytes, &mut random), language));
     }
     assert_eq!(tried.len(), 6, "{tried:?}");
 }
@@ -87,5 +122,11 @@ fn no_language_panics_on_a_corrupted_source() {
 fn a_source_with_its_suffix_is_text_whatever_it_looks_like() {
     let desk = Desk::new();
     let numbers: String = (10..99).map(|line| format!("{line}\n")).collect();
-    assert_eq!(desk.write("empty-lines.bas", &numbers).run(["decode", "empty-lines.bas"]).exits(0).text(), numbers);
+    assert_eq!(
+        desk.write("empty-lines.bas", &numbers)
+            .run(["decode", "empty-lines.bas"])
+            .exits(0)
+            .text(),
+        numbers
+    );
 }

@@ -30,10 +30,23 @@ fn statements_are_encoded() {
     ];
     let desk = Desk::new();
     desk.write("p.scallop", statements.map(|(text, _)| text).join("\n"));
-    let listing = desk.run(["compile", "p.scallop", "--emit", "listing"]).exits(0).text();
+    let listing = desk
+        .run(["compile", "p.scallop", "--emit", "listing"])
+        .exits(0)
+        .text();
     let codes: Vec<_> = listing.lines().map(|line| line[7..24].trim()).collect();
-    assert_eq!(codes, statements.map(|(text, code)| if text.contains("F'-2'") { &code[..8] } else { code }));
-    let image = desk.run(["compile", "p.scallop", "--emit", "image"]).exits(0).stdout;
+    assert_eq!(
+        codes,
+        statements.map(|(text, code)| if text.contains("F'-2'") {
+            &code[..8]
+        } else {
+            code
+        })
+    );
+    let image = desk
+        .run(["compile", "p.scallop", "--emit", "image"])
+        .exits(0)
+        .stdout;
     let digits: String = image.iter().map(|byte| format!("{byte:02X}")).collect();
     assert!(digits.contains("FFFFFFFE00030004000ABC"));
 }
@@ -41,12 +54,28 @@ fn statements_are_encoded() {
 #[test]
 fn modules_of_both_kinds_are_linked() {
     let desk = Desk::new();
-    desk.write("p.scallop", "'PROGRAM' T 'NEW' A = \"1234\" 'EXTERNAL' VALUE\n'BEGIN' @A =: VALUE =: A 'END'");
-    desk.write("twice", "'PROCEDURE' TWICE 'NEW' TWO = 2 'BEGIN' &TWICE * TWO =: &TWICE 'END'");
+    desk.write(
+        "p.scallop",
+        "'PROGRAM' T 'NEW' A = \"1234\" 'EXTERNAL' VALUE\n'BEGIN' @A =: VALUE =: A 'END'",
+    );
+    desk.write(
+        "twice",
+        "'PROCEDURE' TWICE 'NEW' TWO = 2 'BEGIN' &TWICE * TWO =: &TWICE 'END'",
+    );
     let value = "VALUE CSECT\n USING *,15\n PACK WORK,0(4,1)\n CVB 1,WORK\n L 15,=V(TWICE)\n BR 15\nWORK DS D\n END";
     desk.write("value", value);
     assert_eq!(
-        desk.run(["run", "p.scallop", "--link", "value", "--link", "twice", "--dump"]).exits(0).text(),
+        desk.run([
+            "run",
+            "p.scallop",
+            "--link",
+            "value",
+            "--link",
+            "twice",
+            "--dump"
+        ])
+        .exits(0)
+        .text(),
         "A = 2468\n"
     );
 }
@@ -79,7 +108,10 @@ fn mistakes_and_faults_name_their_card() {
         (" SVC 99", "SVC 99 is not provided"),
     ];
     for (statement, cause) in cases {
-        run(&format!("T START\n USING *,15\n{statement}\n BR 14"), &[]).exits(1).says("error: card 3:").says(cause);
+        run(&format!("T START\n USING *,15\n{statement}\n BR 14"), &[])
+            .exits(1)
+            .says("error: card 3:")
+            .says(cause);
     }
     let masked = "T START\n USING *,15\n L 1,=X'48000000'\n SPM 1\n AR 1,1\n BR 14";
     run(masked, &[]).exits(1).says("card 5: overflow");

@@ -12,7 +12,9 @@ mod support;
 use support::{Desk, Ran};
 
 fn run(source: &str, options: &[&str]) -> Ran {
-    Desk::new().write("p.scallop", source).run([&["run", "p.scallop"], options].concat())
+    Desk::new()
+        .write("p.scallop", source)
+        .run([&["run", "p.scallop"], options].concat())
 }
 
 #[test]
@@ -29,5 +31,10 @@ fn random_programs_of_many_pages_agree_with_a_model() {
 
 #[test]
 fn the_corpus_is_proved() {
-    Desk::new().run(["verify".as_ref(), support::repository("corpora/scallop-concordance").as_os_str()]).exits(0);
+    Desk::new()
+        .run([
+            "verify".as_ref(),
+            support::repository("corpora/scallop-concordance").as_os_str(),
+        ])
+        .exits(0);
 }

@@ -13,8 +13,19 @@ pub struct Case {
 impl Case {
     pub fn check(&self) {
         let ran = crate::run(&self.source, &["--dump"]);
-        let dump: String = ran.text().lines().take(self.dump.lines().count()).map(|line| format!("{line}\n")).collect();
-        assert_eq!((ran.code, &dump), (0, &self.dump), "{}\n{}", self.title, ran.stderr);
+        let dump: String = ran
+            .text()
+            .lines()
+            .take(self.dump.lines().count())
+            .map(|line| format!("{line}\n"))
+            .collect();
+        assert_eq!(
+            (ran.code, &dump),
+            (0, &self.dump),
+            "{}\n{}",
+            self.title,
+            ran.stderr
+        );
     }
 }
 
@@ -28,12 +39,18 @@ pub fn rules() -> Vec<Case> {
             dump: dump.trim().replace("; ", "\n") + "\n",
         }
     };
-    include_str!("rules.txt").split("\n== ").skip(1).map(case).collect()
+    include_str!("rules.txt")
+        .split("\n== ")
+        .skip(1)
+        .map(case)
+        .collect()
 }
 
 pub fn awkward_word(rng: &mut Rng) -> i32 {
     match rng.u8(..4) {
-        0 => rng.choice([0, 1, -1, i32::MIN, i32::MAX, 0x8000, 0xFFFF]).unwrap(),
+        0 => rng
+            .choice([0, 1, -1, i32::MIN, i32::MAX, 0x8000, 0xFFFF])
+            .unwrap(),
         1 => rng.i32(-70..70),
         _ => rng.i32(..) >> rng.u8(..24),
     }
@@ -51,10 +68,15 @@ fn expression(rng: &mut Rng, array: &[i32]) -> (String, i32) {
     // Of double length only right after a product.
     let mut wide = i64::from(first);
     for _ in 0..rng.u8(..4) {
-        let operator =
-            rng.choice(["+", "-", "*", "*", "/", "/.", "^", "|", "%", "^¬", "|¬", "%¬", ".+", ".-"]).unwrap();
+        let operator = rng
+            .choice([
+                "+", "-", "*", "*", "/", "/.", "^", "|", "%", "^¬", "|¬", "%¬", ".+", ".-",
+            ])
+            .unwrap();
         let ((name, right), left) = (operand(rng), wide as i32);
-        let quotient = wide.checked_div(right.into()).and_then(|quotient| i32::try_from(quotient).ok());
+        let quotient = wide
+            .checked_div(right.into())
+            .and_then(|quotient| i32::try_from(quotient).ok());
         let narrow = match operator {
             "+" => left.wrapping_add(right),
             "-" => left.wrapping_sub(right),
@@ -69,7 +91,11 @@ fn expression(rng: &mut Rng, array: &[i32]) -> (String, i32) {
             ".+" => (left as u32).unbounded_shl(right as u32 % 64) as i32,
             _ => (left as u32).unbounded_shr(right as u32 % 64) as i32,
         };
-        wide = if operator == "*" { i64::from(left) * i64::from(right) } else { narrow.into() };
+        wide = if operator == "*" {
+            i64::from(left) * i64::from(right)
+        } else {
+            narrow.into()
+        };
         write!(text, "{operator}{name}").unwrap();
     }
     (text + "\n", wide as i32)
@@ -91,7 +117,11 @@ fn condition(rng: &mut Rng, array: &[i32]) -> (String, bool) {
         text += &first;
         for _ in 0..links {
             let (next, right) = expression(rng, array);
-            let relations = [("LESS", left < right), ("EQUAL", left == right), ("GREATER", left > right)];
+            let relations = [
+                ("LESS", left < right),
+                ("EQUAL", left == right),
+                ("GREATER", left > right),
+            ];
             let ((name, truth), is_denied) = (rng.choice(relations).unwrap(), rng.bool());
             write!(text, "'{}{name}'{next}", if is_denied { "NOT" } else { "" }).unwrap();
             (term, left) = (term && truth != is_denied, right);
@@ -118,11 +148,21 @@ pub fn random(seed: u64) -> Case {
             holds
         } else {
             let selector = rng.choice([-1, 0, 2, 2, 2, 3]).unwrap();
-            writeln!(source, "'CASE' {selector} 'OF' ; {first} 'OTHERWISE' {second};").unwrap();
+            writeln!(
+                source,
+                "'CASE' {selector} 'OF' ; {first} 'OTHERWISE' {second};"
+            )
+            .unwrap();
             selector == 2
         };
         addends.push(if takes_first { one } else { two });
     }
-    let sum = addends.repeat(2).into_iter().fold(0i32, |sum, addend| sum.wrapping_add(addend).wrapping_mul(31));
-    Case { title: format!("seed {seed}"), source: source + "'END' 'END'\n", dump: format!("SUM = {sum}\n") }
+    let sum = addends.repeat(2).into_iter().fold(0i32, |sum, addend| {
+        sum.wrapping_add(addend).wrapping_mul(31)
+    });
+    Case {
+        title: format!("seed {seed}"),
+        source: source + "'END' 'END'\n",
+        dump: format!("SUM = {sum}\n"),
+    }
 }

@@ -43,15 +43,24 @@ fn limited() -> Options {
         ("max-pulses", "1M"),
         ("max-samples", "4M"),
     ];
-    limits.into_iter().fold(Options::new(), |options, (name, value)| options.with(name, value).unwrap())
+    limits
+        .into_iter()
+        .fold(Options::new(), |options, (name, value)| {
+            options.with(name, value).unwrap()
+        })
 }
 
 fn show(item: &Item, pictures: bool) {
-    for view in [View::Text, View::Raw, View::Hex, View::Columns].into_iter().chain(pictures.then_some(View::Png)) {
+    for view in [View::Text, View::Raw, View::Hex, View::Columns]
+        .into_iter()
+        .chain(pictures.then_some(View::Png))
+    {
         _ = item.decode(view, &mut sink());
     }
     for name in item.member_names().iter().take(MEMBERS_OPENED) {
-        item.member(name).iter().for_each(|member| show(member, pictures));
+        item.member(name)
+            .iter()
+            .for_each(|member| show(member, pictures));
     }
 }
 
@@ -68,14 +77,23 @@ pub fn decode(bytes: &[u8], format: &str) {
     };
     // Pictures are slow to draw, so only some inputs get one.
     if let Ok(item) = options.and_then(|options| Item::from_bytes("input", bytes, &options)) {
-        show(&item, bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)).is_multiple_of(16));
+        show(
+            &item,
+            bytes
+                .iter()
+                .fold(0u8, |sum, &byte| sum.wrapping_add(byte))
+                .is_multiple_of(16),
+        );
     }
 }
 
 /// `language` may end in `:` and a format, as in `basic:stored-program`.
 pub fn compile_and_run(bytes: &[u8], language: &str) {
     let (language, format) = language.split_once(':').unwrap_or((language, "text"));
-    let mut options = limited().with("lang", language).and_then(|options| options.with("format", format)).unwrap();
+    let mut options = limited()
+        .with("lang", language)
+        .and_then(|options| options.with("format", format))
+        .unwrap();
     if language == "symbol" {
         // The default profile would stop at the first code that is not attested.
         options = options.with("profile", "conjecture").unwrap();
@@ -85,8 +103,19 @@ pub fn compile_and_run(bytes: &[u8], language: &str) {
         Err(_) => return,
         Ok(item) => item,
     };
-    let offered = |stage: &&str| !matches!(item.compile(stage, &mut sink()), Err(lochwerk::Error::Usage(_)));
+    let offered = |stage: &&str| {
+        !matches!(
+            item.compile(stage, &mut sink()),
+            Err(lochwerk::Error::Usage(_))
+        )
+    };
     // One stage for each input, so that the front end is not run a dozen times.
-    _ = STAGES.iter().cycle().skip(bytes.len() % STAGES.len()).take(STAGES.len()).copied().find(offered);
+    _ = STAGES
+        .iter()
+        .cycle()
+        .skip(bytes.len() % STAGES.len())
+        .take(STAGES.len())
+        .copied()
+        .find(offered);
     _ = item.run(Some("12, 3;\nTEXT\n"), &mut sink());
 }

@@ -27,12 +27,20 @@ fn at(desk: &Desk, line: &str) -> Ran {
 #[track_caller]
 fn words(source: &str) -> String {
     let text = call(source, "compile --emit words").exits(0).text();
-    text.strip_suffix("9999999\n9999999\n").expect("omega ends the words").trim_end().replace('\n', " ")
+    text.strip_suffix("9999999\n9999999\n")
+        .expect("omega ends the words")
+        .trim_end()
+        .replace('\n', " ")
 }
 
 /// The diagnostics of a source that does not translate.
 #[track_caller]
 fn printed(source: &str) -> String {
-    let text = call(source, "compile --emit protocol").exits(1).says("STOP 9002 0 19").text();
-    text.strip_suffix("\nSTOP 9002 0 19\n").expect("the stop for faults").to_owned()
+    let text = call(source, "compile --emit protocol")
+        .exits(1)
+        .says("STOP 9002 0 19")
+        .text();
+    text.strip_suffix("\nSTOP 9002 0 19\n")
+        .expect("the stop for faults")
+        .to_owned()
 }

@@ -3,18 +3,32 @@
 use crate::lochwerk;
 use crate::support::Desk;
 
-const LIBRARY: &str =
-    "SEGMENT LIB; ENTRY TWICE, FACTOR; GLOBAL FULL FACTOR PRESET 2;\nGLOBAL PROC TWICE IS RA := RA * FACTOR;\nFINIS\n";
+const LIBRARY: &str = "SEGMENT LIB; ENTRY TWICE, FACTOR; GLOBAL FULL FACTOR PRESET 2;\nGLOBAL PROC TWICE IS RA := RA * FACTOR;\nFINIS\n";
 const MAIN: &str = "SEGMENT MAIN; SPEC LIB PROC TWICE; SPEC LIB FULL FACTOR; SPEC IOC PROC IOC3, IOC10; */START MAIN/*;\n\
     FACTOR +:= 1; CALL IOC3; TWICE; IOC10;\nFINIS\n";
 
 #[test]
 fn programs_are_linked_by_their_entries() {
     let desk = Desk::new();
-    desk.write("main.ps440", MAIN).write("lib.ps440", LIBRARY).write("in", "A");
-    desk.write("lib.tas", "LIB= SEGM, EINGG (TWICE, FACTOR), FACTOR= 0/V, TWICE= AA 8, MU S 0, ENDE");
-    assert_eq!(desk.run(["run", "main.ps440", "--link", "lib.ps440", "--input", "in"]).exits(0).text(), "   576\n");
-    assert_eq!(desk.run(["run", "main.ps440", "--link", "lib.tas", "--input", "in"]).exits(0).text(), "   200\n");
+    desk.write("main.ps440", MAIN)
+        .write("lib.ps440", LIBRARY)
+        .write("in", "A");
+    desk.write(
+        "lib.tas",
+        "LIB= SEGM, EINGG (TWICE, FACTOR), FACTOR= 0/V, TWICE= AA 8, MU S 0, ENDE",
+    );
+    assert_eq!(
+        desk.run(["run", "main.ps440", "--link", "lib.ps440", "--input", "in"])
+            .exits(0)
+            .text(),
+        "   576\n"
+    );
+    assert_eq!(
+        desk.run(["run", "main.ps440", "--link", "lib.tas", "--input", "in"])
+            .exits(0)
+            .text(),
+        "   200\n"
+    );
 }
 
 #[test]
@@ -25,17 +39,46 @@ fn a_job_runs_as_it_was_punched() {
          ◇ STARTE, PROGRAMM=P, DATEN=/\nA\n◇ STARTE, PROGRAMM=P, DATEN=/\nB\n"
     );
     for escape in ["◇", "#"] {
-        assert_eq!(lochwerk("run", "job", &job.replace('◇', escape), &[]).exits(0).text(), "   576\n   579\n");
+        assert_eq!(
+            lochwerk("run", "job", &job.replace('◇', escape), &[])
+                .exits(0)
+                .text(),
+            "   576\n   579\n"
+        );
     }
-    lochwerk("run", "job", &job.replace("RA * FACTOR", "RA * FACTR"), &[]).exits(1).says("line 4, column 33: FACTR");
-    lochwerk("run", "job", &job.replace("MO=HAUPT, P", "MO=OTHER, P"), &[]).exits(1).says("no object OTHER");
+    lochwerk("run", "job", &job.replace("RA * FACTOR", "RA * FACTR"), &[])
+        .exits(1)
+        .says("line 4, column 33: FACTR");
+    lochwerk(
+        "run",
+        "job",
+        &job.replace("MO=HAUPT, P", "MO=OTHER, P"),
+        &[],
+    )
+    .exits(1)
+    .says("no object OTHER");
 }
 
 #[test]
 fn a_numbered_deck_runs_like_its_text() {
-    let lines = ["SEGMENT DECK; SPEC IOC PROC IOC10;", "RA := 6 * 7; IOC10;", "FINIS"];
-    let cards: String = (1..).zip(lines).map(|(number, line)| format!("{line:72}DECK{:04}\n", 10 * number)).collect();
+    let lines = [
+        "SEGMENT DECK; SPEC IOC PROC IOC10;",
+        "RA := 6 * 7; IOC10;",
+        "FINIS",
+    ];
+    let cards: String = (1..)
+        .zip(lines)
+        .map(|(number, line)| format!("{line:72}DECK{:04}\n", 10 * number))
+        .collect();
     let desk = Desk::new();
-    desk.write("text", cards).run(["encode", "text", "--format", "crd", "-o", "deck"]).exits(0);
-    assert_eq!((desk.read("deck").len(), desk.run(["run", "deck"]).exits(0).text()), (480, "    42\n".to_owned()));
+    desk.write("text", cards)
+        .run(["encode", "text", "--format", "crd", "-o", "deck"])
+        .exits(0);
+    assert_eq!(
+        (
+            desk.read("deck").len(),
+            desk.run(["run", "deck"]).exits(0).text()
+        ),
+        (480, "    42\n".to_owned())
+    );
 }

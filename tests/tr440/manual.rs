@@ -4,28 +4,53 @@ use crate::{leaves, lochwerk, prints, run};
 
 /// The words of a record, as IOC22 prints them.
 fn words(declaration: &str, count: usize) -> Vec<String> {
-    let each = format!("INDEX I; FOR I BY 2 TO {} DO BEGIN BB := REF V[I]; IOC22; IOC8 END", 2 * count - 2);
-    prints(&format!("{declaration}; {each}")).lines().map(str::to_owned).collect()
+    let each = format!(
+        "INDEX I; FOR I BY 2 TO {} DO BEGIN BB := REF V[I]; IOC22; IOC8 END",
+        2 * count - 2
+    );
+    prints(&format!("{declaration}; {each}"))
+        .lines()
+        .map(str::to_owned)
+        .collect()
 }
 
 fn holds(condition: &str) -> bool {
-    prints(&format!("FULL P := 1, N := -1; IF {condition} THEN RA := 1 ELSE RA := 0 FI; IOC10")).trim() == "1"
+    prints(&format!(
+        "FULL P := 1, N := -1; IF {condition} THEN RA := 1 ELSE RA := 0 FI; IOC10"
+    ))
+    .trim()
+        == "1"
 }
 
 #[test]
 fn constant_lists_are_laid_out_as_in_ii_4_3_2_3() {
     let (pair, text) = ("1 000005000006", "3 B40000000000");
     assert_eq!(
-        words("RECORD 12 FULL V IS FULL (1, SHORT (2,3), 2 (''4''), SHORT 2 (5,6))", 6),
+        words(
+            "RECORD 12 FULL V IS FULL (1, SHORT (2,3), 2 (''4''), SHORT 2 (5,6))",
+            6
+        ),
         ["1 000000000001", "1 000002000003", text, text, pair, pair]
     );
     let mixed = "((1,2), FULL 3, LONG 4, SHORT 4(5), (6,7))";
-    leaves(&format!("RECORD 18 FULL V PRESET {mixed}"), "V = 1 2 3 0 4 83886085 83886085 6 7");
-    leaves(&format!("RECORD 26 LONG V PRESET {mixed}"), "V = 0 1 0 2 3 0 4 83886085 83886085 0 6 0 7");
+    leaves(
+        &format!("RECORD 18 FULL V PRESET {mixed}"),
+        "V = 1 2 3 0 4 83886085 83886085 6 7",
+    );
+    leaves(
+        &format!("RECORD 26 LONG V PRESET {mixed}"),
+        "V = 0 1 0 2 3 0 4 83886085 83886085 0 6 0 7",
+    );
     let string = "(''ABCDEFG'', '1H1')";
     let start = ["3 C0C1C2C3C4C5", "3 C60000000000"];
-    assert_eq!(words(&format!("RECORD 4 FULL V IS SHORT {string}"), 2), [start[0], "3 C60000000001"]);
-    assert_eq!(words(&format!("RECORD 6 FULL V IS {string}"), 3), [start[0], start[1], "1 000000000001"]);
+    assert_eq!(
+        words(&format!("RECORD 4 FULL V IS SHORT {string}"), 2),
+        [start[0], "3 C60000000001"]
+    );
+    assert_eq!(
+        words(&format!("RECORD 6 FULL V IS {string}"), 3),
+        [start[0], start[1], "1 000000000001"]
+    );
     assert_eq!(
         words(&format!("RECORD 8 LONG V IS {string}"), 4),
         [start[0], start[1], "1 000000000000", "1 000000000001"]
@@ -35,20 +60,48 @@ fn constant_lists_are_laid_out_as_in_ii_4_3_2_3() {
 #[test]
 fn addresses_in_a_list_need_no_ref() {
     let program = "FULL A; RECORD 8 FULL B; RECORD 8 SHORT V PRESET 2 (A, B[3], REF A, REF B); LONG L PRESET REF B";
-    let dump = run(program, &["--dump", "--place", "A=5000", "--place", "B=6000"]).exits(0).text();
-    assert!(dump.ends_with("V = 5000 6003 5000 6000 5000 6003 5000 6000\nL = 0 6000\n"), "{dump}");
+    let dump = run(
+        program,
+        &["--dump", "--place", "A=5000", "--place", "B=6000"],
+    )
+    .exits(0)
+    .text();
+    assert!(
+        dump.ends_with("V = 5000 6003 5000 6000 5000 6003 5000 6000\nL = 0 6000\n"),
+        "{dump}"
+    );
 }
 
 #[test]
 fn the_spellings_of_a_constant_agree_as_in_i_3_4() {
-    leaves("RECORD 6 FULL V PRESET ('1H 3E8', '1O1750', '1B 11 1110 1000')", "V = 1000 1000 1000");
-    assert_eq!(words("RECORD 6 FULL V IS ('2H.AFFE', '20.537 77', '2B.1010 1111 1111 111')", 3), ["2 AFFE00000000"; 3]);
-    assert_eq!(prints("RA := REF ''*207*210*180*180*176 A''''B*120*037X''; IOC7"), "PS440 A''B*\n");
+    leaves(
+        "RECORD 6 FULL V PRESET ('1H 3E8', '1O1750', '1B 11 1110 1000')",
+        "V = 1000 1000 1000",
+    );
+    assert_eq!(
+        words(
+            "RECORD 6 FULL V IS ('2H.AFFE', '20.537 77', '2B.1010 1111 1111 111')",
+            3
+        ),
+        ["2 AFFE00000000"; 3]
+    );
+    assert_eq!(
+        prints("RA := REF ''*207*210*180*180*176 A''''B*120*037X''; IOC7"),
+        "PS440 A''B*\n"
+    );
     assert_eq!(
         words("RECORD 8 FULL V IS (1.0, .0625, 1E0, 10⏨-1)", 4),
-        ["0 040000000001", "0 040000000000", "0 040000000001", "0 040000000001"]
+        [
+            "0 040000000001",
+            "0 040000000000",
+            "0 040000000001",
+            "0 040000000001"
+        ]
     );
-    leaves("LONG L PRESET 4951760157141521099596496895", "L = 70368744177663 70368744177663");
+    leaves(
+        "LONG L PRESET 4951760157141521099596496895",
+        "L = 70368744177663 70368744177663",
+    );
 }
 
 #[test]
@@ -58,14 +111,16 @@ fn part_selectors_cut_and_shift_as_in_ii_4_7() {
          FULL F := TWIN; SHORT S := 1; S +:= ADR",
         "F = 257; S = 258",
     );
-    let scattered =
-        "RECORD 6 FULL A; A[4] := '1H1234567890AB'; PART SELECT XY = [4] '2H 00FFFF 00FFFF'; FULL V := XY OF A";
+    let scattered = "RECORD 6 FULL A; A[4] := '1H1234567890AB'; PART SELECT XY = [4] '2H 00FFFF 00FFFF'; FULL V := XY OF A";
     assert_eq!(words(scattered, 1), ["1 000012000078"]);
     leaves(
         "PART SELECT B40 = '2HFFFFFFFFFEFF'; FULL W := 256, X := B40 OF W; RA := 255; FULL Y := B40 OF RA",
         "X = 1; Y = 0",
     );
-    leaves("PART SELECT P = '2HFFFFFFFFFF0F'; FULL W := '1H123'; FULL X := P OF W +:= 15", "W = 275; X = 1");
+    leaves(
+        "PART SELECT P = '2HFFFFFFFFFF0F'; FULL W := '1H123'; FULL X := P OF W +:= 15",
+        "W = 275; X = 1",
+    );
 }
 
 #[test]
@@ -78,17 +133,31 @@ fn a_chained_assignment_works_from_the_right_as_in_ii_5_1_2() {
 
 #[test]
 fn values_are_lengthened_and_shortened_as_in_i_7_2_1() {
-    leaves("FULL A := - FULL 1, B := - SHORT 1; LONG L := - FULL 1", "A = -1; B = -1; L = 0 -1");
+    leaves(
+        "FULL A := - FULL 1, B := - SHORT 1; LONG L := - FULL 1",
+        "A = -1; B = -1; L = 0 -1",
+    );
     assert_eq!(words("LONG V := - FULL 1", 1), ["1 000000000000"]);
     assert_eq!(words("LONG V := - LONG 1", 1), ["1 7FFFFFFFFFFF"]);
-    leaves("SHORT S; FULL F := S := '1H1000005', G := LONG 70368744177669", "F = 5; G = 5");
-    leaves("RA := '1H1000005'; SHORT S := RA; FULL F := RA", "S = 5; F = 5");
+    leaves(
+        "SHORT S; FULL F := S := '1H1000005', G := LONG 70368744177669",
+        "F = 5; G = 5",
+    );
+    leaves(
+        "RA := '1H1000005'; SHORT S := RA; FULL F := RA",
+        "S = 5; F = 5",
+    );
 }
 
 #[test]
 fn comparison_across_tags_is_not_transitive_as_on_page_130_1() {
     assert!(holds("P > N") && holds("N > ''1''") && holds("''1'' > P"));
-    assert!(holds("+0 = -0") && holds("TK2 (+0) NE TK2 (-0)") && holds("-1 LE 1") && holds("TK2 (-1) > TK2 (1)"));
+    assert!(
+        holds("+0 = -0")
+            && holds("TK2 (+0) NE TK2 (-0)")
+            && holds("-1 LE 1")
+            && holds("TK2 (-1) > TK2 (1)")
+    );
     assert!(holds("-2.5 < 0.125") && !holds("1E3 < 999.0"));
 }
 
@@ -99,14 +168,19 @@ fn the_factorial_recurses_as_in_i_5_4_2() {
         SEGMENT PROC FACTORIAL IS BEGIN TOP +:= 2; FULL N = STACK[TOP]; N := RA;
           IF ¬ TK 1 RA ∨ RA < 0 ∨ RA > 16 THEN RA := 0 ELSIF N = 0 THEN RA := 1 ELSE RA := N - 1; FACTORIAL; RA := RA × N FI;
           TOP -:= 2 END; FINIS";
-    assert_eq!(lochwerk("run", "f.ps440", source, &[]).exits(0).text(), " 87178291200\n");
+    assert_eq!(
+        lochwerk("run", "f.ps440", source, &[]).exits(0).text(),
+        " 87178291200\n"
+    );
 }
 
 #[test]
 fn products_and_quotients_have_the_sizes_of_i_7_2_4() {
     let big = "FULL X := 35184372088833, Y := 6;";
     leaves(
-        &format!("{big} FULL F := X * Y; LONG L := X * Y; FULL Q := X * Y / 12; LONG M := X * Y + X"),
+        &format!(
+            "{big} FULL F := X * Y; LONG L := X * Y; FULL Q := X * Y / 12; LONG M := X * Y + X"
+        ),
         "F = 6; L = 3 6; Q = 17592186044416; M = 3 35184372088839",
     );
     leaves(
@@ -125,18 +199,35 @@ fn floating_operators_work_in_both_lengths() {
     let third = words("LONG A := LONG 1.0, B := LONG 3.0, V := A // B", 2);
     assert_eq!(third, ["0 155555555500", "1 155555555555"]);
     assert_eq!(
-        words("LONG V := 1.5 *** 2.0 ++ LONG 1.0 ** LONG 0.5; V --:= LONG 2.5", 2),
+        words(
+            "LONG V := 1.5 *** 2.0 ++ LONG 1.0 ** LONG 0.5; V --:= LONG 2.5",
+            2
+        ),
         ["0 040000000001", "1 000000000000"]
     );
-    assert_eq!(words("FULL V := 0.25; V ++:= 1.0; V --:= 0.25", 1), ["0 040000000001"]);
+    assert_eq!(
+        words("FULL V := 0.25; V ++:= 1.0; V --:= 0.25", 1),
+        ["0 040000000001"]
+    );
 }
 
 #[test]
 fn shifts_heed_the_tag_and_only_the_last_halfword_of_the_count() {
-    leaves("FULL N := '1H7000002', A := (-20) RIGHT N, B := TK1 (TK2 (-1) RIGHT 44)", "A = -5; B = 15");
-    assert_eq!(words("FULL V := ''ABCDEF'' LEFTC 8 RIGHTC 16", 1), ["3 C5C0C1C2C3C4"]);
-    assert_eq!(words("LONG V := LONG ''ABCDEFG'' LEFT 16", 1), ["3 C2C3C4C5C600"]);
-    run("RA := 1 LEFT 46; IOC10", &[]).exits(1).says("arithmetic alarm");
+    leaves(
+        "FULL N := '1H7000002', A := (-20) RIGHT N, B := TK1 (TK2 (-1) RIGHT 44)",
+        "A = -5; B = 15",
+    );
+    assert_eq!(
+        words("FULL V := ''ABCDEF'' LEFTC 8 RIGHTC 16", 1),
+        ["3 C5C0C1C2C3C4"]
+    );
+    assert_eq!(
+        words("LONG V := LONG ''ABCDEFG'' LEFT 16", 1),
+        ["3 C2C3C4C5C600"]
+    );
+    run("RA := 1 LEFT 46; IOC10", &[])
+        .exits(1)
+        .says("arithmetic alarm");
 }
 
 #[test]
@@ -149,7 +240,10 @@ fn equivalences_are_worked_out_at_each_use_as_in_ii_4_5() {
         "RECORD 10 FULL A; RECORD 2 SHORT ADR IS (A[6], A[8]); FULL F = FVAL ADR[1]; F := 7; SHORT H = F[1], S := H",
         "A = 0 0 0 0 7; S = 7",
     );
-    leaves("FULL X := 0; PROC P IS BEGIN X +:= 10; P1: X +:= 1 END P; PROC SIDE = P1; CALL SIDE; P", "X = 12");
+    leaves(
+        "FULL X := 0; PROC P IS BEGIN X +:= 10; P1: X +:= 1 END P; PROC SIDE = P1; CALL SIDE; P",
+        "X = 12",
+    );
     leaves(
         "RECORD 8 FULL F PRESET (1, 2, 3, 4); LONG SELECT L2 = [2]; SHORT SELECT S5 = (5); LONG L := L2 OF F; SHORT S := S5 OF F",
         "L = 2 3; S = 3",
@@ -175,7 +269,10 @@ fn indices_are_sums_with_factors() {
          RECORD 6 SHORT R; R := A[14]; R[1] := A[16]; R[2] := A[10]; R[3] := A[40]; R[4] := SVAL (REF A + 9); R[5] := A[18]",
         "R = 1 2 3 4 5 6",
     );
-    leaves("RECORD 3 INDEX X; INDEX J := 1; X[J] := 7; X[J+1] := X[J] + 1; X[J-1] := -1", "X = -1 7 8");
+    leaves(
+        "RECORD 3 INDEX X; INDEX J := 1; X[J] := 7; X[J+1] := X[J] + 1; X[J-1] := -1",
+        "X = -1 7 8",
+    );
 }
 
 #[test]
@@ -185,42 +282,82 @@ fn swaps_exchange_all_sizes() {
          S1 :=: S2; I1 :=: I2; F1 .=: F2; L1 :=: L2; RA := 9; RQ := 10; RA :=: RQ; RQ :=: F1; FULL A := RA, Q := RQ",
         "S1 = 2; S2 = 1; I1 = 4; I2 = 3; F1 = 9; F2 = 5; L1 = 0 8; L2 = 0 7; A = 10; Q = 6",
     );
-    leaves("RECORD 3 SHORT S PRESET (7, 2, 9); SHORT K := 1; K :=: S[K]", "S = 7 1 9; K = 2");
-    leaves("RECORD 4 FULL V PRESET (1, 2); INDEX I := 2, J := 2; V[I] :=: V[J]; V :=: V[I]", "V = 2 1");
+    leaves(
+        "RECORD 3 SHORT S PRESET (7, 2, 9); SHORT K := 1; K :=: S[K]",
+        "S = 7 1 9; K = 2",
+    );
+    leaves(
+        "RECORD 4 FULL V PRESET (1, 2); INDEX I := 2, J := 2; V[I] :=: V[J]; V :=: V[I]",
+        "V = 2 1",
+    );
 }
 
 #[test]
 fn every_test_decides_both_ways() {
     for (before, condition, expected) in [
         ("RQ := ''A''", "TK 3 RQ AND NOT TK 1 RQ AND TK 1 5", 1),
-        ("RH := 2", "BIT 47 RH AND NOT BIT 48 RH AND BIT 1 SHORT '1H800000'", 1),
+        (
+            "RH := 2",
+            "BIT 47 RH AND NOT BIT 48 RH AND BIT 1 SHORT '1H800000'",
+            1,
+        ),
         ("RA := -2; BB := 3", "ODD AND BODD", 1),
         ("RA := 2; BB := 4", "ODD OR BODD", 0),
-        ("*/LZL 3 0/*", "ML 2, 3 AND NOT ML 1 AND MLL 3 AND NOT ML 3", 1),
+        (
+            "*/LZL 3 0/*",
+            "ML 2, 3 AND NOT ML 1 AND MLL 3 AND NOT ML 3",
+            1,
+        ),
         ("*/B (1/M)/*", "RM AND NOT RM", 1),
         ("RA := 1 / 0", "ARAL AND NOT ARAL AND NOT TKAL", 1),
         ("RA := 1 ++ 1.0", "TKAL", 1),
-        ("RA := 5", "RA EQ 5 AND RA NOTLESS 5 AND RA 'NOT GREATER' 5 AND RA ¬= 4 AND RA <= 6 AND 4 LESS RA", 1),
+        (
+            "RA := 5",
+            "RA EQ 5 AND RA NOTLESS 5 AND RA 'NOT GREATER' 5 AND RA ¬= 4 AND RA <= 6 AND 4 LESS RA",
+            1,
+        ),
     ] {
-        leaves(&format!("FULL V; {before}; IF {condition} THEN V := 1 ELSE V := 0 FI"), &format!("V = {expected}"));
+        leaves(
+            &format!("FULL V; {before}; IF {condition} THEN V := 1 ELSE V := 0 FI"),
+            &format!("V = {expected}"),
+        );
     }
-    run("IF WS 1 THEN FI", &[]).exits(1).says("SW is allowed only in system mode");
-    leaves(&format!("FULL V := 0; IF TK 3 V THEN {} FI; IF BIT 1 V THEN V := 9 FI", "V +:= 1;".repeat(200)), "V = 0");
+    run("IF WS 1 THEN FI", &[])
+        .exits(1)
+        .says("SW is allowed only in system mode");
+    leaves(
+        &format!(
+            "FULL V := 0; IF TK 3 V THEN {} FI; IF BIT 1 V THEN V := 9 FI",
+            "V +:= 1;".repeat(200)
+        ),
+        "V = 0",
+    );
 }
 
 #[test]
 fn loops_count_as_in_i_6_2_3() {
     for variable in ["INDEX", "SHORT", "FULL"] {
-        let sum = |head: &str| format!("{variable} I; SHORT UP := 3, DOWN := -3, N := 10; FULL S := 0; {head}");
-        leaves(&sum("FOR I FROM 1 TO N DO BEGIN S +:= I; N := 2 END"), "S = 55");
+        let sum = |head: &str| {
+            format!("{variable} I; SHORT UP := 3, DOWN := -3, N := 10; FULL S := 0; {head}")
+        };
+        leaves(
+            &sum("FOR I FROM 1 TO N DO BEGIN S +:= I; N := 2 END"),
+            "S = 55",
+        );
         leaves(&sum("FOR I FROM N BY -4 TO -3 DO S +:= I"), "S = 16");
         leaves(&sum("FOR I BY UP TO N DO S +:= I"), "S = 18");
         leaves(&sum("FOR I FROM 9 BY DOWN TO 3 DO S +:= I"), "S = 18");
         leaves(&sum("FOR I FROM 5 TO 4 DO S := 1"), "S = 0");
         leaves(&sum("FOR I WHILE I < 4 DO S +:= 1"), "S = 4");
-        leaves(&sum("FOR I FROM 1 DO S +:= I UNTIL I = 3 CONTINUE S := S * 10"), "S = 123; I = 3");
+        leaves(
+            &sum("FOR I FROM 1 DO S +:= I UNTIL I = 3 CONTINUE S := S * 10"),
+            "S = 123; I = 3",
+        );
     }
-    leaves("FULL S := 0; PROC P IS TO 2 DO S +:= 1; FROM 1 TO 4 DO P; DO S +:= 100 UNTIL S > 200", "S = 212");
+    leaves(
+        "FULL S := 0; PROC P IS TO 2 DO S +:= 1; FROM 1 TO 4 DO P; DO S +:= 100 UNTIL S > 200",
+        "S = 212",
+    );
 }
 
 #[test]
@@ -241,13 +378,19 @@ fn sfb_procedures_exec_and_instruct_run_real_instructions() {
         "FULL V := 1; PROCSFB P IS BEGIN SHORT BACK := BB; V +:= 1; BB := BACK END; CALLSFB P; SHORT AT := REF P; CALLSFB AT; P",
         "V = 4",
     );
-    leaves("SHORT CODE IS '2H8E002A'; EXEC CODE; FULL V := RA", "V = 42");
+    leaves(
+        "SHORT CODE IS '2H8E002A'; EXEC CODE; FULL V := RA",
+        "V = 42",
+    );
     leaves(
         "INSTRUCT (RQ) BB3 = */BQB/*; INSTRUCT (RH) BC3 = */CR/*; INSTRUCT EZC = */EZ C/*; FULL B := 5, A := BB3 B + 1;
          RH := 8; RA := 7; FULL C := BC3 B; RECORD 4 FULL V; INDEX IX := REF V; RA := 3; EZC IX",
         "A = 6; B = 7; C = 8; V = 0 3",
     );
-    leaves("RECORD 2 SHORT V PRESET */4/H, 5/H/*; V +:= 1; FULL L := LEIT[2]", "V = 5 5; L = 0");
+    leaves(
+        "RECORD 2 SHORT V PRESET */4/H, 5/H/*; V +:= 1; FULL L := LEIT[2]",
+        "V = 5 5; L = 0",
+    );
 }
 
 #[test]
@@ -263,9 +406,15 @@ fn registers_are_kept_as_i_8_4_and_ii_8_promise() {
         "V[2*J] := RQ",
         "IF RA = RH OR RA > 0 AND BB = 0 OR TK 0 RD THEN FI",
     ] {
-        leaves(&format!("{set}; {statement}; {all}"), "A = 1; Q = 2; D = 3; H = 4");
+        leaves(
+            &format!("{set}; {statement}; {all}"),
+            "A = 1; Q = 2; D = 3; H = 4",
+        );
     }
-    leaves(&format!("{set}; RD := V[J]; RH := J; {all}"), "A = 1; Q = 2; D = 9; H = 2");
+    leaves(
+        &format!("{set}; RD := V[J]; RH := J; {all}"),
+        "A = 1; Q = 2; D = 9; H = 2",
+    );
     leaves(
         "FULL X := 5, Y; RA := 3; Y := X * X - RA; RQ := 4; X := X * 2 + RQ; RA := REF Y; FVAL RA := Y + 1",
         "Y = 23; X = 14",
@@ -289,6 +438,12 @@ fn segments_keep_their_names_apart_and_data_lies_beyond_16_bits() {
     let source = "'SEGM' ONE., 'GLOB' FULL G .= 1., FULL L .= 2., 'COMMENT' ANY TEXT., GOTO TWO; L := 0;
         segment two; full l := 3; g plus l; record 200000 short data far; index i := 100000; far[i + 99999] := 6;
         full data k is 7; m.. l := far[199999] * k; g minus 1; finis";
-    let dump = lochwerk("run", "s.ps440", source, &["--dump"]).exits(0).text();
-    assert!(dump.starts_with("G = 3\nL = 2\nL = 42\n"), "{}", &dump[..60]);
+    let dump = lochwerk("run", "s.ps440", source, &["--dump"])
+        .exits(0)
+        .text();
+    assert!(
+        dump.starts_with("G = 3\nL = 2\nL = 42\n"),
+        "{}",
+        &dump[..60]
+    );
 }

@@ -21,10 +21,15 @@ const LARGEST: i128 = (1 << 22) - 1;
 fn formula(random: &mut Rng, depth: u32) -> (String, i128, bool) {
     if depth == 0 || random.u8(..6) == 0 {
         let (text, value) = OPERANDS[random.usize(..OPERANDS.len())];
-        return if random.u8(..20) == 0 { ("L".to_owned(), 1000003, true) } else { (text.to_owned(), value, false) };
+        return if random.u8(..20) == 0 {
+            ("L".to_owned(), 1000003, true)
+        } else {
+            (text.to_owned(), value, false)
+        };
     }
     loop {
-        let ((a, x, long_a), (b, y, long_b)) = (formula(random, depth - 1), formula(random, depth - 1));
+        let ((a, x, long_a), (b, y, long_b)) =
+            (formula(random, depth - 1), formula(random, depth - 1));
         let count = random.u32(0..5);
         let (text, value, is_long) = match random.u8(..12) {
             0 | 1 => (format!("{a} + {b}"), x + y, long_a || long_b),
@@ -48,16 +53,35 @@ fn formula(random: &mut Rng, depth: u32) -> (String, i128, bool) {
 
 fn condition(random: &mut Rng, depth: u32) -> (String, bool) {
     if depth == 0 {
-        let mut operand = || std::iter::repeat_with(|| formula(random, 1)).find(|formula| !formula.2).unwrap();
+        let mut operand = || {
+            std::iter::repeat_with(|| formula(random, 1))
+                .find(|formula| !formula.2)
+                .unwrap()
+        };
         let ((a, x, _), (b, y, _)) = (operand(), operand());
-        let (b, y) = if random.u8(..5) == 0 { ("0".to_owned(), 0) } else { (b, y) };
-        let relations = [("=", x == y), ("NE", x != y), ("<", x < y), (">", x > y), ("LE", x <= y), ("GE", x >= y)];
+        let (b, y) = if random.u8(..5) == 0 {
+            ("0".to_owned(), 0)
+        } else {
+            (b, y)
+        };
+        let relations = [
+            ("=", x == y),
+            ("NE", x != y),
+            ("<", x < y),
+            (">", x > y),
+            ("LE", x <= y),
+            ("GE", x >= y),
+        ];
         let (sign, holds) = relations[random.usize(..6)];
         return (format!("{a} {sign} {b}"), holds);
     }
     let ((a, x), (b, y)) = (condition(random, depth - 1), condition(random, depth - 1));
-    [(format!("({a} AND {b})"), x && y), (format!("({a} OR {b})"), x || y), (format!("NOT {a}"), !x)][random.usize(..3)]
-        .clone()
+    [
+        (format!("({a} AND {b})"), x && y),
+        (format!("({a} OR {b})"), x || y),
+        (format!("NOT {a}"), !x),
+    ][random.usize(..3)]
+    .clone()
 }
 
 #[test]
@@ -69,15 +93,19 @@ fn compiled_formulas_give_the_values_of_a_direct_evaluator() {
             let (text, value) = match number % 5 {
                 0 => {
                     let (text, holds) = condition(&mut random, number as u32 / 5 % 3);
-                    (format!("IF {text} THEN {place} := 1 ELSE {place} := 0 FI"), holds.into())
+                    (
+                        format!("IF {text} THEN {place} := 1 ELSE {place} := 0 FI"),
+                        holds.into(),
+                    )
                 }
                 target => {
                     let (text, value, _) = formula(&mut random, 1 + number as u32 % 3);
                     let by_way_of = ["", "LONG L", "SHORT S", "INDEX I"][target - 1];
                     match by_way_of.split_once(' ') {
-                        Some((kind, name)) if kind != "INDEX" || number < 150 => {
-                            (format!("{kind} {name}{number} := {text}; {place} := {name}{number}"), value)
-                        }
+                        Some((kind, name)) if kind != "INDEX" || number < 150 => (
+                            format!("{kind} {name}{number} := {text}; {place} := {name}{number}"),
+                            value,
+                        ),
                         _ => (format!("{place} := {text}"), value),
                     }
                 }
@@ -86,9 +114,15 @@ fn compiled_formulas_give_the_values_of_a_direct_evaluator() {
         };
         let statements: Vec<(String, i128)> = (0..200).map(statement).collect();
         let text: String = statements.iter().map(|(text, _)| text.as_str()).collect();
-        let dump = run(&format!("{DECLARATIONS}; {text}"), &["--dump"]).exits(0).text();
-        let results: Vec<_> =
-            dump.lines().find_map(|line| line.strip_prefix("RESULT = ")).unwrap().split(' ').collect();
+        let dump = run(&format!("{DECLARATIONS}; {text}"), &["--dump"])
+            .exits(0)
+            .text();
+        let results: Vec<_> = dump
+            .lines()
+            .find_map(|line| line.strip_prefix("RESULT = "))
+            .unwrap()
+            .split(' ')
+            .collect();
         assert_eq!(results.len(), statements.len());
         for ((text, value), found) in statements.iter().zip(results) {
             assert_eq!(found, value.to_string(), "{text}");

@@ -6,20 +6,24 @@ mod support;
 use serde_json::{Value, json};
 use support::{Desk, Ran, check_premis, in_browser, repository, validate_bag};
 
-const PROGRAM: &str =
-    "SEGMENT T; SPEC IOC PROC IOC7; RA := REF ''ONE  1*021*021TWO <B>20*021=3*021FOUR*037''; IOC7; FINIS";
+const PROGRAM: &str = "SEGMENT T; SPEC IOC PROC IOC7; RA := REF ''ONE  1*021*021TWO <B>20*021=3*021FOUR*037''; IOC7; FINIS";
 const OUTPUT: &str = "ONE  1\n\nTWO <B>20\n=3\nFOUR\n";
 const CASE: &str = "title = \"A case\"\n[program]\nfile = \"t.ps440\"\n\n[[listing]]\nfile = \"listing.txt\"\nof = \"output\"\norigin = \"derived\"\n";
 
 fn case(listing: &str, more_keys: &str) -> Desk {
     let desk = Desk::new();
-    desk.write("c/t.ps440", PROGRAM).write("c/listing.txt", listing).write("c/case.toml", format!("{CASE}{more_keys}"));
+    desk.write("c/t.ps440", PROGRAM)
+        .write("c/listing.txt", listing)
+        .write("c/case.toml", format!("{CASE}{more_keys}"));
     desk
 }
 
 fn with_errata(listing: &str, rows: &str) -> Desk {
     let desk = case(listing, "errata = \"errata.csv\"");
-    desk.write("c/errata.csv", format!("line,transcribed,corrected,reason\n{rows}"));
+    desk.write(
+        "c/errata.csv",
+        format!("line,transcribed,corrected,reason\n{rows}"),
+    );
     desk
 }
 
@@ -30,13 +34,25 @@ fn verify(desk: &Desk) -> Ran {
 #[test]
 fn our_own_cases_match_and_their_report_is_current() {
     let desk = Desk::new();
-    let mut command =
-        desk.command(["verify".as_ref(), "corpora".as_ref(), "-o".as_ref(), desk.path("out").as_os_str()]);
+    let mut command = desk.command([
+        "verify".as_ref(),
+        "corpora".as_ref(),
+        "-o".as_ref(),
+        desk.path("out").as_os_str(),
+    ]);
     let output = command.current_dir(repository("")).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stdout)
+    );
     // A snapshot of our own output: it keeps `reports/` from going stale.
     let kept = std::fs::read_to_string(repository("reports/results.csv")).unwrap();
-    assert_eq!(desk.text("out/results.csv"), kept, "run `cargo run --release -- verify corpora -o reports --force`");
+    assert_eq!(
+        desk.text("out/results.csv"),
+        kept,
+        "run `cargo run --release -- verify corpora -o reports --force`"
+    );
 }
 
 #[test]
@@ -54,14 +70,23 @@ fn gaps_and_loose_spacing_pass_only_what_they_promise() {
         ("[...]\n", "", 1),
         ("", loose, 1),
     ] {
-        assert_eq!(verify(&case(listing, keys)).code, code, "{listing:?} {keys}");
+        assert_eq!(
+            verify(&case(listing, keys)).code,
+            code,
+            "{listing:?} {keys}"
+        );
     }
 }
 
 #[test]
 fn a_mismatch_shows_the_lines_with_their_numbers() {
-    let shown = verify(&case("[...]\nTWO <B>20\n=4\nFOUR\n", "")).exits(1).text();
-    let lines: Vec<_> = shown.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let shown = verify(&case("[...]\nTWO <B>20\n=4\nFOUR\n", ""))
+        .exits(1)
+        .text();
+    let lines: Vec<_> = shown
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect();
     assert_eq!(lines[0], "c: differs");
     assert_eq!(lines[2..], ["listing line 3: =4", "output line 4: =3"]);
 }
@@ -70,10 +95,21 @@ fn a_mismatch_shows_the_lines_with_their_numbers() {
 fn an_erratum_must_fit_its_line_and_is_reported_if_needless() {
     let misread = OUTPUT.replace("20", "2O");
     let mend = "3,TWO <B>2O,TWO <B>20,O for 0\n";
-    assert!(verify(&with_errata(&misread, mend)).exits(0).text().contains("identical after 1 errata"));
-    verify(&with_errata(OUTPUT, mend)).exits(1).says("does not fit line 3");
-    verify(&with_errata(&misread, &mend.replacen('3', "9", 1))).exits(1).says("not a line of the listing");
-    verify(&with_errata(&misread, &mend.repeat(2))).exits(1).says("second erratum");
+    assert!(
+        verify(&with_errata(&misread, mend))
+            .exits(0)
+            .text()
+            .contains("identical after 1 errata")
+    );
+    verify(&with_errata(OUTPUT, mend))
+        .exits(1)
+        .says("does not fit line 3");
+    verify(&with_errata(&misread, &mend.replacen('3', "9", 1)))
+        .exits(1)
+        .says("not a line of the listing");
+    verify(&with_errata(&misread, &mend.repeat(2)))
+        .exits(1)
+        .says("second erratum");
     verify(&with_errata(&misread, "3,TWO <B>2O,[...],hides the line\n")).exits(1);
     assert!(
         verify(&with_errata(OUTPUT, "5,FOUR,FOUR,none\n"))
@@ -82,8 +118,14 @@ fn an_erratum_must_fit_its_line_and_is_reported_if_needless() {
             .text()
             .contains("c: identical\n")
     );
-    verify(&with_errata(OUTPUT, "5,FOUR,FIVE,wrong\n")).exits(1).says("not needed");
-    verify(&with_errata("ONE  1\n\nTWO <B>20\nFOUR\n", "4,FOUR,\"=3\nFOUR\",a line was skipped\n")).exits(0);
+    verify(&with_errata(OUTPUT, "5,FOUR,FIVE,wrong\n"))
+        .exits(1)
+        .says("not needed");
+    verify(&with_errata(
+        "ONE  1\n\nTWO <B>20\nFOUR\n",
+        "4,FOUR,\"=3\nFOUR\",a line was skipped\n",
+    ))
+    .exits(0);
 }
 
 #[test]
@@ -96,35 +138,80 @@ fn a_broken_case_names_its_key() {
         ("[program]", "[program]\nwidht = 3", "`widht`"),
         ("[program]", "[program]\nlanguage = \"cobol\"", "`language`"),
         ("[program]", "[program]\nwidth = \"wide\"", "width"),
-        ("\"t.ps440\"", "\"../c/t.ps440\"", "outside the case's folder"),
+        (
+            "\"t.ps440\"",
+            "\"../c/t.ps440\"",
+            "outside the case's folder",
+        ),
     ] {
         let desk = case(OUTPUT, "");
         assert!(
-            verify(desk.write("c/case.toml", CASE.replace(from, to))).exits(1).says(said).text().contains("failed")
+            verify(desk.write("c/case.toml", CASE.replace(from, to)))
+                .exits(1)
+                .says(said)
+                .text()
+                .contains("failed")
         );
     }
-    verify(&case(OUTPUT, "errata = \"lost.csv\"")).exits(2).says("`errata`");
-    Desk::new().run(["verify", "."]).exits(2).says("no case.toml");
+    verify(&case(OUTPUT, "errata = \"lost.csv\""))
+        .exits(2)
+        .says("`errata`");
+    Desk::new()
+        .run(["verify", "."])
+        .exits(2)
+        .says("no case.toml");
 }
 
 #[test]
 fn a_program_that_aborts_fails_unless_the_case_says_so() {
     let desk = case(OUTPUT, "");
-    desk.write("c/t.ps440", PROGRAM.replace("FINIS", "RA := 1 / 0; IOC7; FINIS"));
-    assert!(verify(&desk).exits(1).says("arithmetic alarm").text().contains("c: failed"));
-    verify(desk.write("c/case.toml", CASE.replace("[program]", "[program]\naborts = true"))).exits(0);
-    verify(desk.write("c/t.ps440", PROGRAM)).exits(1).says("without an error");
+    desk.write(
+        "c/t.ps440",
+        PROGRAM.replace("FINIS", "RA := 1 / 0; IOC7; FINIS"),
+    );
+    assert!(
+        verify(&desk)
+            .exits(1)
+            .says("arithmetic alarm")
+            .text()
+            .contains("c: failed")
+    );
+    verify(desk.write(
+        "c/case.toml",
+        CASE.replace("[program]", "[program]\naborts = true"),
+    ))
+    .exits(0);
+    verify(desk.write("c/t.ps440", PROGRAM))
+        .exits(1)
+        .says("without an error");
 }
 
 #[test]
 fn files_are_read_as_people_save_them() {
     let utf16 = |text: &str| {
-        ["\u{FEFF}", &text.replace('\n', "\r\n")].concat().encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()
+        ["\u{FEFF}", &text.replace('\n', "\r\n")]
+            .concat()
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
     };
     let desk = Desk::new();
-    desk.write("c/t.ps440", utf16(&PROGRAM.replace("SEGMENT T", "segment\u{A0}t").replace("''", "’’")));
-    desk.write("c/listing.txt", OUTPUT.replace("20", "2O").replace('\n', "\r") + "\x1A");
-    desk.write("c/case.toml", utf16(&(CASE.replace("\"output\"", "“output”") + "errata = 'e.csv'")));
+    desk.write(
+        "c/t.ps440",
+        utf16(
+            &PROGRAM
+                .replace("SEGMENT T", "segment\u{A0}t")
+                .replace("''", "’’"),
+        ),
+    );
+    desk.write(
+        "c/listing.txt",
+        OUTPUT.replace("20", "2O").replace('\n', "\r") + "\x1A",
+    );
+    desk.write(
+        "c/case.toml",
+        utf16(&(CASE.replace("\"output\"", "“output”") + "errata = 'e.csv'")),
+    );
     desk.write(
         "c/e.csv",
         b"Errata;;;\r\n\r\nLine;Transcribed;Corrected;Reason\r\n;;;\r\n3;TWO <B>2O;TWO <B>20;gr\xF6\xDFer\r\n",
@@ -139,23 +226,39 @@ fn the_results_hold_the_chain_and_replace_nothing_unasked() {
     let results: Value = serde_json::from_slice(&desk.read("out/results.json")).unwrap();
     let chain = results[0]["chain"].as_array().unwrap();
     assert_eq!(
-        chain.iter().map(|step| step["action"].clone()).collect::<Value>(),
+        chain
+            .iter()
+            .map(|step| step["action"].clone())
+            .collect::<Value>(),
         json!(["read", "decode", "compile", "compile", "run"])
     );
     // By sha256sum.
-    assert_eq!(chain[4]["sha256"], "f17c63628d861e3cbe748b523860851f8cf709981e635ca1b96ba9e5f6f0c27e");
-    desk.write("out/report.html", "mine").run(["verify", "c", "-o", "out"]).exits(2).says("--force");
+    assert_eq!(
+        chain[4]["sha256"],
+        "f17c63628d861e3cbe748b523860851f8cf709981e635ca1b96ba9e5f6f0c27e"
+    );
+    desk.write("out/report.html", "mine")
+        .run(["verify", "c", "-o", "out"])
+        .exits(2)
+        .says("--force");
     assert_eq!(desk.text("out/report.html"), "mine");
 }
 
 #[test]
 fn proposed_errata_are_not_applied_but_can_be_adopted() {
     let desk = Desk::new();
-    desk.write("t.ps440", PROGRAM).write("scan.txt", "0NE 1\nTWO <B>20\n=8\nFOUR\n");
-    desk.run(["new-case", "t.ps440", "scan.txt", "-o", "c"]).exits(0);
-    desk.run(["verify", "c", "--suggest-errata"]).exits(1).says("1 likely misreadings, 0 unclear, 1 real differences");
+    desk.write("t.ps440", PROGRAM)
+        .write("scan.txt", "0NE 1\nTWO <B>20\n=8\nFOUR\n");
+    desk.run(["new-case", "t.ps440", "scan.txt", "-o", "c"])
+        .exits(0);
+    desk.run(["verify", "c", "--suggest-errata"])
+        .exits(1)
+        .says("1 likely misreadings, 0 unclear, 1 real differences");
     let proposal = desk.text("scan-proposed-errata.csv");
-    assert!(proposal.contains("\n3,'=8,'=3,\"real difference"), "{proposal}");
+    assert!(
+        proposal.contains("\n3,'=8,'=3,\"real difference"),
+        "{proposal}"
+    );
     verify(&desk).exits(1);
     verify(desk.write("c/errata.csv", proposal)).exits(0);
 }
@@ -165,7 +268,12 @@ fn a_bag_holds_the_case_and_its_history() {
     let desk = case(OUTPUT, "");
     desk.run(["verify", "c", "-o", "bag", "--bag"]).exits(0);
     check_premis(&desk.text("bag/data/metadata/premis.xml"));
-    assert!(desk.run(["verify", "bag"]).exits(0).text().contains("intact"));
+    assert!(
+        desk.run(["verify", "bag"])
+            .exits(0)
+            .text()
+            .contains("intact")
+    );
     desk.run(["verify", "bag/data/cases"]).exits(0);
 }
 
@@ -173,14 +281,24 @@ fn a_bag_holds_the_case_and_its_history() {
 #[ignore = "needs bagit, xmllint and the outside samples"]
 fn outside_tools_accept_the_bag_of_our_cases() {
     let desk = Desk::new();
-    desk.run(["verify", repository("corpora").to_str().unwrap(), "-o", "bag", "--bag"]).exits(0);
+    desk.run([
+        "verify",
+        repository("corpora").to_str().unwrap(),
+        "-o",
+        "bag",
+        "--bag",
+    ])
+    .exits(0);
     validate_bag(&desk.path("bag"));
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn the_page_marks_the_differing_characters_and_stands_alone() {
-    let desk = with_errata("0NE  1\n\nTWO <B>27\n=3\nFOUR\n", "1,0NE  1,ONE  1,<i>zero</i> for O\n");
+    let desk = with_errata(
+        "0NE  1\n\nTWO <B>27\n=3\nFOUR\n",
+        "1,0NE  1,ONE  1,<i>zero</i> for O\n",
+    );
     desk.run(["verify", "c", "-o", "out"]).exits(1);
     let script = "const all = selector => [...document.querySelectorAll(selector)];
         const texts = selector => all(selector).map(found => found.textContent);
@@ -194,6 +312,9 @@ fn the_page_marks_the_differing_characters_and_stands_alone() {
         "injected": 0, "fetched": 0, "overflows": false,
     });
     for width in [500, 1300] {
-        assert_eq!(in_browser(&desk.path("out/report.html"), width, script), expected);
+        assert_eq!(
+            in_browser(&desk.path("out/report.html"), width, script),
+            expected
+        );
     }
 }

@@ -30,8 +30,14 @@ pub(super) fn code(character: char) -> Option<u8> {
         '\u{2400}'..='\u{241F}' => Some((u32::from(character) - CONTROL_PICTURES) as u8),
         '↑' => Some(b'^'),
         _ => {
-            let own = PAGE.as_ref().and_then(|page| u8::try_from(page.encode(character)?).ok());
-            own.or_else(|| u8::try_from(plain_sign(character)).ok().filter(u8::is_ascii))
+            let own = PAGE
+                .as_ref()
+                .and_then(|page| u8::try_from(page.encode(character)?).ok());
+            own.or_else(|| {
+                u8::try_from(plain_sign(character))
+                    .ok()
+                    .filter(u8::is_ascii)
+            })
         }
     }
 }

@@ -52,16 +52,20 @@ impl Line {
 
 /// The length of `pattern` at the start of `text`. A blank stands for one or more, and `~` for any number.
 fn matched(pattern: &str, text: &[u8]) -> Option<usize> {
-    pattern.bytes().try_fold(0, |length, wanted| match (wanted, blanks(&text[length..])) {
-        (b' ', 0) => None,
-        (b' ' | b'~', gap) => Some(length + gap),
-        _ => (text.get(length)?.to_ascii_uppercase() == wanted).then_some(length + 1),
+    pattern.bytes().try_fold(0, |length, wanted| {
+        match (wanted, blanks(&text[length..])) {
+            (b' ', 0) => None,
+            (b' ' | b'~', gap) => Some(length + gap),
+            _ => (text.get(length)?.to_ascii_uppercase() == wanted).then_some(length + 1),
+        }
     })
 }
 
 impl<'a> Lexer<'a> {
     fn take(&mut self, length: usize) -> &'a [u8] {
-        self.rest.split_off(..length.min(self.rest.len())).unwrap_or_default()
+        self.rest
+            .split_off(..length.min(self.rest.len()))
+            .unwrap_or_default()
     }
 
     fn copy(&mut self, length: usize) {
@@ -84,13 +88,19 @@ impl<'a> Lexer<'a> {
         let since_1_1 = (self.version == Version::V1_1).then_some(&(t::AT_MOST, "=~<"));
         let first = self.rest.first()?.to_ascii_uppercase();
         let known = t::KEYWORDS.iter().chain(OTHER_SPELLINGS).chain(since_1_1);
-        let candidates = known.filter(|&&(code, pattern)| pattern.as_bytes()[0] == first && self.version.knows(code));
-        let found = candidates.filter_map(|&(code, pattern)| Some((code, matched(pattern, self.rest)?)));
-        found.max_by_key(|&(_, length)| length).filter(|&(code, length)| {
-            let word_goes_on =
-                self.rest.get(length - 1..=length).is_some_and(|pair| pair.iter().copied().all(is_name_character));
-            code == t::FN || !word_goes_on
-        })
+        let candidates = known
+            .filter(|&&(code, pattern)| pattern.as_bytes()[0] == first && self.version.knows(code));
+        let found =
+            candidates.filter_map(|&(code, pattern)| Some((code, matched(pattern, self.rest)?)));
+        found
+            .max_by_key(|&(_, length)| length)
+            .filter(|&(code, length)| {
+                let word_goes_on = self
+                    .rest
+                    .get(length - 1..=length)
+                    .is_some_and(|pair| pair.iter().copied().all(is_name_character));
+                code == t::FN || !word_goes_on
+            })
     }
 
     fn element(&mut self, first: u8) {
@@ -114,7 +124,9 @@ impl<'a> Lexer<'a> {
             (..=b' ' | 0x80.., _) => self.plain_character(),
             _ => {
                 self.take(1);
-                self.line.body.push(if first == b':' { t::COLON } else { first });
+                self.line
+                    .body
+                    .push(if first == b':' { t::COLON } else { first });
                 self.after_sign(matches!(first, b':' | b'#'));
             }
         }
@@ -141,10 +153,22 @@ impl<'a> Lexer<'a> {
             }
             t::DATA | t::DEFINT | t::DEFREAL | t::DEFSTR => {
                 while let Some(&next) = self.rest.first().filter(|&&next| next != b':') {
-                    if next == b'"' { self.string() } else { self.plain_character() }
+                    if next == b'"' {
+                        self.string()
+                    } else {
+                        self.plain_character()
+                    }
                 }
             }
-            t::AUTO | t::DELETE | t::EDIT | t::ELSE | t::ERL | t::GOSUB | t::GOTO | t::LIST | t::RENUM => {
+            t::AUTO
+            | t::DELETE
+            | t::EDIT
+            | t::ELSE
+            | t::ERL
+            | t::GOSUB
+            | t::GOTO
+            | t::LIST
+            | t::RENUM => {
                 self.digits = Digits::LineNumber;
             }
             t::RESTORE | t::RESUME | t::RUN | t::THEN => self.digits = Digits::LineNumber,
@@ -155,15 +179,31 @@ impl<'a> Lexer<'a> {
     /// Outside strings and comments the ROM drops the characters from &80 up, and stores control codes as blanks.
     fn plain_character(&mut self) {
         let taken = self.take(1);
-        self.line.body.extend(taken.iter().filter(|byte| byte.is_ascii()).map(|&byte| byte.max(b' ')));
+        self.line.body.extend(
+            taken
+                .iter()
+                .filter(|byte| byte.is_ascii())
+                .map(|&byte| byte.max(b' ')),
+        );
     }
 
     fn string(&mut self) {
-        self.copy(self.rest.iter().skip(1).position(|&byte| byte == b'"').map_or(usize::MAX, |length| length + 2));
+        self.copy(
+            self.rest
+                .iter()
+                .skip(1)
+                .position(|&byte| byte == b'"')
+                .map_or(usize::MAX, |length| length + 2),
+        );
     }
 
     fn name(&mut self) -> &'a [u8] {
-        self.take(self.rest.iter().take_while(|&&byte| is_name_character(byte)).count())
+        self.take(
+            self.rest
+                .iter()
+                .take_while(|&&byte| is_name_character(byte))
+                .count(),
+        )
     }
 
     fn push_name(&mut self, name: &[u8]) {
@@ -203,14 +243,19 @@ impl<'a> Lexer<'a> {
     }
 
     fn number(&mut self) {
-        let Some(reading) = number::read(self.rest) else { return self.copy(1) };
+        let Some(reading) = number::read(self.rest) else {
+            return self.copy(1);
+        };
         self.line.overflowed |= reading.overflowed;
         if reading.overflowed && reading.radix != 10 {
             return self.copy(reading.length);
         }
         self.take(reading.length);
         match (reading.number, reading.radix) {
-            (Number::Real(real), _) => self.line.body.extend([t::REAL].into_iter().chain(real.bytes())),
+            (Number::Real(real), _) => self
+                .line
+                .body
+                .extend([t::REAL].into_iter().chain(real.bytes())),
             (Number::Integer(integer), 2) => self.push_word(t::BINARY, integer as u16),
             (Number::Integer(integer), 16) => self.push_word(t::HEXADECIMAL, integer as u16),
             (Number::Integer(digit @ 0..=9), _) => self.line.body.push(t::ZERO + digit as u8),
@@ -223,13 +268,24 @@ impl<'a> Lexer<'a> {
 /// Tokenises a line that is not blank.
 pub(super) fn line(typed: &[u8], version: Version) -> Result<Line, BasicError> {
     let (number, length) = number::read_line_number(typed);
-    let line = Line { number: number.ok_or(BasicError::DIRECT_COMMAND)?, ..Line::default() };
+    let line = Line {
+        number: number.ok_or(BasicError::DIRECT_COMMAND)?,
+        ..Line::default()
+    };
     let rest = &typed[length..];
     if blanks(rest) == rest.len() {
         return Ok(line);
     }
-    let rest = rest.strip_prefix(b" ").or(rest.strip_prefix(b"\t")).unwrap_or(rest);
-    let mut lexer = Lexer { rest, version, digits: Digits::Number, line };
+    let rest = rest
+        .strip_prefix(b" ")
+        .or(rest.strip_prefix(b"\t"))
+        .unwrap_or(rest);
+    let mut lexer = Lexer {
+        rest,
+        version,
+        digits: Digits::Number,
+        line,
+    };
     while let Some(&first) = lexer.rest.first() {
         lexer.element(first);
         if lexer.line.body.len() >= TOKEN_BUFFER {
@@ -243,7 +299,12 @@ pub(super) fn line(typed: &[u8], version: Version) -> Result<Line, BasicError> {
 pub(super) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
     let (mut quoted, mut lacking) = (false, None);
     let codes = text.chars().enumerate().map(|(index, character)| {
-        let code = charset::code(if quoted { character } else { plain_sign(character) }).filter(|&code| code != 0);
+        let code = charset::code(if quoted {
+            character
+        } else {
+            plain_sign(character)
+        })
+        .filter(|&code| code != 0);
         quoted ^= code == Some(b'"');
         lacking = lacking.or(code.is_none().then_some((index, character)));
         code.unwrap_or(b'?')
@@ -255,8 +316,14 @@ pub(super) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
 pub(super) fn tokenise(text: &str, version: Version) -> (Vec<u8>, Findings) {
     let (mut lines, mut findings) = (BTreeMap::new(), Findings::default());
     let text = text.trim_end_matches('\0');
-    for (row, text) in (1..).zip(text.lines().take_while(|line| !line.starts_with(END_OF_FILE))) {
-        let at = |column: usize| Position::Line { line: row, column: column as u32 };
+    for (row, text) in (1..).zip(
+        text.lines()
+            .take_while(|line| !line.starts_with(END_OF_FILE)),
+    ) {
+        let at = |column: usize| Position::Line {
+            line: row,
+            column: column as u32,
+        };
         let (typed, lacking) = typed(text);
         if blanks(&typed) == typed.len() {
             continue;
@@ -275,25 +342,40 @@ pub(super) fn tokenise(text: &str, version: Version) -> (Vec<u8>, Findings) {
         if let Some((index, character)) = lacking {
             let message = format!("the CPC has no character U+{:04X}", u32::from(character));
             findings.push(if index >= typed.len() - line.comment_length {
-                Finding::warning(at(index + 1), format!("{message}; this comment has a question mark instead"))
+                Finding::warning(
+                    at(index + 1),
+                    format!("{message}; this comment has a question mark instead"),
+                )
             } else {
                 Finding::error(at(index + 1), message)
             });
         }
         if line.overflowed {
-            findings.push(Finding::warning(at(0), "a number is too large").with_original("Overflow"));
+            findings
+                .push(Finding::warning(at(0), "a number is too large").with_original("Overflow"));
         }
         if typed.len() > LONGEST_TYPED {
-            findings.push(Finding::warning(at(LONGEST_TYPED + 1), "the CPC's editor takes only 255 characters"));
+            findings.push(Finding::warning(
+                at(LONGEST_TYPED + 1),
+                "the CPC's editor takes only 255 characters",
+            ));
         }
         line.enter_into(&mut lines);
     }
     if lines.is_empty() && !findings.has_errors() {
-        findings.push(Finding::warning(Position::Whole, "the program has no lines"));
+        findings.push(Finding::warning(
+            Position::Whole,
+            "the program has no lines",
+        ));
     }
     let stored = program::assemble(&lines);
     if stored.len() > program::LARGEST {
-        findings.push(super::rom_error(Position::Whole, BasicError::MEMORY_FULL, None, version));
+        findings.push(super::rom_error(
+            Position::Whole,
+            BasicError::MEMORY_FULL,
+            None,
+            version,
+        ));
     }
     (stored, findings)
 }

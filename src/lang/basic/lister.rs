@@ -18,8 +18,19 @@ pub(super) fn element(element: &[u8], lines: &Lines) -> Option<Vec<u8>> {
     let word = |low, high| u16::from_le_bytes([low, high]);
     let text = match *element {
         [t::COLON] => ":".to_owned(),
-        [token @ t::INTEGER_VARIABLE..=t::REAL_VARIABLE, _, _, ref stored @ ..] => {
-            return Some([name(stored)?, vec![b"%$!"[usize::from(token - t::INTEGER_VARIABLE)]]].concat());
+        [
+            token @ t::INTEGER_VARIABLE..=t::REAL_VARIABLE,
+            _,
+            _,
+            ref stored @ ..,
+        ] => {
+            return Some(
+                [
+                    name(stored)?,
+                    vec![b"%$!"[usize::from(token - t::INTEGER_VARIABLE)]],
+                ]
+                .concat(),
+            );
         }
         [t::FOUND_INTEGER..=t::VARIABLE, _, _, ref stored @ ..] => return name(stored),
         [small @ t::ZERO..=t::TEN] => (small - t::ZERO).to_string(),
@@ -30,13 +41,18 @@ pub(super) fn element(element: &[u8], lines: &Lines) -> Option<Vec<u8>> {
         [t::LINE_ADDRESS, low, high] => lines.number_at(word(low, high))?.to_string(),
         [t::LINE_NUMBER, low, high] => word(low, high).to_string(),
         [t::REAL, a, b, c, d, exponent] => {
-            return Some(Number::Real(Real::from_parts(exponent, u32::from_le_bytes([a, b, c, d]))).written());
+            return Some(
+                Number::Real(Real::from_parts(exponent, u32::from_le_bytes([a, b, c, d])))
+                    .written(),
+            );
         }
         [b'|', _, t::LAST] | [b'|', t::LAST, ..] => "|".to_owned(),
         [b'|', _, ref stored @ ..] => return Some([b"|".to_vec(), name(stored)?].concat()),
         [b' '..=0x7F, ..] => return Some(element.to_vec()),
         [t::FUNCTION, code @ ..t::AFTER] => t::spelling(code)?.to_owned(),
-        [code @ t::AFTER..=t::NOT, ref literal @ ..] => return Some([t::spelling(code)?.as_bytes(), literal].concat()),
+        [code @ t::AFTER..=t::NOT, ref literal @ ..] => {
+            return Some([t::spelling(code)?.as_bytes(), literal].concat());
+        }
         _ => return None,
     };
     Some(text.into_bytes())
@@ -52,7 +68,10 @@ pub(super) fn tokens(body: &[u8], lines: &Lines) -> (Vec<u8>, bool) {
         }
         let shown = element(stored, lines).unwrap_or_else(|| {
             is_whole = false;
-            stored.iter().flat_map(|byte| format!("{{&{byte:02X}}}").into_bytes()).collect()
+            stored
+                .iter()
+                .flat_map(|byte| format!("{{&{byte:02X}}}").into_bytes())
+                .collect()
         });
         let is_character = matches!(stored[0], b' '..=0x7F) && stored[0] != b'|';
         let starts_word = match shown[0] {
@@ -60,7 +79,9 @@ pub(super) fn tokens(body: &[u8], lines: &Lines) -> (Vec<u8>, bool) {
             first => is_name_character(first) || b"%$!".contains(&first),
         };
         text.extend((after_word && starts_word).then_some(b' '));
-        after_word = !is_character && stored != [t::FN] && shown.last().is_some_and(|&last| is_name_character(last));
+        after_word = !is_character
+            && stored != [t::FN]
+            && shown.last().is_some_and(|&last| is_name_character(last));
         text.extend(shown);
     }
     (text, is_whole)
@@ -68,24 +89,35 @@ pub(super) fn tokens(body: &[u8], lines: &Lines) -> (Vec<u8>, bool) {
 
 pub(super) fn line(program: &[u8], line: &Line, lines: &Lines) -> (Vec<u8>, bool) {
     let (text, is_whole) = tokens(&program[line.body.clone()], lines);
-    ([format!("{} ", line.number).into_bytes(), text].concat(), is_whole)
+    (
+        [format!("{} ", line.number).into_bytes(), text].concat(),
+        is_whole,
+    )
 }
 
 /// The whole program in UTF-8. Unlike the ROM, it cuts no line at 255 characters and hides none.
 pub(super) fn list(program: &[u8]) -> Emitted {
     let lines = Lines::of(program);
-    let mut listing = Emitted { bytes: Vec::new(), findings: lines.findings.clone() };
+    let mut listing = Emitted {
+        bytes: Vec::new(),
+        findings: lines.findings.clone(),
+    };
     let mut previous = 0;
     for stored in &lines.lines {
         let (number, at) = (stored.number, Position::Offset(stored.body.start as u64));
         let (text, is_whole) = line(program, stored, &lines);
-        listing.bytes.extend(charset::text(&text).bytes().chain([b'\n']));
+        listing
+            .bytes
+            .extend(charset::text(&text).bytes().chain([b'\n']));
         if !is_whole {
-            let message = format!("line {number} holds bytes that are no BASIC; they are listed as {{&XX}}");
+            let message =
+                format!("line {number} holds bytes that are no BASIC; they are listed as {{&XX}}");
             listing.findings.push(Finding::error(at, message));
         }
         if number <= previous {
-            let message = format!("the line number {number} is out of order, so this listing cannot be typed back in");
+            let message = format!(
+                "the line number {number} is out of order, so this listing cannot be typed back in"
+            );
             listing.findings.push(Finding::warning(at, message));
         }
         previous = number;

@@ -32,8 +32,11 @@ static VERSION: Setting = Setting {
     takes: Takes::Word("VERSION"),
     help: "Locomotive BASIC 1.1 (CPC 664, 6128) or 1.0 (CPC 464) [default: 1.1]",
 };
-static FONT: Setting =
-    Setting { name: "font", takes: Takes::File, help: "Your own CPC firmware ROM, or its 2,048 bytes of characters" };
+static FONT: Setting = Setting {
+    name: "font",
+    takes: Takes::File,
+    help: "Your own CPC firmware ROM, or its 2,048 bytes of characters",
+};
 static DEVICE: Setting = Setting {
     name: "device",
     takes: Takes::Word("NAME"),
@@ -73,20 +76,36 @@ impl FromStr for Version {
     }
 }
 
-fn rom_error(position: Position, error: BasicError, line: Option<u16>, version: Version) -> Finding {
+fn rom_error(
+    position: Position,
+    error: BasicError,
+    line: Option<u16>,
+    version: Version,
+) -> Finding {
     let place = line.map(|line| format!(" in {line}")).unwrap_or_default();
-    Finding::error(position, format!("{}{place}", error.wording(version))).with_original(format!("error {}", error.0))
+    Finding::error(position, format!("{}{place}", error.wording(version)))
+        .with_original(format!("error {}", error.0))
 }
 
 /// Where the BASIC line of this number stands in the text.
 fn position_of(source: &Source, number: u16) -> Position {
     let has_number = |text: &str| number::read_line_number(text.as_bytes()).0 == Some(number);
-    let row = (1..).zip(source.text.lines()).filter(|(_, text)| has_number(text)).last();
-    row.map_or(Position::Whole, |(line, _)| Position::Line { line, column: 0 })
+    let row = (1..)
+        .zip(source.text.lines())
+        .filter(|(_, text)| has_number(text))
+        .last();
+    row.map_or(Position::Whole, |(line, _)| Position::Line {
+        line,
+        column: 0,
+    })
 }
 
 fn too_deep(position: Position, limit: u64) -> Finding {
-    Finding::error(position, format!("an expression is nested more than {limit} deep")).with_help(MAX_NESTING.advice())
+    Finding::error(
+        position,
+        format!("an expression is nested more than {limit} deep"),
+    )
+    .with_help(MAX_NESTING.advice())
 }
 
 fn stored_form(source: &Source, version: Version) -> (Vec<u8>, Findings) {
@@ -97,7 +116,12 @@ fn stored_form(source: &Source, version: Version) -> (Vec<u8>, Findings) {
 }
 
 /// The stages `tree` and `postfix`.
-fn diagrams(source: &Source, stored: &[u8], stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
+fn diagrams(
+    source: &Source,
+    stored: &[u8],
+    stage: &str,
+    settings: &Settings,
+) -> Result<Emitted, LanguageError> {
     let (max_nesting, max_output) = (settings.limit(&MAX_NESTING)?, settings.limit(&MAX_OUTPUT)?);
     let (lines, mut emitted) = (Lines::of(stored), Emitted::default());
     for line in &lines.lines {
@@ -108,21 +132,34 @@ fn diagrams(source: &Source, stored: &[u8], stage: &str, settings: &Settings) ->
                 Err(error) => {
                     emitted.findings.push_with(crate::Severity::Error, || {
                         match (error, position_of(source, line.number)) {
-                            (ParseError::Basic(error), at) => rom_error(at, error, Some(line.number), Version::V1_1),
+                            (ParseError::Basic(error), at) => {
+                                rom_error(at, error, Some(line.number), Version::V1_1)
+                            }
                             (ParseError::TooDeep, at) => too_deep(at, max_nesting),
                         }
                     });
                     break;
                 }
             };
-            emitted.bytes.extend(format!("{} {}\n", line.number, statement.text).bytes());
-            let rows: &mut dyn Iterator<Item = String> =
-                if stage == "tree" { &mut diagram::tree(&statement) } else { &mut diagram::postfix(&statement) };
+            emitted
+                .bytes
+                .extend(format!("{} {}\n", line.number, statement.text).bytes());
+            let rows: &mut dyn Iterator<Item = String> = if stage == "tree" {
+                &mut diagram::tree(&statement)
+            } else {
+                &mut diagram::postfix(&statement)
+            };
             for row in rows.chain([String::new()]) {
-                emitted.bytes.extend(format!("    {row}").trim_end().bytes().chain([b'\n']));
+                emitted
+                    .bytes
+                    .extend(format!("    {row}").trim_end().bytes().chain([b'\n']));
                 if emitted.bytes.len() as u64 > max_output {
-                    let message = format!("the diagrams were cut off at the output limit of {max_output} bytes");
-                    emitted.findings.push(Finding::error(Position::Whole, message).with_help(MAX_OUTPUT.advice()));
+                    let message = format!(
+                        "the diagrams were cut off at the output limit of {max_output} bytes"
+                    );
+                    emitted.findings.push(
+                        Finding::error(Position::Whole, message).with_help(MAX_OUTPUT.advice()),
+                    );
                     return Ok(emitted);
                 }
             }
@@ -140,17 +177,29 @@ impl Language for Basic {
 
     fn detect(&self, text: &str) -> Option<Detection> {
         let (mut all, mut statements, mut commands) = (0, 0, 0);
-        for text in text.lines().filter(|text| !text.trim().is_empty()).take(200) {
+        for text in text
+            .lines()
+            .filter(|text| !text.trim().is_empty())
+            .take(200)
+        {
             let (typed, _) = lexer::typed(text);
-            let body = lexer::line(&typed, Version::V1_1).map(|line| line.body).unwrap_or_default();
-            let first = token::after_spaces(&body).first().copied().unwrap_or(token::END_OF_LINE);
+            let body = lexer::line(&typed, Version::V1_1)
+                .map(|line| line.body)
+                .unwrap_or_default();
+            let first = token::after_spaces(&body)
+                .first()
+                .copied()
+                .unwrap_or(token::END_OF_LINE);
             let is_command = matches!(first, token::COLON | b'|' | token::AFTER..=token::CURSOR);
             all += 1;
             commands += usize::from(is_command);
-            statements += usize::from(is_command || token::is_variable(first) && body.contains(&token::EQUAL));
+            statements += usize::from(
+                is_command || token::is_variable(first) && body.contains(&token::EQUAL),
+            );
         }
         (statements > 0 && statements * 4 >= all * 3).then(|| {
-            let evidence = format!("{statements} of {all} lines are a line number and a BASIC statement");
+            let evidence =
+                format!("{statements} of {all} lines are a line number and a BASIC statement");
             Detection::new(if commands > 0 { 80 } else { 40 }, evidence)
         })
     }
@@ -163,28 +212,55 @@ impl Language for Basic {
         Ok(lister::list(bytes))
     }
 
-    fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
-        let (stored, mut findings) = stored_form(source, settings.parse(&VERSION)?.unwrap_or_default());
+    fn compile(
+        &self,
+        source: &Source,
+        stage: &str,
+        settings: &Settings,
+    ) -> Result<Emitted, LanguageError> {
+        let (stored, mut findings) =
+            stored_form(source, settings.parse(&VERSION)?.unwrap_or_default());
         if findings.has_errors() {
-            return Ok(Emitted { bytes: Vec::new(), findings });
+            return Ok(Emitted {
+                bytes: Vec::new(),
+                findings,
+            });
         }
         if stage == "tokens" {
-            return Ok(Emitted { bytes: stored, findings });
+            return Ok(Emitted {
+                bytes: stored,
+                findings,
+            });
         }
         let drawn = diagrams(source, &stored, stage, settings)?;
         findings.append(drawn.findings);
-        Ok(Emitted { bytes: drawn.bytes, findings })
+        Ok(Emitted {
+            bytes: drawn.bytes,
+            findings,
+        })
     }
 
-    fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError> {
+    fn run(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Outcome, LanguageError> {
         let options = runtime::Options::from_settings(settings)?;
         let (stored, mut findings) = stored_form(source, options.version);
         if findings.has_errors() {
-            return Ok(Outcome { findings, ..Outcome::default() });
+            return Ok(Outcome {
+                findings,
+                ..Outcome::default()
+            });
         }
         let outcome = runtime::run(source, &stored, options, console)?;
         findings.append(outcome.findings);
         let stages = Vec::from_iter(console.wants_stages.then_some(("tokens", stored)));
-        Ok(Outcome { findings, stages, ..outcome })
+        Ok(Outcome {
+            findings,
+            stages,
+            ..outcome
+        })
     }
 }

@@ -55,7 +55,11 @@ impl Scanner<'_> {
     /// Digits with no blank among them. Stays at the largest value once it is reached.
     fn whole(&mut self, radix: u32) -> Option<u32> {
         let mut sum = self.digit(radix)?;
-        while let Some(digit) = self.text.get(self.taken).and_then(|&byte| char::from(byte).to_digit(radix)) {
+        while let Some(digit) = self
+            .text
+            .get(self.taken)
+            .and_then(|&byte| char::from(byte).to_digit(radix))
+        {
             sum = sum.saturating_mul(radix).saturating_add(digit);
             self.taken += 1;
         }
@@ -66,15 +70,26 @@ impl Scanner<'_> {
         let mut ahead = *self;
         ahead.sign(b'E').then_some(())?;
         let negative = !ahead.sign(b'+') && ahead.sign(b'-');
-        let size = ahead.whole(10).map(|size| if size < 100 { size as i32 } else { 127 })?;
+        let size = ahead
+            .whole(10)
+            .map(|size| if size < 100 { size as i32 } else { 127 })?;
         *self = ahead;
         Some(if negative { -size } else { size })
     }
 
     fn based(mut self) -> Option<Reading> {
-        let radix = if !self.sign(b'H') && self.sign(b'X') { 2 } else { 16 };
+        let radix = if !self.sign(b'H') && self.sign(b'X') {
+            2
+        } else {
+            16
+        };
         let value = self.whole(radix)?;
-        Some(Reading { number: Number::Integer(value as i16), length: self.taken, radix, overflowed: value > 0xFFFF })
+        Some(Reading {
+            number: Number::Integer(value as i16),
+            length: self.taken,
+            radix,
+            overflowed: value > 0xFFFF,
+        })
     }
 
     fn decimal(mut self, negative: bool) -> Option<Reading> {
@@ -104,27 +119,46 @@ impl Scanner<'_> {
             }
         };
         let largest = Number::Real(Real::largest(negative));
-        Some(Reading { number: number.unwrap_or(largest), length: self.taken, radix: 10, overflowed: number.is_err() })
+        Some(Reading {
+            number: number.unwrap_or(largest),
+            length: self.taken,
+            radix: 10,
+            overflowed: number.is_err(),
+        })
     }
 }
 
 /// A number as VAL, INPUT and READ take it. Text that starts like no number is 0; a lone sign or point is `None`.
 pub(super) fn read(text: &[u8]) -> Option<Reading> {
-    let mut scanner = Scanner { text, taken: blanks(text) };
+    let mut scanner = Scanner {
+        text,
+        taken: blanks(text),
+    };
     match text.get(scanner.taken) {
         Some(b'0'..=b'9' | b'.') => scanner.decimal(false),
         Some(&sign @ (b'&' | b'+' | b'-')) => {
             scanner.taken += 1;
-            if sign == b'&' { scanner.based() } else { scanner.decimal(sign == b'-') }
+            if sign == b'&' {
+                scanner.based()
+            } else {
+                scanner.decimal(sign == b'-')
+            }
         }
-        _ => Some(Reading { number: Number::Integer(0), length: scanner.taken, radix: 10, overflowed: false }),
+        _ => Some(Reading {
+            number: Number::Integer(0),
+            length: scanner.taken,
+            radix: 10,
+            overflowed: false,
+        }),
     }
 }
 
 /// The digits at the start of a text as a line number, if they are one, and their length.
 pub(super) fn read_line_number(text: &[u8]) -> (Option<u16>, usize) {
     let mut scanner = Scanner { text, taken: 0 };
-    let number = scanner.whole(10).and_then(|number| u16::try_from(number).ok());
+    let number = scanner
+        .whole(10)
+        .and_then(|number| u16::try_from(number).ok());
     (number.filter(|&number| number > 0), scanner.taken)
 }
 
@@ -173,7 +207,15 @@ impl Number {
             Self::Integer(integer) => (integer < 0, (integer.unsigned_abs().into(), 0)),
             Self::Real(real) => (real.is_negative(), real.decimal()),
         };
-        Decimal { negative, digits: if size == 0 { Vec::new() } else { size.to_string().into_bytes() }, power }
+        Decimal {
+            negative,
+            digits: if size == 0 {
+                Vec::new()
+            } else {
+                size.to_string().into_bytes()
+            },
+            power,
+        }
     }
 
     /// As PRINT and STR$ give it: a blank stands for plus, and E notation has six digits at most.
@@ -192,22 +234,36 @@ impl Number {
 
     fn with_at_most(self, digits_before_exponent: usize) -> Vec<u8> {
         let mut decimal = self.decimal();
-        let (places, whole, too_large) = (decimal.digits.len() as i32, decimal.whole_digits(), decimal.power > 0);
+        let (places, whole, too_large) = (
+            decimal.digits.len() as i32,
+            decimal.whole_digits(),
+            decimal.power > 0,
+        );
         decimal.drop_trailing_zeros();
         let mut suffix = Vec::new();
         let point = if too_large || -decimal.power > places {
-            let carried = decimal.digits.len() > digits_before_exponent && decimal.fit(digits_before_exponent);
+            let carried = decimal.digits.len() > digits_before_exponent
+                && decimal.fit(digits_before_exponent);
             decimal.digits.truncate(digits_before_exponent);
             suffix = exponent_suffix(whole - 1 + i32::from(carried));
             1
         } else {
-            decimal.digits.resize(decimal.digits.len() + decimal.power.max(0) as usize, b'0');
-            decimal.digits.splice(..0, std::iter::repeat_n(b'0', (1 - whole).max(0) as usize));
+            decimal
+                .digits
+                .resize(decimal.digits.len() + decimal.power.max(0) as usize, b'0');
+            decimal
+                .digits
+                .splice(..0, std::iter::repeat_n(b'0', (1 - whole).max(0) as usize));
             whole.max(1) as usize
         };
         if point < decimal.digits.len() {
             decimal.digits.insert(point, b'.');
         }
-        [if decimal.negative { &b"-"[..] } else { b"" }, &decimal.digits, &suffix].concat()
+        [
+            if decimal.negative { &b"-"[..] } else { b"" },
+            &decimal.digits,
+            &suffix,
+        ]
+        .concat()
     }
 }

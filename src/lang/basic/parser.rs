@@ -27,7 +27,12 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(body: &'a [u8], lines: &'a Lines, max_nesting: u64) -> Self {
-        Self { rest: t::after_spaces(body), lines, nesting_left: max_nesting, statement: Statement::default() }
+        Self {
+            rest: t::after_spaces(body),
+            lines,
+            nesting_left: max_nesting,
+            statement: Statement::default(),
+        }
     }
 
     /// The next statement of the line. What follows THEN or ELSE is a statement of its own.
@@ -38,14 +43,16 @@ impl<'a> Parser<'a> {
         let start = self.rest;
         match self.peek() {
             t::END_OF_LINE => return Ok(None),
-            t::LINE_NUMBER | t::LINE_ADDRESS => self.operand().map(|()| self.step("GOTO", Role::Command, 1))?,
+            t::LINE_NUMBER | t::LINE_ADDRESS => self
+                .operand()
+                .map(|()| self.step("GOTO", Role::Command, 1))?,
             t::REM | t::APOSTROPHE | t::DATA | t::ELSE => {
                 let command = t::spelling(self.peek()).unwrap_or_default();
                 let literal = self.take(Role::Command)?.split_off(command.len());
                 self.statement.elements = vec![(Role::Command, command.to_owned())];
-                self.statement
-                    .elements
-                    .extend((!literal.is_empty()).then(|| (Role::Constant, literal.trim().to_owned())));
+                self.statement.elements.extend(
+                    (!literal.is_empty()).then(|| (Role::Constant, literal.trim().to_owned())),
+                );
                 self.step(command, Role::Command, 0);
             }
             token if token == t::LET || t::is_variable(token) => self.assignment()?,
@@ -53,7 +60,10 @@ impl<'a> Parser<'a> {
             _ => return Err(SYNTAX),
         }
         let (text, _) = lister::tokens(&start[..start.len() - self.rest.len()], self.lines);
-        Ok(Some(Statement { text: charset::text(text.trim_ascii_end()), ..std::mem::take(&mut self.statement) }))
+        Ok(Some(Statement {
+            text: charset::text(text.trim_ascii_end()),
+            ..std::mem::take(&mut self.statement)
+        }))
     }
 
     fn peek(&self) -> u8 {
@@ -61,7 +71,10 @@ impl<'a> Parser<'a> {
     }
 
     fn take(&mut self, role: Role) -> Parsed<String> {
-        let (element, rest) = self.rest.split_at_checked(t::element_length(self.rest)).ok_or(SYNTAX)?;
+        let (element, rest) = self
+            .rest
+            .split_at_checked(t::element_length(self.rest))
+            .ok_or(SYNTAX)?;
         let text = charset::text(&lister::element(element, self.lines).ok_or(SYNTAX)?);
         self.rest = t::after_spaces(rest);
         self.statement.elements.push((role, text.clone()));
@@ -77,7 +90,11 @@ impl<'a> Parser<'a> {
     }
 
     fn step(&mut self, label: impl Into<String>, role: Role, inputs: usize) {
-        self.statement.steps.push(Step { label: label.into(), role, inputs });
+        self.statement.steps.push(Step {
+            label: label.into(),
+            role,
+            inputs,
+        });
     }
 
     /// The chapter draws the value first, and then the address that it goes to.
@@ -120,9 +137,15 @@ impl<'a> Parser<'a> {
                 }
                 _ => {
                     match token {
-                        _ if matches!(command, t::DEFINT | t::DEFREAL | t::DEFSTR) => self.letters()?,
-                        _ if takes_address && t::is_variable(token) => self.variable(Role::Address)?,
-                        _ if takes_ranges && token != b'"' || command == t::DEF && inputs == 0 => self.operand()?,
+                        _ if matches!(command, t::DEFINT | t::DEFREAL | t::DEFSTR) => {
+                            self.letters()?
+                        }
+                        _ if takes_address && t::is_variable(token) => {
+                            self.variable(Role::Address)?
+                        }
+                        _ if takes_ranges && token != b'"' || command == t::DEF && inputs == 0 => {
+                            self.operand()?
+                        }
                         _ => self.argument()?,
                     }
                     inputs += 1;
@@ -154,7 +177,11 @@ impl<'a> Parser<'a> {
     /// Returns how many there were; none without an opening bracket.
     fn arguments(&mut self, opening: &[u8], closing: &[u8]) -> Parsed<usize> {
         let mut count = 0;
-        while if count == 0 { self.accept(opening, Role::Bracket)? } else { self.accept(b",", Role::Separator)? } {
+        while if count == 0 {
+            self.accept(opening, Role::Bracket)?
+        } else {
+            self.accept(b",", Role::Separator)?
+        } {
             self.argument()?;
             count += 1;
         }
@@ -169,14 +196,23 @@ impl<'a> Parser<'a> {
         let name = self.take(role)?;
         let subscripts = self.arguments(b"([", b")]")?;
         let mark = if role == Role::Address { "@" } else { "" };
-        self.step(format!("{mark}{name}{}", if subscripts > 0 { "()" } else { "" }), role, subscripts);
+        self.step(
+            format!("{mark}{name}{}", if subscripts > 0 { "()" } else { "" }),
+            role,
+            subscripts,
+        );
         Ok(())
     }
 
     fn expression(&mut self, floor: Priority) -> Parsed {
-        self.nesting_left = self.nesting_left.checked_sub(1).ok_or(ParseError::TooDeep)?;
+        self.nesting_left = self
+            .nesting_left
+            .checked_sub(1)
+            .ok_or(ParseError::TooDeep)?;
         self.operand()?;
-        while let Some(priority) = Some(Priority::of(self.peek())).filter(|&priority| priority > floor) {
+        while let Some(priority) =
+            Some(Priority::of(self.peek())).filter(|&priority| priority > floor)
+        {
             let operator = self.take(Role::Operator)?;
             self.expression(priority)?;
             self.step(operator, Role::Operator, 2);
@@ -188,23 +224,36 @@ impl<'a> Parser<'a> {
     fn operand(&mut self) -> Parsed {
         while self.accept(&[t::PLUS], Role::Operator)? {}
         match self.peek() {
-            t::END_OF_LINE | t::COLON => return Err(ParseError::Basic(BasicError::OPERAND_MISSING)),
+            t::END_OF_LINE | t::COLON => {
+                return Err(ParseError::Basic(BasicError::OPERAND_MISSING));
+            }
             token if t::is_variable(token) => self.variable(Role::Variable)?,
-            b'@' => self.take(Role::Operator).and_then(|_| self.variable(Role::Address))?,
-            t::ZERO..=t::REAL | b'"' => self.take(Role::Constant).map(|text| self.step(text, Role::Constant, 0))?,
+            b'@' => self
+                .take(Role::Operator)
+                .and_then(|_| self.variable(Role::Address))?,
+            t::ZERO..=t::REAL | b'"' => self
+                .take(Role::Constant)
+                .map(|text| self.step(text, Role::Constant, 0))?,
             b'(' => {
                 self.take(Role::Bracket)?;
                 self.expression(Priority::None)?;
                 self.expect(b")", Role::Bracket)?;
             }
             token @ (t::MINUS | t::NOT) => {
-                let (label, priority) = if token == t::NOT { ("NOT", Priority::Not) } else { ("NEG", Priority::Sign) };
+                let (label, priority) = if token == t::NOT {
+                    ("NOT", Priority::Not)
+                } else {
+                    ("NEG", Priority::Sign)
+                };
                 self.take(Role::Operator)?;
                 self.expression(priority)?;
                 self.step(label, Role::Operator, 1);
             }
             token @ (t::FUNCTION | t::FN | t::MID | t::ERL | t::SPC | t::TAB) => {
-                let stands_alone = matches!(self.rest, [t::ERL | t::FN, ..] | [t::FUNCTION, t::EOF..=t::DERR, ..]);
+                let stands_alone = matches!(
+                    self.rest,
+                    [t::ERL | t::FN, ..] | [t::FUNCTION, t::EOF..=t::DERR, ..]
+                );
                 let mut name = self.take(Role::Function)?;
                 if token == t::FN {
                     t::is_variable(self.peek()).then_some(()).ok_or(SYNTAX)?;

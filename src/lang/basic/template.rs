@@ -29,11 +29,17 @@ pub(super) enum Field {
 }
 
 fn strip(template: &mut &[u8], prefix: &[u8]) -> bool {
-    template.strip_prefix(prefix).map(|rest| *template = rest).is_some()
+    template
+        .strip_prefix(prefix)
+        .map(|rest| *template = rest)
+        .is_some()
 }
 
 fn strip_all<'a>(template: &mut &'a [u8], signs: &[u8]) -> &'a [u8] {
-    let count = template.iter().take_while(|sign| signs.contains(sign)).count();
+    let count = template
+        .iter()
+        .take_while(|sign| signs.contains(sign))
+        .count();
     template.split_off(..count).unwrap_or_default()
 }
 
@@ -55,12 +61,17 @@ impl Field {
 impl NumberField {
     fn parse(template: &[u8]) -> Option<(Self, &[u8])> {
         let mut rest = template;
-        let mut field = Self { shows_plus: strip(&mut rest, b"+"), ..Self::default() };
+        let mut field = Self {
+            shows_plus: strip(&mut rest, b"+"),
+            ..Self::default()
+        };
         (field.stars, field.currency, rest) = match *rest {
             [b'#', ..] | [b'.', b'#', ..] => (false, None, rest),
             [b'*', b'*', currency @ (b'$' | POUND), ref rest @ ..] => (true, Some(currency), rest),
             [b'*', b'*', ref rest @ ..] => (true, None, rest),
-            [currency @ (b'$' | POUND), again, ref rest @ ..] if again == currency => (false, Some(currency), rest),
+            [currency @ (b'$' | POUND), again, ref rest @ ..] if again == currency => {
+                (false, Some(currency), rest)
+            }
             _ => return None,
         };
         field.commas = strip_all(&mut rest, b"#,").contains(&b',');
@@ -80,14 +91,18 @@ impl NumberField {
 
     /// The places before the point that are left for digits; `None` if not even the signs fit.
     fn room(&self, keeps_sign_place: bool) -> Option<usize> {
-        self.before
-            .checked_sub(usize::from(self.currency.is_some()) + usize::from(keeps_sign_place && !self.sign_trails))
+        self.before.checked_sub(
+            usize::from(self.currency.is_some())
+                + usize::from(keeps_sign_place && !self.sign_trails),
+        )
     }
 
     /// Returns the count of digits before the point.
     fn round_fixed(&self, decimal: &mut Decimal) -> usize {
         let whole = decimal.whole_digits();
-        decimal.digits.splice(..0, std::iter::repeat_n(b'0', (-whole).max(0) as usize));
+        decimal
+            .digits
+            .splice(..0, std::iter::repeat_n(b'0', (-whole).max(0) as usize));
         let whole = whole.max(0) as usize;
         whole + usize::from(decimal.fit((whole + self.decimals.unwrap_or(0)).min(WIDEST)))
     }
@@ -128,26 +143,46 @@ impl NumberField {
             (self.round_fixed(&mut decimal), None, false)
         };
         let is_modern = version == Version::V1_1;
-        let negative = decimal.negative && !(is_modern && decimal.digits.iter().all(|&digit| digit == b'0'));
+        let negative =
+            decimal.negative && !(is_modern && decimal.digits.iter().all(|&digit| digit == b'0'));
         let mut front = Vec::new();
         let sign = match (negative, self.shows_plus) {
             (true, _) => Some(b'-'),
             (false, true) => Some(b'+'),
             (false, false) => self.sign_trails.then_some(b' '),
         };
-        front.extend(sign.filter(|_| !self.sign_trails).into_iter().chain(self.currency));
-        if whole == 0 && self.room(negative || is_modern && exponent.is_some()).is_some_and(|room| room > 0) {
+        front.extend(
+            sign.filter(|_| !self.sign_trails)
+                .into_iter()
+                .chain(self.currency),
+        );
+        if whole == 0
+            && self
+                .room(negative || is_modern && exponent.is_some())
+                .is_some_and(|room| room > 0)
+        {
             front.push(b'0');
         }
         for (index, &digit) in decimal.digits[..whole].iter().enumerate() {
-            front.extend((self.commas && index > 0 && (whole - index).is_multiple_of(3)).then_some(b','));
+            front.extend(
+                (self.commas && index > 0 && (whole - index).is_multiple_of(3)).then_some(b','),
+            );
             front.push(digit);
         }
-        let mut text = Vec::from_iter((too_long || too_small || front.len() > self.before).then_some(b'%'));
-        text.extend(std::iter::repeat_n(if self.stars { b'*' } else { b' ' }, self.before.saturating_sub(front.len())));
+        let mut text =
+            Vec::from_iter((too_long || too_small || front.len() > self.before).then_some(b'%'));
+        text.extend(std::iter::repeat_n(
+            if self.stars { b'*' } else { b' ' },
+            self.before.saturating_sub(front.len()),
+        ));
         text.extend(front.into_iter().chain(self.decimals.map(|_| b'.')));
         text.extend(&decimal.digits[whole..]);
-        text.extend(exponent.into_iter().flat_map(exponent_suffix).chain(sign.filter(|_| self.sign_trails)));
+        text.extend(
+            exponent
+                .into_iter()
+                .flat_map(exponent_suffix)
+                .chain(sign.filter(|_| self.sign_trails)),
+        );
         text
     }
 }

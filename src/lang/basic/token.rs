@@ -67,7 +67,10 @@ keywords! {
 }
 
 pub(super) fn spelling(code: u8) -> Option<&'static str> {
-    KEYWORDS.binary_search_by_key(&code, |&(code, _)| code).ok().map(|index| KEYWORDS[index].1)
+    KEYWORDS
+        .binary_search_by_key(&code, |&(code, _)| code)
+        .ok()
+        .map(|index| KEYWORDS[index].1)
 }
 
 impl Version {
@@ -129,7 +132,11 @@ pub(super) fn after_spaces(tokens: &[u8]) -> &[u8] {
 /// The length of the element that `bytes` starts with. A comment or DATA counts as one element with its keyword.
 pub(super) fn element_length(bytes: &[u8]) -> usize {
     fn until(bytes: &[u8], from: usize, stop: impl FnMut(&u8) -> bool) -> usize {
-        bytes.iter().skip(from).position(stop).map_or(bytes.len(), |count| from + count)
+        bytes
+            .iter()
+            .skip(from)
+            .position(stop)
+            .map_or(bytes.len(), |count| from + count)
     }
     let through = |from: usize, is_last: fn(u8) -> bool| {
         let end = until(bytes, from, |&byte| byte == END_OF_LINE || is_last(byte));

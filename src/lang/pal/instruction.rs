@@ -16,7 +16,10 @@ impl Operand {
     }
 
     pub fn deeper(self, by: i8) -> Self {
-        Self { vals: self.vals + by, ..self }
+        Self {
+            vals: self.vals + by,
+            ..self
+        }
     }
 }
 
@@ -72,7 +75,11 @@ pub(super) enum Action {
     Inp(Type, Operand),
     Out(Type, Operand),
     Dim(u32, Operand),
-    Assign { to: Operand, stored: Stored, formula: Formula },
+    Assign {
+        to: Operand,
+        stored: Stored,
+        formula: Formula,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -93,10 +100,14 @@ impl Instruction {
                 match formula {
                     Formula::Copy(only) | Formula::Unary(_, _, only) => operands.push(*only),
                     Formula::Binary { left, right, .. } => operands.extend([left, right]),
-                    Formula::Choice { condition, branches, .. } => {
-                        operands.extend([condition].into_iter().chain(branches))
+                    Formula::Choice {
+                        condition,
+                        branches,
+                        ..
+                    } => operands.extend([condition].into_iter().chain(branches)),
+                    Formula::Element { array, subscripts } => {
+                        operands.extend([array].into_iter().chain(subscripts))
                     }
-                    Formula::Element { array, subscripts } => operands.extend([array].into_iter().chain(subscripts)),
                 }
                 operands
             }
@@ -139,7 +150,10 @@ impl Entries<'_> {
     /// An operator that exists for int and long, with the code `first` for int.
     fn typed(&mut self, name: &str, arity: &str, first: i64, ty: Type) {
         let arity = if matches!(name, "+" | "-") { arity } else { "" };
-        self.push(format!("{name}{arity} {}", ty.name()), first - i64::from(ty == Type::Long));
+        self.push(
+            format!("{name}{arity} {}", ty.name()),
+            first - i64::from(ty == Type::Long),
+        );
     }
 
     fn formula(&mut self, formula: &Formula) {
@@ -152,11 +166,21 @@ impl Entries<'_> {
                 }
                 self.operand(from);
             }
-            Formula::Binary { operator, ty, left, right, save } => {
+            Formula::Binary {
+                operator,
+                ty,
+                left,
+                right,
+                save,
+            } => {
                 self.operand(left);
                 match (operator, ty) {
-                    (Binary::Lwb | Binary::Upb, _) => self.push(operator.name(), -16 - operator as i64),
-                    (_, Type::Int | Type::Long) => self.typed(operator.name(), " b", -14 - 2 * operator as i64, ty),
+                    (Binary::Lwb | Binary::Upb, _) => {
+                        self.push(operator.name(), -16 - operator as i64)
+                    }
+                    (_, Type::Int | Type::Long) => {
+                        self.typed(operator.name(), " b", -14 - 2 * operator as i64, ty)
+                    }
                     _ => self.push(operator.name(), -29 - operator as i64),
                 }
                 self.operand(right);
@@ -164,13 +188,25 @@ impl Entries<'_> {
                     self.push("save", -50);
                 }
             }
-            Formula::Choice { condition, branches: [then, otherwise], .. } => {
+            Formula::Choice {
+                condition,
+                branches: [then, otherwise],
+                ..
+            } => {
                 self.push("cond", -55);
-                [condition, then, otherwise].into_iter().for_each(|operand| self.operand(operand));
+                [condition, then, otherwise]
+                    .into_iter()
+                    .for_each(|operand| self.operand(operand));
             }
-            Formula::Element { array, ref subscripts } => {
+            Formula::Element {
+                array,
+                ref subscripts,
+            } => {
                 self.push("indvar", -54);
-                [&array].into_iter().chain(subscripts).for_each(|&operand| self.operand(operand));
+                [&array]
+                    .into_iter()
+                    .chain(subscripts)
+                    .for_each(|&operand| self.operand(operand));
             }
         }
     }
@@ -181,13 +217,20 @@ impl Program<'_> {
     pub fn name(&self, id: Id) -> String {
         match self.identifiers.entity(id) {
             Some(entity) => self.designations[entity.name].shown(),
-            None => format!("HZ{}", (id.0 + 1).saturating_sub(self.identifiers.first_auxiliary)),
+            None => format!(
+                "HZ{}",
+                (id.0 + 1).saturating_sub(self.identifiers.first_auxiliary)
+            ),
         }
     }
 
     /// The instruction in words, and in the manual's codes.
     pub fn spell(&self, instruction: &Instruction) -> (String, String) {
-        let mut entries = Entries { program: self, words: Vec::new(), codes: Vec::new() };
+        let mut entries = Entries {
+            program: self,
+            words: Vec::new(),
+            codes: Vec::new(),
+        };
         match instruction.action {
             Action::Goto(target) => {
                 entries.push("goto", -64);
@@ -204,7 +247,11 @@ impl Program<'_> {
                 entries.push(dimensions.to_string(), dimensions.into());
                 entries.operand(array);
             }
-            Action::Assign { to, stored, ref formula } => {
+            Action::Assign {
+                to,
+                stored,
+                ref formula,
+            } => {
                 entries.operand(to);
                 match stored {
                     Stored::Value(ty) => entries.push(format!(":= {}", ty.name()), -56 - ty as i64),

@@ -48,20 +48,32 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, spot: Spot { line: 1, column: 1 } }
+        Self {
+            rest: text,
+            spot: Spot { line: 1, column: 1 },
+        }
     }
 
     /// The next sign as written. The end of the medium is never passed.
     pub fn take(&mut self) -> char {
         loop {
             let mut characters = self.rest.chars();
-            let Some(character) = characters.next().filter(|&character| character != END_OF_MEDIUM) else {
+            let Some(character) = characters
+                .next()
+                .filter(|&character| character != END_OF_MEDIUM)
+            else {
                 return END_OF_MEDIUM;
             };
             self.rest = characters.as_str();
             self.spot = match character {
-                '\n' => Spot { line: self.spot.line.saturating_add(1), column: 1 },
-                _ => Spot { column: self.spot.column.saturating_add(1), ..self.spot },
+                '\n' => Spot {
+                    line: self.spot.line.saturating_add(1),
+                    column: 1,
+                },
+                _ => Spot {
+                    column: self.spot.column.saturating_add(1),
+                    ..self.spot
+                },
             };
             if let Some(rest) = self.rest.strip_prefix('\u{308}')
                 && let Some(umlaut) = signs::umlaut(character)
@@ -137,7 +149,13 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(cursor: Cursor<'a>, definitions: Definitions) -> Self {
-        Self { cursor, definitions, findings: Findings::default(), line_is_empty: true, after_comment: false }
+        Self {
+            cursor,
+            definitions,
+            findings: Findings::default(),
+            line_is_empty: true,
+            after_comment: false,
+        }
     }
 
     /// `None` at the end of the medium. An `Err` ends the translation.
@@ -151,17 +169,28 @@ impl<'a> Lexer<'a> {
             self.line_is_empty = false;
         }
         let start = self.cursor;
-        let mut unit = Unit { sort: Sort::Error, text: String::new(), spot: start.spot, is_faulty: false };
+        let mut unit = Unit {
+            sort: Sort::Error,
+            text: String::new(),
+            spot: start.spot,
+            is_faulty: false,
+        };
         let written = self.cursor.take();
         let sort = match self.definitions.loose_meaning(written) {
             END_OF_MEDIUM => return Ok(None),
             F => self.word_symbol(&mut unit.text),
-            S => self.quotation(&mut unit, written, S).map(|()| Some(Sort::Constant(Type::Chain)))?,
-            K if self.line_is_empty || self.after_comment => {
-                self.quotation(&mut unit, written, K).map(|()| Some(Sort::LineComment))?
-            }
-            K => self.quotation(&mut unit, written, K).map(|()| Some(Sort::ActionComment))?,
-            sign => self.name(sign, &mut unit.text).or_else(|| self.delimiter(sign).map(Sort::Delimiter)),
+            S => self
+                .quotation(&mut unit, written, S)
+                .map(|()| Some(Sort::Constant(Type::Chain)))?,
+            K if self.line_is_empty || self.after_comment => self
+                .quotation(&mut unit, written, K)
+                .map(|()| Some(Sort::LineComment))?,
+            K => self
+                .quotation(&mut unit, written, K)
+                .map(|()| Some(Sort::ActionComment))?,
+            sign => self
+                .name(sign, &mut unit.text)
+                .or_else(|| self.delimiter(sign).map(Sort::Delimiter)),
         };
         match sort {
             Some(sort) => unit.sort = sort,
@@ -176,7 +205,11 @@ impl<'a> Lexer<'a> {
 
     /// An identifier, a number or a proper label that begins with `first`.
     fn name(&mut self, first: char, text: &mut String) -> Option<Sort> {
-        let leading = if first == '.' { { self.cursor }.take_in_name() } else { first };
+        let leading = if first == '.' {
+            { self.cursor }.take_in_name()
+        } else {
+            first
+        };
         let is_number = leading.is_ascii_digit();
         if !is_number && !signs::is_letter(leading) {
             return None;
@@ -206,7 +239,9 @@ impl<'a> Lexer<'a> {
     /// Takes the signs of `spelling` if they come next.
     fn skip(&mut self, spelling: &str) -> bool {
         let mut ahead = self.cursor;
-        let found = spelling.chars().all(|sign| self.definitions.loose_meaning(ahead.take_across_lines()) == sign);
+        let found = spelling
+            .chars()
+            .all(|sign| self.definitions.loose_meaning(ahead.take_across_lines()) == sign);
         if found {
             self.cursor = ahead;
         }
@@ -214,9 +249,17 @@ impl<'a> Lexer<'a> {
     }
 
     fn delimiter(&mut self, first: char) -> Option<Delimiter> {
-        let compound =
-            COMPOUNDS.iter().find(|(signs, _)| signs.strip_prefix(first).is_some_and(|rest| self.skip(rest)));
-        let single = || DELIMITERS.iter().find(|(_, name, _)| name.strip_prefix(first) == Some("")).map(|row| row.0);
+        let compound = COMPOUNDS.iter().find(|(signs, _)| {
+            signs
+                .strip_prefix(first)
+                .is_some_and(|rest| self.skip(rest))
+        });
+        let single = || {
+            DELIMITERS
+                .iter()
+                .find(|(_, name, _)| name.strip_prefix(first) == Some(""))
+                .map(|row| row.0)
+        };
         compound.map(|&(_, delimiter)| delimiter).or_else(single)
     }
 
@@ -224,18 +267,28 @@ impl<'a> Lexer<'a> {
     fn word_symbol(&mut self, text: &mut String) -> Option<Sort> {
         let initial = { self.cursor }.take_across_lines();
         let mut is_next = |word: &str| word.starts_with(initial) && self.skip(word);
-        if let Some(row) = DELIMITERS.iter().find(|(.., words)| words.iter().any(|word| is_next(word))) {
+        if let Some(row) = DELIMITERS
+            .iter()
+            .find(|(.., words)| words.iter().any(|word| is_next(word)))
+        {
             return Some(Sort::Delimiter(row.0));
         }
-        let constants = [("TRUE", Type::Bool), ("FALSE", Type::Bool), ("HERE", Type::Label)];
+        let constants = [
+            ("TRUE", Type::Bool),
+            ("FALSE", Type::Bool),
+            ("HERE", Type::Label),
+        ];
         if let Some((word, ty)) = constants.into_iter().find(|(word, _)| is_next(word)) {
             *text = word.to_lowercase();
             return Some(Sort::Constant(ty));
         }
-        let feed = [Feed::Blank, Feed::Line, Feed::Page].into_iter().find(|feed| is_next(feed.word()))?;
+        let feed = [Feed::Blank, Feed::Line, Feed::Page]
+            .into_iter()
+            .find(|feed| is_next(feed.word()))?;
         let digits = std::iter::from_fn(|| self.cursor.take_digit());
         let count = digits.reduce(|count, digit| count.saturating_mul(10).saturating_add(digit));
-        self.skip(F.encode_utf8(&mut [0; 4])).then_some(Sort::Feed(feed, count.unwrap_or(1)))
+        self.skip(F.encode_utf8(&mut [0; 4]))
+            .then_some(Sort::Feed(feed, count.unwrap_or(1)))
     }
 
     /// The faulty unit runs on to the next sign that could begin a delimiter, a string or a comment (B.II).
@@ -246,7 +299,9 @@ impl<'a> Lexer<'a> {
             ' ' | '.' | '0'..='9' | FOREIGN => true,
             other => signs::is_letter(other) || signs::is_special(other) || signs::is_feed(other),
         };
-        unit.text = std::iter::once(first).chain(std::iter::from_fn(|| self.cursor.take_if(belongs))).collect();
+        unit.text = std::iter::once(first)
+            .chain(std::iter::from_fn(|| self.cursor.take_if(belongs)))
+            .collect();
         unit.text.truncate(unit.text.trim_end().len());
         unit.is_faulty = true;
         let (cause, help) = match self.definitions.loose_meaning(first) {
@@ -264,17 +319,23 @@ impl<'a> Lexer<'a> {
                 "names are in capitals, and a special sign needs a definition such as () F§ S' K\" ()",
             ),
         };
-        self.findings.push(lexical_error(start.spot, cause).with_help(help));
+        self.findings
+            .push(lexical_error(start.spot, cause).with_help(help));
     }
 
     /// The three digits after F.
     fn escape(&mut self, spot: Spot) -> Option<char> {
         let mut ahead = self.cursor;
-        let value = (0..3).try_fold(0, |value, _| Some(value * 10 + ahead.take_digit()? as usize))?;
+        let value = (0..3).try_fold(0, |value, _| {
+            Some(value * 10 + ahead.take_digit()? as usize)
+        })?;
         let sign = signs::escaped(value)?;
         if signs::CONJECTURED_VALUES.contains(&value) {
-            let message = format!("the manual's table is illegible at the PAL value {value}; it is taken for `{sign}`");
-            self.findings.push(Finding::conjecture(spot.into(), message));
+            let message = format!(
+                "the manual's table is illegible at the PAL value {value}; it is taken for `{sign}`"
+            );
+            self.findings
+                .push(Finding::conjecture(spot.into(), message));
         }
         self.cursor = ahead;
         Some(sign)
@@ -285,14 +346,23 @@ impl<'a> Lexer<'a> {
         let what = if quote == S { "string" } else { "comment" };
         let definitions = self.definitions.clone();
         let is_typographic = definitions.meaning(opening) != quote;
-        let meaning = |sign| if is_typographic { definitions.loose_meaning(sign) } else { definitions.meaning(sign) };
+        let meaning = |sign| {
+            if is_typographic {
+                definitions.loose_meaning(sign)
+            } else {
+                definitions.meaning(sign)
+            }
+        };
         let is_quote = |sign| meaning(sign) == quote;
         loop {
             let before = self.cursor;
             let written = self.cursor.take();
             match meaning(written) {
                 END_OF_MEDIUM => {
-                    let error = Finding::error(unit.spot.into(), format!("the source ends inside this {what}"));
+                    let error = Finding::error(
+                        unit.spot.into(),
+                        format!("the source ends inside this {what}"),
+                    );
                     return Err(error.with_original(messages::END_OF_MEDIUM));
                 }
                 '\n' => {}
@@ -303,9 +373,11 @@ impl<'a> Lexer<'a> {
                     let mut ahead = self.cursor;
                     ahead.skip_space();
                     if ahead.take_if(is_quote).is_none() {
-                        let message =
-                            format!("a doubled quote breaks a {what}, but no third one resumes it, so it ends here");
-                        self.findings.push(Finding::warning(before.spot.into(), message));
+                        let message = format!(
+                            "a doubled quote breaks a {what}, but no third one resumes it, so it ends here"
+                        );
+                        self.findings
+                            .push(Finding::warning(before.spot.into(), message));
                         return Ok(());
                     }
                     self.cursor = ahead;
@@ -313,9 +385,11 @@ impl<'a> Lexer<'a> {
                 F => {
                     let sign = self.escape(before.spot);
                     if sign.is_none() && quote == S {
-                        let message =
-                            format!("`{written}` is not followed by a value from 054 to 139, so it stands for itself");
-                        self.findings.push(Finding::warning(before.spot.into(), message));
+                        let message = format!(
+                            "`{written}` is not followed by a value from 054 to 139, so it stands for itself"
+                        );
+                        self.findings
+                            .push(Finding::warning(before.spot.into(), message));
                     }
                     unit.text.push(sign.unwrap_or(written));
                 }
@@ -323,7 +397,8 @@ impl<'a> Lexer<'a> {
                 sign => {
                     if sign == FOREIGN {
                         unit.is_faulty = true;
-                        self.findings.push(lexical_error(before.spot, foreign(before)));
+                        self.findings
+                            .push(lexical_error(before.spot, foreign(before)));
                     }
                     unit.text.push(sign);
                 }
@@ -359,9 +434,15 @@ impl<'a> Lexer<'a> {
         self.cursor.skip_space();
         let before = self.cursor;
         let written = self.cursor.take();
-        let is_escape = self.definitions.meaning(written) == F && { self.cursor }.take_digit().is_some();
-        let sign = if is_escape { self.escape(before.spot) } else { Some(written) };
-        sign.filter(|&sign| fits(sign)).ok_or_else(|| wrong_definition(before, expected))
+        let is_escape =
+            self.definitions.meaning(written) == F && { self.cursor }.take_digit().is_some();
+        let sign = if is_escape {
+            self.escape(before.spot)
+        } else {
+            Some(written)
+        };
+        sign.filter(|&sign| fits(sign))
+            .ok_or_else(|| wrong_definition(before, expected))
     }
 }
 
@@ -370,14 +451,27 @@ pub(super) fn lexical_error(spot: Spot, cause: String) -> Finding {
 }
 
 fn foreign(at: Cursor) -> String {
-    let character = at.rest.chars().find(|&character| signs::read(character).is_some()).unwrap_or(FOREIGN);
-    format!("the character U+{:04X} is no PAL sign", u32::from(character))
+    let character = at
+        .rest
+        .chars()
+        .find(|&character| signs::read(character).is_some())
+        .unwrap_or(FOREIGN);
+    format!(
+        "the character U+{:04X} is no PAL sign",
+        u32::from(character)
+    )
 }
 
 fn wrong_definition(at: Cursor, expected: &str) -> Finding {
     let (cause, original) = match at.peek() {
-        END_OF_MEDIUM => ("the source ends inside a special-sign definition".to_owned(), messages::END_OF_MEDIUM),
-        _ => (format!("the special-sign definition needs {expected} here"), messages::WRONG_DEFINITION),
+        END_OF_MEDIUM => (
+            "the source ends inside a special-sign definition".to_owned(),
+            messages::END_OF_MEDIUM,
+        ),
+        _ => (
+            format!("the special-sign definition needs {expected} here"),
+            messages::WRONG_DEFINITION,
+        ),
     };
     Finding::error(at.spot.into(), cause).with_original(original)
 }

@@ -15,7 +15,10 @@ struct LineEntries {
 
 impl LineEntries {
     fn new(parameters: &Parameters) -> Self {
-        Self { preset: parameters.line_limit(), last: None }
+        Self {
+            preset: parameters.line_limit(),
+            last: None,
+        }
     }
 
     fn entry(&mut self, line: u64) -> Option<String> {
@@ -46,10 +49,19 @@ pub(super) fn tokens(
         match token.symbol {
             Symbol::Name(name) => {
                 let own = &designations[name];
-                sheet.line(format_args!("{:>8}    {} {}", own.code(), sort_name(own.constant), own.shown()));
+                sheet.line(format_args!(
+                    "{:>8}    {} {}",
+                    own.code(),
+                    sort_name(own.constant),
+                    own.shown()
+                ));
             }
             Symbol::Delimiter(delimiter) => {
-                let code = if is_zw2 { delimiter.zw2_code() } else { delimiter.zw1_code() };
+                let code = if is_zw2 {
+                    delimiter.zw2_code()
+                } else {
+                    delimiter.zw1_code()
+                };
                 let arity = match delimiter {
                     Delimiter::Unary(Unary::Plus | Unary::Minus) => "u",
                     Delimiter::Binary(Binary::Plus | Binary::Minus) if is_zw2 => "b",
@@ -81,22 +93,41 @@ pub(super) fn designations(designations: &Designations, sheet: &mut Sheet) {
     sheet.line("  cell  sort          signs  designation");
     for (_, own) in designations.iter() {
         let sort = format!("{} {}", own.code() & 15, sort_name(own.constant));
-        sheet.line(format_args!("{:>6}  {sort:<12} {:>6}  {}", own.address, own.text.chars().count(), own.shown()));
+        sheet.line(format_args!(
+            "{:>6}  {sort:<12} {:>6}  {}",
+            own.address,
+            own.text.chars().count(),
+            own.shown()
+        ));
     }
 }
 
 /// IDLI, with 0 for undef.
-pub(super) fn identifiers(identifiers: &Identifiers, designations: &Designations, sheet: &mut Sheet) {
+pub(super) fn identifiers(
+    identifiers: &Identifiers,
+    designations: &Designations,
+    sheet: &mut Sheet,
+) {
     sheet.line("   row    DINF DENTITY  DBEZUG  DZEILE    DTYP    DART    DDIM  meaning");
     for (number, row) in identifiers.rows.iter().enumerate() {
         let (columns, meaning) = match *row {
             Row::Unknown => ([2, 0, 0, 0, 0, 0, 0], "(undeclared)".to_owned()),
             Row::Begin { end, line } => ([1, 1, end.0.into(), line, 0, 0, 0], "begin".to_owned()),
             Row::End { begin, line } => ([1, 2, begin.0.into(), line, 0, 0, 0], "end".to_owned()),
-            Row::Auxiliary => {
-                ([2, 0, 1, 0, 0, 6, 0], format!("HZ{}: aux", number + 1 - identifiers.first_auxiliary as usize))
-            }
-            Row::Entity(Entity { name, ty, kind, same_as, place }) => {
+            Row::Auxiliary => (
+                [2, 0, 1, 0, 0, 6, 0],
+                format!(
+                    "HZ{}: aux",
+                    number + 1 - identifiers.first_auxiliary as usize
+                ),
+            ),
+            Row::Entity(Entity {
+                name,
+                ty,
+                kind,
+                same_as,
+                place,
+            }) => {
                 let (code, word, dimensions) = match kind {
                     Kind::Constant => (1, "const", 0),
                     Kind::Variable => (2, "var", 0),
@@ -105,11 +136,21 @@ pub(super) fn identifiers(identifiers: &Identifiers, designations: &Designations
                     Kind::ArrayPointer => (5, "arrptr", 0),
                 };
                 let (own, line) = (&designations[name], place.map_or(0, |place| place.line));
-                let columns =
-                    [2, own.address, same_as.map_or(0, |id| id.0.into()), line, ty as u64 + 1, code, dimensions];
+                let columns = [
+                    2,
+                    own.address,
+                    same_as.map_or(0, |id| id.0.into()),
+                    line,
+                    ty as u64 + 1,
+                    code,
+                    dimensions,
+                ];
                 (columns, format!("{}: {} {word}", own.shown(), ty.name()))
             }
         };
-        sheet.line(format_args!("{number:>6}{}  {meaning}", columns.map(|column| format!(" {column:>7}")).concat()));
+        sheet.line(format_args!(
+            "{number:>6}{}  {meaning}",
+            columns.map(|column| format!(" {column:>7}")).concat()
+        ));
     }
 }

@@ -9,7 +9,8 @@ pub(super) const WRONG_DEFINITION: &str = "Abbruch: Elementarer Fehler in Spezia
 pub(super) const END_OF_MEDIUM: &str = "Abbruch: End-of-medium gefunden";
 pub(super) const NO_BOP: &str = "Abbruch: Programm beginnt nicht mit BOP";
 pub(super) const NUMBERS_FULL: &str = "Abbruch: Platz für Zeilennumerierung zu klein";
-pub(super) const MARKED_LINES: &str = "Quelle lexikalisch falsch (siehe die mit + markierten Zeilen)";
+pub(super) const MARKED_LINES: &str =
+    "Quelle lexikalisch falsch (siehe die mit + markierten Zeilen)";
 pub(super) const LEXICALLY_WRONG: &str = "Quelle lexikalisch falsch";
 
 pub(super) const DESIGNATIONS_FULL_2: &str = "BZLI im Lauf 2 zu klein";
@@ -46,16 +47,21 @@ pub(super) fn pass_ended(pass: u8) -> String {
 
 /// An error after which the pass goes on.
 pub(super) fn error(place: Place, german: &str, english: impl Into<String>) -> Finding {
-    Finding::error(place.spot.into(), english).with_original(format!("Zeile {}: {german}", place.line))
+    Finding::error(place.spot.into(), english)
+        .with_original(format!("Zeile {}: {german}", place.line))
 }
 
 pub(super) fn abort(place: Place, german: &str, english: impl Into<String>) -> Finding {
-    Finding::error(place.spot.into(), english).with_original(format!("Abbruch in Zeile {}: {german}", place.line))
+    Finding::error(place.spot.into(), english)
+        .with_original(format!("Abbruch in Zeile {}: {german}", place.line))
 }
 
 /// An error for which the manual gives no wording.
 pub(super) fn unworded(place: Place, english: impl std::fmt::Display) -> Finding {
-    Finding::error(place.spot.into(), format!("{english} (line {} of the protocol)", place.line))
+    Finding::error(
+        place.spot.into(),
+        format!("{english} (line {} of the protocol)", place.line),
+    )
 }
 
 /// Names and numbers may be of any length; messages may not.

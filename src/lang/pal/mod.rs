@@ -65,8 +65,16 @@ impl<'a> Translation<'a> {
         findings: &mut Findings,
     ) -> Result<Option<Self>, SettingError> {
         let nesting = settings.limit(&MAX_NESTING)?;
-        let Some(mut scanned) = scanner::scan(text, findings) else { return Ok(None) };
-        let enforced = |size| if settings.flag(&PERIOD_LIMITS) { size } else { u64::MAX };
+        let Some(mut scanned) = scanner::scan(text, findings) else {
+            return Ok(None);
+        };
+        let enforced = |size| {
+            if settings.flag(&PERIOD_LIMITS) {
+                size
+            } else {
+                u64::MAX
+            }
+        };
         let bounds = Bounds {
             nesting,
             last_designation_cell: enforced(scanned.parameters.last_designation_cell),
@@ -74,7 +82,9 @@ impl<'a> Translation<'a> {
         };
         let mut designations = Designations::new();
         let zw1 = scanner::encode(&scanned, bounds.last_designation_cell, &mut designations);
-        let mut zw1 = zw1.map_err(|abort| findings.push(abort)).unwrap_or_default();
+        let mut zw1 = zw1
+            .map_err(|abort| findings.push(abort))
+            .unwrap_or_default();
         if !matches!(stage, "protocol" | "source") {
             scanned.units = Vec::new();
         }
@@ -90,11 +100,23 @@ impl<'a> Translation<'a> {
             zw3 = decompose::decompose(&zw2, &designations, &mut identifiers, &bounds, findings);
             passes = if findings.has_errors() { 2 } else { 4 };
         }
-        Ok(Some(Self { scanned, designations, identifiers, zw1, zw2, zw3, passes }))
+        Ok(Some(Self {
+            scanned,
+            designations,
+            identifiers,
+            zw1,
+            zw2,
+            zw3,
+            passes,
+        }))
     }
 
     fn program(&self) -> Program<'_> {
-        Program { instructions: &self.zw3, identifiers: &self.identifiers, designations: &self.designations }
+        Program {
+            instructions: &self.zw3,
+            identifiers: &self.identifiers,
+            designations: &self.designations,
+        }
     }
 
     /// The compiler's messages went to the device of the protocol (B.I.1).
@@ -103,7 +125,10 @@ impl<'a> Translation<'a> {
         sheet.line("");
         (1..=self.passes).for_each(|pass| sheet.line(messages::pass_ended(pass)));
         let mut farewell = messages::LEXICALLY_WRONG;
-        for error in findings.iter().filter(|finding| finding.severity == Severity::Error) {
+        for error in findings
+            .iter()
+            .filter(|finding| finding.severity == Severity::Error)
+        {
             match error.original.as_deref() {
                 Some(messages::MARKED_LINES) => farewell = messages::MARKED_LINES,
                 original => sheet.line(original.unwrap_or(&error.message)),
@@ -136,7 +161,9 @@ impl<'a> Translation<'a> {
 
 fn conjecture_in(stage: &str) -> Option<&'static str> {
     match stage {
-        "protocol" => Some("no PAL protocol survives: the blanks between units and the unnumbered lines are ours"),
+        "protocol" => Some(
+            "no PAL protocol survives: the blanks between units and the unnumbered lines are ours",
+        ),
         "zw2" => Some("the codes from -41 to -47 are restored from a damaged table"),
         "bcpl" => Some("the lines marked `// conjecture` fill gaps in the manual"),
         _ => None,
@@ -150,7 +177,9 @@ impl Language for Pal {
             title: "PAL",
             machine: "TR 440",
             suffix: "pal",
-            stages: &["protocol", "source", "zw1", "bzli", "zw2", "names", "zw3", "bcpl"],
+            stages: &[
+                "protocol", "source", "zw1", "bzli", "zw2", "names", "zw3", "bcpl",
+            ],
             settings: &[&RAW, &WIDTH, &PERIOD_LIMITS, &runtime::MAX_STORE.setting],
         };
         &INFO
@@ -168,37 +197,76 @@ impl Language for Pal {
             from_cards: true,
             ..Source::default()
         };
-        (begins_well(text) || begins_well(&without_sequence_numbers(&as_cards())))
-            .then(|| Detection::new(90, "it begins with 18 numbers and a special-sign definition"))
+        (begins_well(text) || begins_well(&without_sequence_numbers(&as_cards()))).then(|| {
+            Detection::new(
+                90,
+                "it begins with 18 numbers and a special-sign definition",
+            )
+        })
     }
 
-    fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
-        let (text, room) = (without_sequence_numbers(source), settings.limit(&MAX_OUTPUT)?);
+    fn compile(
+        &self,
+        source: &Source,
+        stage: &str,
+        settings: &Settings,
+    ) -> Result<Emitted, LanguageError> {
+        let (text, room) = (
+            without_sequence_numbers(source),
+            settings.limit(&MAX_OUTPUT)?,
+        );
         let mut findings = Findings::default();
         let Some(translation) = Translation::new(&text, stage, settings, &mut findings)? else {
-            return Ok(Emitted { bytes: Vec::new(), findings });
+            return Ok(Emitted {
+                bytes: Vec::new(),
+                findings,
+            });
         };
         let sheet = translation.stage(stage, &findings, room);
         if sheet.has_overflowed {
-            let error = Finding::error(Position::Whole, format!("the stage `{stage}` is longer than {room} bytes"));
+            let error = Finding::error(
+                Position::Whole,
+                format!("the stage `{stage}` is longer than {room} bytes"),
+            );
             findings.push(error.with_help(MAX_OUTPUT.advice()));
-            return Ok(Emitted { bytes: Vec::new(), findings });
+            return Ok(Emitted {
+                bytes: Vec::new(),
+                findings,
+            });
         }
         let conjecture = conjecture_in(stage).filter(|_| !sheet.text.is_empty());
         findings.extend(conjecture.map(|message| Finding::conjecture(Position::Whole, message)));
-        Ok(Emitted { bytes: sheet.text.into_bytes(), findings })
+        Ok(Emitted {
+            bytes: sheet.text.into_bytes(),
+            findings,
+        })
     }
 
-    fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError> {
+    fn run(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Outcome, LanguageError> {
         let text = without_sequence_numbers(source);
         let mut outcome = Outcome::default();
         let translation = Translation::new(&text, "zw3", settings, &mut outcome.findings)?;
-        let Some(translation) = translation.filter(|_| !outcome.findings.has_errors()) else { return Ok(outcome) };
+        let Some(translation) = translation.filter(|_| !outcome.findings.has_errors()) else {
+            return Ok(outcome);
+        };
         if console.wants_stages {
             let zw3 = translation.stage("zw3", &outcome.findings, settings.limit(&MAX_OUTPUT)?);
-            outcome.stages.extend((!zw3.has_overflowed).then(|| ("zw3", zw3.text.into_bytes())));
+            outcome
+                .stages
+                .extend((!zw3.has_overflowed).then(|| ("zw3", zw3.text.into_bytes())));
         }
-        runtime::run(&translation.program(), &translation.scanned, settings, console, &mut outcome)?;
+        runtime::run(
+            &translation.program(),
+            &translation.scanned,
+            settings,
+            console,
+            &mut outcome,
+        )?;
         Ok(outcome)
     }
 }

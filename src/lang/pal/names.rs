@@ -30,7 +30,11 @@ pub(super) struct Designation {
 impl Designation {
     /// As the protocol shows it.
     pub fn shown(&self) -> String {
-        if self.constant == Some(Type::Chain) { format!("{S}{}{S}", self.text) } else { self.text.to_string() }
+        if self.constant == Some(Type::Chain) {
+            format!("{S}{}{S}", self.text)
+        } else {
+            self.text.to_string()
+        }
     }
 
     /// Its entry in ZW1 and ZW2: the address, with the sort in the last four bits.
@@ -49,8 +53,16 @@ pub(super) struct Designations {
 
 impl Designations {
     pub fn new() -> Self {
-        let mut list = Self { entries: Vec::new(), known: HashMap::new(), last_cell: FIRST_CELL };
-        for (text, constant) in [("true", Type::Bool), ("false", Type::Bool), ("here", Type::Label)] {
+        let mut list = Self {
+            entries: Vec::new(),
+            known: HashMap::new(),
+            last_cell: FIRST_CELL,
+        };
+        for (text, constant) in [
+            ("true", Type::Bool),
+            ("false", Type::Bool),
+            ("here", Type::Label),
+        ] {
             list.enter(text, Some(constant));
         }
         list
@@ -62,12 +74,19 @@ impl Designations {
 
     pub fn enter(&mut self, text: &str, constant: Option<Type>) -> Name {
         let text = Rc::<str>::from(text);
-        *self.known.entry((text.clone(), constant)).or_insert_with(|| {
-            let address = self.last_cell;
-            self.last_cell += Self::cells_for(&text);
-            self.entries.push(Designation { text, constant, address });
-            Name(self.entries.len() as u32 - 1)
-        })
+        *self
+            .known
+            .entry((text.clone(), constant))
+            .or_insert_with(|| {
+                let address = self.last_cell;
+                self.last_cell += Self::cells_for(&text);
+                self.entries.push(Designation {
+                    text,
+                    constant,
+                    address,
+                });
+                Name(self.entries.len() as u32 - 1)
+            })
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Designation)> {
@@ -136,11 +155,17 @@ impl Identifiers {
     }
 
     pub fn entity(&self, id: Id) -> Option<&Entity> {
-        if let Some(Row::Entity(entity)) = self.rows.get(id.0 as usize) { Some(entity) } else { None }
+        if let Some(Row::Entity(entity)) = self.rows.get(id.0 as usize) {
+            Some(entity)
+        } else {
+            None
+        }
     }
 
     pub fn resolved(&self, id: Id) -> Id {
-        self.entity(id).and_then(|entity| entity.same_as).unwrap_or(id)
+        self.entity(id)
+            .and_then(|entity| entity.same_as)
+            .unwrap_or(id)
     }
 
     pub fn is_auxiliary(&self, id: Id) -> bool {
@@ -149,7 +174,8 @@ impl Identifiers {
 
     /// The entities that have storage of their own.
     pub fn originals(&self) -> impl Iterator<Item = (Id, &Entity)> {
-        let entities = (0..self.first_auxiliary).filter_map(|row| Some((Id(row), self.entity(Id(row))?)));
+        let entities =
+            (0..self.first_auxiliary).filter_map(|row| Some((Id(row), self.entity(Id(row))?)));
         entities.filter(|(_, entity)| entity.same_as.is_none())
     }
 }
@@ -163,7 +189,11 @@ pub(super) struct Scopes {
 
 impl Scopes {
     pub fn new(designations: &Designations) -> Self {
-        Self { visible: vec![Id::UNKNOWN; designations.entries.len()], hidden: Vec::new(), next_block: 0 }
+        Self {
+            visible: vec![Id::UNKNOWN; designations.entries.len()],
+            hidden: Vec::new(),
+            next_block: 0,
+        }
     }
 
     pub fn find(&self, name: Name) -> Id {
@@ -172,12 +202,23 @@ impl Scopes {
 
     /// The declarations of the block that [`Self::enter`] will open.
     pub fn upcoming<'a>(&self, identifiers: &'a Identifiers) -> &'a [Id] {
-        identifiers.blocks.get(self.next_block).map_or(&[], Vec::as_slice)
+        identifiers
+            .blocks
+            .get(self.next_block)
+            .map_or(&[], Vec::as_slice)
     }
 
     pub fn enter(&mut self, identifiers: &Identifiers) {
-        let declared = self.upcoming(identifiers).iter().filter_map(|&id| Some((identifiers.entity(id)?.name, id)));
-        let hidden = declared.map(|(name, id)| (name, std::mem::replace(&mut self.visible[name.0 as usize], id)));
+        let declared = self
+            .upcoming(identifiers)
+            .iter()
+            .filter_map(|&id| Some((identifiers.entity(id)?.name, id)));
+        let hidden = declared.map(|(name, id)| {
+            (
+                name,
+                std::mem::replace(&mut self.visible[name.0 as usize], id),
+            )
+        });
         let hidden = hidden.collect();
         self.hidden.push(hidden);
         self.next_block += 1;

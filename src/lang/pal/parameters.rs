@@ -39,19 +39,32 @@ impl Parameters {
         for (number, parameter) in (1..).zip(&mut all) {
             cursor.skip_space();
             let spot = cursor.spot;
-            let digits = std::iter::from_fn(|| cursor.take_if(|sign| sign.is_ascii_digit())?.to_digit(10));
-            let given = digits.map(u64::from).reduce(|value, digit| value.saturating_mul(10).saturating_add(digit));
+            let digits =
+                std::iter::from_fn(|| cursor.take_if(|sign| sign.is_ascii_digit())?.to_digit(10));
+            let given = digits
+                .map(u64::from)
+                .reduce(|value, digit| value.saturating_mul(10).saturating_add(digit));
             let Some(given) = given.filter(|_| matches!(cursor.peek(), ' ' | '\n')) else {
-                let cause = format!("parameter {number} of 18 is missing, or is not digits followed by a blank");
-                let error = Finding::error(cursor.spot.into(), cause)
-                    .with_help("begin with a line such as 1000 200 10 10 50 3 0 6 5 10 50 50 5 3 2 2 0 5");
+                let cause = format!(
+                    "parameter {number} of 18 is missing, or is not digits followed by a blank"
+                );
+                let error = Finding::error(cursor.spot.into(), cause).with_help(
+                    "begin with a line such as 1000 200 10 10 50 3 0 6 5 10 50 50 5 3 2 2 0 5",
+                );
                 let has_ended = cursor.peek() == END_OF_MEDIUM;
-                return Err(if has_ended { error.with_original(messages::END_OF_MEDIUM) } else { error });
+                return Err(if has_ended {
+                    error.with_original(messages::END_OF_MEDIUM)
+                } else {
+                    error
+                });
             };
             *parameter = given.max(*parameter);
             if number >= 6 && given > MOST_COLUMNS {
                 *parameter = MOST_COLUMNS;
-                findings.push(Finding::warning(spot.into(), format!("parameter {number} is taken as {MOST_COLUMNS}")));
+                findings.push(Finding::warning(
+                    spot.into(),
+                    format!("parameter {number} is taken as {MOST_COLUMNS}"),
+                ));
             }
         }
         let columns = |number: usize| all[number - 1] as usize;

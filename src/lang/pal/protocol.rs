@@ -68,11 +68,16 @@ impl<'a> Protocol<'a> {
         match self.form {
             Form::Printed => self.sheet.repeat('\n', self.parameters.top_margin),
             Form::Rereadable => {
-                self.sheet.line(self.parameters.all.map(|value| value.to_string()).join(" "));
+                self.sheet
+                    .line(self.parameters.all.map(|value| value.to_string()).join(" "));
                 self.sheet.line(self.definitions.written());
             }
         }
-        let is_whole = self.scanned.units.iter().all(|unit| self.set(unit).is_some());
+        let is_whole = self
+            .scanned
+            .units
+            .iter()
+            .all(|unit| self.set(unit).is_some());
         self.close_line();
         match self.form {
             Form::Printed if is_whole => self.data(),
@@ -91,12 +96,16 @@ impl<'a> Protocol<'a> {
     }
 
     fn begin_level(&self) -> usize {
-        self.depth.saturating_mul(self.parameters.action_indent + self.parameters.begin_indent)
+        self.depth
+            .saturating_mul(self.parameters.action_indent + self.parameters.begin_indent)
     }
 
     /// The column that lies `by` to the right of where actions begin.
     fn beyond_actions(&self, by: usize) -> usize {
-        self.indented(self.begin_level().saturating_add(self.parameters.action_indent + by))
+        self.indented(
+            self.begin_level()
+                .saturating_add(self.parameters.action_indent + by),
+        )
     }
 
     fn new_page(&mut self) {
@@ -126,13 +135,19 @@ impl<'a> Protocol<'a> {
         self.close_line();
         self.count_line();
         let parameters = self.parameters;
-        let number = self.number.map_or(parameters.first_line, |last| last.saturating_add(parameters.line_step));
+        let number = self.number.map_or(parameters.first_line, |last| {
+            last.saturating_add(parameters.line_step)
+        });
         self.number = Some(number);
         if self.form == Form::Printed && !self.sheet.has_overflowed {
             let digits = number.to_string();
-            self.sheet.repeat(' ', parameters.left_margin + parameters.number_width.saturating_sub(digits.len()));
+            self.sheet.repeat(
+                ' ',
+                parameters.left_margin + parameters.number_width.saturating_sub(digits.len()),
+            );
             self.sheet.push(&digits);
-            self.sheet.repeat(if is_marked { '+' } else { ' ' }, parameters.gap);
+            self.sheet
+                .repeat(if is_marked { '+' } else { ' ' }, parameters.gap);
         }
         self.sheet.repeat(' ', column);
         self.column = Some(column);
@@ -144,7 +159,8 @@ impl<'a> Protocol<'a> {
     }
 
     fn room(&self) -> usize {
-        self.column.map_or(0, |column| self.width().saturating_sub(column))
+        self.column
+            .map_or(0, |column| self.width().saturating_sub(column))
     }
 
     fn feed(&mut self, feed: Feed, count: u32) {
@@ -172,17 +188,29 @@ impl<'a> Protocol<'a> {
             Sort::ActionComment | Sort::LineComment => Some(K),
             _ => None,
         };
-        let text = if let Sort::Delimiter(delimiter) = unit.sort { delimiter.name() } else { &unit.text };
+        let text = if let Sort::Delimiter(delimiter) = unit.sort {
+            delimiter.name()
+        } else {
+            &unit.text
+        };
         if self.form == Form::Printed {
-            return Spelling { body: text.to_owned(), quote, escape: None };
+            return Spelling {
+                body: text.to_owned(),
+                quote,
+                escape: None,
+            };
         }
         let special = |meaning| self.definitions.special_for(meaning).unwrap_or(meaning);
         let f = special(F);
         let is_word = !text.is_ascii() || text.starts_with(|sign: char| sign.is_ascii_lowercase());
         let body = match unit.sort {
             Sort::Feed(feed, count) => format!("{f}{}{count}{f}", feed.word()),
-            Sort::Delimiter(delimiter) if is_word => format!("{f}{}", delimiter.word().unwrap_or_default()),
-            Sort::Constant(Type::Bool | Type::Label) if !text.starts_with('.') => format!("{f}{}", text.to_uppercase()),
+            Sort::Delimiter(delimiter) if is_word => {
+                format!("{f}{}", delimiter.word().unwrap_or_default())
+            }
+            Sort::Constant(Type::Bool | Type::Label) if !text.starts_with('.') => {
+                format!("{f}{}", text.to_uppercase())
+            }
             _ => text.chars().fold(String::new(), |mut body, sign| {
                 let needs_escape = signs::is_feed(sign) || self.definitions.meaning(sign) != sign;
                 match needs_escape.then(|| signs::value(sign)).flatten() {
@@ -192,12 +220,17 @@ impl<'a> Protocol<'a> {
                 body
             }),
         };
-        Spelling { body, quote: quote.map(special), escape: quote.map(|_| f) }
+        Spelling {
+            body,
+            quote: quote.map(special),
+            escape: quote.map(|_| f),
+        }
     }
 
     /// The column of the new line that this unit must begin, if it must.
     fn own_line(&mut self, unit: &Unit) -> Option<usize> {
-        let is_proper_label = unit.sort == Sort::Constant(Type::Label) && unit.text.starts_with('.');
+        let is_proper_label =
+            unit.sort == Sort::Constant(Type::Label) && unit.text.starts_with('.');
         match unit.sort {
             _ if unit.is_faulty => Some(0),
             Sort::LineComment => Some(self.beyond_actions(self.parameters.comment_indent)),
@@ -221,7 +254,8 @@ impl<'a> Protocol<'a> {
         use Delimiter::{Close, Comma, Open, Semicolon};
         match (self.previous, sort) {
             (_, Sort::ActionComment) => 1 + self.parameters.comment_padding,
-            (Some(Sort::ActionComment), _) | (Some(Sort::Delimiter(Open)), Sort::Delimiter(Close)) => 1,
+            (Some(Sort::ActionComment), _)
+            | (Some(Sort::Delimiter(Open)), Sort::Delimiter(Close)) => 1,
             (_, Sort::Delimiter(Semicolon | Comma | Close))
             | (Some(Sort::Delimiter(Open)), _)
             | (Some(Sort::Identifier), Sort::Delimiter(Open)) => 0,
@@ -250,9 +284,13 @@ impl<'a> Protocol<'a> {
         // At the start of a line, an action comment would be read back as a line comment.
         let must_stay = self.form == Form::Rereadable && unit.sort == Sort::ActionComment;
         let fits = blanks.saturating_add(length) <= self.room();
-        let can_start = blanks.saturating_add(if spelling.quote.is_some() { 4 } else { 1 }) <= self.room();
+        let can_start =
+            blanks.saturating_add(if spelling.quote.is_some() { 4 } else { 1 }) <= self.room();
         let moves = !fits && !must_stay && (length <= self.width() - continuation || !can_start);
-        match self.own_line(unit).or((moves || self.column.is_none()).then_some(continuation)) {
+        match self
+            .own_line(unit)
+            .or((moves || self.column.is_none()).then_some(continuation))
+        {
             Some(column) => {
                 self.open_line(column, unit.is_faulty);
                 self.put(' ', self.padding.min(self.room().saturating_sub(length)));
@@ -260,7 +298,11 @@ impl<'a> Protocol<'a> {
             None => self.put(' ', blanks),
         }
         self.pour(&spelling, length, continuation, unit.is_faulty);
-        self.padding = if unit.sort == Sort::ActionComment { parameters.comment_padding } else { 0 };
+        self.padding = if unit.sort == Sort::ActionComment {
+            parameters.comment_padding
+        } else {
+            0
+        };
         self.previous = Some(unit.sort);
         match unit.sort {
             Sort::ActionComment | Sort::LineComment | Sort::Feed(..) => {}
@@ -272,19 +314,27 @@ impl<'a> Protocol<'a> {
         if unit.is_faulty || unit.sort == Sort::LineComment {
             self.close_line();
         }
-        self.number.filter(|&number| self.form == Form::Rereadable || number < parameters.line_limit())
+        self.number
+            .filter(|&number| self.form == Form::Rereadable || number < parameters.line_limit())
     }
 
     /// Writes a unit, and breaks it where a line is full: a quotation with a doubled quote (A.1.9).
     fn pour(&mut self, spelling: &Spelling, length: usize, continuation: usize, is_marked: bool) {
-        let quotes = |protocol: &mut Self, count| spelling.quote.iter().for_each(|&quote| protocol.put(quote, count));
+        let quotes = |protocol: &mut Self, count| {
+            spelling
+                .quote
+                .iter()
+                .for_each(|&quote| protocol.put(quote, count))
+        };
         quotes(self, 1);
         let mut left = length - usize::from(spelling.quote.is_some());
         let mut unbreakable = 0;
         for sign in spelling.body.chars() {
             if unbreakable == 0 {
                 unbreakable = if Some(sign) == spelling.escape { 4 } else { 1 };
-                if left > self.room() && unbreakable + 2 * usize::from(spelling.quote.is_some()) > self.room() {
+                if left > self.room()
+                    && unbreakable + 2 * usize::from(spelling.quote.is_some()) > self.room()
+                {
                     quotes(self, 2);
                     self.open_line(continuation, is_marked);
                     quotes(self, 1);
@@ -310,11 +360,16 @@ impl<'a> Protocol<'a> {
         let mut data = self.scanned.data;
         while data.peek() != END_OF_MEDIUM && !self.sheet.has_overflowed {
             let signs = std::iter::from_fn(|| data.take_if(|sign| sign != '\n'));
-            let line: String = signs.take(parameters.indent_width + parameters.program_width).collect();
+            let line: String = signs
+                .take(parameters.indent_width + parameters.program_width)
+                .collect();
             data.take_if(|sign| sign == '\n');
             self.count_line();
             if !line.is_empty() {
-                self.sheet.repeat(' ', parameters.left_margin + parameters.number_width + parameters.gap);
+                self.sheet.repeat(
+                    ' ',
+                    parameters.left_margin + parameters.number_width + parameters.gap,
+                );
                 self.sheet.repeat(' ', parameters.label_width);
             }
             self.sheet.line(line);

@@ -11,7 +11,11 @@ pub(super) struct Sheet {
 
 impl Sheet {
     pub fn new(room: u64) -> Self {
-        Self { text: String::new(), room: usize::try_from(room).unwrap_or(usize::MAX), has_overflowed: false }
+        Self {
+            text: String::new(),
+            room: usize::try_from(room).unwrap_or(usize::MAX),
+            has_overflowed: false,
+        }
     }
 
     fn fits(&mut self, bytes: usize) -> bool {

@@ -48,12 +48,17 @@ const OWN_CODES: [(char, u8); 5] = [('≡', 131), ('↓', 135), ('→', 136), ('
 const APOSTROPHES: [char; 3] = ['\'', '‘', '’'];
 
 pub(super) fn value(sign: char) -> Option<usize> {
-    GLYPHS.iter().position(|&glyph| glyph == sign).map(|index| index + FIRST_BASIC)
+    GLYPHS
+        .iter()
+        .position(|&glyph| glyph == sign)
+        .map(|index| index + FIRST_BASIC)
 }
 
 /// The sign that an escape with this value stands for. Only functional and special signs have escapes.
 pub(super) fn escaped(value: usize) -> Option<char> {
-    GLYPHS[FIRST_FUNCTIONAL - FIRST_BASIC..].get(value.checked_sub(FIRST_FUNCTIONAL)?).copied()
+    GLYPHS[FIRST_FUNCTIONAL - FIRST_BASIC..]
+        .get(value.checked_sub(FIRST_FUNCTIONAL)?)
+        .copied()
 }
 
 pub(super) fn has_escape(sign: char) -> bool {
@@ -84,11 +89,17 @@ pub(super) fn printed(sign: char) -> char {
 
 /// The reverse of [`printed`].
 pub(super) fn unprinted(character: char) -> char {
-    [CARRIAGE_RETURN, NEW_LINE, NEW_PAGE].into_iter().find(|&feed| printed(feed) == character).unwrap_or(character)
+    [CARRIAGE_RETURN, NEW_LINE, NEW_PAGE]
+        .into_iter()
+        .find(|&feed| printed(feed) == character)
+        .unwrap_or(character)
 }
 
 pub(super) fn own_code(sign: char) -> Option<u8> {
-    OWN_CODES.iter().find(|&&(own, _)| own == sign).map(|&(_, code)| code)
+    OWN_CODES
+        .iter()
+        .find(|&&(own, _)| own == sign)
+        .map(|&(_, code)| code)
 }
 
 /// The vector CH of B.II: a decoded character as a sign, a line end or the end of the medium. `None` is ignored.
@@ -102,13 +113,19 @@ pub(super) fn read(character: char) -> Option<char> {
         '\u{232A}' | '\u{3009}' => '⟩',
         '≦' | '⩽' => '≤',
         '≧' | '⩾' => '≥',
-        other => Some(plain_sign(other)).filter(|&sign| !is_feed(sign) && value(sign).is_some()).unwrap_or(FOREIGN),
+        other => Some(plain_sign(other))
+            .filter(|&sign| !is_feed(sign) && value(sign).is_some())
+            .unwrap_or(FOREIGN),
     })
 }
 
 /// The letter that a combining diaeresis makes of a vowel.
 pub(super) fn umlaut(vowel: char) -> Option<char> {
-    "AOUaou".chars().zip("ÄÖÜäöü".chars()).find(|&(plain, _)| plain == vowel).map(|(_, umlaut)| umlaut)
+    "AOUaou"
+        .chars()
+        .zip("ÄÖÜäöü".chars())
+        .find(|&(plain, _)| plain == vowel)
+        .map(|(_, umlaut)| umlaut)
 }
 
 /// The special-sign definitions in force (A.4): pairs of a special sign and what it stands for.
@@ -118,14 +135,18 @@ pub(super) struct Definitions(Vec<(char, char)>);
 impl Definitions {
     /// A special sign stands for one sign, and a sign has at most one special sign.
     pub fn define(&mut self, special: char, meaning: char) {
-        self.0.retain(|&(old_special, old_meaning)| old_special != special && old_meaning != meaning);
+        self.0
+            .retain(|&(old_special, old_meaning)| old_special != special && old_meaning != meaning);
         if special != meaning {
             self.0.push((special, meaning));
         }
     }
 
     pub fn meaning(&self, sign: char) -> char {
-        self.0.iter().find(|&&(special, _)| special == sign).map_or(sign, |&(_, meaning)| meaning)
+        self.0
+            .iter()
+            .find(|&&(special, _)| special == sign)
+            .map_or(sign, |&(_, meaning)| meaning)
     }
 
     /// As [`Self::meaning`], but an apostrophe without a function takes that of another: word processors mix them.
@@ -133,23 +154,36 @@ impl Definitions {
         match self.meaning(sign) {
             same if same == sign && APOSTROPHES.contains(&sign) => {
                 let mut meanings = APOSTROPHES.iter().map(|&other| self.meaning(other));
-                meanings.find(|&meaning| matches!(meaning, F | S | K)).unwrap_or(sign)
+                meanings
+                    .find(|&meaning| matches!(meaning, F | S | K))
+                    .unwrap_or(sign)
             }
             meaning => meaning,
         }
     }
 
     pub fn special_for(&self, meaning: char) -> Option<char> {
-        self.0.iter().find(|&&(_, own)| own == meaning).map(|&(special, _)| special)
+        self.0
+            .iter()
+            .find(|&&(_, own)| own == meaning)
+            .map(|&(special, _)| special)
     }
 
     /// Only F, S and K, and all three of them.
     pub fn completed(&self) -> Self {
         let mut complete = Self::default();
         for meaning in [F, S, K] {
-            let is_free = |&sign: &char| self.meaning(sign) == sign && complete.meaning(sign) == sign;
-            let is_unused = |&sign: &char| !matches!(self.meaning(sign), F | S | K) && complete.meaning(sign) == sign;
-            let spare = || "'\"§$%?".chars().find(is_free).or_else(|| "'\"§$%?".chars().find(is_unused));
+            let is_free =
+                |&sign: &char| self.meaning(sign) == sign && complete.meaning(sign) == sign;
+            let is_unused = |&sign: &char| {
+                !matches!(self.meaning(sign), F | S | K) && complete.meaning(sign) == sign
+            };
+            let spare = || {
+                "'\"§$%?"
+                    .chars()
+                    .find(is_free)
+                    .or_else(|| "'\"§$%?".chars().find(is_unused))
+            };
             let special = self.special_for(meaning).or_else(spare).unwrap_or('#');
             complete.define(special, meaning);
         }
@@ -160,7 +194,10 @@ impl Definitions {
     pub fn written(&self) -> String {
         let mut text = String::from("() X");
         for (letter, meaning) in [('F', F), ('S', S), ('K', K)] {
-            text.extend(self.special_for(meaning).map(|special| format!(" {letter}{special}")));
+            text.extend(
+                self.special_for(meaning)
+                    .map(|special| format!(" {letter}{special}")),
+            );
         }
         let escape = self.special_for(F).unwrap_or(F);
         for &(special, meaning) in &self.0 {

@@ -89,15 +89,17 @@ pub(super) enum Binary {
 impl Binary {
     pub fn name(self) -> &'static str {
         const NAMES: [&str; 21] = [
-            "lwb", "upb", "⏨", "*", "/", "div", "mod", "+", "-", "<", ">", "≤", "≥", "=", "≠", "∧", "∨", "⟨", "⟩", "≡",
-            "&",
+            "lwb", "upb", "⏨", "*", "/", "div", "mod", "+", "-", "<", ">", "≤", "≥", "=", "≠", "∧",
+            "∨", "⟨", "⟩", "≡", "&",
         ];
         NAMES[self as usize]
     }
 
     /// As A.2 counts them: 1 is that of the unary operators, and binds most tightly.
     pub fn priority(self) -> u8 {
-        [2, 2, 2, 3, 3, 3, 3, 4, 4, 5, 5, 5, 5, 5, 5, 6, 7, 8, 8, 9, 10][self as usize]
+        [
+            2, 2, 2, 3, 3, 3, 3, 4, 4, 5, 5, 5, 5, 5, 5, 6, 7, 8, 8, 9, 10,
+        ][self as usize]
     }
 
     pub fn is_relation(self) -> bool {
@@ -242,7 +244,9 @@ const ZW2_TAIL: [Delimiter; 18] = [
 
 impl Delimiter {
     fn row(self) -> Option<usize> {
-        DELIMITERS.iter().position(|&(delimiter, ..)| delimiter == self)
+        DELIMITERS
+            .iter()
+            .position(|&(delimiter, ..)| delimiter == self)
     }
 
     pub fn name(self) -> &'static str {
@@ -267,7 +271,10 @@ impl Delimiter {
         match self {
             D::Unary(operator) => -1 - operator as i64,
             D::Binary(operator) => -9 - operator as i64,
-            _ => ZW2_TAIL.iter().position(|&delimiter| delimiter == self).map_or(0, |row| -30 - row as i64),
+            _ => ZW2_TAIL
+                .iter()
+                .position(|&delimiter| delimiter == self)
+                .map_or(0, |row| -30 - row as i64),
         }
     }
 }
@@ -295,9 +302,16 @@ pub(super) struct Tokens<'a> {
 impl<'a> Tokens<'a> {
     pub fn new(tokens: &'a [Token]) -> Self {
         let mut rest = tokens.iter();
-        let nothing = Token { symbol: Symbol::Delimiter(D::Eop), place: Place::default() };
+        let nothing = Token {
+            symbol: Symbol::Delimiter(D::Eop),
+            place: Place::default(),
+        };
         let current = rest.next().copied().unwrap_or(nothing);
-        Self { current, previous: current.place, rest }
+        Self {
+            current,
+            previous: current.place,
+            rest,
+        }
     }
 
     pub fn peek(&self) -> Token {
@@ -305,7 +319,11 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn delimiter(&self) -> Option<Delimiter> {
-        if let Symbol::Delimiter(delimiter) = self.current.symbol { Some(delimiter) } else { None }
+        if let Symbol::Delimiter(delimiter) = self.current.symbol {
+            Some(delimiter)
+        } else {
+            None
+        }
     }
 
     pub fn advance(&mut self) -> Token {

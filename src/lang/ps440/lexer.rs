@@ -70,10 +70,17 @@ const SIGNS: &[(&str, &str)] = &[
 ];
 
 fn word(text: String) -> Kind {
-    static SYMBOLS: std::sync::LazyLock<std::collections::HashMap<&str, &str>> = std::sync::LazyLock::new(|| {
-        KEYWORDS.split_whitespace().map(|word| (word, word)).chain(OTHER_WORDS.iter().copied()).collect()
-    });
-    SYMBOLS.get(text.as_str()).map_or(Kind::Name(text), |symbol| Kind::Symbol(symbol))
+    static SYMBOLS: std::sync::LazyLock<std::collections::HashMap<&str, &str>> =
+        std::sync::LazyLock::new(|| {
+            KEYWORDS
+                .split_whitespace()
+                .map(|word| (word, word))
+                .chain(OTHER_WORDS.iter().copied())
+                .collect()
+        });
+    SYMBOLS
+        .get(text.as_str())
+        .map_or(Kind::Name(text), |symbol| Kind::Symbol(symbol))
 }
 
 fn bits(text: &str) -> Option<Bits> {
@@ -87,14 +94,24 @@ fn bits(text: &str) -> Option<Bits> {
     };
     let digits = characters.as_str().strip_prefix('.');
     let left = digits.is_some();
-    let digits =
-        digits.unwrap_or(characters.as_str()).chars().map(|c| c.to_digit(1 << digit_bits).map(|digit| digit as u8));
-    Some(Bits { tag, left, digit_bits, digits: digits.collect::<Option<_>>()? })
+    let digits = digits
+        .unwrap_or(characters.as_str())
+        .chars()
+        .map(|c| c.to_digit(1 << digit_bits).map(|digit| digit as u8));
+    Some(Bits {
+        tag,
+        left,
+        digit_bits,
+        digits: digits.collect::<Option<_>>()?,
+    })
 }
 
 /// A word symbol or bits between apostrophes. Blanks in them do not count.
 fn quoted(reader: &mut Reader) -> Result<Kind, &'static str> {
-    let text: String = reader.take_while(|c| c != '\'' && c != ';').split_whitespace().collect();
+    let text: String = reader
+        .take_while(|c| c != '\'' && c != ';')
+        .split_whitespace()
+        .collect();
     if !reader.accept("'") {
         return Err("this apostrophe has no partner");
     }
@@ -108,7 +125,10 @@ fn quoted(reader: &mut Reader) -> Result<Kind, &'static str> {
 
 fn symbol(reader: &mut Reader, findings: &mut Findings) -> Result<Kind, String> {
     if reader.accept("*/") || reader.accept("×/") {
-        return reader.take_until(&["/*", "/×"]).map(Kind::Tas).ok_or("this TAS insertion has no closing /*".into());
+        return reader
+            .take_until(&["/*", "/×"])
+            .map(Kind::Tas)
+            .ok_or("this TAS insertion has no closing /*".into());
     }
     if let Some(octads) = reader.string(findings) {
         return Ok(Kind::Literal(Literal::Text(octads)));
@@ -123,31 +143,55 @@ fn symbol(reader: &mut Reader, findings: &mut Findings) -> Result<Kind, String> 
         return Ok(Kind::Symbol(sign));
     }
     match reader.peek(0) {
-        Some('0'..='9') => {
-            Ok(Kind::Literal(Literal::Integer(reader.take_while(|c| c.is_ascii_digit()).parse().unwrap_or(u128::MAX))))
-        }
+        Some('0'..='9') => Ok(Kind::Literal(Literal::Integer(
+            reader
+                .take_while(|c| c.is_ascii_digit())
+                .parse()
+                .unwrap_or(u128::MAX),
+        ))),
         Some(first) if is_name_character(first) => Ok(word(reader.take_while(is_name_character))),
-        _ => Err(format!("`{}` is not a sign of PS440", reader.take().unwrap_or_default().escape_debug())),
+        _ => Err(format!(
+            "`{}` is not a sign of PS440",
+            reader.take().unwrap_or_default().escape_debug()
+        )),
     }
 }
 
 /// The tokens up to `FINIS`, then `End`.
-pub(super) fn tokens(text: &str, first_line: u32, findings: &mut Findings) -> (Vec<Token>, Vec<Flag>) {
+pub(super) fn tokens(
+    text: &str,
+    first_line: u32,
+    findings: &mut Findings,
+) -> (Vec<Token>, Vec<Flag>) {
     let (mut reader, mut tokens, mut flags) = (Reader::new(text), Vec::<Token>::new(), Vec::new());
     reader.spot.line = first_line;
     let mut end = reader.spot;
     loop {
         reader.take_while(char::is_whitespace);
         let spot = reader.spot;
-        let finished = tokens.last().is_some_and(|last| last.kind == Kind::Symbol("FINIS"));
+        let finished = tokens
+            .last()
+            .is_some_and(|last| last.kind == Kind::Symbol("FINIS"));
         if reader.peek(0).is_none() || finished {
-            if !reader.take_while(|_| true).trim_matches(|c: char| c.is_whitespace() || c == ';').is_empty() {
-                findings.push(crate::finding::Finding::warning(spot.into(), "the text after FINIS is not translated"));
+            if !reader
+                .take_while(|_| true)
+                .trim_matches(|c: char| c.is_whitespace() || c == ';')
+                .is_empty()
+            {
+                findings.push(crate::finding::Finding::warning(
+                    spot.into(),
+                    "the text after FINIS is not translated",
+                ));
             }
-            tokens.push(Token { kind: Kind::End, spot: end });
+            tokens.push(Token {
+                kind: Kind::End,
+                spot: end,
+            });
             return (tokens, flags);
         }
-        let Ok(kind) = symbol(&mut reader, findings).map_err(|message| findings.push(spot.error(message))) else {
+        let Ok(kind) =
+            symbol(&mut reader, findings).map_err(|message| findings.push(spot.error(message)))
+        else {
             continue;
         };
         let is_comment = kind == Kind::Symbol("CO");
@@ -160,7 +204,10 @@ pub(super) fn tokens(text: &str, first_line: u32, findings: &mut Findings) -> (V
             Kind::Literal(Literal::Text(_)) => Some('S'),
             _ => is_comment.then_some('C'),
         };
-        flags.extend(letter.map(|letter| Flag { letter, lines: spot.line..=end.line }));
+        flags.extend(letter.map(|letter| Flag {
+            letter,
+            lines: spot.line..=end.line,
+        }));
         match (tokens.last_mut().map(|last| &mut last.kind), &kind) {
             _ if is_comment => {}
             (Some(Kind::Symbol(sign @ ("+" | "-" | "++" | "--"))), Kind::Symbol(":=")) => {

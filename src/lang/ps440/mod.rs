@@ -14,7 +14,10 @@ mod syntax;
 use self::job::{Job, Start};
 use self::syntax::Action;
 use super::tas::{self, Image, MAX_EXPANSION, NEAR_LIMIT, Origin, Variable};
-use super::{Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, RAW, Source, WIDTH};
+use super::{
+    Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, RAW, Source,
+    WIDTH,
+};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::settings::{MAX_NESTING, SettingError, Settings};
 
@@ -34,7 +37,12 @@ struct Translation {
 
 impl Translation {
     fn of_tas(text: &str, origin: Origin) -> Self {
-        Self { tas: text.to_owned(), origin, names_its_start: text.contains("START"), ..Self::default() }
+        Self {
+            tas: text.to_owned(),
+            origin,
+            names_its_start: text.contains("START"),
+            ..Self::default()
+        }
     }
 }
 
@@ -47,7 +55,9 @@ fn translate(
 ) -> Result<Translation, SettingError> {
     let mut own = Findings::default();
     let (tokens, flags) = lexer::tokens(text, first_line, &mut own);
-    let far_names = tas::placements(settings)?.into_iter().filter(|(_, address)| address.0 >= NEAR_LIMIT - (1 << 12));
+    let far_names = tas::placements(settings)?
+        .into_iter()
+        .filter(|(_, address)| address.0 >= NEAR_LIMIT - (1 << 12));
     let bounds = parser::Bounds {
         nesting: settings.limit(&MAX_NESTING)?,
         expansion: settings.limit(&MAX_EXPANSION)?,
@@ -56,25 +66,39 @@ fn translate(
     let program = parser::parse(&tokens, bounds, &mut own);
     // The tree of a faulty program has stand-ins, about which the generator would only add noise.
     let end = tokens.last().map(|token| token.spot).unwrap_or_default();
-    let generated =
-        (!own.has_errors()).then(|| codegen::generate(&program, end, &mut own)).filter(|_| !own.has_errors());
-    let name = program.statements.iter().find_map(|statement| match &statement.action {
-        Action::Segment(name) => Some(name.clone()),
-        Action::Procedure { defined, .. } => Some(defined.name.clone()),
-        _ => None,
-    });
+    let generated = (!own.has_errors())
+        .then(|| codegen::generate(&program, end, &mut own))
+        .filter(|_| !own.has_errors());
+    let name = program
+        .statements
+        .iter()
+        .find_map(|statement| match &statement.action {
+            Action::Segment(name) => Some(name.clone()),
+            Action::Procedure { defined, .. } => Some(defined.name.clone()),
+            _ => None,
+        });
     let mut translation = Translation {
         name: name.unwrap_or_default(),
         protocol: protocol::protocol(text, first_line, &flags, &own),
-        origin: Origin { file: file.map(str::to_owned), ..Origin::default() },
+        origin: Origin {
+            file: file.map(str::to_owned),
+            ..Origin::default()
+        },
         variables: Some(program.variables),
         ..Translation::default()
     };
     let mut own = own.into_vec();
     own.sort_by_key(|finding| {
-        if let Position::Line { line, column } = finding.position { (line, column) } else { (u32::MAX, 0) }
+        if let Position::Line { line, column } = finding.position {
+            (line, column)
+        } else {
+            (u32::MAX, 0)
+        }
     });
-    findings.extend(own.into_iter().map(|finding| translation.origin.place(finding)));
+    findings.extend(
+        own.into_iter()
+            .map(|finding| translation.origin.place(finding)),
+    );
     if let Some(generated) = generated {
         (translation.tas, translation.origin.lines) = (generated.text, Some(generated.lines));
         translation.names_its_start = generated.names_its_start;
@@ -90,7 +114,10 @@ fn job(source: &Source, settings: &Settings, findings: &mut Findings) -> Result<
         None => {
             let main = translate(&text, 1, None, settings, findings)?;
             let mut job = Job::default();
-            job.starts.push(Start { modules: vec![main.clone()], data: None });
+            job.starts.push(Start {
+                modules: vec![main.clone()],
+                data: None,
+            });
             job.translations.push(main);
             job
         }
@@ -99,9 +126,17 @@ fn job(source: &Source, settings: &Settings, findings: &mut Findings) -> Result<
         let text = String::from_utf8_lossy(&file.bytes);
         let module = match Ps440.detect(&text) {
             Some(_) => translate(&text, 1, Some(&file.name), settings, findings)?,
-            None => Translation::of_tas(&text, Origin { file: Some(file.name.clone()), ..Origin::default() }),
+            None => Translation::of_tas(
+                &text,
+                Origin {
+                    file: Some(file.name.clone()),
+                    ..Origin::default()
+                },
+            ),
         };
-        job.starts.iter_mut().for_each(|start| start.modules.push(module.clone()));
+        job.starts
+            .iter_mut()
+            .for_each(|start| start.modules.push(module.clone()));
     }
     Ok(job)
 }
@@ -116,7 +151,12 @@ fn link(
     }
     let mut modules = Vec::new();
     for translation in translations {
-        let mut module = tas::assemble(&translation.tas, translation.origin.clone(), settings, findings)?;
+        let mut module = tas::assemble(
+            &translation.tas,
+            translation.origin.clone(),
+            settings,
+            findings,
+        )?;
         if !translation.name.is_empty() {
             module.name.clone_from(&translation.name);
         }
@@ -127,7 +167,11 @@ fn link(
 
 impl Job {
     fn gathered(&self, part: fn(&Translation) -> &str) -> Vec<u8> {
-        self.translations.iter().map(part).collect::<String>().into_bytes()
+        self.translations
+            .iter()
+            .map(part)
+            .collect::<String>()
+            .into_bytes()
     }
 }
 
@@ -146,19 +190,42 @@ impl Language for Ps440 {
 
     fn detect(&self, text: &str) -> Option<Detection> {
         if job::escape_sign(text).is_some() {
-            return Some(Detection::new(90, "it begins with a command of a TR 440 job"));
+            return Some(Detection::new(
+                90,
+                "it begins with a command of a TR 440 job",
+            ));
         }
-        let (tokens, _) = lexer::tokens(&text[..text.floor_char_boundary(8 << 10)], 1, &mut Findings::default());
-        match tokens.iter().map(|token| &token.kind).take(3).collect::<Vec<_>>()[..] {
-            [lexer::Kind::Symbol("SEGMENT"), lexer::Kind::Name(_), lexer::Kind::Symbol(";")]
-            | [lexer::Kind::Symbol("SEGMENT"), lexer::Kind::Symbol("PROC" | "PROCSFB"), _] => {
-                Some(Detection::new(90, "it begins with SEGMENT and a name"))
-            }
+        let (tokens, _) = lexer::tokens(
+            &text[..text.floor_char_boundary(8 << 10)],
+            1,
+            &mut Findings::default(),
+        );
+        match tokens
+            .iter()
+            .map(|token| &token.kind)
+            .take(3)
+            .collect::<Vec<_>>()[..]
+        {
+            [
+                lexer::Kind::Symbol("SEGMENT"),
+                lexer::Kind::Name(_),
+                lexer::Kind::Symbol(";"),
+            ]
+            | [
+                lexer::Kind::Symbol("SEGMENT"),
+                lexer::Kind::Symbol("PROC" | "PROCSFB"),
+                _,
+            ] => Some(Detection::new(90, "it begins with SEGMENT and a name")),
             _ => None,
         }
     }
 
-    fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
+    fn compile(
+        &self,
+        source: &Source,
+        stage: &str,
+        settings: &Settings,
+    ) -> Result<Emitted, LanguageError> {
         let mut findings = Findings::default();
         let job = job(source, settings, &mut findings)?;
         let bytes = match stage {
@@ -166,27 +233,52 @@ impl Language for Ps440 {
             _ if findings.has_errors() => Vec::new(),
             "tas" => job.gathered(|translation| &translation.tas),
             _ => {
-                let modules = job.starts.first().map_or(&job.translations, |start| &start.modules);
+                let modules = job
+                    .starts
+                    .first()
+                    .map_or(&job.translations, |start| &start.modules);
                 let image = link(modules, settings, &mut findings)?;
-                image.zip(modules.first()).map(|(image, main)| image.stage(stage, &main.tas)).unwrap_or_default()
+                image
+                    .zip(modules.first())
+                    .map(|(image, main)| image.stage(stage, &main.tas))
+                    .unwrap_or_default()
             }
         };
         Ok(Emitted { bytes, findings })
     }
 
-    fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError> {
+    fn run(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Outcome, LanguageError> {
         let mut outcome = Outcome::default();
         let job = job(source, settings, &mut outcome.findings)?;
         if console.wants_stages {
-            outcome.stages.push(("tas", job.gathered(|translation| &translation.tas)));
+            outcome
+                .stages
+                .push(("tas", job.gathered(|translation| &translation.tas)));
         }
         if job.starts.is_empty() && !outcome.findings.has_errors() {
-            outcome.findings.push(Finding::warning(Position::Whole, "the job has no STARTE, so nothing is run"));
+            outcome.findings.push(Finding::warning(
+                Position::Whole,
+                "the job has no STARTE, so nothing is run",
+            ));
         }
         for Start { modules, data } in &job.starts {
-            let Some(image) = link(modules, settings, &mut outcome.findings)? else { break };
+            let Some(image) = link(modules, settings, &mut outcome.findings)? else {
+                break;
+            };
             let variables = modules.first().and_then(|main| main.variables.clone());
-            tas::run(image, variables, data.as_deref(), settings, console, &mut outcome)?;
+            tas::run(
+                image,
+                variables,
+                data.as_deref(),
+                settings,
+                console,
+                &mut outcome,
+            )?;
         }
         Ok(outcome)
     }

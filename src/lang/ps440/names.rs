@@ -46,13 +46,29 @@ impl Names {
             ("HW", Meaning::Selector(Access::Store(Size::Short), 0)),
             ("GW", Meaning::Selector(Access::Store(Size::Full), 0)),
             ("DW", Meaning::Selector(Access::Store(Size::Long), 0)),
-            ("LEIT", data(Place { write_protected: true, ..full(LEIT) })),
+            (
+                "LEIT",
+                data(Place {
+                    write_protected: true,
+                    ..full(LEIT)
+                }),
+            ),
             ("LEITSM", data(full(LEITSM))),
             (HELPER_STORE, data(full(HELPER_STORE))),
         ];
-        let global =
-            standard.map(|(name, meaning)| (name.to_owned(), Entry { meaning, standing: Standing::Provisional }));
-        Self { scopes: vec![global.into()], borrowed: HashSet::new() }
+        let global = standard.map(|(name, meaning)| {
+            (
+                name.to_owned(),
+                Entry {
+                    meaning,
+                    standing: Standing::Provisional,
+                },
+            )
+        });
+        Self {
+            scopes: vec![global.into()],
+            borrowed: HashSet::new(),
+        }
     }
 
     pub fn segment(&self) -> usize {
@@ -65,21 +81,28 @@ impl Names {
     }
 
     pub fn find_in(&self, segment: usize, name: &str) -> Option<&Entry> {
-        [segment, 0].into_iter().find_map(|scope| self.scopes.get(scope)?.get(name))
+        [segment, 0]
+            .into_iter()
+            .find_map(|scope| self.scopes.get(scope)?.get(name))
     }
 
     pub fn is_local(&self, name: &str) -> bool {
-        self.scopes[self.segment()].get(name).is_some_and(|entry| entry.standing != Standing::Provisional)
+        self.scopes[self.segment()]
+            .get(name)
+            .is_some_and(|entry| entry.standing != Standing::Provisional)
     }
 
     pub fn peek(&self, name: &str) -> Option<&Meaning> {
-        self.find_in(self.segment(), name).map(|entry| &entry.meaning)
+        self.find_in(self.segment(), name)
+            .map(|entry| &entry.meaning)
     }
 
     /// Looks the name up for a use.
     pub fn apply(&mut self, name: &str) -> Option<Meaning> {
         let entry = self.find_in(self.segment(), name)?.clone();
-        if !self.is_local(name) && matches!(entry.meaning, Meaning::Data(_)) && entry.standing != Standing::Provisional
+        if !self.is_local(name)
+            && matches!(entry.meaning, Meaning::Data(_))
+            && entry.standing != Standing::Provisional
         {
             self.borrowed.insert(name.to_owned());
         }
@@ -87,9 +110,17 @@ impl Names {
     }
 
     /// `halfwords` is compared with a preceding SPEC.
-    pub fn define(&mut self, name: &str, global: bool, entry: Entry, halfwords: u32) -> Result<(), String> {
+    pub fn define(
+        &mut self,
+        name: &str,
+        global: bool,
+        entry: Entry,
+        halfwords: u32,
+    ) -> Result<(), String> {
         if !global && entry.standing != Standing::Dependent && self.borrowed.contains(name) {
-            return Err(format!("this segment has already used the global {name}, so it cannot declare its own"));
+            return Err(format!(
+                "this segment has already used the global {name}, so it cannot declare its own"
+            ));
         }
         let scope = if global { 0 } else { self.segment() };
         let agrees = |old: &Meaning| match (old, &entry.meaning) {
@@ -99,13 +130,26 @@ impl Names {
             }
             _ => false,
         };
-        match self.scopes[scope].get(name).map(|old| (old.standing, agrees(&old.meaning))) {
+        match self.scopes[scope]
+            .get(name)
+            .map(|old| (old.standing, agrees(&old.meaning)))
+        {
             None | Some((Standing::Provisional, _)) => {}
-            Some((Standing::Independent, true)) if matches!(entry.standing, Standing::Specified(_)) => return Ok(()),
+            Some((Standing::Independent, true))
+                if matches!(entry.standing, Standing::Specified(_)) =>
+            {
+                return Ok(());
+            }
             Some((Standing::Specified(length), true))
                 if length == halfwords && entry.standing != Standing::Dependent => {}
-            Some((Standing::Specified(_), _)) => return Err(format!("{name} differs in kind or length from its SPEC")),
-            Some(_) => return Err(format!("{name} is declared twice; BEGIN and END make no scope, only segments do")),
+            Some((Standing::Specified(_), _)) => {
+                return Err(format!("{name} differs in kind or length from its SPEC"));
+            }
+            Some(_) => {
+                return Err(format!(
+                    "{name} is declared twice; BEGIN and END make no scope, only segments do"
+                ));
+            }
         }
         self.scopes[scope].insert(name.to_owned(), entry);
         Ok(())

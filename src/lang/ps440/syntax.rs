@@ -72,7 +72,11 @@ impl Place {
     }
 
     pub fn moved(&self, access: Access, offset: i64) -> Self {
-        Self { access, offset: self.offset + offset, ..self.clone() }
+        Self {
+            access,
+            offset: self.offset + offset,
+            ..self.clone()
+        }
     }
 
     /// Base and offset as TAS writes them.
@@ -86,8 +90,18 @@ impl Place {
 
     /// Whether base and offset fit an address part, whatever the linker does.
     pub fn fits_address_part(&self) -> bool {
-        let lowest = if self.terms.is_empty() && self.base.is_some() { -16 } else { 0 };
-        !self.far && (lowest..if self.base.is_some() { 1 << 12 } else { 1 << 16 }).contains(&self.offset)
+        let lowest = if self.terms.is_empty() && self.base.is_some() {
+            -16
+        } else {
+            0
+        };
+        !self.far
+            && (lowest..if self.base.is_some() {
+                1 << 12
+            } else {
+                1 << 16
+            })
+                .contains(&self.offset)
     }
 
     /// Whether it is reached without a modifier, and so without changing B.
@@ -133,8 +147,15 @@ pub(super) enum Location {
 impl Location {
     pub fn size(&self) -> Size {
         match self {
-            Self::Place(Place { access: Access::Store(size), .. }) => *size,
-            Self::Place(Place { access: Access::Index, .. }) | Self::RegisterHalf { .. } => Size::Short,
+            Self::Place(Place {
+                access: Access::Store(size),
+                ..
+            }) => *size,
+            Self::Place(Place {
+                access: Access::Index,
+                ..
+            })
+            | Self::RegisterHalf { .. } => Size::Short,
             Self::Register(register) if !register.is_full() => Size::Short,
             Self::Pair(_) => Size::Long,
             _ => Size::Full,

@@ -63,7 +63,10 @@ struct Cursor<'a> {
 
 impl Cursor<'_> {
     fn spot(&self) -> Spot {
-        Spot { card: self.card as u32 + 1, column: self.column as u32 + 1 }
+        Spot {
+            card: self.card as u32 + 1,
+            column: self.column as u32 + 1,
+        }
     }
 
     /// The next character that is not a blank, in its usual form.
@@ -97,7 +100,12 @@ impl Iterator for Cursor<'_> {
     type Item = char;
 
     fn next(&mut self) -> Option<char> {
-        let c = self.cards.get(self.card)?.get(self.column).copied().unwrap_or(' ');
+        let c = self
+            .cards
+            .get(self.card)?
+            .get(self.column)
+            .copied()
+            .unwrap_or(' ');
         self.column += 1;
         if self.column == COLUMNS {
             (self.card, self.column) = (self.card + 1, 0);
@@ -120,12 +128,24 @@ fn fail<T>(message: Message, spot: Spot, english: impl Into<String>) -> Lexed<T>
 
 /// Columns 1 to 72 of a line. What stands beyond and is no sequence number was probably meant to count.
 fn card(number: u32, line: &str, findings: &mut Findings) -> Vec<char> {
-    let usual = |c| if matches!(c, '∅' | 'Φ' | 'φ') { '0' } else { plain_sign(c) };
+    let usual = |c| {
+        if matches!(c, '∅' | 'Φ' | 'φ') {
+            '0'
+        } else {
+            plain_sign(c)
+        }
+    };
     let mut columns: Vec<char> = line.trim_end().chars().map(usual).collect();
     let rest = columns.split_off(COLUMNS.min(columns.len()));
     if rest.len() > 8 || rest.iter().any(|c| "';=:".contains(*c)) {
-        let spot = Spot { card: number, column: COLUMNS as u32 + 1 };
-        let finding = Finding::warning(spot.into(), "only columns 1 to 72 count, so the rest of this card is ignored");
+        let spot = Spot {
+            card: number,
+            column: COLUMNS as u32 + 1,
+        };
+        let finding = Finding::warning(
+            spot.into(),
+            "only columns 1 to 72 count, so the rest of this card is ignored",
+        );
         findings.push(finding.with_help("if it is program text, move it to the next card"));
     }
     columns
@@ -133,10 +153,20 @@ fn card(number: u32, line: &str, findings: &mut Findings) -> Vec<char> {
 
 /// Ends with [`Kind::EndOfDeck`].
 pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
-    let cards: Vec<_> =
-        (1..).zip(text.lines()).map(|(number, line)| card(number, &expand_tabs(line), findings)).collect();
-    let cursor = Cursor { cards: &cards, card: 0, column: 0 };
-    let mut lexer = Lexer { cursor, findings, conjectures: Conjectures::default() };
+    let cards: Vec<_> = (1..)
+        .zip(text.lines())
+        .map(|(number, line)| card(number, &expand_tabs(line), findings))
+        .collect();
+    let cursor = Cursor {
+        cards: &cards,
+        card: 0,
+        column: 0,
+    };
+    let mut lexer = Lexer {
+        cursor,
+        findings,
+        conjectures: Conjectures::default(),
+    };
     let mut tokens: Vec<Token> = Vec::new();
     while let Some(first) = lexer.cursor.peek() {
         let spot = lexer.cursor.spot();
@@ -149,10 +179,15 @@ pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
         }
     }
     let last = cards.iter().rposition(|card| !card.is_empty());
-    let column = last.map_or(0, |last| cards[last].iter().rposition(|&c| c != ' ').unwrap_or(0));
+    let column = last.map_or(0, |last| {
+        cards[last].iter().rposition(|&c| c != ' ').unwrap_or(0)
+    });
     tokens.push(Token {
         kind: Kind::EndOfDeck,
-        spot: Spot { card: last.unwrap_or(0) as u32 + 1, column: column as u32 + 1 },
+        spot: Spot {
+            card: last.unwrap_or(0) as u32 + 1,
+            column: column as u32 + 1,
+        },
     });
     tokens
 }
@@ -169,7 +204,8 @@ impl Lexer<'_> {
         }
         self.cursor.next();
         if matches!(first, '¢' | '%') {
-            self.conjectures.rely_on(Conjecture::Punch, spot, self.findings);
+            self.conjectures
+                .rely_on(Conjecture::Punch, spot, self.findings);
         }
         let cursor = &mut self.cursor;
         Ok(Kind::Operator(match first {
@@ -180,17 +216,37 @@ impl Lexer<'_> {
             '/' => Operator::Divide,
             '.' if cursor.takes('+') => Operator::ShiftLeft,
             '.' if cursor.takes('-') => Operator::ShiftRight,
-            '.' => return fail(Message::NoSignAfterPoint, spot, "a point begins a shift, `.+` or `.-`"),
-            '∧' | '^' | '¢' => Operator::And { negated: cursor.takes('¬') },
-            '∨' | '|' => Operator::Or { negated: cursor.takes('¬') },
-            '◇' | '◊' | '%' => Operator::ExclusiveOr { negated: cursor.takes('¬') },
+            '.' => {
+                return fail(
+                    Message::NoSignAfterPoint,
+                    spot,
+                    "a point begins a shift, `.+` or `.-`",
+                );
+            }
+            '∧' | '^' | '¢' => Operator::And {
+                negated: cursor.takes('¬'),
+            },
+            '∨' | '|' => Operator::Or {
+                negated: cursor.takes('¬'),
+            },
+            '◇' | '◊' | '%' => Operator::ExclusiveOr {
+                negated: cursor.takes('¬'),
+            },
             '=' if cursor.takes(':') => return Ok(Kind::Assign),
             '<' => return Ok(Kind::Sign('[')),
             '>' => return Ok(Kind::Sign(']')),
-            ',' | ';' | ':' | '=' | '[' | ']' | '(' | ')' | '@' | '&' => return Ok(Kind::Sign(first)),
+            ',' | ';' | ':' | '=' | '[' | ']' | '(' | ')' | '@' | '&' => {
+                return Ok(Kind::Sign(first));
+            }
             '"' | '#' => return self.literal(first, spot),
             '\'' => return self.word_symbol(spot),
-            _ => return fail(Message::IllegalCharacter, spot, format!("`{first}` is not allowed here in SCALLOP")),
+            _ => {
+                return fail(
+                    Message::IllegalCharacter,
+                    spot,
+                    format!("`{first}` is not allowed here in SCALLOP"),
+                );
+            }
         }))
     }
 
@@ -199,42 +255,72 @@ impl Lexer<'_> {
             return match self.cursor.run_of(char::is_ascii_digit).parse::<u32>() {
                 Ok(number @ ..0x8000_0000) => Ok(Kind::Number(number as i32)),
                 Ok(0x8000_0000) => Ok(Kind::LeastMagnitude),
-                _ => fail(Message::DecimalTooLong, spot, "the number is above 2147483647"),
+                _ => fail(
+                    Message::DecimalTooLong,
+                    spot,
+                    "the number is above 2147483647",
+                ),
             };
         }
         let digits = self.cursor.run_of(char::is_ascii_hexdigit);
         if let Some(letter) = self.cursor.peek().filter(char::is_ascii_alphabetic) {
             let spot = self.cursor.spot();
             self.cursor.run_of(char::is_ascii_alphanumeric);
-            let english = format!("a number that begins with 0 is hexadecimal, and `{letter}` is no digit of it");
+            let english = format!(
+                "a number that begins with 0 is hexadecimal, and `{letter}` is no digit of it"
+            );
             return fail(Message::IllegalCharacter, spot, english);
         }
         match u32::from_str_radix(&digits, 16) {
             Ok(bits) => Ok(Kind::Number(bits as i32)),
-            Err(_) => fail(Message::BaseNumberTooLong, spot, "the hexadecimal number has more than 32 bits"),
+            Err(_) => fail(
+                Message::BaseNumberTooLong,
+                spot,
+                "the hexadecimal number has more than 32 bits",
+            ),
         }
     }
 
     fn word_symbol(&mut self, spot: Spot) -> Lexed {
         if self.cursor.takes('(') {
             if !self.cursor.takes('\'') {
-                return fail(Message::StringMangled, spot, "a string begins with the three signs '('");
+                return fail(
+                    Message::StringMangled,
+                    spot,
+                    "a string begins with the three signs '('",
+                );
             }
             return self.string(spot);
         }
         if self.cursor.takes(')') {
             self.cursor.takes('\'');
-            return fail(Message::StringMangled, spot, "no string is open that ')' could close");
+            return fail(
+                Message::StringMangled,
+                spot,
+                "no string is open that ')' could close",
+            );
         }
         let letters = self.cursor.run_of(char::is_ascii_alphanumeric);
         let shown = &letters[..letters.len().min(2 * SIGNIFICANT)];
         if !self.cursor.takes('\'') {
-            return fail(Message::BadWordSymbol, spot, format!("the word symbol '{shown} has no closing apostrophe"));
+            return fail(
+                Message::BadWordSymbol,
+                spot,
+                format!("the word symbol '{shown} has no closing apostrophe"),
+            );
         }
         match WORDS.iter().find(|(spelling, _)| *spelling == letters) {
             Some(&(_, word)) => Ok(Kind::Word(word)),
-            None if letters == "FORWARD" => fail(Message::BadWordSymbol, spot, "SCALLOP spells this word 'FOREWARD'"),
-            None => fail(Message::BadWordSymbol, spot, format!("'{shown}' is not a word symbol of SCALLOP")),
+            None if letters == "FORWARD" => fail(
+                Message::BadWordSymbol,
+                spot,
+                "SCALLOP spells this word 'FOREWARD'",
+            ),
+            None => fail(
+                Message::BadWordSymbol,
+                spot,
+                format!("'{shown}' is not a word symbol of SCALLOP"),
+            ),
         }
     }
 
@@ -252,7 +338,9 @@ impl Lexer<'_> {
             let (spot, c) = (self.cursor.spot(), self.cursor.next()?);
             let code = page.encode(if c == '∨' { '|' } else { c });
             if code.is_none() {
-                strangers.push(Message::IllegalCharacter.at(spot, format!("`{c}` has no code in EBCDIC")));
+                strangers.push(
+                    Message::IllegalCharacter.at(spot, format!("`{c}` has no code in EBCDIC")),
+                );
             }
             bytes.push(code.map_or(BLANK, |code| code as u8));
         }
@@ -261,23 +349,43 @@ impl Lexer<'_> {
 
     fn literal(&mut self, delimiter: char, spot: Spot) -> Lexed {
         let start = self.cursor;
-        let Some(bytes) = self.characters(&delimiter.to_string(), (COLUMNS - start.column).max(4)) else {
+        let Some(bytes) = self.characters(&delimiter.to_string(), (COLUMNS - start.column).max(4))
+        else {
             self.cursor = start;
-            return fail(Message::StringMangled, spot, format!("the literal has no closing {delimiter}"));
+            return fail(
+                Message::StringMangled,
+                spot,
+                format!("the literal has no closing {delimiter}"),
+            );
         };
         let Some(spare) = 4usize.checked_sub(bytes.len()) else {
-            return fail(Message::StringTooLong, spot, "a literal holds at most 4 characters, blanks included");
+            return fail(
+                Message::StringTooLong,
+                spot,
+                "a literal holds at most 4 characters, blanks included",
+            );
         };
-        let (mut word, offset) = if delimiter == '"' { ([BLANK; 4], 0) } else { ([0; 4], spare) };
+        let (mut word, offset) = if delimiter == '"' {
+            ([BLANK; 4], 0)
+        } else {
+            ([0; 4], spare)
+        };
         word[offset..offset + bytes.len()].copy_from_slice(&bytes);
         Ok(Kind::Literal(i32::from_be_bytes(word)))
     }
 
     fn string(&mut self, spot: Spot) -> Lexed {
         match self.characters("')'", usize::MAX) {
-            None => fail(Message::StringMangled, spot, "the string has no closing ')'"),
+            None => fail(
+                Message::StringMangled,
+                spot,
+                "the string has no closing ')'",
+            ),
             Some(bytes) if bytes.len() > LONGEST_STRING => {
-                let english = format!("the string has {} characters, and 255 is the most", bytes.len());
+                let english = format!(
+                    "the string has {} characters, and 255 is the most",
+                    bytes.len()
+                );
                 fail(Message::StringTooLong, spot, english)
             }
             Some(bytes) => Ok(Kind::String(bytes.into())),

@@ -26,23 +26,38 @@ pub(super) struct Unit {
 
 impl Unit {
     pub fn of_assembler(text: &str, file: Option<&str>) -> Self {
-        let mut unit = Self { file: file.map(str::to_owned), ..Self::default() };
+        let mut unit = Self {
+            file: file.map(str::to_owned),
+            ..Self::default()
+        };
         text.clone_into(&mut unit.assembly.text);
         unit
     }
 
     /// The place in the source of a line of the assembler text.
     pub fn spot(&self, line: u32) -> Spot {
-        self.assembly.spots.get(line as usize - 1).copied().unwrap_or(Spot { card: line, column: 0 })
+        self.assembly
+            .spots
+            .get(line as usize - 1)
+            .copied()
+            .unwrap_or(Spot {
+                card: line,
+                column: 0,
+            })
     }
 
     pub fn error(&self, line: u32, message: String) -> Finding {
-        Finding { file: self.file.clone(), ..Finding::error(self.spot(line).into(), message) }
+        Finding {
+            file: self.file.clone(),
+            ..Finding::error(self.spot(line).into(), message)
+        }
     }
 
     pub fn procedure(&self, line: u32) -> Option<&str> {
         let procedures = &self.assembly.procedures;
-        procedures[..procedures.partition_point(|(first, _)| *first < line as usize)].last().map(|(_, name)| &**name)
+        procedures[..procedures.partition_point(|(first, _)| *first < line as usize)]
+            .last()
+            .map(|(_, name)| &**name)
     }
 }
 
@@ -79,10 +94,20 @@ fn report(unit: &Unit, mistakes: Mistakes, findings: &mut Findings) {
 }
 
 /// The image and the store that holds it. `None` after any error.
-pub(super) fn link(mut units: Vec<Unit>, store_size: u32, findings: &mut Findings) -> Option<(Image, Vec<u8>)> {
-    let main = 1 + units.iter().position(|unit| unit.is_program && unit.file.is_none()).unwrap_or(0);
+pub(super) fn link(
+    mut units: Vec<Unit>,
+    store_size: u32,
+    findings: &mut Findings,
+) -> Option<(Image, Vec<u8>)> {
+    let main = 1 + units
+        .iter()
+        .position(|unit| unit.is_program && unit.file.is_none())
+        .unwrap_or(0);
     units.insert(0, Unit::of_assembler(SYSTEM, None));
-    let modules: Vec<_> = units.iter().map(|unit| assembler::statements(&unit.assembly.text)).collect();
+    let modules: Vec<_> = units
+        .iter()
+        .map(|unit| assembler::statements(&unit.assembly.text))
+        .collect();
     let (mut sections, mut entries, mut end) = (Vec::new(), HashMap::new(), ORIGIN.bits());
     let mut system_entries = HashMap::new();
     for (number, (unit, modules)) in units.iter().zip(&modules).enumerate() {
@@ -90,8 +115,15 @@ pub(super) fn link(mut units: Vec<Unit>, store_size: u32, findings: &mut Finding
             let mut mistakes = Mistakes::new();
             let section = assembler::lay_out(statements, end, store_size, &mut mistakes);
             for (name, address, line) in &section.entries {
-                let entries = if number == 0 { &mut system_entries } else { &mut entries };
-                if entries.insert(name.clone(), *address).is_some_and(|other| other != *address) {
+                let entries = if number == 0 {
+                    &mut system_entries
+                } else {
+                    &mut entries
+                };
+                if entries
+                    .insert(name.clone(), *address)
+                    .is_some_and(|other| other != *address)
+                {
                     mistakes.push((*line, Mistake::DefinedTwice(name.clone())));
                 }
             }
@@ -110,23 +142,49 @@ pub(super) fn link(mut units: Vec<Unit>, store_size: u32, findings: &mut Finding
     let layout = [
         (MAIN, start),
         (FREE_STORE, Address::new(end)),
-        (END_OF_STORE, Address::new(store_size.min(Address::COUNT - 8))),
+        (
+            END_OF_STORE,
+            Address::new(store_size.min(Address::COUNT - 8)),
+        ),
     ];
     entries.extend(layout.map(|(name, address)| (name.to_owned(), address)));
 
-    let (mut store, mut pieces, mut variables) = (vec![0; store_size as usize], BTreeMap::new(), BTreeMap::new());
+    let (mut store, mut pieces, mut variables) = (
+        vec![0; store_size as usize],
+        BTreeMap::new(),
+        BTreeMap::new(),
+    );
     for (unit, mut section) in sections {
         let mut mistakes = Mistakes::new();
         section.generate(&entries, &mut store, &mut mistakes);
         report(&units[unit], mistakes, findings);
         let is_scallop = section.address_of("P$0").is_some();
-        pieces.extend(
-            section.pieces().map(|(address, length, line)| (address, Piece { unit, line, length, is_scallop })),
-        );
+        pieces.extend(section.pieces().map(|(address, length, line)| {
+            (
+                address,
+                Piece {
+                    unit,
+                    line,
+                    length,
+                    is_scallop,
+                },
+            )
+        }));
         let ids = (0..units[unit].variables.len()).map(VariableId);
-        variables.extend(ids.filter_map(|id| Some((section.address_of(&variable_symbol(id))?, (unit, id)))));
+        variables.extend(
+            ids.filter_map(|id| Some((section.address_of(&variable_symbol(id))?, (unit, id)))),
+        );
     }
-    (!findings.has_errors()).then_some((Image { units, main, end: end as usize, pieces, variables }, store))
+    (!findings.has_errors()).then_some((
+        Image {
+            units,
+            main,
+            end: end as usize,
+            pieces,
+            variables,
+        },
+        store,
+    ))
 }
 
 impl Image {
@@ -143,9 +201,15 @@ impl Image {
             for (line, text) in (1..).zip(unit.assembly.text.lines()) {
                 let code = by_line.get(&(number, line)).map(|&(address, length)| {
                     let bytes = store[address.index()..].iter().take(length.min(8) as usize);
-                    bytes.fold(format!("{:06X} ", address.bits()), |code, byte| format!("{code}{byte:02X}"))
+                    bytes.fold(format!("{:06X} ", address.bits()), |code, byte| {
+                        format!("{code}{byte:02X}")
+                    })
                 });
-                _ = writeln!(listing, "{}", format!("{:24}{text}", code.unwrap_or_default()).trim_end());
+                _ = writeln!(
+                    listing,
+                    "{}",
+                    format!("{:24}{text}", code.unwrap_or_default()).trim_end()
+                );
             }
         }
         listing
@@ -154,8 +218,15 @@ impl Image {
     /// The SCALLOP name of a word, such as `TABLE[3]`.
     pub fn name_of(&self, address: Address) -> Option<String> {
         let (first, &(unit, id)) = self.variables.range(..=address).next_back()?;
-        let (variable, index) = (&self.units[unit].variables[id.0], (address.bits() - first.bits()) / 4);
-        let name = if variable.words == 1 { variable.name.to_string() } else { format!("{}[{index}]", variable.name) };
+        let (variable, index) = (
+            &self.units[unit].variables[id.0],
+            (address.bits() - first.bits()) / 4,
+        );
+        let name = if variable.words == 1 {
+            variable.name.to_string()
+        } else {
+            format!("{}[{index}]", variable.name)
+        };
         (u64::from(index) < variable.words).then_some(name)
     }
 }

@@ -102,13 +102,27 @@ impl Conjectures {
         }
         self.0 |= bit;
         let text = match conjecture {
-            Conjecture::Punch => "`¢` is read as *and* and `%` as *exclusive or*; their punches are not on record",
-            Conjecture::Parentheses => "`(P)` is read as `&P`, which only the table of errors suggests",
-            Conjecture::String => "the layout of a string in the store is ours; the manual withholds it",
-            Conjecture::BareCondition => "an expression without a relation is taken as true if it is not 0",
-            Conjecture::MixedCondition => "'AND' and 'OR' are taken from left to right, with no priority",
-            Conjecture::ValueAfterCall => "after `=: P` the expression goes on with the value that P returns",
-            Conjecture::LocalVariable => "the 'NEW' variables of a procedure are taken as static, shared by all calls",
+            Conjecture::Punch => {
+                "`¢` is read as *and* and `%` as *exclusive or*; their punches are not on record"
+            }
+            Conjecture::Parentheses => {
+                "`(P)` is read as `&P`, which only the table of errors suggests"
+            }
+            Conjecture::String => {
+                "the layout of a string in the store is ours; the manual withholds it"
+            }
+            Conjecture::BareCondition => {
+                "an expression without a relation is taken as true if it is not 0"
+            }
+            Conjecture::MixedCondition => {
+                "'AND' and 'OR' are taken from left to right, with no priority"
+            }
+            Conjecture::ValueAfterCall => {
+                "after `=: P` the expression goes on with the value that P returns"
+            }
+            Conjecture::LocalVariable => {
+                "the 'NEW' variables of a procedure are taken as static, shared by all calls"
+            }
             Conjecture::FreeStore => {
                 "POINTER is taken as a byte address; it and MEMORY depend on our layout of the store"
             }

@@ -13,12 +13,18 @@ mod syntax;
 
 use self::lexer::{Kind, Word};
 use self::linker::{Image, Unit};
-use super::{Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH};
+use super::{
+    Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH,
+};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::machine::s4004::Address;
 use crate::settings::{Limit, MAX_NESTING, Setting, SettingError, Settings, Takes};
 
-static STORE: Limit = Limit::new("store", 256 << 10, "Bytes of store of the Siemens 4004, 8K to 16M [default: 256K]");
+static STORE: Limit = Limit::new(
+    "store",
+    256 << 10,
+    "Bytes of store of the Siemens 4004, 8K to 16M [default: 256K]",
+);
 static CORE_DUMP: Setting = Setting {
     name: "core-dump",
     takes: Takes::Nothing,
@@ -40,7 +46,11 @@ impl Translation {
         let (mut translation, nesting) = (Self::default(), settings.limit(&MAX_NESTING)?);
         translation.add(&source.text, None, nesting);
         for file in settings.files(&LINK) {
-            translation.add(&String::from_utf8_lossy(&file.bytes), Some(&file.name), nesting);
+            translation.add(
+                &String::from_utf8_lossy(&file.bytes),
+                Some(&file.name),
+                nesting,
+            );
         }
         Ok(translation)
     }
@@ -50,14 +60,20 @@ impl Translation {
         if assembler::is_assembler(text) {
             self.units.push(Unit::of_assembler(text, file));
         } else {
-            let modules = parser::parse(&lexer::tokens(text, &mut findings), nesting, &mut findings);
+            let modules =
+                parser::parse(&lexer::tokens(text, &mut findings), nesting, &mut findings);
             let cards: Vec<_> = text.lines().collect();
             for module in modules {
                 if !findings.has_errors()
                     && let Some(assembly) = codegen::generate(&module, &cards, &mut findings)
                 {
                     let (variables, is_program) = (module.variables, module.is_program);
-                    self.units.push(Unit { file: file.map(str::to_owned), assembly, variables, is_program });
+                    self.units.push(Unit {
+                        file: file.map(str::to_owned),
+                        assembly,
+                        variables,
+                        is_program,
+                    });
                 }
             }
         }
@@ -67,18 +83,30 @@ impl Translation {
             _ => (u32::MAX, 0),
         });
         self.protocol += &protocol::protocol(text, &findings);
-        self.findings.extend(findings.into_iter().map(|finding| Finding { file: file.map(str::to_owned), ..finding }));
+        self.findings
+            .extend(findings.into_iter().map(|finding| Finding {
+                file: file.map(str::to_owned),
+                ..finding
+            }));
     }
 
     fn assembler_text(&self) -> Vec<u8> {
         let whole = |unit: &Unit| unit.assembly.text.trim_end().to_owned() + "\n";
-        self.units.iter().map(whole).collect::<String>().into_bytes()
+        self.units
+            .iter()
+            .map(whole)
+            .collect::<String>()
+            .into_bytes()
     }
 
     fn link(&mut self, settings: &Settings) -> Result<Option<(Image, Vec<u8>)>, SettingError> {
         let size = settings.limit(&STORE)?;
         if !(8 << 10..=Address::COUNT.into()).contains(&size) || !size.is_multiple_of(8) {
-            return Err(SettingError::new(&STORE.setting, size.to_string(), "expected a multiple of 8 from 8K to 16M"));
+            return Err(SettingError::new(
+                &STORE.setting,
+                size.to_string(),
+                "expected a multiple of 8 from 8K to 16M",
+            ));
         }
         let units = Some(std::mem::take(&mut self.units)).filter(|_| !self.findings.has_errors());
         Ok(units.and_then(|units| linker::link(units, size as u32, &mut self.findings)))
@@ -99,18 +127,38 @@ impl Language for Scallop {
     }
 
     fn detect(&self, text: &str) -> Option<Detection> {
-        let tokens = lexer::tokens(&text[..text.floor_char_boundary(8 << 10)], &mut Findings::default());
-        match tokens.iter().map(|token| &token.kind).take(3).collect::<Vec<_>>()[..] {
-            [Kind::Word(Word::Program | Word::Procedure), Kind::Name(_), Kind::Word(_)] => {
-                Some(Detection::new(90, "it begins with 'PROGRAM' or 'PROCEDURE', a name and a word symbol"))
-            }
+        let tokens = lexer::tokens(
+            &text[..text.floor_char_boundary(8 << 10)],
+            &mut Findings::default(),
+        );
+        match tokens
+            .iter()
+            .map(|token| &token.kind)
+            .take(3)
+            .collect::<Vec<_>>()[..]
+        {
+            [
+                Kind::Word(Word::Program | Word::Procedure),
+                Kind::Name(_),
+                Kind::Word(_),
+            ] => Some(Detection::new(
+                90,
+                "it begins with 'PROGRAM' or 'PROCEDURE', a name and a word symbol",
+            )),
             [Kind::Word(Word::Program), ..] => Some(Detection::new(60, "it begins with 'PROGRAM'")),
-            _ if text.contains("\nP$0      DS    0H") => Some(Detection::new(80, "it is assembler text from SCALLOP")),
+            _ if text.contains("\nP$0      DS    0H") => {
+                Some(Detection::new(80, "it is assembler text from SCALLOP"))
+            }
             _ => None,
         }
     }
 
-    fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
+    fn compile(
+        &self,
+        source: &Source,
+        stage: &str,
+        settings: &Settings,
+    ) -> Result<Emitted, LanguageError> {
         let mut translation = Translation::of(source, settings)?;
         let bytes = match stage {
             "protocol" => std::mem::take(&mut translation.protocol).into_bytes(),
@@ -122,11 +170,20 @@ impl Language for Scallop {
                 None => Vec::new(),
             },
         };
-        Ok(Emitted { bytes, findings: translation.findings })
+        Ok(Emitted {
+            bytes,
+            findings: translation.findings,
+        })
     }
 
-    fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError> {
-        let (mut translation, mut outcome) = (Translation::of(source, settings)?, Outcome::default());
+    fn run(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Outcome, LanguageError> {
+        let (mut translation, mut outcome) =
+            (Translation::of(source, settings)?, Outcome::default());
         if console.wants_stages && !translation.findings.has_errors() {
             outcome.stages.push(("asm", translation.assembler_text()));
         }

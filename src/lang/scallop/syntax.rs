@@ -117,7 +117,11 @@ pub(super) struct Expression {
 
 #[derive(Debug)]
 pub(super) enum Step {
-    Apply { operator: Operator, operand: Operand, overflow: Option<Label> },
+    Apply {
+        operator: Operator,
+        operand: Operand,
+        overflow: Option<Label>,
+    },
     Assign(Operand),
 }
 

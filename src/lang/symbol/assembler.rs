@@ -76,28 +76,43 @@ fn encode(instruction: &Instruction, meaning: Meaning, at: Address) -> Result<Wo
     let Instruction { index, code, .. } = *instruction;
     match (code, meaning.index, index) {
         // Both jump to the name: the counter has advanced, and 95 takes the complement of the distance.
-        (ADD_TO_REGISTER, Index::RELATIVE, Index::ABSOLUTE | Index::RELATIVE) => {
-            Ok(Word::instruction(meaning.address - at.next(), Index::RELATIVE, code))
-        }
-        (SUBTRACT_FROM_REGISTER, Index::RELATIVE, Index::ABSOLUTE | Index::RELATIVE) => {
-            Ok(Word::instruction(at.next() - meaning.address, Index::RELATIVE, code))
-        }
-        (90.., Index(1..), _) => {
-            Err(format!("operation {code} takes only absolute addresses, and this one is {}", meaning.kind()))
-        }
-        _ => meaning.indexed(index).map(|meaning| Word::instruction(meaning.address, meaning.index, code)),
+        (ADD_TO_REGISTER, Index::RELATIVE, Index::ABSOLUTE | Index::RELATIVE) => Ok(
+            Word::instruction(meaning.address - at.next(), Index::RELATIVE, code),
+        ),
+        (SUBTRACT_FROM_REGISTER, Index::RELATIVE, Index::ABSOLUTE | Index::RELATIVE) => Ok(
+            Word::instruction(at.next() - meaning.address, Index::RELATIVE, code),
+        ),
+        (90.., Index(1..), _) => Err(format!(
+            "operation {code} takes only absolute addresses, and this one is {}",
+            meaning.kind()
+        )),
+        _ => meaning
+            .indexed(index)
+            .map(|meaning| Word::instruction(meaning.address, meaning.index, code)),
     }
 }
 
 impl Assembler<'_> {
     fn fault(&mut self, fault: Fault) {
         if self.faults.len() < MOST_FAULTS {
-            self.faults.push((Site { spot: fault.spot, ..self.site }, fault));
+            self.faults.push((
+                Site {
+                    spot: fault.spot,
+                    ..self.site
+                },
+                fault,
+            ));
         }
     }
 
     fn enter(&mut self, name: &Name) -> usize {
-        self.names.enter(&name.text, Site { spot: name.spot, ..self.site })
+        self.names.enter(
+            &name.text,
+            Site {
+                spot: name.spot,
+                ..self.site
+            },
+        )
     }
 
     fn mention(&mut self, address: &SymbolicAddress) {
@@ -109,18 +124,30 @@ impl Assembler<'_> {
     fn define(&mut self, name: &Name) -> Option<usize> {
         let number = self.enter(name);
         if std::mem::replace(&mut self.names.entries[number].is_defined, true) {
-            self.fault(Cause::DefinedTwice.at(name.spot, format!("`{}` is already defined", name.text)));
+            self.fault(
+                Cause::DefinedTwice.at(name.spot, format!("`{}` is already defined", name.text)),
+            );
             return None;
         }
         Some(number)
     }
 
     fn text(&mut self, text: &str) {
-        let coded = text.chars().flat_map(keys).map(|c| self.profile.alpha_code(c, self.used).ok_or(c));
+        let coded = text
+            .chars()
+            .flat_map(keys)
+            .map(|c| self.profile.alpha_code(c, self.used).ok_or(c));
         // Words past the limit are of no use.
-        match coded.take(3 * self.bounds.words + 1).collect::<Result<Vec<_>, _>>() {
-            Ok(codes) => self.words.extend(self.profile.alpha_words(&codes, true, self.used)),
-            Err(c) => self.fault(Cause::Syntax.at(self.site.spot, format!("the alpha code has no {c:?}"))),
+        match coded
+            .take(3 * self.bounds.words + 1)
+            .collect::<Result<Vec<_>, _>>()
+        {
+            Ok(codes) => self
+                .words
+                .extend(self.profile.alpha_words(&codes, true, self.used)),
+            Err(c) => {
+                self.fault(Cause::Syntax.at(self.site.spot, format!("the alpha code has no {c:?}")))
+            }
         }
     }
 
@@ -132,19 +159,35 @@ impl Assembler<'_> {
                 self.words.push(Word::default());
             }
             Unit::Number { value, is_marked } => {
-                self.words.extend(self.profile.float_words(value, is_marked, self.used));
+                self.words
+                    .extend(self.profile.float_words(value, is_marked, self.used));
             }
             Unit::Text(text) => self.text(&text),
-            Unit::Definition { names, address, index } => {
+            Unit::Definition {
+                names,
+                address,
+                index,
+            } => {
                 let names = names.iter().map(|name| self.define(name)).collect();
                 self.mention(&address);
-                self.definitions.push(Definition { site: self.site, names, address, index });
+                self.definitions.push(Definition {
+                    site: self.site,
+                    names,
+                    address,
+                    index,
+                });
             }
             Unit::ReferencePoint(name) => {
-                let Some(number) = self.define(&name) else { return };
+                let Some(number) = self.define(&name) else {
+                    return;
+                };
                 let entry = &mut self.names.entries[number];
-                entry.meaning = Some(Meaning { address: Address::wrapping(self.site.word), index: Index::RELATIVE });
-                (entry.is_reference_point, self.site.anchor) = (true, Some((number, self.site.word)));
+                entry.meaning = Some(Meaning {
+                    address: Address::wrapping(self.site.word),
+                    index: Index::RELATIVE,
+                });
+                (entry.is_reference_point, self.site.anchor) =
+                    (true, Some((number, self.site.word)));
             }
         }
     }
@@ -152,7 +195,10 @@ impl Assembler<'_> {
     fn overflow(&self) -> Option<Fault> {
         let Bounds { words, name_cells } = self.bounds;
         if self.words.len() > words {
-            return Some(Cause::TooLong.at(self.site.spot, format!("the program has more than {words} words")));
+            return Some(Cause::TooLong.at(
+                self.site.spot,
+                format!("the program has more than {words} words"),
+            ));
         }
         (self.names.cells > name_cells).then(|| {
             let explanation = format!(
@@ -178,7 +224,11 @@ impl Assembler<'_> {
                 Err(_) if is_cut_short && parser.scanner.peek().is_none() => {}
                 Err(fault) => {
                     // Keeps the places of later faults near the truth.
-                    let length = if fault.cause == Cause::OutOfRange { 2 } else { 1 };
+                    let length = if fault.cause == Cause::OutOfRange {
+                        2
+                    } else {
+                        1
+                    };
                     self.words.extend([Word::default()].repeat(length));
                     self.fault(fault);
                     self.site.spot = parser.scanner.spot;
@@ -193,9 +243,13 @@ impl Assembler<'_> {
         self.site.word = self.words.len();
         let end = parser.scanner.spot;
         if is_cut_short {
-            self.fault(Cause::NoAlpha.at(end, "the input has a word whose sign digit is not 3, 6 or 9"));
+            self.fault(Cause::NoAlpha.at(
+                end,
+                "the input has a word whose sign digit is not 3, 6 or 9",
+            ));
         } else if Scanner::new(after_omega).any(|c| !is_separator(c) && c != CROSS) {
-            let warning = Finding::warning(end.position(), "what follows this omega is not translated");
+            let warning =
+                Finding::warning(end.position(), "what follows this omega is not translated");
             parser.warnings.push(warning);
         }
         parser.warnings
@@ -211,9 +265,14 @@ impl Assembler<'_> {
         let mut ready: Vec<&Definition> = self.definitions.iter().rev().collect();
         while let Some(definition) = ready.pop() {
             let Some(meaning) = self.names.evaluate(&definition.address) else {
-                let mut numbers = definition.address.names().filter_map(|name| self.names.number(&name.text));
+                let mut numbers = definition
+                    .address
+                    .names()
+                    .filter_map(|name| self.names.number(&name.text));
                 let missing = numbers.find(|&number| self.names.entries[number].meaning.is_none());
-                missing.into_iter().for_each(|number| waiting[number].push(definition));
+                missing
+                    .into_iter()
+                    .for_each(|number| waiting[number].push(definition));
                 continue;
             };
             match meaning.and_then(|meaning| meaning.indexed(definition.index)) {
@@ -225,7 +284,10 @@ impl Assembler<'_> {
                         ready.append(&mut waiting[number]);
                     }
                 }
-                Err(why) => self.faults.push((definition.site, Cause::IndexConflict.at(definition.site.spot, why))),
+                Err(why) => self.faults.push((
+                    definition.site,
+                    Cause::IndexConflict.at(definition.site.spot, why),
+                )),
             }
         }
     }
@@ -233,33 +295,62 @@ impl Assembler<'_> {
     fn resolve(&mut self) {
         // After a unit that could not be read, or with the rest unread, a name may only seem to be missing.
         let is_whole = self.faults.len() < MOST_FAULTS
-            && self.faults.iter().all(|fault| matches!(fault.1.cause, Cause::DefinedTwice | Cause::OutOfRange));
+            && self
+                .faults
+                .iter()
+                .all(|fault| matches!(fault.1.cause, Cause::DefinedTwice | Cause::OutOfRange));
         self.resolve_definitions();
         let has_other_cause = !self.faults.is_empty() || self.lacks_definitions();
-        for entry in self.names.entries.iter().filter(|entry| is_whole && entry.meaning.is_none()) {
+        for entry in self
+            .names
+            .entries
+            .iter()
+            .filter(|entry| is_whole && entry.meaning.is_none())
+        {
             let (name, site) = (&entry.name, entry.first_seen);
             let fault = match entry.is_defined {
                 true if has_other_cause => continue,
-                true => Cause::Undefined.at(site.spot, format!("the definition of `{name}` goes round in a circle")),
+                true => Cause::Undefined.at(
+                    site.spot,
+                    format!("the definition of `{name}` goes round in a circle"),
+                ),
                 false => Cause::Undefined
                     .at(site.spot, format!("`{name}` is not defined"))
                     .with_help("define it, or supply the definition with --second-tape FILE"),
             };
-            self.faults.push((Site { anchor: self.names.number(name).map(|number| (number, 0)), ..site }, fault));
+            self.faults.push((
+                Site {
+                    anchor: self.names.number(name).map(|number| (number, 0)),
+                    ..site
+                },
+                fault,
+            ));
         }
         for (site, instruction) in &self.instructions {
-            let Some(meaning) = self.names.evaluate(&instruction.address) else { continue };
-            match meaning.and_then(|meaning| encode(instruction, meaning, Address::wrapping(site.word))) {
+            let Some(meaning) = self.names.evaluate(&instruction.address) else {
+                continue;
+            };
+            match meaning
+                .and_then(|meaning| encode(instruction, meaning, Address::wrapping(site.word)))
+            {
                 Ok(word) => self.words[site.word] = word,
-                Err(why) => self.faults.push((*site, Cause::IndexConflict.at(site.spot, why))),
+                Err(why) => self
+                    .faults
+                    .push((*site, Cause::IndexConflict.at(site.spot, why))),
             }
         }
     }
 
     /// What the printer put before a diagnostic: the last reference point and the words since, or the missing name.
     fn subject(&self, site: Site, cause: Cause) -> String {
-        let (name, word) = site.anchor.map_or(("", 0), |(number, word)| (&self.names.entries[number].name, word));
-        if cause == Cause::Undefined { name.to_owned() } else { format!("{name}+{:03}", site.word - word) }
+        let (name, word) = site.anchor.map_or(("", 0), |(number, word)| {
+            (&self.names.entries[number].name, word)
+        });
+        if cause == Cause::Undefined {
+            name.to_owned()
+        } else {
+            format!("{name}+{:03}", site.word - word)
+        }
     }
 }
 
@@ -282,13 +373,25 @@ pub(super) fn translate(
         definitions: Vec::new(),
         faults: Vec::new(),
     };
-    let on_tape = |tape: usize, finding| Finding { file: tapes[tape].file.map(str::to_owned), ..finding };
+    let on_tape = |tape: usize, finding| Finding {
+        file: tapes[tape].file.map(str::to_owned),
+        ..finding
+    };
     for (number, tape) in tapes.iter().enumerate() {
         if number == 0 || assembler.lacks_definitions() {
             assembler.site.tape = number;
-            findings.extend(assembler.read(tape.text).into_vec().into_iter().map(|warning| on_tape(number, warning)));
+            findings.extend(
+                assembler
+                    .read(tape.text)
+                    .into_vec()
+                    .into_iter()
+                    .map(|warning| on_tape(number, warning)),
+            );
         } else if assembler.faults.is_empty() {
-            let warning = Finding::warning(Position::Whole, "no definition is missing, so this tape is not read");
+            let warning = Finding::warning(
+                Position::Whole,
+                "no definition is missing, so this tape is not read",
+            );
             findings.push(on_tape(number, warning));
         }
     }
@@ -302,7 +405,15 @@ pub(super) fn translate(
         findings.push(on_tape(site.tape, fault.finding(&subject)));
     }
     let names = assembler.names.entries.into_iter().filter_map(|entry| {
-        Some(ListedName { name: entry.name, meaning: entry.meaning?, is_reference_point: entry.is_reference_point })
+        Some(ListedName {
+            name: entry.name,
+            meaning: entry.meaning?,
+            is_reference_point: entry.is_reference_point,
+        })
     });
-    Translation { words: assembler.words, names: names.collect(), printed }
+    Translation {
+        words: assembler.words,
+        names: names.collect(),
+        printed,
+    }
 }

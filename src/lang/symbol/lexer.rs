@@ -44,14 +44,20 @@ pub(super) fn split_at_omega(text: &str) -> (&str, &str) {
     let mut nines = [None, None];
     for piece in body.split_inclusive(|c: char| !c.is_ascii_digit()) {
         let digits = piece.trim_end_matches(|c: char| !c.is_ascii_digit());
-        let continues = body[..offset].ends_with(|c: char| c.is_alphanumeric() || ".+-⏨".contains(c));
+        let continues =
+            body[..offset].ends_with(|c: char| c.is_alphanumeric() || ".+-⏨".contains(c));
         let is_words = !continues && digits.len().is_multiple_of(Word::DIGITS);
-        let words = digits.as_bytes().chunks(Word::DIGITS).zip((offset..).step_by(Word::DIGITS));
+        let words = digits
+            .as_bytes()
+            .chunks(Word::DIGITS)
+            .zip((offset..).step_by(Word::DIGITS));
         let words = words.map(|(word, start)| (is_words && word == b"9999999").then_some(start));
         let ends_run = piece[digits.len()..].starts_with(|c| !is_separator(canonical(c)));
         for word in words.chain(ends_run.then_some(None)) {
             nines = match (nines, word) {
-                ([Some(first), Some(second)], None) => return (&text[..first], &text[second + Word::DIGITS..]),
+                ([Some(first), Some(second)], None) => {
+                    return (&text[..first], &text[second + Word::DIGITS..]);
+                }
                 ([_, last], _) => [last.filter(|_| word.is_some()), word],
             };
         }
@@ -72,7 +78,10 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, spot: Spot { line: 1, column: 1 } }
+        Self {
+            rest: text,
+            spot: Spot { line: 1, column: 1 },
+        }
     }
 
     pub fn peek(&self) -> Option<char> {
@@ -89,12 +98,17 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn digit(&mut self) -> Option<u8> {
-        self.next_if(|c| c.is_ascii_digit()).map(|digit| digit as u8 - b'0')
+        self.next_if(|c| c.is_ascii_digit())
+            .map(|digit| digit as u8 - b'0')
     }
 
     /// How many digits follow, counted up to `most`.
     pub fn digits_ahead(&self, most: usize) -> usize {
-        self.rest.bytes().take(most).take_while(u8::is_ascii_digit).count()
+        self.rest
+            .bytes()
+            .take(most)
+            .take_while(u8::is_ascii_digit)
+            .count()
     }
 
     pub fn skip_separators(&mut self) {
@@ -120,7 +134,10 @@ impl Iterator for Scanner<'_> {
             self.spot.column = self.spot.column.saturating_add(1);
         }
         if c == '\n' {
-            self.spot = Spot { line: self.spot.line.saturating_add(1), column: 1 };
+            self.spot = Spot {
+                line: self.spot.line.saturating_add(1),
+                column: 1,
+            };
         }
         Some(c)
     }
@@ -138,6 +155,9 @@ pub(super) fn keys(c: char) -> impl Iterator<Item = char> {
 
 /// The reverse of [`keys`].
 pub(super) fn typed(keys: &str) -> String {
-    let lone = |line: &str| line.replace('\r', &LONE_CR.to_string()).replace('\n', &LONE_LF.to_string());
+    let lone = |line: &str| {
+        line.replace('\r', &LONE_CR.to_string())
+            .replace('\n', &LONE_LF.to_string())
+    };
     keys.split("\r\n").map(lone).collect::<Vec<_>>().join("\n")
 }

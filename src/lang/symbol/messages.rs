@@ -39,7 +39,12 @@ impl Cause {
     }
 
     pub fn at(self, spot: Spot, explanation: impl Into<String>) -> Fault {
-        Fault { cause: self, spot, explanation: explanation.into(), help: None }
+        Fault {
+            cause: self,
+            spot,
+            explanation: explanation.into(),
+            help: None,
+        }
     }
 }
 
@@ -53,7 +58,10 @@ pub(super) struct Fault {
 
 impl Fault {
     pub fn with_help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// The line of the printer. `subject` is a place such as `an+004`, or the name that is not defined.
@@ -67,6 +75,9 @@ impl Fault {
 
     pub fn finding(self, subject: &str) -> Finding {
         let original = format!("Hinweis {}: {}", self.cause as u8, self.printed(subject));
-        Finding { help: self.help, ..Finding::error(self.spot.position(), self.explanation).with_original(original) }
+        Finding {
+            help: self.help,
+            ..Finding::error(self.spot.position(), self.explanation).with_original(original)
+        }
     }
 }

@@ -16,7 +16,9 @@ mod tape;
 use self::session::Session;
 use self::syntax::Unit;
 use self::tape::Kind;
-use super::{Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, Source};
+use super::{
+    Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, Source,
+};
 use crate::finding::Detection;
 use crate::machine::er56::Profile;
 use crate::settings::{Limit, Setting, Settings, Takes};
@@ -36,10 +38,17 @@ static TAPE_KIND: Setting = Setting {
     takes: Takes::Word("alpha|program"),
     help: "Whether an ER 56 tape holds a source as alpha text, or a translated program",
 };
-static RESTARTS: Setting =
-    Setting { name: "restarts", takes: Takes::Word("N"), help: "Press START after the first N stops of the ER 56" };
+static RESTARTS: Setting = Setting {
+    name: "restarts",
+    takes: Takes::Word("N"),
+    help: "Press START after the first N stops of the ER 56",
+};
 /// Section 8: the cells 1691 to 2899.
-static MAX_NAME_CELLS: Limit = Limit::new("max-name-cells", 1209, "Cells of SYMBOL's name store [default: 1209]");
+static MAX_NAME_CELLS: Limit = Limit::new(
+    "max-name-cells",
+    1209,
+    "Cells of SYMBOL's name store [default: 1209]",
+);
 
 const DETECTION_SAMPLE: usize = 8 << 10;
 
@@ -50,7 +59,12 @@ fn emit(session: &mut Session, source: &Source, stage: &str) -> Vec<u8> {
         return session.profile.file.clone();
     }
     let material = session.open(source);
-    let Session { profile, used, findings, .. } = session;
+    let Session {
+        profile,
+        used,
+        findings,
+        ..
+    } = session;
     let bytes = match stage {
         _ if material.is_damaged => Vec::new(),
         "source" => material.text.into_bytes(),
@@ -68,13 +82,18 @@ fn emit(session: &mut Session, source: &Source, stage: &str) -> Vec<u8> {
                 "tape" => session.punch(&program.words, Kind::Program),
                 "disassembly" => {
                     let words: Vec<_> = program.words.into_iter().map(Some).collect();
-                    disassembler::disassemble(&words, &session.profile, &mut session.used).into_bytes()
+                    disassembler::disassemble(&words, &session.profile, &mut session.used)
+                        .into_bytes()
                 }
                 _ => program.word_list().into_bytes(),
             }
         }
     };
-    if session.findings.has_errors() { Vec::new() } else { bytes }
+    if session.findings.has_errors() {
+        Vec::new()
+    } else {
+        bytes
+    }
 }
 
 impl Language for Symbol {
@@ -84,8 +103,26 @@ impl Language for Symbol {
             title: "SYMBOL",
             machine: "ER 56",
             suffix: "symbol",
-            stages: &["protocol", "words", "names", "teleprinter", "alpha", "tape", "source", "disassembly", "profile"],
-            settings: &[&PLACE, &LINK, &PROFILE, &SECOND_TAPE, &TAPE_KIND, &RESTARTS, &MAX_NAME_CELLS.setting],
+            stages: &[
+                "protocol",
+                "words",
+                "names",
+                "teleprinter",
+                "alpha",
+                "tape",
+                "source",
+                "disassembly",
+                "profile",
+            ],
+            settings: &[
+                &PLACE,
+                &LINK,
+                &PROFILE,
+                &SECOND_TAPE,
+                &TAPE_KIND,
+                &RESTARTS,
+                &MAX_NAME_CELLS.setting,
+            ],
         };
         &INFO
     }
@@ -110,7 +147,10 @@ impl Language for Symbol {
         }
         let is_in_full = |line: &&str| line.split_whitespace().take(3).map(str::len).eq([4, 1, 2]);
         let in_full = sample.lines().filter(is_in_full).count();
-        let has_stop = sample.lines().filter(is_in_full).any(|line| line.contains(" 0 19"));
+        let has_stop = sample
+            .lines()
+            .filter(is_in_full)
+            .any(|line| line.contains(" 0 19"));
         let is_marked = has_known_code && names > 0 || has_stop && in_full * 2 >= instructions;
         (is_marked && instructions >= 2 && faults * 5 <= instructions)
             .then(|| Detection::new(65, "instructions of address, index and operation code"))
@@ -119,25 +159,46 @@ impl Language for Symbol {
     fn list_stored(&self, bytes: &[u8], settings: &Settings) -> Result<Emitted, LanguageError> {
         let mut session = Session::new(settings)?;
         let bytes = session.list_frames(bytes).text.into_bytes();
-        Ok(Emitted { bytes, findings: session.close() })
+        Ok(Emitted {
+            bytes,
+            findings: session.close(),
+        })
     }
 
-    fn compile(&self, source: &Source, stage: &str, settings: &Settings) -> Result<Emitted, LanguageError> {
+    fn compile(
+        &self,
+        source: &Source,
+        stage: &str,
+        settings: &Settings,
+    ) -> Result<Emitted, LanguageError> {
         let mut session = Session::new(settings)?;
         let bytes = emit(&mut session, source, stage);
-        Ok(Emitted { bytes, findings: session.close() })
+        Ok(Emitted {
+            bytes,
+            findings: session.close(),
+        })
     }
 
-    fn run(&self, source: &Source, settings: &Settings, console: &mut Console) -> Result<Outcome, LanguageError> {
+    fn run(
+        &self,
+        source: &Source,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Outcome, LanguageError> {
         let (mut session, mut outcome) = (Session::new(settings)?, Outcome::default());
         let material = session.open(source);
         let program = (!material.is_damaged).then(|| session.translate(&material));
         if let Some(program) = program.filter(|_| !session.findings.has_errors()) {
             if console.wants_stages {
-                outcome.stages.push(("words", program.word_list().into_bytes()));
+                outcome
+                    .stages
+                    .push(("words", program.word_list().into_bytes()));
             }
             outcome.dump = runtime::run(&program, &mut session, console)?;
         }
-        Ok(Outcome { findings: session.close(), ..outcome })
+        Ok(Outcome {
+            findings: session.close(),
+            ..outcome
+        })
     }
 }

@@ -23,7 +23,11 @@ impl Meaning {
     pub fn indexed(self, written: Index) -> Result<Self, String> {
         match (self.index, written) {
             (index, Index::ABSOLUTE) | (Index::ABSOLUTE, index) => Ok(Self { index, ..self }),
-            _ => Err(format!("the address is already {}, so it takes no index {}", self.kind(), written.0)),
+            _ => Err(format!(
+                "the address is already {}, so it takes no index {}",
+                self.kind(),
+                written.0
+            )),
         }
     }
 }
@@ -48,7 +52,11 @@ pub(super) struct Names<Site> {
 
 impl<Site> Names<Site> {
     pub fn new() -> Self {
-        Self { entries: Vec::new(), numbers: HashMap::new(), cells: 0 }
+        Self {
+            entries: Vec::new(),
+            numbers: HashMap::new(),
+            cells: 0,
+        }
     }
 
     /// A new name takes a cell for each three characters and one for its meaning. *Conjecture.*
@@ -74,7 +82,10 @@ impl<Site> Names<Site> {
 
     fn term(&self, term: &Term) -> Option<Meaning> {
         match term {
-            Term::Explicit(address) => Some(Meaning { address: *address, index: Index::ABSOLUTE }),
+            Term::Explicit(address) => Some(Meaning {
+                address: *address,
+                index: Index::ABSOLUTE,
+            }),
             Term::Name(name) => self.entries[self.number(&name.text)?].meaning,
         }
     }
@@ -82,14 +93,25 @@ impl<Site> Names<Site> {
     /// `None` if a name has no meaning; an error if the sum would need two index digits or a negative one.
     pub fn evaluate(&self, address: &SymbolicAddress) -> Option<Result<Meaning, String>> {
         let base = self.term(&address.base)?;
-        let Some(summand) = &address.summand else { return Some(Ok(base)) };
+        let Some(summand) = &address.summand else {
+            return Some(Ok(base));
+        };
         let other = self.term(&summand.term)?;
         let index = match (base.index, summand.is_negative, other.index) {
             (index, _, Index::ABSOLUTE) | (Index::ABSOLUTE, false, index) => index,
             (left, true, right) if left == right => Index::ABSOLUTE,
-            _ => return Some(Err(format!("the summand is {}, and no index digit fits the result", other.kind()))),
+            _ => {
+                return Some(Err(format!(
+                    "the summand is {}, and no index digit fits the result",
+                    other.kind()
+                )));
+            }
         };
-        let address = if summand.is_negative { base.address - other.address } else { base.address + other.address };
+        let address = if summand.is_negative {
+            base.address - other.address
+        } else {
+            base.address + other.address
+        };
         Some(Ok(Meaning { address, index }))
     }
 }

@@ -17,7 +17,10 @@ pub(super) struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// `text` ends where omega stands.
     pub fn new(text: &'a str) -> Self {
-        Self { scanner: Scanner::new(text), warnings: Findings::default() }
+        Self {
+            scanner: Scanner::new(text),
+            warnings: Findings::default(),
+        }
     }
 
     fn expected(&self, what: &str) -> Fault {
@@ -31,7 +34,8 @@ impl<'a> Parser<'a> {
     }
 
     fn warn(&mut self, spot: Spot, message: &str) {
-        self.warnings.push(Finding::warning(spot.position(), message));
+        self.warnings
+            .push(Finding::warning(spot.position(), message));
     }
 
     /// Rule 17.
@@ -42,7 +46,11 @@ impl<'a> Parser<'a> {
                 Some('(') => depth += 1,
                 Some(')') => depth -= 1,
                 Some(_) => {}
-                None => return Err(Cause::OmegaInComment.at(start, "the program ends inside this comment")),
+                None => {
+                    return Err(
+                        Cause::OmegaInComment.at(start, "the program ends inside this comment")
+                    );
+                }
             }
         }
         Ok(())
@@ -55,13 +63,16 @@ impl<'a> Parser<'a> {
             match self.scanner.next() {
                 Some('\'') if !text.is_empty() => break,
                 Some(c) => text.push(c),
-                None => return Err(Cause::OmegaInText.at(start, "the program ends inside this text")),
+                None => {
+                    return Err(Cause::OmegaInText.at(start, "the program ends inside this text"));
+                }
             }
         }
         if text.contains('\n') {
-            let message =
-                "a line end in this text is taken as CR LF; blanks before it are lost in reading a teleprinter tape";
-            self.warnings.push(Finding::conjecture(start.position(), message).with_help("␍ and ␊ are exact"));
+            let message = "a line end in this text is taken as CR LF; blanks before it are lost in reading a teleprinter tape";
+            self.warnings.push(
+                Finding::conjecture(start.position(), message).with_help("␍ and ␊ are exact"),
+            );
         }
         Ok(Unit::Text(text))
     }
@@ -84,31 +95,53 @@ impl<'a> Parser<'a> {
         if integer.is_none() && (has_point || self.scanner.peek() != Some(TEN)) {
             return Err(self.expected("a digit of the number"));
         }
-        let exponent = if self.scanner.eat(TEN) { self.exponent()? } else { 0 };
+        let exponent = if self.scanner.eat(TEN) {
+            self.exponent()?
+        } else {
+            0
+        };
         let value = Float::new(integer.unwrap_or(1), power.saturating_add(exponent));
         if exponent.abs() > Float::LARGEST_EXPONENT {
             return Err(Cause::OutOfRange.at(start, "an exponent lies between -49 and +49"));
         }
         if !value.is_in_range() {
-            return Err(Cause::OutOfRange.at(start, "a number's size lies between .1⏨-49 and .99999999999⏨49"));
+            return Err(Cause::OutOfRange.at(
+                start,
+                "a number's size lies between .1⏨-49 and .99999999999⏨49",
+            ));
         }
         if self.scanner.peek() == Some('e') {
-            self.warn(self.scanner.spot, "this `e` begins a name; the sign of an exponent is ϵ or ⏨");
+            self.warn(
+                self.scanner.spot,
+                "this `e` begins a name; the sign of an exponent is ϵ or ⏨",
+            );
         }
-        Ok(Unit::Number { value: Float { is_negative: sign == Some('-'), ..value }, is_marked })
+        Ok(Unit::Number {
+            value: Float {
+                is_negative: sign == Some('-'),
+                ..value
+            },
+            is_marked,
+        })
     }
 
     fn exponent(&mut self) -> Result<i32, Fault> {
         let is_negative = self.scanner.next_if(|c| c == '+' || c == '-') == Some('-');
         let digits = std::iter::from_fn(|| self.scanner.digit()).map(i32::from);
         let size = digits.reduce(|size, digit| (size * 10 + digit).min(1000));
-        size.map(|size| if is_negative { -size } else { size }).ok_or_else(|| self.expected("a digit of the exponent"))
+        size.map(|size| if is_negative { -size } else { size })
+            .ok_or_else(|| self.expected("a digit of the exponent"))
     }
 
     /// Definition 1.
     fn name(&mut self) -> Option<Name> {
-        let (spot, mut text) = (self.scanner.spot, String::from(self.scanner.next_if(is_letter)?));
-        text.extend(std::iter::from_fn(|| self.scanner.next_if(|c| is_letter(c) || c.is_ascii_digit())));
+        let (spot, mut text) = (
+            self.scanner.spot,
+            String::from(self.scanner.next_if(is_letter)?),
+        );
+        text.extend(std::iter::from_fn(|| {
+            self.scanner.next_if(|c| is_letter(c) || c.is_ascii_digit())
+        }));
         Some(Name { text, spot })
     }
 
@@ -116,9 +149,13 @@ impl<'a> Parser<'a> {
         if let Some(name) = self.name() {
             return Ok(Term::Name(name));
         }
-        let digits = std::iter::from_fn(|| self.scanner.digit()).take(ADDRESS_DIGITS).map(usize::from);
+        let digits = std::iter::from_fn(|| self.scanner.digit())
+            .take(ADDRESS_DIGITS)
+            .map(usize::from);
         let number = digits.reduce(|number, digit| number * 10 + digit);
-        number.map(|number| Term::Explicit(Address::wrapping(number))).ok_or_else(|| self.expected(what))
+        number
+            .map(|number| Term::Explicit(Address::wrapping(number)))
+            .ok_or_else(|| self.expected(what))
     }
 
     /// Passes over separators, if something that fits follows them. A fault is thus shown on the unit's own line.
@@ -137,7 +174,10 @@ impl<'a> Parser<'a> {
         let mut summand = None;
         if self.advance_to(|c| c == '+' || c == '-') {
             let is_negative = self.scanner.next() == Some('-');
-            summand = Some(Summand { is_negative, term: self.term("a name or an address right after the sign")? });
+            summand = Some(Summand {
+                is_negative,
+                term: self.term("a name or an address right after the sign")?,
+            });
         }
         self.advance_to(|c| c.is_ascii_digit());
         Ok(SymbolicAddress { base, summand })
@@ -146,16 +186,26 @@ impl<'a> Parser<'a> {
     /// Rule 6. Two digits on their own are the operation code; of one or three, the first is the index.
     fn instruction(&mut self, base: Term, start: Spot, is_packed: bool) -> Result<Unit, Fault> {
         let address = self.address(base)?;
-        let index = if self.scanner.digits_ahead(3) == 2 { None } else { self.scanner.digit() };
+        let index = if self.scanner.digits_ahead(3) == 2 {
+            None
+        } else {
+            self.scanner.digit()
+        };
         self.advance_to(|c| c.is_ascii_digit());
         if self.scanner.digits_ahead(2) < 2 {
             return Err(self.expected("an operation code of two digits"));
         }
-        let code = (0..2).filter_map(|_| self.scanner.digit()).fold(0, |code, digit| code * 10 + digit);
+        let code = (0..2)
+            .filter_map(|_| self.scanner.digit())
+            .fold(0, |code, digit| code * 10 + digit);
         if !is_packed {
             self.check_end(start);
         }
-        Ok(Unit::Instruction(Instruction { address, index: Index(index.unwrap_or(0)), code }))
+        Ok(Unit::Instruction(Instruction {
+            address,
+            index: Index(index.unwrap_or(0)),
+            code,
+        }))
     }
 
     /// Rules 9 and 11.
@@ -164,22 +214,34 @@ impl<'a> Parser<'a> {
         while self.advance_to(|c| c == ',') {
             self.scanner.next();
             self.scanner.skip_separators();
-            names.push(self.name().ok_or_else(|| self.expected("a name after the comma"))?);
+            names.push(
+                self.name()
+                    .ok_or_else(|| self.expected("a name after the comma"))?,
+            );
         }
         if !(self.advance_to(|c| c == '=') && self.scanner.eat('=')) {
             return Err(self.expected("`=` after the list of names"));
         }
         self.scanner.skip_separators();
         let start = self.scanner.clone();
-        let address = self.term("an address").and_then(|base| self.address(base))?;
+        let address = self
+            .term("an address")
+            .and_then(|base| self.address(base))?;
         if self.scanner.digits_ahead(2) != 1 {
             self.scanner = start;
-            let fault = Cause::Syntax.at(self.scanner.spot, "expected one index digit after this address");
+            let fault = Cause::Syntax.at(
+                self.scanner.spot,
+                "expected one index digit after this address",
+            );
             return Err(fault.with_help("a definition needs its index even if that is 0"));
         }
         let index = Index(self.scanner.digit().unwrap_or(0));
         self.check_end(start.spot);
-        Ok(Unit::Definition { names, address, index })
+        Ok(Unit::Definition {
+            names,
+            address,
+            index,
+        })
     }
 
     /// A digit too few or too many takes the next line's digits along, and may still give a valid program.
@@ -188,7 +250,10 @@ impl<'a> Parser<'a> {
         if end.line != start.line {
             self.warn(start, "this unit takes its last digits from a later line");
         } else if self.scanner.digits_ahead(1) > 0 {
-            self.warn(end, "the operation code has ended, so this digit begins the next instruction");
+            self.warn(
+                end,
+                "the operation code has ended, so this digit begins the next instruction",
+            );
         }
     }
 
@@ -209,7 +274,11 @@ impl<'a> Parser<'a> {
 
     /// Goes on at the next line, or at a comment or text, which may have several.
     fn recover(&mut self) {
-        while self.scanner.next_if(|c| !matches!(c, '\n' | '(' | '\'')).is_some() {}
+        while self
+            .scanner
+            .next_if(|c| !matches!(c, '\n' | '(' | '\''))
+            .is_some()
+        {}
     }
 }
 
@@ -222,11 +291,15 @@ impl Iterator for Parser<'_> {
             let start = self.scanner.spot;
             if !self.scanner.eat('(') {
                 self.scanner.peek()?;
-                return Some(self.unit(start).map(|unit| (start, unit)).inspect_err(|fault| {
-                    if fault.cause == Cause::Syntax {
-                        self.recover();
-                    }
-                }));
+                return Some(
+                    self.unit(start)
+                        .map(|unit| (start, unit))
+                        .inspect_err(|fault| {
+                            if fault.cause == Cause::Syntax {
+                                self.recover();
+                            }
+                        }),
+                );
             }
             if let Err(fault) = self.comment(start) {
                 return Some(Err(fault));

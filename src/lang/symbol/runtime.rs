@@ -27,14 +27,33 @@ impl Peripherals<'_, '_> {
     /// The input is SYMBOL too, so it can be numbers, texts, plain words or a program.
     fn mount(&mut self) -> io::Result<Vec<Word>> {
         let mut typed = Vec::new();
-        if let Some(keyboard) = self.console.keyboard.as_mut().filter(|_| self.console.input.is_none()) {
+        if let Some(keyboard) = self
+            .console
+            .keyboard
+            .as_mut()
+            .filter(|_| self.console.input.is_none())
+        {
             self.console.output.flush()?;
             keyboard.take(self.most_input).read_to_end(&mut typed)?;
         }
         let typed = read_text(&typed).text;
-        let tape = SourceTape { file: Some("the input"), text: self.console.input.unwrap_or(&typed) };
-        let words = translate(&[tape], self.bounds, self.profile, &mut self.used, self.findings).words;
-        Ok(if self.findings.has_errors() { Vec::new() } else { words })
+        let tape = SourceTape {
+            file: Some("the input"),
+            text: self.console.input.unwrap_or(&typed),
+        };
+        let words = translate(
+            &[tape],
+            self.bounds,
+            self.profile,
+            &mut self.used,
+            self.findings,
+        )
+        .words;
+        Ok(if self.findings.has_errors() {
+            Vec::new()
+        } else {
+            words
+        })
     }
 }
 
@@ -53,25 +72,46 @@ impl Devices for Peripherals<'_, '_> {
 
 /// Where `--place` puts the first word.
 fn origin(program: &Translation, settings: &Settings) -> Result<Address, SettingError> {
-    let [.., wish] = settings.words(&PLACE) else { return Ok(Address::default()) };
+    let [.., wish] = settings.words(&PLACE) else {
+        return Ok(Address::default());
+    };
     let refusal = |cause: &str| SettingError::new(&PLACE, wish, cause);
     if settings.words(&PLACE).len() > 1 {
-        return Err(refusal("a SYMBOL program is loaded in one piece, so it takes one place"));
+        return Err(refusal(
+            "a SYMBOL program is loaded in one piece, so it takes one place",
+        ));
     }
     let (name, address) = wish.split_once('=').unwrap_or(("program", wish));
     let name: String = Scanner::new(name.trim()).collect();
-    let address = address.trim().parse().ok().filter(|&address| address < Address::COUNT).map(Address::wrapping);
+    let address = address
+        .trim()
+        .parse()
+        .ok()
+        .filter(|&address| address < Address::COUNT)
+        .map(Address::wrapping);
     let address = address.ok_or_else(|| refusal("expected an address from 0 to 9999"))?;
-    match program.names.iter().find(|listed| listed.name == name && listed.meaning.index == Index::RELATIVE) {
+    match program
+        .names
+        .iter()
+        .find(|listed| listed.name == name && listed.meaning.index == Index::RELATIVE)
+    {
         Some(listed) => Ok(address - listed.meaning.address),
         None if name == "program" || name == "start" => Ok(address),
-        None => Err(refusal("expected `program` or a reference point before the `=`")),
+        None => Err(refusal(
+            "expected `program` or a reference point before the `=`",
+        )),
     }
 }
 
-fn trace_line(machine: &Processor, before: &([Address; 10], [Word; 2]), profile: &Profile) -> String {
+fn trace_line(
+    machine: &Processor,
+    before: &([Address; 10], [Word; 2]),
+    profile: &Profile,
+) -> String {
     let (at, word) = machine.current;
-    let name = profile.operation(word.code(), &mut Reliance::default()).map_or("?", |operation| operation.name());
+    let name = profile
+        .operation(word.code(), &mut Reliance::default())
+        .map_or("?", |operation| operation.name());
     let mut line = format!("{at}  {}  {name:<16}", word.spaced());
     for register in (1..=8).filter(|&register| machine.registers[register] != before.0[register]) {
         line += &format!(" J{register}={}", machine.registers[register]);
@@ -97,24 +137,43 @@ fn run_traced(machine: &mut Processor, devices: &mut Peripherals, trace: &mut dy
 }
 
 fn ending(halt: Halt, (at, word): (Address, Word), profile: &Profile) -> io::Result<Finding> {
-    let error = |cause: &str| Finding::error(Position::Whole, format!("address {at}, {}: {cause}", word.spaced()));
+    let error = |cause: &str| {
+        Finding::error(
+            Position::Whole,
+            format!("address {at}, {}: {cause}", word.spaced()),
+        )
+    };
     Ok(match halt {
-        Halt::Stop => Finding::note(Position::Whole, format!("STOP {} at address {at}", word.spaced())),
+        Halt::Stop => Finding::note(
+            Position::Whole,
+            format!("STOP {} at address {at}", word.spaced()),
+        ),
         Halt::UnknownCode => {
-            let omega = if word == Word::OMEGA { "the program has run into omega, and " } else { "" };
+            let omega = if word == Word::OMEGA {
+                "the program has run into omega, and "
+            } else {
+                ""
+            };
             let cause = format!(
                 "{omega}the meaning of operation code {:02} is not on record, nor in the profile `{}`",
                 word.code(),
                 profile.name
             );
-            let ours =
-                if profile.name == "default" { ", or take our own guesses with --profile conjecture" } else { "" };
+            let ours = if profile.name == "default" {
+                ", or take our own guesses with --profile conjecture"
+            } else {
+                ""
+            };
             error(&cause).with_help(format!(
                 "supply a machine profile with --profile FILE.csv{ours}; `compile --emit profile` writes one to edit"
             ))
         }
-        Halt::StepLimit => error("the run was stopped at the step limit").with_help(MAX_STEPS.advice()),
-        Halt::EndOfTape => error(&halt.to_string()).with_help("--input FILE puts a tape in the reader"),
+        Halt::StepLimit => {
+            error("the run was stopped at the step limit").with_help(MAX_STEPS.advice())
+        }
+        Halt::EndOfTape => {
+            error(&halt.to_string()).with_help("--input FILE puts a tape in the reader")
+        }
         Halt::Io(cause) => at_output_limit(cause)?,
         _ => error(&halt.to_string()),
     })
@@ -123,15 +182,29 @@ fn ending(halt: Halt, (at, word): (Address, Word), profile: &Profile) -> io::Res
 /// The registers, the names, and each run of cells that differ from what was loaded.
 fn dump(machine: &Processor, loaded: &[Word], program: &Translation, origin: Address) -> String {
     let words = |start: Address, count: usize| -> String {
-        (0..count).map(|offset| format!(" {}", machine.store[(start + Address::wrapping(offset)).cell()])).collect()
+        (0..count)
+            .map(|offset| {
+                format!(
+                    " {}",
+                    machine.store[(start + Address::wrapping(offset)).cell()]
+                )
+            })
+            .collect()
     };
-    let mut dump: String =
-        (1..=8).map(|number| format!("J{number} = {}\n", machine.registers[number].cell())).collect();
+    let mut dump: String = (1..=8)
+        .map(|number| format!("J{number} = {}\n", machine.registers[number].cell()))
+        .collect();
     dump += &format!("BFZ = {}\n", machine.counter().cell());
     if machine.accumulator != [Word::default(); 2] {
-        dump += &format!("A = {} {}\n", machine.accumulator[0], machine.accumulator[1]);
+        dump += &format!(
+            "A = {} {}\n",
+            machine.accumulator[0], machine.accumulator[1]
+        );
     }
-    let points = program.names.iter().filter(|listed| listed.is_reference_point);
+    let points = program
+        .names
+        .iter()
+        .filter(|listed| listed.is_reference_point);
     let mut starts: Vec<usize> = points.map(|listed| listed.meaning.address.cell()).collect();
     starts.sort_unstable();
     for listed in &program.names {
@@ -140,12 +213,24 @@ fn dump(machine: &Processor, loaded: &[Word], program: &Translation, origin: Add
             let next = starts.get(starts.partition_point(|&start| start <= address.cell()));
             count = next.unwrap_or(&program.words.len()) - address.cell();
         }
-        dump +=
-            &format!("{} ={}\n", listed.name, words(machine.effective(address, listed.meaning.index, origin), count));
+        dump += &format!(
+            "{} ={}\n",
+            listed.name,
+            words(
+                machine.effective(address, listed.meaning.index, origin),
+                count
+            )
+        );
     }
-    let changed: Vec<usize> = (0..Address::COUNT).filter(|&cell| machine.store[cell] != loaded[cell]).collect();
+    let changed: Vec<usize> = (0..Address::COUNT)
+        .filter(|&cell| machine.store[cell] != loaded[cell])
+        .collect();
     for run in changed.chunk_by(|a, b| a + 1 == *b) {
-        dump += &format!("{:04} ={}\n", run[0], words(Address::wrapping(run[0]), run.len()));
+        dump += &format!(
+            "{:04} ={}\n",
+            run[0],
+            words(Address::wrapping(run[0]), run.len())
+        );
     }
     dump
 }
@@ -162,11 +247,18 @@ pub(super) fn run(
     let mut machine = Processor::new(profile, session.used.clone(), settings.limit(&MAX_STEPS)?);
     machine.load(origin, &[&program.words[..], &[Word::OMEGA; 2]].concat());
     machine.jump(origin);
-    let (loaded, wants_dump, mut trace) = (machine.store.to_vec(), console.wants_dump, console.trace.take());
+    let (loaded, wants_dump, mut trace) = (
+        machine.store.to_vec(),
+        console.wants_dump,
+        console.trace.take(),
+    );
     let mut devices = Peripherals {
         console,
         profile,
-        bounds: Bounds { words: Address::COUNT, ..session.bounds },
+        bounds: Bounds {
+            words: Address::COUNT,
+            ..session.bounds
+        },
         most_input: settings.limit(&MAX_UNPACKED)?,
         tape: None,
         used: Reliance::default(),
@@ -178,7 +270,9 @@ pub(super) fn run(
             None => machine.run(&mut devices),
         };
         let goes_on = matches!(halt, Halt::Stop) && restarts > 0;
-        devices.findings.push(ending(halt, machine.current, profile)?);
+        devices
+            .findings
+            .push(ending(halt, machine.current, profile)?);
         if !goes_on {
             break;
         }

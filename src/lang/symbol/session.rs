@@ -39,32 +39,56 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(settings: &'a Settings) -> Result<Self, SettingError> {
         let (word, file) = (settings.word(&PROFILE), settings.files(&PROFILE).last());
-        let name = file.map(|file| file.name.as_str()).or(word).unwrap_or("default");
+        let name = file
+            .map(|file| file.name.as_str())
+            .or(word)
+            .unwrap_or("default");
         let profile = match file {
-            Some(_) if word.is_some() => return Err(SettingError::new(&PROFILE, name, "give one profile only")),
+            Some(_) if word.is_some() => {
+                return Err(SettingError::new(&PROFILE, name, "give one profile only"));
+            }
             Some(file) => Profile::read(name, &file.bytes),
             None => Profile::built_in(name),
         };
         Ok(Self {
             settings,
             profile: profile.map_err(|cause| SettingError::new(&PROFILE, name, cause))?,
-            bounds: Bounds { words: MOST_WORDS, name_cells: settings.limit(&MAX_NAME_CELLS)? },
+            bounds: Bounds {
+                words: MOST_WORDS,
+                name_cells: settings.limit(&MAX_NAME_CELLS)?,
+            },
             used: Reliance::default(),
             findings: Findings::default(),
-            kind: settings.choice(&TAPE_KIND, &[("alpha", Kind::Alpha), ("program", Kind::Program)])?,
+            kind: settings.choice(
+                &TAPE_KIND,
+                &[("alpha", Kind::Alpha), ("program", Kind::Program)],
+            )?,
             reported: Vec::new(),
         })
     }
 
     fn list_words(&mut self, words: &[Option<Word>]) -> Material {
-        let kind = self.kind.unwrap_or_else(|| tape::kind_of(words, &self.profile));
+        let kind = self
+            .kind
+            .unwrap_or_else(|| tape::kind_of(words, &self.profile));
         if kind == Kind::Alpha {
             let text = tape::alpha_text(words, &self.profile, &mut self.used, &mut self.findings);
-            let is_damaged = text.split(NO_ALPHA).next().is_some_and(|read| read.contains(char::REPLACEMENT_CHARACTER));
-            return Material { text, file: None, words: None, is_damaged };
+            let is_damaged = text
+                .split(NO_ALPHA)
+                .next()
+                .is_some_and(|read| read.contains(char::REPLACEMENT_CHARACTER));
+            return Material {
+                text,
+                file: None,
+                words: None,
+                is_damaged,
+            };
         }
         if words.len() + 2 > Address::COUNT {
-            self.findings.push(Finding::error(Position::Whole, "the tape has more words than the store has cells"));
+            self.findings.push(Finding::error(
+                Position::Whole,
+                "the tape has more words than the store has cells",
+            ));
         }
         let words = &words[..words.len().min(Address::COUNT)];
         Material {
@@ -79,7 +103,10 @@ impl<'a> Session<'a> {
         let words = tape::read(frames, &self.profile, &mut self.used, &mut self.findings);
         let is_damaged = self.findings.has_errors();
         let material = self.list_words(&words);
-        Material { is_damaged: is_damaged || material.is_damaged, ..material }
+        Material {
+            is_damaged: is_damaged || material.is_damaged,
+            ..material
+        }
     }
 
     pub fn open(&mut self, source: &Source) -> Material {
@@ -93,51 +120,105 @@ impl<'a> Session<'a> {
             None => self.open_text(&source.text),
         };
         if material.is_damaged {
-            self.findings.push(Finding::error(Position::Whole, "the tape is damaged, so it is not used"));
+            self.findings.push(Finding::error(
+                Position::Whole,
+                "the tape is damaged, so it is not used",
+            ));
         }
         material
     }
 
     /// Plain words are a valid source as they stand, unless they are alpha text.
     fn open_text(&mut self, text: &str) -> Material {
-        let as_it_is = |text: &str| Material { text: text.to_owned(), file: None, words: None, is_damaged: false };
+        let as_it_is = |text: &str| Material {
+            text: text.to_owned(),
+            file: None,
+            words: None,
+            is_damaged: false,
+        };
         match (tape::words_of_digits(text), self.kind) {
             (None, Some(Kind::Alpha)) => as_it_is(&format!("{NO_ALPHA}{text}")),
-            (Some(words), None) if tape::kind_of(&words, &self.profile) == Kind::Program && !words.contains(&None) => {
+            (Some(words), None)
+                if tape::kind_of(&words, &self.profile) == Kind::Program
+                    && !words.contains(&None) =>
+            {
                 as_it_is(text)
             }
-            (Some(words), _) => Material { file: Some("the text of the tape".to_owned()), ..self.list_words(&words) },
+            (Some(words), _) => Material {
+                file: Some("the text of the tape".to_owned()),
+                ..self.list_words(&words)
+            },
             (None, _) => as_it_is(text),
         }
     }
 
     pub fn translate(&mut self, material: &Material) -> Translation {
         if let Some(words) = &material.words {
-            return Translation { words: words.clone(), ..Translation::default() };
+            return Translation {
+                words: words.clone(),
+                ..Translation::default()
+            };
         }
-        let further = [&SECOND_TAPE, &LINK].into_iter().flat_map(|setting| self.settings.files(setting));
-        let further: Vec<_> = further.map(|file| (&file.name, String::from_utf8_lossy(&file.bytes))).collect();
-        let mut tapes = vec![SourceTape { file: material.file.as_deref(), text: &material.text }];
-        tapes.extend(further.iter().map(|(name, text)| SourceTape { file: Some(name), text }));
-        let translation = translate(&tapes, self.bounds, &self.profile, &mut self.used, &mut self.findings);
+        let further = [&SECOND_TAPE, &LINK]
+            .into_iter()
+            .flat_map(|setting| self.settings.files(setting));
+        let further: Vec<_> = further
+            .map(|file| (&file.name, String::from_utf8_lossy(&file.bytes)))
+            .collect();
+        let mut tapes = vec![SourceTape {
+            file: material.file.as_deref(),
+            text: &material.text,
+        }];
+        tapes.extend(further.iter().map(|(name, text)| SourceTape {
+            file: Some(name),
+            text,
+        }));
+        let translation = translate(
+            &tapes,
+            self.bounds,
+            &self.profile,
+            &mut self.used,
+            &mut self.findings,
+        );
         if !translation.printed.is_empty() {
-            self.findings.push(Finding::note(Position::Whole, format!("the translator ends with {STOP_FAULTY}")));
+            self.findings.push(Finding::note(
+                Position::Whole,
+                format!("the translator ends with {STOP_FAULTY}"),
+            ));
         } else if translation.words.is_empty() {
-            self.findings.push(Finding::warning(Position::Whole, "the program has no words"));
+            self.findings.push(Finding::warning(
+                Position::Whole,
+                "the program has no words",
+            ));
         }
         translation
     }
 
     /// Warns where the tape would not be read back as what it is.
     pub fn punch(&mut self, words: &[Word], kind: Kind) -> Vec<u8> {
-        let whole: Vec<_> = words.iter().chain(&[Word::OMEGA; 2]).copied().map(Some).collect();
+        let whole: Vec<_> = words
+            .iter()
+            .chain(&[Word::OMEGA; 2])
+            .copied()
+            .map(Some)
+            .collect();
         if let Some(end) = tape::omega_at(&whole).filter(|&end| end < words.len()) {
-            let message = format!("the words at {end:04} are omega, so a reader would take the tape to end there");
+            let message = format!(
+                "the words at {end:04} are omega, so a reader would take the tape to end there"
+            );
             self.findings.push(Finding::error(Position::Whole, message));
         } else if tape::kind_of(&whole[..words.len()], &self.profile) != kind {
-            let name = if kind == Kind::Alpha { "alpha" } else { "program" };
-            let warning = Finding::warning(Position::Whole, "the content of this tape does not show its kind");
-            self.findings.push(warning.with_help(format!("read it with --tape-kind {name}")));
+            let name = if kind == Kind::Alpha {
+                "alpha"
+            } else {
+                "program"
+            };
+            let warning = Finding::warning(
+                Position::Whole,
+                "the content of this tape does not show its kind",
+            );
+            self.findings
+                .push(warning.with_help(format!("read it with --tape-kind {name}")));
         }
         tape::punch(words, &self.profile, &mut self.used)
     }
@@ -145,7 +226,11 @@ impl<'a> Session<'a> {
     /// All findings, with what the result rests on.
     pub fn close(mut self) -> Findings {
         let conjectures = self.used.findings(&self.profile);
-        self.findings.extend(conjectures.into_iter().filter(|finding| !self.reported.contains(finding)));
+        self.findings.extend(
+            conjectures
+                .into_iter()
+                .filter(|finding| !self.reported.contains(finding)),
+        );
         self.findings
     }
 }

@@ -11,7 +11,10 @@ pub(super) struct Spot {
 
 impl Spot {
     pub fn position(self) -> Position {
-        Position::Line { line: self.line, column: self.column }
+        Position::Line {
+            line: self.line,
+            column: self.column,
+        }
     }
 }
 
@@ -43,8 +46,17 @@ pub(super) struct SymbolicAddress {
 
 impl SymbolicAddress {
     pub fn names(&self) -> impl Iterator<Item = &Name> {
-        let terms = [Some(&self.base), self.summand.as_ref().map(|summand| &summand.term)];
-        terms.into_iter().filter_map(|term| if let Some(Term::Name(name)) = term { Some(name) } else { None })
+        let terms = [
+            Some(&self.base),
+            self.summand.as_ref().map(|summand| &summand.term),
+        ];
+        terms.into_iter().filter_map(|term| {
+            if let Some(Term::Name(name)) = term {
+                Some(name)
+            } else {
+                None
+            }
+        })
     }
 }
 
@@ -59,8 +71,15 @@ pub(super) struct Instruction {
 #[derive(Clone, Debug)]
 pub(super) enum Unit {
     Instruction(Instruction),
-    Number { value: Float, is_marked: bool },
+    Number {
+        value: Float,
+        is_marked: bool,
+    },
     Text(String),
-    Definition { names: Vec<Name>, address: SymbolicAddress, index: Index },
+    Definition {
+        names: Vec<Name>,
+        address: SymbolicAddress,
+        index: Index,
+    },
     ReferencePoint(Name),
 }

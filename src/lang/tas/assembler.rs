@@ -25,14 +25,23 @@ pub(crate) struct Origin {
 
 impl Origin {
     pub fn line(&self, tas_line: u32) -> u32 {
-        let Some(lines) = &self.lines else { return tas_line };
-        lines.get((tas_line as usize).wrapping_sub(1)).or(lines.last()).copied().unwrap_or(1)
+        let Some(lines) = &self.lines else {
+            return tas_line;
+        };
+        lines
+            .get((tas_line as usize).wrapping_sub(1))
+            .or(lines.last())
+            .copied()
+            .unwrap_or(1)
     }
 
     pub fn place(&self, mut finding: Finding) -> Finding {
         finding.position = match finding.position {
             Position::Line { .. } if self.built_in => Position::Whole,
-            Position::Line { line, .. } if self.lines.is_some() => Position::Line { line: self.line(line), column: 0 },
+            Position::Line { line, .. } if self.lines.is_some() => Position::Line {
+                line: self.line(line),
+                column: 0,
+            },
             other => other,
         };
         finding.file = finding.file.or_else(|| self.file.clone());
@@ -73,7 +82,11 @@ pub(super) enum Meaning {
     Item(usize),
     IndexCell(u8),
     Equate(Sum, usize),
-    External { module: String, optional: bool, spot: Spot },
+    External {
+        module: String,
+        optional: bool,
+        spot: Spot,
+    },
     Zone(usize),
 }
 
@@ -99,7 +112,9 @@ pub(crate) struct Module {
 
 impl Module {
     pub(super) fn meaning(&self, name: &str, segment: usize) -> Option<&Meaning> {
-        [Some(segment), None].into_iter().find_map(|scope| self.names.get(&(name.to_owned(), scope)))
+        [Some(segment), None]
+            .into_iter()
+            .find_map(|scope| self.names.get(&(name.to_owned(), scope)))
     }
 }
 
@@ -120,12 +135,16 @@ struct Assembler<'a> {
 
 fn plain_content(units: &[Unit]) -> Option<Vec<Word>> {
     let words = units.iter().map(|unit| match &unit.statement {
-        Statement::Store { value: Value::Words(words), area: Area::Constants, .. } if unit.labels.is_empty() => {
-            Some(words.clone())
-        }
+        Statement::Store {
+            value: Value::Words(words),
+            area: Area::Constants,
+            ..
+        } if unit.labels.is_empty() => Some(words.clone()),
         _ => None,
     });
-    words.collect::<Option<Vec<_>>>().map(|words| words.concat())
+    words
+        .collect::<Option<Vec<_>>>()
+        .map(|words| words.concat())
 }
 
 impl Assembler<'_> {
@@ -139,7 +158,10 @@ impl Assembler<'_> {
         self.module.declared.push(key.clone());
         match self.module.names.insert(key, meaning) {
             Some(Meaning::External { .. }) if is_repeat => {}
-            Some(_) => self.findings.push(name.spot.error(format!("the name {} is defined twice", name.text))),
+            Some(_) => self.findings.push(
+                name.spot
+                    .error(format!("the name {} is defined twice", name.text)),
+            ),
             None => {}
         }
     }
@@ -150,49 +172,107 @@ impl Assembler<'_> {
             let Term::Literal(units) = term else { continue };
             let spot = units.first().map(|unit| unit.spot).unwrap_or_default();
             let fresh = self.literals.len();
-            let number =
-                plain_content(units).map_or(fresh, |content| *self.plain_literals.entry(content).or_insert(fresh));
-            let name = Name { text: format!("({number})"), global: true, spot };
+            let number = plain_content(units).map_or(fresh, |content| {
+                *self.plain_literals.entry(content).or_insert(fresh)
+            });
+            let name = Name {
+                text: format!("({number})"),
+                global: true,
+                spot,
+            };
             if number == fresh {
-                units.insert(0, Unit { labels: vec![name.clone()], statement: Statement::Empty, spot });
+                units.insert(
+                    0,
+                    Unit {
+                        labels: vec![name.clone()],
+                        statement: Statement::Empty,
+                        spot,
+                    },
+                );
                 self.literals.push((std::mem::take(units), segment));
             }
             *term = Term::Name(name);
         }
     }
 
-    fn store(&mut self, mut value: Value, alignment: Alignment, zone: usize, segment: usize, spot: Spot) {
+    fn store(
+        &mut self,
+        mut value: Value,
+        alignment: Alignment,
+        zone: usize,
+        segment: usize,
+        spot: Spot,
+    ) {
         match &mut value {
             Value::Address(sum, _) => self.pool(sum, segment),
-            Value::Instruction { operands, .. } => operands.iter_mut().for_each(|(_, _, sum)| self.pool(sum, segment)),
+            Value::Instruction { operands, .. } => operands
+                .iter_mut()
+                .for_each(|(_, _, sum)| self.pool(sum, segment)),
             _ => {}
         }
         let labels = std::mem::take(&mut self.waiting);
-        labels.iter().for_each(|label| self.define(label, segment, Meaning::Item(self.module.items.len())));
-        self.module.items.push(Item { value, alignment, zone, segment, labelled: !labels.is_empty(), spot });
+        labels
+            .iter()
+            .for_each(|label| self.define(label, segment, Meaning::Item(self.module.items.len())));
+        self.module.items.push(Item {
+            value,
+            alignment,
+            zone,
+            segment,
+            labelled: !labels.is_empty(),
+            spot,
+        });
     }
 
     /// Labels with no unit left to mark stand at the end of the code so far.
     fn settle_labels(&mut self, spot: Spot) {
         if !self.waiting.is_empty() {
-            self.store(Value::Space(0), Alignment::Any, self.current[Area::Code as usize], self.segment(), spot);
+            self.store(
+                Value::Space(0),
+                Alignment::Any,
+                self.current[Area::Code as usize],
+                self.segment(),
+                spot,
+            );
         }
     }
 
     fn define_labels(&mut self, labels: &[Name], meaning: &Meaning, spot: Spot) {
         if labels.is_empty() {
-            self.findings.push(spot.error("this pseudo-instruction needs a name before it, as in `NAME= ...`"));
+            self.findings.push(
+                spot.error("this pseudo-instruction needs a name before it, as in `NAME= ...`"),
+            );
         }
-        labels.iter().for_each(|label| self.define(label, self.segment(), meaning.clone()));
+        labels
+            .iter()
+            .for_each(|label| self.define(label, self.segment(), meaning.clone()));
     }
 
-    fn unit(&mut self, Unit { labels, statement, spot }: Unit) {
+    fn unit(
+        &mut self,
+        Unit {
+            labels,
+            statement,
+            spot,
+        }: Unit,
+    ) {
         let segment = self.segment();
         match statement {
             Statement::Segment => {
                 self.settle_labels(spot);
-                self.module.segments.push(labels.first().map(|label| label.text.clone()).unwrap_or_default());
-                self.waiting = labels.into_iter().map(|label| Name { global: true, ..label }).collect();
+                self.module.segments.push(
+                    labels
+                        .first()
+                        .map(|label| label.text.clone())
+                        .unwrap_or_default(),
+                );
+                self.waiting = labels
+                    .into_iter()
+                    .map(|label| Name {
+                        global: true,
+                        ..label
+                    })
+                    .collect();
                 return self.settle_labels(spot);
             }
             Statement::Equate(mut sum) => {
@@ -201,31 +281,58 @@ impl Assembler<'_> {
             }
             Statement::Zone { area, protected } => {
                 self.module.zones.push(Zone { area, protected });
-                return self.define_labels(&labels, &Meaning::Zone(self.module.zones.len() - 1), spot);
+                return self.define_labels(
+                    &labels,
+                    &Meaning::Zone(self.module.zones.len() - 1),
+                    spot,
+                );
             }
             _ => self.waiting.extend(labels),
         }
         match statement {
-            Statement::Store { value, area, alignment } => {
-                self.store(value, alignment, self.current[area as usize], segment, spot)
-            }
+            Statement::Store {
+                value,
+                area,
+                alignment,
+            } => self.store(value, alignment, self.current[area as usize], segment, spot),
             Statement::Setup(setup, mut sum) => {
                 self.pool(&mut sum, segment);
                 self.module.setups.insert(setup, (sum, segment, spot));
             }
             Statement::Fill(word) => self.module.fill = Some(word),
-            Statement::External { module, names, optional } => {
+            Statement::External {
+                module,
+                names,
+                optional,
+            } => {
                 for name in names {
-                    let meaning = Meaning::External { module: module.clone(), optional, spot: name.spot };
-                    self.define(&Name { global: true, ..name }, segment, meaning);
+                    let meaning = Meaning::External {
+                        module: module.clone(),
+                        optional,
+                        spot: name.spot,
+                    };
+                    self.define(
+                        &Name {
+                            global: true,
+                            ..name
+                        },
+                        segment,
+                        meaning,
+                    );
                 }
             }
-            Statement::Entries(names) => self.module.entries.extend(names.into_iter().map(|name| (name.text, segment))),
+            Statement::Entries(names) => self
+                .module
+                .entries
+                .extend(names.into_iter().map(|name| (name.text, segment))),
             Statement::Index { first, names } => {
                 self.next_index = first.unwrap_or(self.next_index).min(INDEX_CELLS);
                 for name in names {
                     if self.next_index == INDEX_CELLS {
-                        self.findings.push(name.spot.error(format!("there are only {INDEX_CELLS} index cells")));
+                        self.findings.push(
+                            name.spot
+                                .error(format!("there are only {INDEX_CELLS} index cells")),
+                        );
                     }
                     self.define(&name, segment, Meaning::IndexCell(self.next_index as u8));
                     self.next_index += 1;
@@ -241,13 +348,18 @@ impl Assembler<'_> {
                         .map(|area| self.current[area]),
                 };
                 match number {
-                    Some(number) => areas.into_iter().for_each(|area| self.current[area as usize] = number),
-                    None => self.findings.push(zone.spot.error(format!("{} is not the name of a zone", zone.text))),
+                    Some(number) => areas
+                        .into_iter()
+                        .for_each(|area| self.current[area as usize] = number),
+                    None => self.findings.push(
+                        zone.spot
+                            .error(format!("{} is not the name of a zone", zone.text)),
+                    ),
                 }
             }
-            Statement::EndRedirect(areas) => {
-                areas.into_iter().for_each(|area| self.current[area as usize] = area as usize)
-            }
+            Statement::EndRedirect(areas) => areas
+                .into_iter()
+                .for_each(|area| self.current[area as usize] = area as usize),
             _ => {}
         }
     }
@@ -255,23 +367,39 @@ impl Assembler<'_> {
     /// A literal stays in one piece, in the pool of the area of its first unit.
     fn empty_pool(&mut self) {
         let mut done = 0;
-        while let Some((units, segment)) =
-            self.literals.get_mut(done).map(|(units, segment)| (std::mem::take(units), *segment))
+        while let Some((units, segment)) = self
+            .literals
+            .get_mut(done)
+            .map(|(units, segment)| (std::mem::take(units), *segment))
         {
             done += 1;
             let mut zone = None;
-            for Unit { labels, statement, spot } in units {
+            for Unit {
+                labels,
+                statement,
+                spot,
+            } in units
+            {
                 self.waiting.extend(labels);
                 match statement {
-                    Statement::Store { value, area, alignment } => {
+                    Statement::Store {
+                        value,
+                        area,
+                        alignment,
+                    } => {
                         let is_first_of_pair = zone.is_none() && area != Area::Code;
-                        let alignment =
-                            if is_first_of_pair && alignment == Alignment::Any { Alignment::Even } else { alignment };
+                        let alignment = if is_first_of_pair && alignment == Alignment::Any {
+                            Alignment::Even
+                        } else {
+                            alignment
+                        };
                         let zone = *zone.get_or_insert(AREAS.len() + area as usize);
                         self.store(value, alignment, zone, segment, spot);
                     }
                     Statement::Empty => {}
-                    _ => self.findings.push(spot.error("a literal holds only constants and instructions")),
+                    _ => self
+                        .findings
+                        .push(spot.error("a literal holds only constants and instructions")),
                 }
             }
             self.settle_labels(Spot::default());
@@ -288,11 +416,22 @@ pub(crate) fn assemble(
 ) -> Result<Module, SettingError> {
     let mut own = Findings::default();
     let tokens = lexer::tokens(text, &mut own);
-    let units = macros::expand(&tokens, settings.limit(&MAX_EXPANSION)?, settings.limit(&MAX_NESTING)?, &mut own);
-    let zones =
-        AREAS.iter().chain(&AREAS).map(|&area| Zone { area, protected: matches!(area, Area::Constants | Area::Code) });
+    let units = macros::expand(
+        &tokens,
+        settings.limit(&MAX_EXPANSION)?,
+        settings.limit(&MAX_NESTING)?,
+        &mut own,
+    );
+    let zones = AREAS.iter().chain(&AREAS).map(|&area| Zone {
+        area,
+        protected: matches!(area, Area::Constants | Area::Code),
+    });
     let mut assembler = Assembler {
-        module: Module { zones: zones.collect(), origin, ..Module::default() },
+        module: Module {
+            zones: zones.collect(),
+            origin,
+            ..Module::default()
+        },
         findings: &mut own,
         current: [0, 1, 2, 3],
         waiting: Vec::new(),
@@ -318,12 +457,19 @@ pub(crate) fn assemble(
         }
     }
     if let Some(tokens) = units.next() {
-        assembler.findings.push(Finding::warning(tokens[0].spot.into(), "the text after ENDE is not translated"));
+        assembler.findings.push(Finding::warning(
+            tokens[0].spot.into(),
+            "the text after ENDE is not translated",
+        ));
     }
     assembler.settle_labels(tokens.last().map(|token| token.spot).unwrap_or_default());
     assembler.empty_pool();
     let mut module = assembler.module;
     module.name = module.segments.first().cloned().unwrap_or_default();
-    findings.extend(own.into_vec().into_iter().map(|finding| module.origin.place(finding)));
+    findings.extend(
+        own.into_vec()
+            .into_iter()
+            .map(|finding| module.origin.place(finding)),
+    );
     Ok(module)
 }

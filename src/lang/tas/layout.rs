@@ -22,11 +22,28 @@ type ItemId = (usize, usize);
 pub(crate) fn placements(settings: &Settings) -> Result<Vec<(String, Address)>, SettingError> {
     let parse = |wish: &str| {
         let (name, address) = wish.split_once('=')?;
-        let address = address.trim().parse().ok().filter(|&address| address < Address::LIMIT)?;
-        Some((significant(&name.trim().to_uppercase()).to_owned(), Address(address)))
+        let address = address
+            .trim()
+            .parse()
+            .ok()
+            .filter(|&address| address < Address::LIMIT)?;
+        Some((
+            significant(&name.trim().to_uppercase()).to_owned(),
+            Address(address),
+        ))
     };
-    let refusal = |wish| SettingError::new(&PLACE, wish, "expected NAME=ADDRESS with a decimal address below 4194304");
-    settings.words(&PLACE).iter().map(|wish| parse(wish).ok_or_else(|| refusal(wish))).collect()
+    let refusal = |wish| {
+        SettingError::new(
+            &PLACE,
+            wish,
+            "expected NAME=ADDRESS with a decimal address below 4194304",
+        )
+    };
+    settings
+        .words(&PLACE)
+        .iter()
+        .map(|wish| parse(wish).ok_or_else(|| refusal(wish)))
+        .collect()
 }
 
 pub(super) struct Layout<'a> {
@@ -49,21 +66,33 @@ impl<'a> Layout<'a> {
                 Alignment::Page => next.next_multiple_of(PAGE),
             };
             self.addresses[module][number] = Address(address);
-            address.saturating_add(item.length()).min(2 * Address::LIMIT)
+            address
+                .saturating_add(item.length())
+                .min(2 * Address::LIMIT)
         })
     }
 
     fn collision(&self, range: &Range<u32>) -> Option<u32> {
-        self.taken.iter().find(|taken| taken.start < range.end && range.start < taken.end).map(|taken| taken.end)
+        self.taken
+            .iter()
+            .find(|taken| taken.start < range.end && range.start < taken.end)
+            .map(|taken| taken.end)
     }
 
     fn take(&mut self, range: Range<u32>) {
-        let place = self.taken.partition_point(|taken| taken.start < range.start);
-        self.taken.insert(place, range.start & !1..range.end.next_multiple_of(2));
+        let place = self
+            .taken
+            .partition_point(|taken| taken.start < range.start);
+        self.taken
+            .insert(place, range.start & !1..range.end.next_multiple_of(2));
     }
 
     /// Finds the first gap from `start` on; `end_from` tells how far the content reaches from a given start.
-    fn fit(&mut self, mut start: u32, mut end_from: impl FnMut(&mut Self, u32) -> u32) -> Range<u32> {
+    fn fit(
+        &mut self,
+        mut start: u32,
+        mut end_from: impl FnMut(&mut Self, u32) -> u32,
+    ) -> Range<u32> {
         loop {
             let range = start..end_from(self, start);
             match self.collision(&range) {
@@ -88,28 +117,49 @@ impl<'a> Layout<'a> {
         Address(address): Address,
         zones: &mut [(Area, Vec<ItemId>)],
     ) -> Result<(), String> {
-        let named = self.modules.iter().enumerate().flat_map(|(number, module)| {
-            module.declared.iter().filter(|key| key.0 == name).filter_map(move |key| match module.names.get(key) {
-                Some(&Meaning::Item(item)) => Some((number, item)),
-                _ => None,
-            })
-        });
+        let named = self
+            .modules
+            .iter()
+            .enumerate()
+            .flat_map(|(number, module)| {
+                module
+                    .declared
+                    .iter()
+                    .filter(|key| key.0 == name)
+                    .filter_map(move |key| match module.names.get(key) {
+                        Some(&Meaning::Item(item)) => Some((number, item)),
+                        _ => None,
+                    })
+            });
         let id = match named.collect::<Vec<_>>()[..] {
             [id] => id,
-            [] => return Err("the program has no variable, constant or label of this name".to_owned()),
+            [] => {
+                return Err(
+                    "the program has no variable, constant or label of this name".to_owned(),
+                );
+            }
             _ => return Err("several segments have this name".to_owned()),
         };
-        let found =
-            zones.iter_mut().find_map(|(area, items)| Some((*area, items.iter().position(|&item| item == id)?, items)));
+        let found = zones.iter_mut().find_map(|(area, items)| {
+            Some((*area, items.iter().position(|&item| item == id)?, items))
+        });
         let (area, position, items) = found.ok_or("it is placed twice")?;
         // Code moves as a whole. Data moves up to the next name.
-        let next_name =
-            items[position + 1..].iter().position(|&(module, item)| self.modules[module].items[item].labelled);
+        let next_name = items[position + 1..]
+            .iter()
+            .position(|&(module, item)| self.modules[module].items[item].labelled);
         let end = next_name.map_or(items.len(), |offset| position + 1 + offset);
-        let piece: Vec<_> = items.drain(if area == Area::Code { 0..items.len() } else { position..end }).collect();
+        let piece: Vec<_> = items
+            .drain(if area == Area::Code {
+                0..items.len()
+            } else {
+                position..end
+            })
+            .collect();
         self.lay(&piece, 0);
-        let start =
-            address.checked_sub(self.addresses[id.0][id.1].0).ok_or("the code before it would start below 0")?;
+        let start = address
+            .checked_sub(self.addresses[id.0][id.1].0)
+            .ok_or("the code before it would start below 0")?;
         let range = start..self.lay(&piece, start);
         if self.addresses[id.0][id.1].0 != address {
             return Err("a full word needs an even address".to_owned());
@@ -122,15 +172,34 @@ impl<'a> Layout<'a> {
     }
 
     pub fn new(modules: &'a [Module], settings: &Settings) -> Result<Self, SettingError> {
-        let addresses = modules.iter().map(|module| vec![Address(0); module.items.len()]).collect();
-        let mut layout = Self { modules, addresses, taken: Vec::new() };
+        let addresses = modules
+            .iter()
+            .map(|module| vec![Address(0); module.items.len()])
+            .collect();
+        let mut layout = Self {
+            modules,
+            addresses,
+            taken: Vec::new(),
+        };
         // The code of all modules is one zone, since plain jumps cannot leave a Großseite.
         let (mut zones, mut code) = (Vec::new(), Vec::new());
         for (number, module) in modules.iter().enumerate() {
-            let mut own: Vec<_> = module.zones.iter().map(|zone| (zone.area, Vec::new())).collect();
-            module.items.iter().enumerate().for_each(|(item, content)| own[content.zone].1.push((number, item)));
+            let mut own: Vec<_> = module
+                .zones
+                .iter()
+                .map(|zone| (zone.area, Vec::new()))
+                .collect();
+            module
+                .items
+                .iter()
+                .enumerate()
+                .for_each(|(item, content)| own[content.zone].1.push((number, item)));
             for (area, items) in own.into_iter().filter(|(_, items)| !items.is_empty()) {
-                if area == Area::Code { code.extend(items) } else { zones.push((area, items)) }
+                if area == Area::Code {
+                    code.extend(items)
+                } else {
+                    zones.push((area, items))
+                }
             }
         }
         zones.push((Area::Code, code));
@@ -142,8 +211,17 @@ impl<'a> Layout<'a> {
         zones.sort_by_key(|(area, _)| [2, 1, 0, 3][*area as usize]);
         let mut next = FIRST_ADDRESS;
         for (area, items) in zones {
-            let start = if area == Area::Data { next.max(NEAR_LIMIT) } else { FIRST_ADDRESS };
-            next = next.max(layout.fit(start, |layout, start| layout.lay(&items, start)).end.next_multiple_of(2));
+            let start = if area == Area::Data {
+                next.max(NEAR_LIMIT)
+            } else {
+                FIRST_ADDRESS
+            };
+            next = next.max(
+                layout
+                    .fit(start, |layout, start| layout.lay(&items, start))
+                    .end
+                    .next_multiple_of(2),
+            );
         }
         Ok(layout)
     }

@@ -18,7 +18,10 @@ impl Spot {
 
 impl From<Spot> for Position {
     fn from(spot: Spot) -> Self {
-        Self::Line { line: spot.line, column: spot.column }
+        Self::Line {
+            line: spot.line,
+            column: spot.column,
+        }
     }
 }
 
@@ -31,12 +34,18 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub fn new(text: &str) -> Self {
-        Self { characters: text.chars().collect(), next: 0, spot: Spot { line: 1, column: 1 } }
+        Self {
+            characters: text.chars().collect(),
+            next: 0,
+            spot: Spot { line: 1, column: 1 },
+        }
     }
 
     /// A character ahead, in upper case and with typographic signs made plain.
     pub fn peek(&self, ahead: usize) -> Option<char> {
-        self.characters.get(self.next + ahead).map(|&c| plain_sign(c).to_ascii_uppercase())
+        self.characters
+            .get(self.next + ahead)
+            .map(|&c| plain_sign(c).to_ascii_uppercase())
     }
 
     /// The next character as it was written.
@@ -44,14 +53,22 @@ impl Reader {
         let c = *self.characters.get(self.next)?;
         self.next += 1;
         self.spot = match c {
-            '\n' => Spot { line: self.spot.line + 1, column: 1 },
-            _ => Spot { column: self.spot.column + 1, ..self.spot },
+            '\n' => Spot {
+                line: self.spot.line + 1,
+                column: 1,
+            },
+            _ => Spot {
+                column: self.spot.column + 1,
+                ..self.spot
+            },
         };
         Some(c)
     }
 
     pub fn sees(&self, text: &str) -> bool {
-        text.chars().enumerate().all(|(ahead, c)| self.peek(ahead) == Some(c))
+        text.chars()
+            .enumerate()
+            .all(|(ahead, c)| self.peek(ahead) == Some(c))
     }
 
     pub fn accept(&mut self, text: &str) -> bool {
@@ -82,7 +99,8 @@ impl Reader {
 
     /// A number with a point or an exponent, if one comes next. `E` stands for any exponent sign but `D`.
     pub fn floating_number(&mut self, exponent_signs: &str) -> Option<String> {
-        let digits_from = |start: usize| (start..).find(|&at| !self.peek(at).is_some_and(|c| c.is_ascii_digit()));
+        let digits_from =
+            |start: usize| (start..).find(|&at| !self.peek(at).is_some_and(|c| c.is_ascii_digit()));
         let whole = digits_from(0)?;
         let mut end = whole;
         if self.peek(end) == Some('.') && digits_from(end + 1)? > end + 1 {
@@ -92,11 +110,25 @@ impl Reader {
         if end > 0 && (subscript || self.peek(end).is_some_and(|c| exponent_signs.contains(c))) {
             let sign = end + 1 + usize::from(subscript);
             let first = sign + usize::from(matches!(self.peek(sign), Some('+' | '-')));
-            end = Some(digits_from(first)?).filter(|&last| last > first).unwrap_or(end);
+            end = Some(digits_from(first)?)
+                .filter(|&last| last > first)
+                .unwrap_or(end);
         }
-        let plain = |c: char| if c == 'D' || c.is_ascii() && !c.is_alphabetic() { c } else { 'E' };
-        let text: String = (0..end).filter_map(|at| self.peek(at)).filter(|&c| c != '₀').map(plain).collect();
-        (end > whole).then(|| (0..end).for_each(|_| _ = self.take())).map(|()| text)
+        let plain = |c: char| {
+            if c == 'D' || c.is_ascii() && !c.is_alphabetic() {
+                c
+            } else {
+                'E'
+            }
+        };
+        let text: String = (0..end)
+            .filter_map(|at| self.peek(at))
+            .filter(|&c| c != '₀')
+            .map(plain)
+            .collect();
+        (end > whole)
+            .then(|| (0..end).for_each(|_| _ = self.take()))
+            .map(|()| text)
     }
 
     /// A string in `''` or `"`, if one comes next, as octads of the central code (PS440 I.3.2.5-6).
@@ -106,7 +138,10 @@ impl Reader {
         let mut octads = Vec::new();
         loop {
             let spot = self.spot;
-            let apostrophes = (0..).take_while(|&ahead| self.peek(ahead) == Some('\'')).take(4).count();
+            let apostrophes = (0..)
+                .take_while(|&ahead| self.peek(ahead) == Some('\''))
+                .take(4)
+                .count();
             let digit = |ahead| self.peek(ahead)?.to_digit(10);
             let escape = (1..4).try_fold(0, |value, ahead| Some(value * 10 + digit(ahead)?));
             if quote == "''" && apostrophes == 4 && self.accept("''''") {
@@ -127,10 +162,16 @@ impl Reader {
                 self.take();
             } else if let Some(c) = self.take() {
                 let plain = if c == '\t' { ' ' } else { plain_sign(c) };
-                match zc1().encode(c).filter(|_| c != '\t').or_else(|| zc1().encode(plain)) {
+                match zc1()
+                    .encode(c)
+                    .filter(|_| c != '\t')
+                    .or_else(|| zc1().encode(plain))
+                {
                     _ if c == '\n' => {}
                     Some(code) => octads.push(code as u8),
-                    None => findings.push(spot.error(format!("`{c}` is not in the central code ZC1"))),
+                    None => {
+                        findings.push(spot.error(format!("`{c}` is not in the central code ZC1")))
+                    }
                 }
             } else {
                 findings.push(start.error(format!("this string has no closing {quote}")));
@@ -168,7 +209,11 @@ impl Token {
     }
 
     pub fn word(&self) -> Option<&str> {
-        if let Kind::Word(word) = &self.kind { Some(word) } else { None }
+        if let Kind::Word(word) = &self.kind {
+            Some(word)
+        } else {
+            None
+        }
     }
 }
 
@@ -176,10 +221,15 @@ pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
     let (mut reader, mut tokens) = (Reader::new(text), Vec::new());
     loop {
         let after_blank = !reader.take_while(char::is_whitespace).is_empty();
-        let (spot, Some(first)) = (reader.spot, reader.peek(0)) else { return tokens };
+        let (spot, Some(first)) = (reader.spot, reader.peek(0)) else {
+            return tokens;
+        };
         let mut closed = |reader: &mut Reader, end: &str, what: &str| {
             let text = reader.take_until(&[end]);
-            findings.extend(text.is_none().then(|| spot.error(format!("this {what} has no closing `{end}`"))));
+            findings.extend(
+                text.is_none()
+                    .then(|| spot.error(format!("this {what} has no closing `{end}`"))),
+            );
             text.unwrap_or_default()
         };
         let kind = if reader.accept("--") {
@@ -191,7 +241,11 @@ pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
             closed(&mut reader, ";", "comment");
             Kind::Sign(',')
         } else if !reader.sees("''") && reader.accept("'") {
-            Kind::Tetrads(closed(&mut reader, "'", "constant").split_whitespace().collect())
+            Kind::Tetrads(
+                closed(&mut reader, "'", "constant")
+                    .split_whitespace()
+                    .collect(),
+            )
         } else if let Some(octads) = reader.string(findings) {
             Kind::Text(octads)
         } else if let Some(number) = reader.floating_number("ED⏨") {
@@ -202,6 +256,10 @@ pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
             reader.take();
             Kind::Sign(first)
         };
-        tokens.push(Token { kind, spot, after_blank });
+        tokens.push(Token {
+            kind,
+            spot,
+            after_blank,
+        });
     }
 }

@@ -26,15 +26,27 @@ pub(crate) fn significant(name: &str) -> &str {
 fn name(tokens: &[Token], near: Spot) -> Parsed<Name> {
     let global = tokens.len() == 2 && tokens[1].is('.');
     let spot = tokens.first().map_or(near, |token| token.spot);
-    match tokens.first().and_then(Token::word).filter(|word| !word.starts_with(|c: char| c.is_ascii_digit())) {
-        Some(text) if tokens.len() == 1 || global => Ok(Name { text: significant(text).to_owned(), global, spot }),
+    match tokens
+        .first()
+        .and_then(Token::word)
+        .filter(|word| !word.starts_with(|c: char| c.is_ascii_digit()))
+    {
+        Some(text) if tokens.len() == 1 || global => Ok(Name {
+            text: significant(text).to_owned(),
+            global,
+            spot,
+        }),
         _ => fault(spot, "expected a name"),
     }
 }
 
 fn names(tokens: &[Token], near: Spot) -> Parsed<Vec<Name>> {
     let parts = split(inside(tokens).unwrap_or(tokens));
-    parts.into_iter().filter(|part| !part.is_empty()).map(|part| name(part, near)).collect()
+    parts
+        .into_iter()
+        .filter(|part| !part.is_empty())
+        .map(|part| name(part, near))
+        .collect()
 }
 
 /// Parts at each blank that does not stand in a sum or in parentheses.
@@ -42,8 +54,14 @@ fn operands(tokens: &[Token]) -> Vec<&[Token]> {
     let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0u32);
     let is_operator = |token: &Token| token.is('+') || token.is('-');
     for (place, token) in tokens.iter().enumerate() {
-        let joins = is_operator(token) && tokens.get(place + 1).is_some_and(|next| next.after_blank);
-        if place > start && depth == 0 && token.after_blank && !joins && !is_operator(&tokens[place - 1]) {
+        let joins =
+            is_operator(token) && tokens.get(place + 1).is_some_and(|next| next.after_blank);
+        if place > start
+            && depth == 0
+            && token.after_blank
+            && !joins
+            && !is_operator(&tokens[place - 1])
+        {
             parts.push(&tokens[start..place]);
             start = place;
         }
@@ -57,25 +75,49 @@ fn term(tokens: &[Token], near: Spot, depth: u32) -> Parsed<Vec<Term>> {
     let spot = tokens.first().map_or(near, |token| token.spot);
     if let Some(inner) = inside(tokens) {
         if depth >= DEEPEST_LITERAL {
-            return fault(spot, format!("literals are nested more than {DEEPEST_LITERAL} deep"));
+            return fault(
+                spot,
+                format!("literals are nested more than {DEEPEST_LITERAL} deep"),
+            );
         }
         let parts = split(inner).into_iter().filter(|part| !part.is_empty());
-        return Ok(vec![Term::Literal(parts.map(|part| unit(part, depth + 1)).collect::<Parsed<_>>()?)]);
+        return Ok(vec![Term::Literal(
+            parts
+                .map(|part| unit(part, depth + 1))
+                .collect::<Parsed<_>>()?,
+        )]);
     }
     let number = |value: Option<i64>| match value.filter(|&value| value <= Word::LARGEST) {
         Some(value) => Ok(Term::Number(value)),
         None => fault(spot, "this is not a number, or too long for an address"),
     };
     Ok(match tokens {
-        [Token { kind: Kind::Word(word), .. }] if word.starts_with(|c: char| c.is_ascii_digit()) => {
-            match word.strip_suffix('R') {
-                Some(distance) => vec![number(distance.parse().ok())?, Term::Here],
-                None => vec![number(word.parse().ok())?],
-            }
-        }
-        [Token { kind: Kind::Tetrads(digits), .. }] => vec![number(i64::from_str_radix(digits, 16).ok())?],
-        [Token { kind: Kind::Text(octads), .. }] if octads.len() <= 3 => {
-            vec![Term::Number(octads.iter().fold(0, |value, &octad| value << 8 | i64::from(octad)))]
+        [
+            Token {
+                kind: Kind::Word(word),
+                ..
+            },
+        ] if word.starts_with(|c: char| c.is_ascii_digit()) => match word.strip_suffix('R') {
+            Some(distance) => vec![number(distance.parse().ok())?, Term::Here],
+            None => vec![number(word.parse().ok())?],
+        },
+        [
+            Token {
+                kind: Kind::Tetrads(digits),
+                ..
+            },
+        ] => vec![number(i64::from_str_radix(digits, 16).ok())?],
+        [
+            Token {
+                kind: Kind::Text(octads),
+                ..
+            },
+        ] if octads.len() <= 3 => {
+            vec![Term::Number(
+                octads
+                    .iter()
+                    .fold(0, |value, &octad| value << 8 | i64::from(octad)),
+            )]
         }
         [_] => vec![Term::Name(name(tokens, spot)?)],
         [] => return fault(spot, "an operand is missing"),
@@ -94,7 +136,11 @@ pub(super) fn sum(mut tokens: &[Token], near: Spot, depth: u32) -> Parsed<Sum> {
             open == 0 && (token.is('+') || token.is('-'))
         });
         let (first, rest) = tokens.split_at(end.unwrap_or(tokens.len()));
-        terms.extend(term(first, near, depth)?.into_iter().map(|term| (minus && !matches!(term, Term::Here), term)));
+        terms.extend(
+            term(first, near, depth)?
+                .into_iter()
+                .map(|term| (minus && !matches!(term, Term::Here), term)),
+        );
         if rest.is_empty() {
             return Ok(terms);
         }
@@ -105,17 +151,36 @@ pub(super) fn sum(mut tokens: &[Token], near: Spot, depth: u32) -> Parsed<Sum> {
 fn specification(table: Letters, tokens: &[Token], near: Spot) -> Parsed<u32> {
     let spot = tokens.first().map_or(near, |token| token.spot);
     let mut rest = match tokens {
-        [Token { kind: Kind::Word(text) | Kind::Floating(text), .. }] => text.as_str(),
-        [Token { kind: Kind::Tetrads(digits), .. }] => {
-            return u16::from_str_radix(digits, 16).map(u32::from).or_else(|_| fault(spot, "expected up to 4 tetrads"));
+        [
+            Token {
+                kind: Kind::Word(text) | Kind::Floating(text),
+                ..
+            },
+        ] => text.as_str(),
+        [
+            Token {
+                kind: Kind::Tetrads(digits),
+                ..
+            },
+        ] => {
+            return u16::from_str_radix(digits, 16)
+                .map(u32::from)
+                .or_else(|_| fault(spot, "expected up to 4 tetrads"));
         }
         _ => return fault(spot, "expected a specification"),
     };
     let mut bits = 0;
     while !rest.is_empty() {
-        let Some((letters, own)) = table.iter().find(|(letters, _)| rest.starts_with(letters)) else {
+        let Some((letters, own)) = table.iter().find(|(letters, _)| rest.starts_with(letters))
+        else {
             let known: Vec<_> = table.iter().map(|(letters, _)| *letters).collect();
-            return fault(spot, format!("`{rest}` is no specification here; there are {}", known.join(" ")));
+            return fault(
+                spot,
+                format!(
+                    "`{rest}` is no specification here; there are {}",
+                    known.join(" ")
+                ),
+            );
         };
         (bits, rest) = (bits ^ own, &rest[letters.len()..]);
     }
@@ -125,41 +190,88 @@ fn specification(table: Letters, tokens: &[Token], near: Spot) -> Parsed<u32> {
 fn register_bit(tokens: &[Token], near: Spot) -> Parsed<u32> {
     let word = tokens.first().and_then(Token::word).unwrap_or_default();
     let bits = (0..).zip("AQDH".chars()).find_map(|(register, letter)| {
-        let number: u32 = word.strip_suffix(letter).or(word.strip_prefix(letter))?.parse().ok()?;
+        let number: u32 = word
+            .strip_suffix(letter)
+            .or(word.strip_prefix(letter))?
+            .parse()
+            .ok()?;
         (1..=48).contains(&number).then_some(register << 6 | number)
     });
-    bits.map_or_else(|| fault(near, "expected a bit number from 1 to 48 and a register, such as 44A"), Ok)
+    bits.map_or_else(
+        || {
+            fault(
+                near,
+                "expected a bit number from 1 to 48 and a register, such as 44A",
+            )
+        },
+        Ok,
+    )
 }
 
 /// The code, the variant bits and the fields of a mnemonic.
 fn mnemonic(word: &str) -> Option<(u8, u32, &'static [Field])> {
-    let known = Op::named(word).map(Op::definition).map(|known| (known.code, known.variant, known.fields));
+    let known = Op::named(word)
+        .map(Op::definition)
+        .map(|known| (known.code, known.variant, known.fields));
     known.or_else(|| {
         let &(_, code) = PRIVILEGED.iter().find(|(name, _)| *name == word)?;
-        Some((code, 0, if word == "SW" { SWITCH_FIELDS } else { &[Field::Wide] }))
+        Some((
+            code,
+            0,
+            if word == "SW" {
+                SWITCH_FIELDS
+            } else {
+                &[Field::Wide]
+            },
+        ))
     })
 }
 
 fn instruction(word: &str, tokens: &[Token], spot: Spot, depth: u32) -> Parsed<Statement> {
     let (tokens, spec) = constant::specified(tokens)?;
     let Some((code, variant, fields)) = mnemonic(word) else {
-        return fault(spot, format!("`{word}` is no instruction, pseudo-instruction or macro"));
+        return fault(
+            spot,
+            format!("`{word}` is no instruction, pseudo-instruction or macro"),
+        );
     };
-    let mut parts = if fields.len() == 1 && !tokens.is_empty() { vec![tokens] } else { operands(tokens) };
+    let mut parts = if fields.len() == 1 && !tokens.is_empty() {
+        vec![tokens]
+    } else {
+        operands(tokens)
+    };
     // An address part that means nothing, or a specification that comes from a modifier, may be left out.
     if parts.len() + 1 == fields.len() && matches!(word, "N" | "NULL" | "SH" | "VAQ") {
         parts.insert(0, &[]);
     }
     if parts.len() != fields.len() {
-        let message = format!("{word} takes {} operand(s), and there are {}", fields.len(), parts.len());
-        return Err(Box::new(spot.error(message).with_help("units are separated by commas, operands by blanks")));
+        let message = format!(
+            "{word} takes {} operand(s), and there are {}",
+            fields.len(),
+            parts.len()
+        );
+        return Err(Box::new(
+            spot.error(message)
+                .with_help("units are separated by commas, operands by blanks"),
+        ));
     }
     let (mut fixed, mut computed) = (u32::from(code) << 16 | variant, Vec::new());
-    for (place, (&field, part)) in fields.iter().zip(parts).enumerate().filter(|(_, (_, part))| !part.is_empty()) {
-        let shift = if place == 0 && fields.len() == 2 { 8 } else { 0 };
+    for (place, (&field, part)) in fields
+        .iter()
+        .zip(parts)
+        .enumerate()
+        .filter(|(_, (_, part))| !part.is_empty())
+    {
+        let shift = if place == 0 && fields.len() == 2 {
+            8
+        } else {
+            0
+        };
         match field {
             Field::Spec(table) => fixed |= specification(table, part, spot)?,
-            Field::IndexOrSpec(table) if fixed & 0x1000 != 0 => fixed |= specification(table, part, spot)?,
+            Field::IndexOrSpec(table) if fixed & 0x1000 != 0 => {
+                fixed |= specification(table, part, spot)?
+            }
             Field::RegisterBit => fixed |= register_bit(part, part[0].spot)?,
             Field::Code => {
                 let second = part[0].word().unwrap_or_default();
@@ -167,14 +279,20 @@ fn instruction(word: &str, tokens: &[Token], spot: Spot, depth: u32) -> Parsed<S
                     return fault(part[0].spot, "expected an operation code");
                 };
                 if word == "R" && !Op::named(second).is_some_and(Op::takes_a_register) {
-                    return fault(part[0].spot, format!("{second} is not allowed as the second code of R"));
+                    return fault(
+                        part[0].spot,
+                        format!("{second} is not allowed as the second code of R"),
+                    );
                 }
                 fixed |= u32::from(code) << shift;
             }
             _ => computed.push((field, shift, sum(part, spot, depth)?)),
         }
     }
-    let value = Value::Instruction { fixed, operands: computed };
+    let value = Value::Instruction {
+        fixed,
+        operands: computed,
+    };
     Ok(Statement::Store {
         value,
         area: spec.area.unwrap_or(Area::Code),
@@ -195,27 +313,60 @@ fn areas(tokens: &[Token], near: Spot) -> Parsed<Vec<Area>> {
 
 fn space(word: &str, tokens: &[Token], spot: Spot) -> Parsed<Statement> {
     let (length, spec) = constant::specified(tokens)?;
-    let text = length.first().and_then(Token::word).filter(|_| length.len() == 1).unwrap_or_default();
+    let text = length
+        .first()
+        .and_then(Token::word)
+        .filter(|_| length.len() == 1)
+        .unwrap_or_default();
     let (halfwords, alignment) = match (text.strip_suffix('K'), length) {
-        (Some(pages), _) => {
-            (pages.parse::<u32>().ok().and_then(|pages| pages.checked_mul(PAGE)), Some(Alignment::Page))
-        }
-        (_, [Token { kind: Kind::Tetrads(digits), .. }]) => (u32::from_str_radix(digits, 16).ok(), None),
+        (Some(pages), _) => (
+            pages
+                .parse::<u32>()
+                .ok()
+                .and_then(|pages| pages.checked_mul(PAGE)),
+            Some(Alignment::Page),
+        ),
+        (
+            _,
+            [
+                Token {
+                    kind: Kind::Tetrads(digits),
+                    ..
+                },
+            ],
+        ) => (u32::from_str_radix(digits, 16).ok(), None),
         _ => (text.parse().ok(), None),
     };
     let Some(halfwords) = halfwords.filter(|&halfwords| halfwords < Address::LIMIT) else {
-        return fault(spot, format!("{word} wants a length below {} halfwords", Address::LIMIT));
+        return fault(
+            spot,
+            format!("{word} wants a length below {} halfwords", Address::LIMIT),
+        );
     };
-    let area = spec.area.unwrap_or(if word == "DSP" { Area::Data } else { Area::Variables });
-    let alignment =
-        alignment.or(spec.alignment).unwrap_or(if word == "DSP" { Alignment::Even } else { Alignment::Any });
-    Ok(Statement::Store { value: Value::Space(halfwords), area, alignment })
+    let area = spec.area.unwrap_or(if word == "DSP" {
+        Area::Data
+    } else {
+        Area::Variables
+    });
+    let alignment = alignment.or(spec.alignment).unwrap_or(if word == "DSP" {
+        Alignment::Even
+    } else {
+        Alignment::Any
+    });
+    Ok(Statement::Store {
+        value: Value::Space(halfwords),
+        area,
+        alignment,
+    })
 }
 
 fn fill(tokens: &[Token], spot: Spot) -> Parsed<Statement> {
     if let [[tag], value] = split(inside(tokens).unwrap_or(tokens))[..]
         && let Some(tag @ 0..4) = tag.word().and_then(|word| word.parse().ok())
-        && let Statement::Store { value: Value::Words(words), .. } = constant::parse(value, spot, 0)?
+        && let Statement::Store {
+            value: Value::Words(words),
+            ..
+        } = constant::parse(value, spot, 0)?
         && let [word] = words[..]
     {
         return Ok(Statement::Fill(word.with_tag(Tag::of(tag))));
@@ -224,11 +375,17 @@ fn fill(tokens: &[Token], spot: Spot) -> Parsed<Statement> {
 }
 
 fn statement(tokens: &[Token], depth: u32) -> Parsed<Statement> {
-    let [first, rest @ ..] = tokens else { return Ok(Statement::Empty) };
+    let [first, rest @ ..] = tokens else {
+        return Ok(Statement::Empty);
+    };
     let spot = first.spot;
-    let word = first.word().filter(|word| !word.starts_with(|c: char| c.is_ascii_digit()));
+    let word = first
+        .word()
+        .filter(|word| !word.starts_with(|c: char| c.is_ascii_digit()));
     let is_constant = constant::specified(tokens).is_ok_and(|(_, spec)| spec.address);
-    let Some(word) = word.filter(|_| !is_constant) else { return constant::parse(tokens, spot, depth) };
+    let Some(word) = word.filter(|_| !is_constant) else {
+        return constant::parse(tokens, spot, depth);
+    };
     let setup = |setup| Ok(Statement::Setup(setup, sum(rest, spot, depth)?));
     match word {
         "SEGM" => Ok(Statement::Segment),
@@ -245,39 +402,71 @@ fn statement(tokens: &[Token], depth: u32) -> Parsed<Statement> {
         "EINGG" => Ok(Statement::Entries(names(rest, spot)?)),
         "EXTERN" | "EXTOPT" => {
             let module = name(&rest[..rest.len().min(1)], spot)?;
-            let names = if rest.len() > 1 { names(&rest[1..], spot)? } else { vec![module.clone()] };
-            Ok(Statement::External { module: module.text, names, optional: word == "EXTOPT" })
+            let names = if rest.len() > 1 {
+                names(&rest[1..], spot)?
+            } else {
+                vec![module.clone()]
+            };
+            Ok(Statement::External {
+                module: module.text,
+                names,
+                optional: word == "EXTOPT",
+            })
         }
         "INDEX" => {
-            let first = rest.first().and_then(Token::word).and_then(|word| word.parse().ok());
-            Ok(Statement::Index { first, names: names(&rest[usize::from(first.is_some())..], spot)? })
+            let first = rest
+                .first()
+                .and_then(Token::word)
+                .and_then(|word| word.parse().ok());
+            Ok(Statement::Index {
+                first,
+                names: names(&rest[usize::from(first.is_some())..], spot)?,
+            })
         }
         "ZONE" | "CZONE" | "FZONE" => {
             let kind = &rest[..rest.len().min(1)];
             let area = areas(kind, spot)?.pop().unwrap_or(Area::Data);
             let far_constants = kind.first().and_then(Token::word) == Some("DK");
             let protected = matches!(area, Area::Constants | Area::Code);
-            Ok(Statement::Zone { area: if far_constants { Area::Data } else { area }, protected })
+            Ok(Statement::Zone {
+                area: if far_constants { Area::Data } else { area },
+                protected,
+            })
         }
         "ABLAGE" => {
             let zone = name(&rest[..rest.len().min(1)], spot)?;
-            Ok(Statement::Redirect { zone, areas: areas(&rest[1..], spot)? })
+            Ok(Statement::Redirect {
+                zone,
+                areas: areas(&rest[1..], spot)?,
+            })
         }
-        "AEND" => {
-            Ok(Statement::EndRedirect(areas(&rest[usize::from(inside(rest).is_none() && rest.len() > 1)..], spot)?))
-        }
+        "AEND" => Ok(Statement::EndRedirect(areas(
+            &rest[usize::from(inside(rest).is_none() && rest.len() > 1)..],
+            spot,
+        )?)),
         _ => instruction(word, rest, spot, depth),
     }
 }
 
 pub(super) fn labels(tokens: &[Token]) -> Parsed<Vec<Name>> {
     let parts = after_labels(tokens).0.split(|token| token.is('='));
-    parts.filter(|part| !part.is_empty()).map(|part| name(part, Spot::default())).collect()
+    parts
+        .filter(|part| !part.is_empty())
+        .map(|part| name(part, Spot::default()))
+        .collect()
 }
 
 /// `depth` counts the literals around it.
 pub(super) fn unit(tokens: &[Token], depth: u32) -> Parsed<Unit> {
     let body = after_labels(tokens).1;
-    let spot = body.first().or(tokens.first()).map(|token| token.spot).unwrap_or_default();
-    Ok(Unit { labels: labels(tokens)?, statement: statement(body, depth)?, spot })
+    let spot = body
+        .first()
+        .or(tokens.first())
+        .map(|token| token.spot)
+        .unwrap_or_default();
+    Ok(Unit {
+        labels: labels(tokens)?,
+        statement: statement(body, depth)?,
+        spot,
+    })
 }

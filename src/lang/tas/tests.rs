@@ -8,23 +8,31 @@ use crate::machine::tr440::opcode::DEFINITIONS;
 use crate::machine::tr440::{Alarm, Half, Processor, Stop, Tag, Word, disassemble};
 
 const CASES: &str = include_str!("../../../tests/tr440/instructions.txt");
-const DATA: &str = "W= 7/V, W2= -3/V, MARKED= -3/VM, T= ''ABCDEF''/V, F= 1.5/V, P= 5/HVG, -2/HV, 9/HV, 0/HV,
+const DATA: &str =
+    "W= 7/V, W2= -3/V, MARKED= -3/VM, T= ''ABCDEF''/V, F= 1.5/V, P= 5/HVG, -2/HV, 9/HV, 0/HV,
     TABLE= 10/V, 30/V, 20/V, '0'/V, BASE= BASE/AVG, 0/HV, ASP 256/G";
 
 fn image(text: &str) -> Image {
     let mut findings = Findings::default();
-    build(text, &Settings::default(), &mut findings).unwrap().unwrap_or_else(|| panic!("{text}: {findings:?}"))
+    build(text, &Settings::default(), &mut findings)
+        .unwrap()
+        .unwrap_or_else(|| panic!("{text}: {findings:?}"))
 }
 
 /// By way of `f64`, which is exact for the numbers in the table and owes nothing to the code under test.
 fn floating(value: f64) -> Word {
     let exponent = (value.abs().log2() / 4.0).floor() as i32 + 1;
     let mantissa = (value.abs() / 16f64.powi(exponent) * 2f64.powi(38)) as u64;
-    Word::new(Tag::Floating, if value < 0.0 { !mantissa } else { mantissa } << 8 | exponent as u64)
+    Word::new(
+        Tag::Floating,
+        if value < 0.0 { !mantissa } else { mantissa } << 8 | exponent as u64,
+    )
 }
 
 fn check(code: &str, expectations: &str) {
-    let image = image(&format!("TEST= SEGM, START= {code}, SSR 9 0, J= SSR 9 1, {DATA}, ENDE"));
+    let image = image(&format!(
+        "TEST= SEGM, START= {code}, SSR 9 0, J= SSR 9 1, {DATA}, ENDE"
+    ));
     let mut cpu = Processor::new(image.store, image.start, image.index_base);
     let address = |name: &str| match image.modules[0].meaning(name, 1) {
         Some(&Meaning::Item(item)) => image.addresses[0][item],
@@ -39,13 +47,27 @@ fn check(code: &str, expectations: &str) {
         Stop::Alarm(Alarm::EndlessChain, _) => "ENDLESS",
         other => panic!("{code}: {other:?}"),
     };
-    assert_eq!(ending, expectations.split_whitespace().find(|word| !word.contains('=')).unwrap_or(""), "{code}");
-    for (name, text) in expectations.split_whitespace().filter_map(|word| word.split_once('=')) {
+    assert_eq!(
+        ending,
+        expectations
+            .split_whitespace()
+            .find(|word| !word.contains('='))
+            .unwrap_or(""),
+        "{code}"
+    );
+    for (name, text) in expectations
+        .split_whitespace()
+        .filter_map(|word| word.split_once('='))
+    {
         let term = |term: &str| {
-            term.strip_prefix('@').map_or_else(|| term.parse().unwrap(), |name| i64::from(address(name).0))
+            term.strip_prefix('@')
+                .map_or_else(|| term.parse().unwrap(), |name| i64::from(address(name).0))
         };
         let expected = match text.split_once(':') {
-            Some((tag, bits)) => Word::new(Tag::of(tag.parse().unwrap()), u64::from_str_radix(bits, 16).unwrap()),
+            Some((tag, bits)) => Word::new(
+                Tag::of(tag.parse().unwrap()),
+                u64::from_str_radix(bits, 16).unwrap(),
+            ),
             None if text.contains('.') => floating(text.parse().unwrap()),
             None => Word::from_value(text.split('+').map(term).sum()),
         };
@@ -55,9 +77,9 @@ fn check(code: &str, expectations: &str) {
             "D" => cpu.d,
             "H" => cpu.h,
             "B" => Word::extended(cpu.b),
-            "K" | "U" | "Y" | "M" => {
-                Word::from_value([cpu.k, cpu.u, cpu.y, cpu.mark.into()]["KUYM".find(name).unwrap()].into())
-            }
+            "K" | "U" | "Y" | "M" => Word::from_value(
+                [cpu.k, cpu.u, cpu.y, cpu.mark.into()]["KUYM".find(name).unwrap()].into(),
+            ),
             _ => match name.strip_prefix('X') {
                 Some(cell) => Word::extended(cpu.index(cell.parse().unwrap()).unwrap()),
                 None => cpu.store.word(address(name)).unwrap(),
@@ -69,15 +91,25 @@ fn check(code: &str, expectations: &str) {
 
 #[test]
 fn each_of_the_231_instructions_has_its_effect() {
-    let cases: Vec<_> =
-        CASES.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once('|')).collect();
-    let failed =
-        cases.iter().filter(|(code, expectations)| std::panic::catch_unwind(|| check(code, expectations)).is_err());
+    let cases: Vec<_> = CASES
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .filter_map(|line| line.split_once('|'))
+        .collect();
+    let failed = cases.iter().filter(|(code, expectations)| {
+        std::panic::catch_unwind(|| check(code, expectations)).is_err()
+    });
     assert_eq!(failed.count(), 0);
-    let used: HashSet<_> =
-        cases.iter().flat_map(|(code, _)| code.split(',')).filter_map(|unit| unit.split_whitespace().next()).collect();
-    let untested: Vec<_> =
-        DEFINITIONS.iter().map(|definition| definition.name).filter(|name| !used.contains(name)).collect();
+    let used: HashSet<_> = cases
+        .iter()
+        .flat_map(|(code, _)| code.split(','))
+        .filter_map(|unit| unit.split_whitespace().next())
+        .collect();
+    let untested: Vec<_> = DEFINITIONS
+        .iter()
+        .map(|definition| definition.name)
+        .filter(|name| !used.contains(name))
+        .collect();
     assert_eq!((DEFINITIONS.len(), untested), (231, vec![]));
 }
 

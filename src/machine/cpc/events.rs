@@ -49,18 +49,27 @@ impl Events {
     /// A count of 0 never runs out.
     pub fn start_timer(&mut self, timer: u8, now: Time, ticks: u16, repeats: bool) {
         let span = Time::from(ticks) * FRAME;
-        let ticker = Ticker { due: now / FRAME * FRAME + span, period: repeats.then_some(span) };
+        let ticker = Ticker {
+            due: now / FRAME * FRAME + span,
+            period: repeats.then_some(span),
+        };
         self.tickers[Event::Timer(timer).index()] = (ticks > 0).then_some(ticker);
     }
 
     /// Returns the ticks that were left.
     pub fn stop_timer(&mut self, timer: u8, now: Time) -> u16 {
         self.advance(now);
-        self.tickers[Event::Timer(timer).index()].take().map_or(0, |ticker| (ticker.due - now).div_ceil(FRAME) as u16)
+        self.tickers[Event::Timer(timer).index()]
+            .take()
+            .map_or(0, |ticker| (ticker.due - now).div_ceil(FRAME) as u16)
     }
 
     fn kick(&mut self, event: Event) {
-        match self.waiting.iter_mut().find(|(waiting, _)| *waiting == event) {
+        match self
+            .waiting
+            .iter_mut()
+            .find(|(waiting, _)| *waiting == event)
+        {
             Some((_, count)) => *count = (*count + 1).min(127),
             None => self.waiting.push((event, 1)),
         }
@@ -69,7 +78,10 @@ impl Events {
     fn advance(&mut self, now: Time) {
         for timer in 0..4 {
             while let Some(ticker) = self.tickers[timer].filter(|ticker| ticker.due <= now) {
-                self.tickers[timer] = ticker.period.map(|period| Ticker { due: ticker.due + period, ..ticker });
+                self.tickers[timer] = ticker.period.map(|period| Ticker {
+                    due: ticker.due + period,
+                    ..ticker
+                });
                 self.kick(Event::Timer(timer as u8));
             }
         }
@@ -91,8 +103,12 @@ impl Cpc {
                 events.kick(Event::SoundQueue(channel));
             }
         }
-        let (place, &(event, count)) =
-            events.waiting.iter().enumerate().rev().max_by_key(|(_, (event, _))| event.priority())?;
+        let (place, &(event, count)) = events
+            .waiting
+            .iter()
+            .enumerate()
+            .rev()
+            .max_by_key(|(_, (event, _))| event.priority())?;
         if events.disabled || event.priority() <= events.running {
             return None;
         }
@@ -100,12 +116,23 @@ impl Cpc {
         if count > 1 {
             events.waiting.push((event, count - 1));
         }
-        Some((event, std::mem::replace(&mut events.running, event.priority())))
+        Some((
+            event,
+            std::mem::replace(&mut events.running, event.priority()),
+        ))
     }
 
     /// The time before which no new event can happen.
     pub fn next_event_time(&self) -> Time {
-        let timers = self.events.tickers.iter().flatten().map(|ticker| ticker.due);
-        timers.chain(self.sound.next_watched_change()).min().unwrap_or(Time::MAX)
+        let timers = self
+            .events
+            .tickers
+            .iter()
+            .flatten()
+            .map(|ticker| ticker.due);
+        timers
+            .chain(self.sound.next_watched_change())
+            .min()
+            .unwrap_or(Time::MAX)
     }
 }

@@ -47,18 +47,28 @@ pub(crate) struct Font {
 
 impl Font {
     pub fn built_in() -> Self {
-        Self { glyphs: Box::new(std::array::from_fn(|code| built_in_glyph(code as u8))), is_stand_in: true }
+        Self {
+            glyphs: Box::new(std::array::from_fn(|code| built_in_glyph(code as u8))),
+            is_stand_in: true,
+        }
     }
 
     /// Takes the 2 KB table itself, the lower ROM that ends with it, or that ROM followed by BASIC's.
     pub fn from_rom(bytes: &[u8]) -> Option<Self> {
         let table = match bytes.len() {
             TABLE_SIZE => bytes,
-            length if length == ROM_SIZE || length == 2 * ROM_SIZE => &bytes[ROM_SIZE - TABLE_SIZE..ROM_SIZE],
+            length if length == ROM_SIZE || length == 2 * ROM_SIZE => {
+                &bytes[ROM_SIZE - TABLE_SIZE..ROM_SIZE]
+            }
             _ => return None,
         };
-        let glyphs = Box::new(std::array::from_fn(|code| std::array::from_fn(|row| table[code * 8 + row])));
-        Some(Self { glyphs, is_stand_in: false })
+        let glyphs = Box::new(std::array::from_fn(|code| {
+            std::array::from_fn(|row| table[code * 8 + row])
+        }));
+        Some(Self {
+            glyphs,
+            is_stand_in: false,
+        })
     }
 
     pub(super) fn glyph(&self, code: u8) -> Glyph {
@@ -71,8 +81,10 @@ fn drawn(is_set: impl Fn(i32, i32) -> bool) -> Glyph {
 }
 
 fn borrowed(character: char) -> Glyph {
-    let glyph =
-        BASIC_FONTS.get(character).or_else(|| LATIN_FONTS.get(character)).or_else(|| GREEK_FONTS.get(character));
+    let glyph = BASIC_FONTS
+        .get(character)
+        .or_else(|| LATIN_FONTS.get(character))
+        .or_else(|| GREEK_FONTS.get(character));
     glyph.unwrap_or_default().map(u8::reverse_bits)
 }
 
@@ -80,7 +92,9 @@ fn built_in_glyph(code: u8) -> Glyph {
     let has = |bit: i32| code >> bit & 1 == 1;
     let chequered = |x: i32, y: i32| (x + y) % 2 == 0;
     // Distance from the corners, clockwise from the top left.
-    let from_corner = |corner: u8, x: i32, y: i32| [x + y, 7 - x + y, 14 - x - y, 7 + x - y][usize::from(corner & 3)];
+    let from_corner = |corner: u8, x: i32, y: i32| {
+        [x + y, 7 - x + y, 14 - x - y, 7 + x - y][usize::from(corner & 3)]
+    };
     let from_edge = |edge: u8, x: i32, y: i32| [y, 7 - x, 7 - y, x][usize::from(edge & 3)];
     match code {
         0x00..=0x1F => CONTROLS[usize::from(code)].to_be_bytes(),
@@ -94,12 +108,22 @@ fn built_in_glyph(code: u8) -> Glyph {
             (false, true) => has(if x < 3 { 3 } else { 1 }),
             (false, false) => false,
         }),
-        0xA0..=0xBF => SIGNS.chars().nth(usize::from(code - 0xA0)).map(borrowed).unwrap_or_default(),
+        0xA0..=0xBF => SIGNS
+            .chars()
+            .nth(usize::from(code - 0xA0))
+            .map(borrowed)
+            .unwrap_or_default(),
         0xC0..=0xCA => {
             let corners = [1, 2, 4, 8, 3, 6, 12, 9, 5, 10, 15][usize::from(code - 0xC0)];
-            drawn(|x, y| (0..4).any(|corner| corners >> corner & 1 == 1 && matches!(from_corner(corner, x, y), 3 | 4)))
+            drawn(|x, y| {
+                (0..4).any(|corner| {
+                    corners >> corner & 1 == 1 && matches!(from_corner(corner, x, y), 3 | 4)
+                })
+            })
         }
-        0xCB..=0xCD => drawn(|x, y| (code != 0xCD && (x + y - 7).abs() <= 1) || (code != 0xCC && (x - y).abs() <= 1)),
+        0xCB..=0xCD => drawn(|x, y| {
+            (code != 0xCD && (x + y - 7).abs() <= 1) || (code != 0xCC && (x - y).abs() <= 1)
+        }),
         0xCF => drawn(chequered),
         0xD0..=0xD3 => drawn(|x, y| from_edge(code, x, y) < 2),
         0xD4..=0xD7 => drawn(|x, y| from_corner(code, x, y) <= 7),

@@ -58,12 +58,16 @@ impl Graphics {
     }
 
     pub fn relative(&self, offset: Point) -> Point {
-        Point { x: self.cursor.x.wrapping_add(offset.x), y: self.cursor.y.wrapping_add(offset.y) }
+        Point {
+            x: self.cursor.x.wrapping_add(offset.x),
+            y: self.cursor.y.wrapping_add(offset.y),
+        }
     }
 
     /// The pixel's column, and its row from the top, if it lies in the window.
     fn clip(&self, (x, y): Pixel) -> Option<(u16, u16)> {
-        let inside = (self.low.0..=self.high.0).contains(&x) && (self.low.1..=self.high.1).contains(&y);
+        let inside =
+            (self.low.0..=self.high.0).contains(&x) && (self.low.1..=self.high.1).contains(&y);
         inside.then(|| (x as u16, HEIGHT - 1 - y as u16))
     }
 }
@@ -88,17 +92,27 @@ impl Cpc {
 
     /// The distance from the origin is cut towards zero to whole pixels.
     fn cursor_pixel(&self) -> Pixel {
-        let scale =
-            |user: i16, origin: i16, size: i16| i32::from(origin.wrapping_add(user / size * size).div_euclid(size));
+        let scale = |user: i16, origin: i16, size: i16| {
+            i32::from(origin.wrapping_add(user / size * size).div_euclid(size))
+        };
         let Graphics { cursor, origin, .. } = self.graphics;
-        (scale(cursor.x, origin.x, self.screen.mode.pixel_width() as i16), scale(cursor.y, origin.y, 2))
+        (
+            scale(cursor.x, origin.x, self.screen.mode.pixel_width() as i16),
+            scale(cursor.y, origin.y, 2),
+        )
     }
 
     /// Paints with the pen, or else with the paper unless that is transparent. False outside the window.
     fn paint(&mut self, pixel: Pixel, with_pen: bool) -> bool {
-        let Some((x, row)) = self.graphics.clip(pixel) else { return false };
+        let Some((x, row)) = self.graphics.clip(pixel) else {
+            return false;
+        };
         if with_pen || !self.graphics.transparent {
-            let ink = if with_pen { self.graphics.pen } else { self.graphics.paper };
+            let ink = if with_pen {
+                self.graphics.pen
+            } else {
+                self.graphics.paper
+            };
             self.set_pixel(x, row, self.screen.mode.encode(ink), self.screen.write_mode);
         }
         self.clock += 75;
@@ -113,7 +127,9 @@ impl Cpc {
     /// The ink at a point; outside the window, the paper.
     pub fn test(&mut self, point: Point) -> u8 {
         self.graphics.cursor = point;
-        self.graphics.clip(self.cursor_pixel()).map_or(self.graphics.paper, |(x, row)| self.pixel(x, row))
+        self.graphics
+            .clip(self.cursor_pixel())
+            .map_or(self.graphics.paper, |(x, row)| self.pixel(x, row))
     }
 
     /// A line is always drawn upwards along its longer axis, so both directions give the same pixels.
@@ -123,13 +139,21 @@ impl Cpc {
         let end = self.cursor_pixel();
         let steep = (end.1 - start.1).abs() >= (end.0 - start.0).abs();
         let turned = |(x, y): Pixel| if steep { (y, x) } else { (x, y) };
-        let (low, high) = (turned(start).min(turned(end)), turned(start).max(turned(end)));
+        let (low, high) = (
+            turned(start).min(turned(end)),
+            turned(start).max(turned(end)),
+        );
         let (long, short) = (i64::from(high.0 - low.0), i64::from(high.1 - low.1));
         let skipped = (!self.graphics.plots_first_point).then_some(turned(start).0);
-        for along in low.0.max(turned(self.graphics.low).0)..=high.0.min(turned(self.graphics.high).0) {
-            let aside = (i64::from(along - low.0) * short.abs() + long / 2) / long.max(1) * short.signum();
+        for along in
+            low.0.max(turned(self.graphics.low).0)..=high.0.min(turned(self.graphics.high).0)
+        {
+            let aside =
+                (i64::from(along - low.0) * short.abs() + long / 2) / long.max(1) * short.signum();
             let mask = self.graphics.mask;
-            if Some(along) != skipped && self.paint(turned((along, low.1 + aside as i32)), mask >= 0x80) {
+            if Some(along) != skipped
+                && self.paint(turned((along, low.1 + aside as i32)), mask >= 0x80)
+            {
                 self.graphics.mask = mask.rotate_left(1);
             }
         }
@@ -137,9 +161,15 @@ impl Cpc {
     }
 
     pub fn clear_graphics(&mut self) {
-        let Graphics { low, high, paper, .. } = self.graphics;
+        let Graphics {
+            low, high, paper, ..
+        } = self.graphics;
         let byte = |x: i32| self.screen.mode.locate(x as u16).0;
-        self.fill_bytes(byte(low.0)..=byte(high.0), HEIGHT - 1 - high.1 as u16..=HEIGHT - 1 - low.1 as u16, paper);
+        self.fill_bytes(
+            byte(low.0)..=byte(high.0),
+            HEIGHT - 1 - high.1 as u16..=HEIGHT - 1 - low.1 as u16,
+            paper,
+        );
         self.graphics.cursor = Point::default();
     }
 
@@ -148,7 +178,9 @@ impl Cpc {
         let ink = self.screen.mode.ink(ink);
         let mut open = vec![self.cursor_pixel()];
         while let Some((x, y)) = open.pop() {
-            let Some((column, row)) = self.graphics.clip((x, y)) else { continue };
+            let Some((column, row)) = self.graphics.clip((x, y)) else {
+                continue;
+            };
             if ![ink, self.graphics.pen].contains(&self.pixel(column, row)) {
                 self.set_pixel(column, row, self.screen.mode.encode(ink), WriteMode::Force);
                 open.extend([(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]);
@@ -165,6 +197,9 @@ impl Cpc {
                 self.paint((left + across, top - down), bits << across >= 0x80);
             }
         }
-        self.graphics.cursor = self.graphics.relative(Point { x: 8 * self.screen.mode.pixel_width() as i16, y: 0 });
+        self.graphics.cursor = self.graphics.relative(Point {
+            x: 8 * self.screen.mode.pixel_width() as i16,
+            y: 0,
+        });
     }
 }

@@ -44,7 +44,9 @@ impl Cpc {
                 self.set_mode(Mode::One);
             }
             0xBC02 => self.screen.reset(),
-            0xBC0E => Mode::numbered(a).into_iter().for_each(|mode| self.set_mode(mode)),
+            0xBC0E => Mode::numbered(a)
+                .into_iter()
+                .for_each(|mode| self.set_mode(mode)),
             0xBC14 => self.clear_screen(),
             0xBC59 => self.screen.write_mode = WriteMode::numbered(a),
             0xBCA7 => self.sound.silence(),

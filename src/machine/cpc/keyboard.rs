@@ -17,8 +17,13 @@ pub(crate) struct Key {
 impl Key {
     pub fn typing(character: u8) -> Option<Self> {
         let find = |table: &[u8], shifted| {
-            let number = table.iter().position(|&typed| typed == character && typed != 0)?;
-            Some(Self { number: number as u8, shifted })
+            let number = table
+                .iter()
+                .position(|&typed| typed == character && typed != 0)?;
+            Some(Self {
+                number: number as u8,
+                shifted,
+            })
         };
         find(SHIFTED, true).or_else(|| find(PLAIN, false))
     }

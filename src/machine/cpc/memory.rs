@@ -44,7 +44,10 @@ impl Memory {
 
     #[inline(always)]
     pub fn real(&self, address: Address) -> Real {
-        Real::from_parts(self.0[usize::from(address) + 4], u32::from_le_bytes(self.array(address)))
+        Real::from_parts(
+            self.0[usize::from(address) + 4],
+            u32::from_le_bytes(self.array(address)),
+        )
     }
 
     #[inline(always)]

@@ -97,7 +97,11 @@ impl Real {
     }
 
     pub fn abs(self) -> Self {
-        if self.is_negative() { self.negated() } else { self }
+        if self.is_negative() {
+            self.negated()
+        } else {
+            self
+        }
     }
 
     #[inline(always)]
@@ -125,7 +129,9 @@ impl Real {
         }
         match Self::rounded(exponent, wide) {
             bits if bits >> 40 == 0 => Ok(Self(bits | sign)),
-            _ => Err(MathError::Overflow { negative: sign != 0 }),
+            _ => Err(MathError::Overflow {
+                negative: sign != 0,
+            }),
         }
     }
 
@@ -135,18 +141,30 @@ impl Real {
         if other.is_zero() {
             return Ok(self);
         }
-        let (large, small) = if self.0 | SIGN >= other.0 | SIGN { (self, other) } else { (other, self) };
+        let (large, small) = if self.0 | SIGN >= other.0 | SIGN {
+            (self, other)
+        } else {
+            (other, self)
+        };
         let distance = large.exponent() - small.exponent();
         if distance > 32 || small.is_zero() {
             return Ok(large);
         }
         let (first, second) = (large.mantissa() << 8, (small.mantissa() << 8) >> distance);
-        let sum = if (self.0 ^ other.0) & SIGN == 0 { first + second } else { first - second };
+        let sum = if (self.0 ^ other.0) & SIGN == 0 {
+            first + second
+        } else {
+            first - second
+        };
         if sum == 0 {
             return Ok(Self::ZERO);
         }
         let shift = sum.leading_zeros();
-        self.result(large.0 & SIGN, i32::from(large.exponent()) + 24 - shift as i32, sum << shift)
+        self.result(
+            large.0 & SIGN,
+            i32::from(large.exponent()) + 24 - shift as i32,
+            sum << shift,
+        )
     }
 
     #[inline(always)]
@@ -168,7 +186,9 @@ impl Real {
     #[inline(always)]
     pub fn over(self, divisor: Self) -> Computed {
         if divisor.is_zero() {
-            return Err(MathError::DivisionByZero { negative: self.0 & SIGN != 0 });
+            return Err(MathError::DivisionByZero {
+                negative: self.0 & SIGN != 0,
+            });
         }
         if self.is_zero() {
             return Ok(self);
@@ -177,7 +197,10 @@ impl Real {
         let (quotient, remainder) = (dividend / by, dividend % by);
         let exponent = i32::from(self.exponent()) - i32::from(divisor.exponent()) + 128;
         let (exponent, wide) = match quotient >> 32 {
-            0 => (exponent, quotient << 32 | u64::from(remainder * 2 >= by) << 31),
+            0 => (
+                exponent,
+                quotient << 32 | u64::from(remainder * 2 >= by) << 31,
+            ),
             _ => (exponent + 1, quotient << 31),
         };
         self.result((self.0 ^ divisor.0) & SIGN, exponent, wide)
@@ -189,7 +212,11 @@ impl Real {
         while left > 0 {
             let now = left.min(13);
             let factor = Self::from_integer(10i64.pow(now));
-            self = if power > 0 { self.times(factor)? } else { self.over(factor)? };
+            self = if power > 0 {
+                self.times(factor)?
+            } else {
+                self.over(factor)?
+            };
             left -= now;
         }
         Ok(self)
@@ -200,7 +227,11 @@ impl Real {
     fn split(self) -> Option<(i64, u32)> {
         let shift = u32::try_from(INTEGER_EXPONENT - i32::from(self.exponent())).ok()?;
         // A tiny number keeps one bit of fraction, so that it still counts as not whole.
-        let fixed = if shift < 64 { (self.mantissa() << 32) >> shift } else { u64::from(!self.is_zero()) };
+        let fixed = if shift < 64 {
+            (self.mantissa() << 32) >> shift
+        } else {
+            u64::from(!self.is_zero())
+        };
         Some(((fixed >> 32) as i64, fixed as u32))
     }
 
@@ -212,7 +243,8 @@ impl Real {
     /// The nearest integer, halves away from zero; `None` from 2^32 up, as for the two below.
     #[inline(always)]
     pub fn nearest(self) -> Option<i64> {
-        self.split().map(|(whole, fraction)| self.signed(whole + i64::from(fraction >> 31)))
+        self.split()
+            .map(|(whole, fraction)| self.signed(whole + i64::from(fraction >> 31)))
     }
 
     pub fn truncated(self) -> Option<i64> {
@@ -220,12 +252,15 @@ impl Real {
     }
 
     pub fn floor(self) -> Option<i64> {
-        self.split().map(|(whole, fraction)| self.signed(whole + i64::from(fraction != 0 && self.is_negative())))
+        self.split().map(|(whole, fraction)| {
+            self.signed(whole + i64::from(fraction != 0 && self.is_negative()))
+        })
     }
 
     /// The value, if it is a whole number below 2^32.
     pub fn whole(self) -> Option<i64> {
-        self.split().and_then(|(whole, fraction)| (fraction == 0).then(|| self.signed(whole)))
+        self.split()
+            .and_then(|(whole, fraction)| (fraction == 0).then(|| self.signed(whole)))
     }
 
     /// The size as up to nine digits, and the power of ten by which to multiply them.
@@ -254,7 +289,8 @@ mod tests {
     use super::*;
 
     fn exact(real: Real) -> f64 {
-        real.signed(real.mantissa() as i64) as f64 * 2f64.powi(i32::from(real.exponent()) - INTEGER_EXPONENT)
+        real.signed(real.mantissa() as i64) as f64
+            * 2f64.powi(i32::from(real.exponent()) - INTEGER_EXPONENT)
     }
 
     #[test]
@@ -265,20 +301,36 @@ mod tests {
             let (x, y) = (exact(a), exact(b));
             // The sum may lose a further 1/256 of the larger operand's unit.
             let lost = x.abs().max(y.abs()) * 2f64.powi(-39);
-            for (ours, theirs, slack) in [(a.times(b), x * y, 0.0), (a.over(b), x / y, 0.0), (a.plus(b), x + y, lost)] {
+            for (ours, theirs, slack) in [
+                (a.times(b), x * y, 0.0),
+                (a.over(b), x / y, 0.0),
+                (a.plus(b), x + y, lost),
+            ] {
                 let ours = ours.unwrap();
                 let half_unit = 2f64.powi(i32::from(ours.exponent()) - INTEGER_EXPONENT - 1);
-                assert!((exact(ours) - theirs).abs() <= half_unit * 1.000_001 + slack, "{a:X?} {b:X?}");
+                assert!(
+                    (exact(ours) - theirs).abs() <= half_unit * 1.000_001 + slack,
+                    "{a:X?} {b:X?}"
+                );
             }
             assert_eq!(a.compare(b), x.total_cmp(&y));
-            assert_eq!((a.floor(), a.nearest()), (Some(x.floor() as i64), Some(x.round() as i64)));
+            assert_eq!(
+                (a.floor(), a.nearest()),
+                (Some(x.floor() as i64), Some(x.round() as i64))
+            );
         }
     }
 
     #[test]
     fn rounding_up_carries_into_the_exponent() {
-        assert_eq!(Real::from_integer((1 << 33) - 1), Real::from_bits(0xA2_0000_0000));
+        assert_eq!(
+            Real::from_integer((1 << 33) - 1),
+            Real::from_bits(0xA2_0000_0000)
+        );
         let half_unit = Real::from_bits(0xDF_0000_0000);
-        assert_eq!(Real::largest(false).plus(half_unit), Err(MathError::Overflow { negative: false }));
+        assert_eq!(
+            Real::largest(false).plus(half_unit),
+            Err(MathError::Overflow { negative: false })
+        );
     }
 }

@@ -32,7 +32,9 @@ pub(crate) enum Mode {
 impl Mode {
     /// Only the two lowest bits count.
     pub fn numbered(number: u8) -> Option<Self> {
-        [Self::Zero, Self::One, Self::Two].get(usize::from(number & 3)).copied()
+        [Self::Zero, Self::One, Self::Two]
+            .get(usize::from(number & 3))
+            .copied()
     }
 
     /// In the 640 units of a row. It is also the bytes of a character, and the bits of a pixel.
@@ -59,17 +61,28 @@ impl Mode {
 
     /// A byte with all its pixels in this ink.
     pub(super) fn encode(self, ink: u8) -> u8 {
-        self.planes().iter().enumerate().fold(0, |byte, (bit, plane)| byte | (plane * (ink >> bit & 1)))
+        self.planes()
+            .iter()
+            .enumerate()
+            .fold(0, |byte, (bit, plane)| byte | (plane * (ink >> bit & 1)))
     }
 
     fn decode(self, bits: u8) -> u8 {
-        self.planes().iter().enumerate().fold(0, |ink, (bit, plane)| ink | u8::from(bits & plane != 0) << bit)
+        self.planes()
+            .iter()
+            .enumerate()
+            .fold(0, |ink, (bit, plane)| {
+                ink | u8::from(bits & plane != 0) << bit
+            })
     }
 
     /// The byte of its row that holds pixel `x`, and the pixel's bits in it.
     pub(super) fn locate(self, x: u16) -> (u16, u8) {
         let shift = self as u16 + 1;
-        (x >> shift, [0xAA, 0x88, 0x80][self as usize] >> (x & ((1 << shift) - 1)))
+        (
+            x >> shift,
+            [0xAA, 0x88, 0x80][self as usize] >> (x & ((1 << shift) - 1)),
+        )
     }
 }
 
@@ -100,11 +113,21 @@ pub(crate) struct Screen {
 
 impl Screen {
     pub(super) fn new() -> Self {
-        Self { mode: Mode::One, write_mode: WriteMode::Force, inks: FIRST_INKS, border: [1; 2], offset: 0 }
+        Self {
+            mode: Mode::One,
+            write_mode: WriteMode::Force,
+            inks: FIRST_INKS,
+            border: [1; 2],
+            offset: 0,
+        }
     }
 
     pub(super) fn reset(&mut self) {
-        *self = Self { mode: self.mode, offset: self.offset, ..Self::new() };
+        *self = Self {
+            mode: self.mode,
+            offset: self.offset,
+            ..Self::new()
+        };
     }
 
     /// `row` counts pixel rows from the top.
@@ -122,7 +145,9 @@ impl Cpc {
 
     pub(super) fn pixel(&self, x: u16, row: u16) -> u8 {
         let (byte, mask) = self.screen.mode.locate(x);
-        self.screen.mode.decode(self.memory.byte(self.screen.address(byte, row)) & mask)
+        self.screen
+            .mode
+            .decode(self.memory.byte(self.screen.address(byte, row)) & mask)
     }
 
     /// `encoded` comes from [`Mode::encode`].
@@ -139,13 +164,19 @@ impl Cpc {
         self.memory.set_byte(address, old & !mask | new & mask);
     }
 
-    pub(super) fn fill_bytes(&mut self, bytes: RangeInclusive<u16>, rows: RangeInclusive<u16>, ink: u8) {
+    pub(super) fn fill_bytes(
+        &mut self,
+        bytes: RangeInclusive<u16>,
+        rows: RangeInclusive<u16>,
+        ink: u8,
+    ) {
         let (encoded, length) = (self.screen.mode.encode(ink), bytes.len() as u16);
         for row in rows {
             let start = self.screen.address(*bytes.start(), row);
             let before_wrap = length.min(BLOCK - start % BLOCK);
             self.memory.fill(start, before_wrap, encoded);
-            self.memory.fill(start - start % BLOCK, length - before_wrap, encoded);
+            self.memory
+                .fill(start - start % BLOCK, length - before_wrap, encoded);
             self.clock += 30 + 6 * u64::from(length);
         }
     }
@@ -153,14 +184,22 @@ impl Cpc {
     /// Moves a box one character row up or down, and leaves the row that comes free for the caller to clear.
     pub(super) fn roll(&mut self, bytes: RangeInclusive<u16>, rows: RangeInclusive<u16>, up: bool) {
         if bytes.len() == usize::from(ROW_BYTES) && rows.len() == usize::from(HEIGHT) {
-            self.screen.offset = (self.screen.offset + if up { ROW_BYTES } else { BLOCK - ROW_BYTES }) % BLOCK;
+            self.screen.offset =
+                (self.screen.offset + if up { ROW_BYTES } else { BLOCK - ROW_BYTES }) % BLOCK;
             return self.wait_for_flyback();
         }
         let (top, bottom) = rows.into_inner();
         for step in 8..=bottom - top {
-            let (from, to) = if up { (top + step, top + step - 8) } else { (bottom - step, bottom - step + 8) };
+            let (from, to) = if up {
+                (top + step, top + step - 8)
+            } else {
+                (bottom - step, bottom - step + 8)
+            };
             for byte in bytes.clone() {
-                self.memory.set_byte(self.screen.address(byte, to), self.memory.byte(self.screen.address(byte, from)));
+                self.memory.set_byte(
+                    self.screen.address(byte, to),
+                    self.memory.byte(self.screen.address(byte, from)),
+                );
             }
             self.clock += 40 + 6 * bytes.len() as u64;
         }
@@ -168,6 +207,10 @@ impl Cpc {
 
     /// The 16,384 bytes of the screen, turned to offset 0.
     pub fn screen_bytes(&self) -> Vec<u8> {
-        (0..8).flat_map(|row| (0..BLOCK).map(move |byte| self.memory.byte(self.screen.address(byte, row)))).collect()
+        (0..8)
+            .flat_map(|row| {
+                (0..BLOCK).map(move |byte| self.memory.byte(self.screen.address(byte, row)))
+            })
+            .collect()
     }
 }

@@ -21,7 +21,11 @@ pub(crate) struct Note {
 }
 
 impl Note {
-    pub(super) const BELL: Self = Self { status: FLUSH | 7, duration: 20, envelope: 0 };
+    pub(super) const BELL: Self = Self {
+        status: FLUSH | 7,
+        duration: 20,
+        envelope: 0,
+    };
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,11 +65,15 @@ impl Sound {
 
     /// When the next note ends.
     pub fn next_change(&self) -> Option<Time> {
-        self.channels.iter().filter_map(|channel| channel.playing_until).min()
+        self.channels
+            .iter()
+            .filter_map(|channel| channel.playing_until)
+            .min()
     }
 
     pub(super) fn next_watched_change(&self) -> Option<Time> {
-        self.next_change().filter(|_| self.channels.iter().any(|channel| channel.watched))
+        self.next_change()
+            .filter(|_| self.channels.iter().any(|channel| channel.watched))
     }
 
     fn advance(&mut self, now: Time) {
@@ -81,10 +89,17 @@ impl Sound {
         for number in 0..3 {
             let ready = |number: usize| {
                 let channel = &self.channels[number];
-                channel.queue.front().filter(|note| !note.held && channel.playing_until.is_none())
+                channel
+                    .queue
+                    .front()
+                    .filter(|note| !note.held && channel.playing_until.is_none())
             };
-            let Some(&Queued { meets, .. }) = ready(number) else { continue };
-            if channels_in(meets).all(|other| ready(other).is_some_and(|note| note.meets >> number & 1 == 1)) {
+            let Some(&Queued { meets, .. }) = ready(number) else {
+                continue;
+            };
+            if channels_in(meets)
+                .all(|other| ready(other).is_some_and(|note| note.meets >> number & 1 == 1))
+            {
                 for starting in channels_in(meets | 1 << number) {
                     let channel = &mut self.channels[starting];
                     channel.playing_until = channel.queue.pop_front().map(|note| now + note.length);
@@ -99,15 +114,26 @@ impl Sound {
         for number in channels_in(note.status).filter(|_| note.status & FLUSH != 0) {
             self.channels[number] = Channel::default();
         }
-        if channels_in(note.status).any(|number| self.channels[number].queue.len() == QUEUE_LENGTH) {
+        if channels_in(note.status).any(|number| self.channels[number].queue.len() == QUEUE_LENGTH)
+        {
             return false;
         }
         let envelope = self.envelopes[usize::from(note.envelope & 15)].unwrap_or(PLAIN_ENVELOPE);
         let count = Time::from(note.duration.unsigned_abs().max(1));
-        let length = count * HUNDREDTH * if note.duration > 0 { 1 } else { Time::from(envelope.max(1)) };
+        let length = count
+            * HUNDREDTH
+            * if note.duration > 0 {
+                1
+            } else {
+                Time::from(envelope.max(1))
+            };
         for number in channels_in(note.status) {
             let meets = (note.status | note.status >> 3) & 7 & !(1 << number);
-            self.channels[number].queue.push_back(Queued { meets, held: note.status & HOLD != 0, length });
+            self.channels[number].queue.push_back(Queued {
+                meets,
+                held: note.status & HOLD != 0,
+                length,
+            });
             self.channels[number].watched = false;
         }
         self.start_notes(now);

@@ -9,8 +9,9 @@ use super::{Address, Cpc, Mode, WriteMode};
 const ROWS: u8 = 25;
 
 /// How many further bytes belong to each control code.
-pub(crate) const CONTROL_PARAMETERS: [u8; 32] =
-    [0, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 0, 9, 4, 0, 3, 2, 0, 2];
+pub(crate) const CONTROL_PARAMETERS: [u8; 32] = [
+    0, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 0, 9, 4, 0, 3, 2, 0, 2,
+];
 
 /// Counts from 0 at the top left of the screen. A cursor may lie outside its window until it is next used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,16 +35,34 @@ pub(crate) struct Window {
 
 impl Window {
     fn whole(mode: Mode, pen: u8, paper: u8) -> Self {
-        let (first, last) = (Cell::default(), Cell { column: mode.columns() - 1, row: ROWS - 1 });
+        let (first, last) = (
+            Cell::default(),
+            Cell {
+                column: mode.columns() - 1,
+                row: ROWS - 1,
+            },
+        );
         let (pen, paper) = (mode.ink(pen), mode.ink(paper));
-        Self { first, last, cursor: first, pen, paper, transparent: false, tagged: false, enabled: true }
+        Self {
+            first,
+            last,
+            cursor: first,
+            pen,
+            paper,
+            transparent: false,
+            tagged: false,
+            enabled: true,
+        }
     }
 
     /// Where the next character goes, and whether the window must first roll up (`true`) or down.
     fn next_cell(&self) -> (Cell, Option<bool>) {
         // The firmware compares by the sign of an eight-bit difference.
         let beyond = |a: u8, b: u8| (b.wrapping_sub(a) as i8) < 0;
-        let Cell { mut column, mut row } = self.cursor;
+        let Cell {
+            mut column,
+            mut row,
+        } = self.cursor;
         if beyond(column, self.last.column) {
             (column, row) = (self.first.column, row.wrapping_add(1));
         }
@@ -51,9 +70,21 @@ impl Window {
             (column, row) = (self.last.column, row.wrapping_sub(1));
         }
         if !beyond(row, self.first.row.wrapping_sub(1)) {
-            (Cell { column, row: self.first.row }, Some(false))
+            (
+                Cell {
+                    column,
+                    row: self.first.row,
+                },
+                Some(false),
+            )
         } else if row > self.last.row {
-            (Cell { column, row: self.last.row }, Some(true))
+            (
+                Cell {
+                    column,
+                    row: self.last.row,
+                },
+                Some(true),
+            )
         } else {
             (Cell { column, row }, None)
         }
@@ -62,7 +93,10 @@ impl Window {
     /// Column and row of the next character, from 1.
     pub fn position(&self) -> (u8, u8) {
         let (cell, _) = self.next_cell();
-        (cell.column.wrapping_sub(self.first.column) + 1, cell.row.wrapping_sub(self.first.row).wrapping_add(1))
+        (
+            cell.column.wrapping_sub(self.first.column) + 1,
+            cell.row.wrapping_sub(self.first.row).wrapping_add(1),
+        )
     }
 
     pub fn width(&self) -> u8 {
@@ -72,7 +106,10 @@ impl Window {
     /// Counts from 1.
     pub fn locate(&mut self, column: u8, row: u8) {
         let from = |edge: u8, count: u8| edge.wrapping_add(count).wrapping_sub(1);
-        self.cursor = Cell { column: from(self.first.column, column), row: from(self.first.row, row) };
+        self.cursor = Cell {
+            column: from(self.first.column, column),
+            row: from(self.first.row, row),
+        };
     }
 
     pub(super) fn swap_inks(&mut self) {
@@ -116,7 +153,9 @@ impl Text {
     }
 
     pub(super) fn reset_windows(&mut self, mode: Mode) {
-        self.windows = self.windows.map(|window| Window::whole(mode, window.pen, window.paper));
+        self.windows = self
+            .windows
+            .map(|window| Window::whole(mode, window.pen, window.paper));
     }
 
     pub fn select(&mut self, stream: u8) {
@@ -141,7 +180,11 @@ impl Text {
 
     pub fn symbol_address(&self, code: u8) -> Option<Address> {
         let symbols = self.symbols?;
-        Some(symbols.table.wrapping_add(u16::from(code.checked_sub(symbols.first)?) * 8))
+        Some(
+            symbols
+                .table
+                .wrapping_add(u16::from(code.checked_sub(symbols.first)?) * 8),
+        )
     }
 }
 
@@ -150,7 +193,10 @@ impl Cpc {
     pub fn set_symbols(&mut self, symbols: Option<Symbols>) {
         self.text.symbols = symbols;
         if let Some(Symbols { first, table }) = symbols {
-            self.memory.write(table, (first..=255).flat_map(|code| self.text.font.glyph(code)));
+            self.memory.write(
+                table,
+                (first..=255).flat_map(|code| self.text.font.glyph(code)),
+            );
         }
     }
 
@@ -162,7 +208,9 @@ impl Cpc {
 
     fn glyph(&self, code: u8) -> Glyph {
         match self.text.symbol_address(code) {
-            Some(address) => std::array::from_fn(|row| self.memory.byte(address.wrapping_add(row as u16))),
+            Some(address) => {
+                std::array::from_fn(|row| self.memory.byte(address.wrapping_add(row as u16)))
+            }
             None => self.text.font.glyph(code),
         }
     }
@@ -181,9 +229,19 @@ impl Cpc {
             let [a, b] = edges.map(|edge| if edge < 128 { edge.min(count - 1) } else { 0 });
             (a.min(b), a.max(b))
         };
-        let ((left, right), (top, bottom)) = (fit(columns, self.screen.mode.columns()), fit(rows, ROWS));
+        let ((left, right), (top, bottom)) =
+            (fit(columns, self.screen.mode.columns()), fit(rows, ROWS));
         let window = self.text.window();
-        (window.first, window.last) = (Cell { column: left, row: top }, Cell { column: right, row: bottom });
+        (window.first, window.last) = (
+            Cell {
+                column: left,
+                row: top,
+            },
+            Cell {
+                column: right,
+                row: bottom,
+            },
+        );
         window.cursor = window.first;
     }
 
@@ -196,8 +254,13 @@ impl Cpc {
 
     /// The bytes of a row and the pixel rows that a box of cells covers.
     fn extent(&self, first: Cell, last: Cell) -> (RangeInclusive<u16>, RangeInclusive<u16>) {
-        let span = |first: u8, last: u8, size: u16| u16::from(first) * size..=(u16::from(last) + 1) * size - 1;
-        (span(first.column, last.column, self.screen.mode.pixel_width()), span(first.row, last.row, 8))
+        let span = |first: u8, last: u8, size: u16| {
+            u16::from(first) * size..=(u16::from(last) + 1) * size - 1
+        };
+        (
+            span(first.column, last.column, self.screen.mode.pixel_width()),
+            span(first.row, last.row, 8),
+        )
     }
 
     fn clear_cells(&mut self, first: Cell, last: Cell) {
@@ -214,7 +277,16 @@ impl Cpc {
             let (first, last) = (window.first, window.last);
             let (bytes, rows) = self.extent(first, last);
             self.roll(bytes, rows, up);
-            self.clear_cells(Cell { row: cell.row, ..first }, Cell { row: cell.row, ..last });
+            self.clear_cells(
+                Cell {
+                    row: cell.row,
+                    ..first
+                },
+                Cell {
+                    row: cell.row,
+                    ..last
+                },
+            );
         }
         cell
     }
@@ -227,7 +299,11 @@ impl Cpc {
         let cell = self.settle_cursor();
         self.text.window().cursor.column = cell.column + 1;
         let (window, mode) = (*self.text.window(), self.screen.mode);
-        let (pen, paper, width) = (mode.encode(window.pen), mode.encode(window.paper), mode.pixel_width());
+        let (pen, paper, width) = (
+            mode.encode(window.pen),
+            mode.encode(window.paper),
+            mode.pixel_width(),
+        );
         for (row, bits) in (u16::from(cell.row) * 8..).zip(self.glyph_to_draw(code)) {
             for byte in 0..width {
                 let part = bits << (byte * 8 / width);
@@ -236,8 +312,14 @@ impl Cpc {
                     Mode::One => (part >> 4) * 0x11,
                     Mode::Two => part,
                 };
-                let address = self.screen.address(u16::from(cell.column) * width + byte, row);
-                let behind = if window.transparent { self.memory.byte(address) } else { paper };
+                let address = self
+                    .screen
+                    .address(u16::from(cell.column) * width + byte, row);
+                let behind = if window.transparent {
+                    self.memory.byte(address)
+                } else {
+                    paper
+                };
                 self.memory.set_byte(address, pen & set | behind & !set);
             }
         }
@@ -248,9 +330,13 @@ impl Cpc {
     pub fn read_character(&mut self) -> Option<u8> {
         let (cell, window) = (self.settle_cursor(), *self.text.window());
         let matching = |is_set: &dyn Fn(u8) -> bool| {
-            let pixel = |x, y| self.pixel(u16::from(cell.column) * 8 + x, u16::from(cell.row) * 8 + y);
-            let seen: Glyph =
-                std::array::from_fn(|y| (0..8).fold(0, |bits, x| bits << 1 | u8::from(is_set(pixel(x, y as u16)))));
+            let pixel =
+                |x, y| self.pixel(u16::from(cell.column) * 8 + x, u16::from(cell.row) * 8 + y);
+            let seen: Glyph = std::array::from_fn(|y| {
+                (0..8).fold(0, |bits, x| {
+                    bits << 1 | u8::from(is_set(pixel(x, y as u16)))
+                })
+            });
             (0..=255).find(|&code| self.glyph(code) == seen)
         };
         const FULL_BLOCK: u8 = 0x8F;
@@ -269,7 +355,9 @@ impl Cpc {
         }
         self.clock += 200;
         self.text.pending.push(byte);
-        if self.text.pending.len() > usize::from(CONTROL_PARAMETERS[usize::from(self.text.pending[0] & 31)]) {
+        if self.text.pending.len()
+            > usize::from(CONTROL_PARAMETERS[usize::from(self.text.pending[0] & 31)])
+        {
             let mut sequence = std::mem::take(&mut self.text.pending);
             if self.text.window().enabled || sequence == [6] {
                 self.obey(&sequence);
@@ -281,8 +369,10 @@ impl Cpc {
 
     fn move_cursor(&mut self, across: i8, down: i8) {
         let Cell { column, row } = self.settle_cursor();
-        self.text.window().cursor =
-            Cell { column: column.wrapping_add_signed(across), row: row.wrapping_add_signed(down) };
+        self.text.window().cursor = Cell {
+            column: column.wrapping_add_signed(across),
+            row: row.wrapping_add_signed(down),
+        };
     }
 
     fn obey(&mut self, sequence: &[u8]) {
@@ -290,7 +380,9 @@ impl Cpc {
         match *sequence {
             [0] => self.move_cursor(0, 0),
             [1, code] => self.write_character(code),
-            [4, mode] => Mode::numbered(mode).into_iter().for_each(|mode| self.set_mode(mode)),
+            [4, mode] => Mode::numbered(mode)
+                .into_iter()
+                .for_each(|mode| self.set_mode(mode)),
             [5, code] => self.draw_character(code),
             [switch @ (6 | 21)] => self.text.window().enabled = switch == 6,
             [7] => _ = self.sound.queue(self.clock, Note::BELL),
@@ -307,13 +399,39 @@ impl Cpc {
             [15, ink] => self.set_pen(ink),
             [code @ 16..=20] => {
                 let cell = self.settle_cursor();
-                let from = if matches!(code, 17 | 19) { first.column } else { cell.column };
-                let to = if matches!(code, 18 | 20) { last.column } else { cell.column };
-                self.clear_cells(Cell { column: from, ..cell }, Cell { column: to, ..cell });
+                let from = if matches!(code, 17 | 19) {
+                    first.column
+                } else {
+                    cell.column
+                };
+                let to = if matches!(code, 18 | 20) {
+                    last.column
+                } else {
+                    cell.column
+                };
+                self.clear_cells(
+                    Cell {
+                        column: from,
+                        ..cell
+                    },
+                    Cell { column: to, ..cell },
+                );
                 if code == 19 && cell.row > first.row {
-                    self.clear_cells(first, Cell { row: cell.row - 1, ..last });
+                    self.clear_cells(
+                        first,
+                        Cell {
+                            row: cell.row - 1,
+                            ..last
+                        },
+                    );
                 } else if code == 20 && cell.row < last.row {
-                    self.clear_cells(Cell { row: cell.row + 1, ..first }, last);
+                    self.clear_cells(
+                        Cell {
+                            row: cell.row + 1,
+                            ..first
+                        },
+                        last,
+                    );
                 }
             }
             [22, switch] => self.text.window().transparent = switch & 1 == 1,
@@ -325,7 +443,9 @@ impl Cpc {
                 }
             }
             [26, left, right, top, bottom] => self.set_window([left, right], [top, bottom]),
-            [28, ink, one, other] => self.screen.inks[usize::from(ink & 15)] = [one & 31, other & 31],
+            [28, ink, one, other] => {
+                self.screen.inks[usize::from(ink & 15)] = [one & 31, other & 31]
+            }
             [29, one, other] => self.screen.border = [one & 31, other & 31],
             [30] => self.text.window().cursor = first,
             [31, column, row] => self.text.window().locate(column, row),

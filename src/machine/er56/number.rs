@@ -15,14 +15,20 @@ impl Float {
     pub const DIGITS: u32 = 11;
     pub const BIAS: i32 = 50;
     pub const LARGEST_EXPONENT: i32 = 49;
-    pub const ZERO: Self = Self { is_negative: false, mantissa: 0, exponent: -Self::BIAS };
+    pub const ZERO: Self = Self {
+        is_negative: false,
+        mantissa: 0,
+        exponent: -Self::BIAS,
+    };
     /// An integer of 11 digits times this power of ten still fits an `i128`.
     const ROOM: i32 = 24;
 
     /// `integer` × 10^`power`, rounded half away from zero. The exponent may be out of range.
     pub fn new(integer: i128, power: i32) -> Self {
         let magnitude = integer.unsigned_abs();
-        let Some(length) = magnitude.checked_ilog10().map(|log| log + 1) else { return Self::ZERO };
+        let Some(length) = magnitude.checked_ilog10().map(|log| log + 1) else {
+            return Self::ZERO;
+        };
         let mantissa = match length.checked_sub(Self::DIGITS) {
             None | Some(0) => magnitude * 10u128.pow(Self::DIGITS - length),
             Some(excess) => (magnitude + 5 * 10u128.pow(excess - 1)) / 10u128.pow(excess),
@@ -42,7 +48,14 @@ impl Float {
     /// The value as an integer and a power of ten.
     fn parts(self) -> (i128, i32) {
         let magnitude = i128::from(self.mantissa);
-        (if self.is_negative { -magnitude } else { magnitude }, self.exponent - Self::DIGITS as i32)
+        (
+            if self.is_negative {
+                -magnitude
+            } else {
+                magnitude
+            },
+            self.exponent - Self::DIGITS as i32,
+        )
     }
 
     pub fn normalised(self) -> Self {
@@ -51,27 +64,42 @@ impl Float {
     }
 
     pub(super) fn negated(self) -> Self {
-        Self { is_negative: !self.is_negative, ..self }
+        Self {
+            is_negative: !self.is_negative,
+            ..self
+        }
     }
 
     pub(super) fn plus(self, other: Self) -> Self {
-        let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
+        let (large, small) = if self.exponent >= other.exponent {
+            (self, other)
+        } else {
+            (other, self)
+        };
         match large.exponent - small.exponent {
             _ if large.mantissa == 0 => small.normalised(),
-            gap @ ..=Self::ROOM => {
-                Self::new(large.parts().0 * 10i128.pow(gap as u32) + small.parts().0, small.parts().1)
-            }
+            gap @ ..=Self::ROOM => Self::new(
+                large.parts().0 * 10i128.pow(gap as u32) + small.parts().0,
+                small.parts().1,
+            ),
             _ => large.normalised(),
         }
     }
 
     pub(super) fn times(self, other: Self) -> Self {
-        Self::new(self.parts().0 * other.parts().0, self.parts().1 + other.parts().1)
+        Self::new(
+            self.parts().0 * other.parts().0,
+            self.parts().1 + other.parts().1,
+        )
     }
 
     pub(super) fn over(self, other: Self) -> Option<Self> {
-        let quotient = (self.parts().0 * 10i128.pow(Self::ROOM as u32)).checked_div(other.parts().0)?;
-        Some(Self::new(quotient, self.exponent - other.exponent - Self::ROOM))
+        let quotient =
+            (self.parts().0 * 10i128.pow(Self::ROOM as u32)).checked_div(other.parts().0)?;
+        Some(Self::new(
+            quotient,
+            self.exponent - other.exponent - Self::ROOM,
+        ))
     }
 
     pub(super) fn compare(self, other: Self) -> Ordering {
@@ -82,7 +110,9 @@ impl Float {
     pub(super) fn truncated(self) -> Option<i128> {
         match self.parts() {
             (0, _) => Some(0),
-            (integer, power @ ..0) => Some(integer / 10i128.pow(power.unsigned_abs().min(Self::DIGITS))),
+            (integer, power @ ..0) => {
+                Some(integer / 10i128.pow(power.unsigned_abs().min(Self::DIGITS)))
+            }
             (integer, power) => (power <= Self::ROOM).then(|| integer * 10i128.pow(power as u32)),
         }
     }
@@ -99,8 +129,15 @@ impl Float {
         };
         let digits = format!("{digits:0>width$}", width = places + 1);
         let (whole, fraction) = digits.split_at(digits.len() - places);
-        let sign = if self.is_negative && digits.contains(|digit| digit != '0') { "-" } else { "" };
-        format!("{sign}{whole}{}{fraction}", if places > 0 { "." } else { "" })
+        let sign = if self.is_negative && digits.contains(|digit| digit != '0') {
+            "-"
+        } else {
+            ""
+        };
+        format!(
+            "{sign}{whole}{}{fraction}",
+            if places > 0 { "." } else { "" }
+        )
     }
 }
 
@@ -108,6 +145,11 @@ impl Float {
 impl fmt::Display for Float {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_negative { '-' } else { '+' };
-        write!(f, "{sign}{:011}/{:02}", self.mantissa, self.exponent + Self::BIAS)
+        write!(
+            f,
+            "{sign}{:011}/{:02}",
+            self.mantissa,
+            self.exponent + Self::BIAS
+        )
     }
 }

@@ -73,11 +73,17 @@ operations! {
 impl Operation {
     /// Whether the manual tells what it does. It names `ReadProgram` too, but gives no details.
     pub(super) fn is_described(self) -> bool {
-        matches!(self, Self::Jump | Self::Stop | Self::IndexAdd | Self::IndexSubtract)
+        matches!(
+            self,
+            Self::Jump | Self::Stop | Self::IndexAdd | Self::IndexSubtract
+        )
     }
 
     pub fn may_jump(self) -> bool {
         use Operation::*;
-        matches!(self, Jump | JumpIfLess | JumpIfEqual | JumpIfGreater | JumpIfUnequal | JumpIfMarked | Call)
+        matches!(
+            self,
+            Jump | JumpIfLess | JumpIfEqual | JumpIfGreater | JumpIfUnequal | JumpIfMarked | Call
+        )
     }
 }

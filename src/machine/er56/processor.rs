@@ -64,7 +64,10 @@ impl<'a> Processor<'a> {
     pub fn new(profile: &'a Profile, used: Reliance, steps: u64) -> Self {
         Self {
             profile,
-            used: Reliance { has_run: true, ..used },
+            used: Reliance {
+                has_run: true,
+                ..used
+            },
             store: Box::new([Word::default(); Address::COUNT]),
             origins: Box::new([Address::default(); Address::COUNT]),
             registers: Default::default(),
@@ -92,7 +95,12 @@ impl<'a> Processor<'a> {
 
     /// The cell that an address means in a program that starts at `origin`.
     pub fn effective(&self, address: Address, index: Index, origin: Address) -> Address {
-        address + if index == Index::RELATIVE { origin } else { self.registers[usize::from(index.0)] }
+        address
+            + if index == Index::RELATIVE {
+                origin
+            } else {
+                self.registers[usize::from(index.0)]
+            }
     }
 
     pub fn run(&mut self, devices: &mut dyn Devices) -> Halt {
@@ -104,7 +112,9 @@ impl<'a> Processor<'a> {
     }
 
     fn spend_step(&mut self) -> Result<(), Halt> {
-        let Some(left) = self.steps_left.checked_sub(1) else { return Err(Halt::StepLimit) };
+        let Some(left) = self.steps_left.checked_sub(1) else {
+            return Err(Halt::StepLimit);
+        };
         self.steps_left = left;
         Ok(())
     }
@@ -131,10 +141,13 @@ impl<'a> Processor<'a> {
             JumpIfUnequal if self.comparison.is_ne() => self.jump(target),
             JumpIfMarked if self.is_marked() => self.jump(target),
             JumpIfLess | JumpIfEqual | JumpIfGreater | JumpIfUnequal | JumpIfMarked | Idle => {}
-            Call => (self.registers[RETURN_REGISTER], self.registers[COUNTER]) = (at.next(), target),
+            Call => {
+                (self.registers[RETURN_REGISTER], self.registers[COUNTER]) = (at.next(), target)
+            }
             Stop => return Err(Halt::Stop),
 
-            IndexAdd | IndexSubtract | IndexSet | IndexLoad | IndexStore | IndexCompare | IndexFromAccumulator
+            IndexAdd | IndexSubtract | IndexSet | IndexLoad | IndexStore | IndexCompare
+            | IndexFromAccumulator
                 if register == 0 =>
             {
                 return Err(Halt::NoRegister);
@@ -149,12 +162,16 @@ impl<'a> Processor<'a> {
             }
             IndexCompare => self.comparison = self.registers[register].cmp(&address),
             IndexFromAccumulator => {
-                let value = self.fixed(self.accumulator)?.rem_euclid(Address::COUNT as i128);
+                let value = self
+                    .fixed(self.accumulator)?
+                    .rem_euclid(Address::COUNT as i128);
                 self.registers[register] = Address::wrapping(value as usize);
             }
 
             Load => self.accumulator = self.pair(target),
-            Store => [self.store[target.cell()], self.store[target.next().cell()]] = self.accumulator,
+            Store => {
+                [self.store[target.cell()], self.store[target.next().cell()]] = self.accumulator
+            }
             LoadWord => self.accumulator = [self.store[target.cell()], Word::default()],
             StoreWord => self.store[target.cell()] = self.accumulator[0],
             LoadAddress => self.set_fixed(target.cell() as i128)?,
@@ -166,7 +183,11 @@ impl<'a> Processor<'a> {
             FixedMultiply => self.combine_fixed(target, i128::checked_mul)?,
             FixedDivide => self.combine_fixed(target, i128::checked_div)?,
             FixedRemainder => self.combine_fixed(target, i128::checked_rem)?,
-            FixedCompare => self.comparison = self.fixed(self.accumulator)?.cmp(&self.fixed(self.pair(target))?),
+            FixedCompare => {
+                self.comparison = self
+                    .fixed(self.accumulator)?
+                    .cmp(&self.fixed(self.pair(target))?)
+            }
             ShiftLeft => self.change_fixed(|value| value * shift_factor(target))?,
             ShiftRight => self.change_fixed(|value| value / shift_factor(target))?,
 
@@ -174,8 +195,14 @@ impl<'a> Processor<'a> {
             FloatSubtract => self.combine_floats(target, |a, b| Some(a.plus(b.negated())))?,
             FloatMultiply => self.combine_floats(target, |a, b| Some(a.times(b)))?,
             FloatDivide => self.combine_floats(target, Float::over)?,
-            FloatCompare => self.comparison = self.float(self.accumulator)?.compare(self.float(self.pair(target))?),
-            ToFloat => self.fixed(self.accumulator).and_then(|value| self.set_float(Float::new(value, 0)))?,
+            FloatCompare => {
+                self.comparison = self
+                    .float(self.accumulator)?
+                    .compare(self.float(self.pair(target))?)
+            }
+            ToFloat => self
+                .fixed(self.accumulator)
+                .and_then(|value| self.set_float(Float::new(value, 0)))?,
             ToFixed => {
                 let whole = self.float(self.accumulator)?.truncated();
                 self.set_fixed(whole.ok_or(Halt::Overflow)?)?;
@@ -189,7 +216,10 @@ impl<'a> Processor<'a> {
             PrintFixed => print_in(target.cell(), self.fixed(self.accumulator)?, devices)?,
             PrintFloat => print_in(target.cell(), self.float(self.accumulator)?, devices)?,
             PrintDecimal => {
-                let text = self.float(self.accumulator)?.normalised().decimal(target.cell() % 100);
+                let text = self
+                    .float(self.accumulator)?
+                    .normalised()
+                    .decimal(target.cell() % 100);
                 print_in(target.cell() / 100, text, devices)?;
             }
             NewLine => devices.print("\n")?,
@@ -202,7 +232,9 @@ impl<'a> Processor<'a> {
     }
 
     fn is_marked(&mut self) -> bool {
-        self.profile.sign(self.accumulator[0], &mut self.used).is_some_and(|(_, is_marked)| is_marked)
+        self.profile
+            .sign(self.accumulator[0], &mut self.used)
+            .is_some_and(|(_, is_marked)| is_marked)
     }
 
     /// A cleared double word counts as zero, whatever the sign digits are.
@@ -219,16 +251,23 @@ impl<'a> Processor<'a> {
         if value.abs() >= 10i128.pow(FIXED_DIGITS) {
             return Err(Halt::Overflow);
         }
-        let sign_digit = self.profile.sign_digit(Sign::of_number(value < 0), false, &mut self.used);
+        let sign_digit = self
+            .profile
+            .sign_digit(Sign::of_number(value < 0), false, &mut self.used);
         self.accumulator = Word::pair(sign_digit, value.unsigned_abs() as u64);
         Ok(())
     }
 
     fn change_fixed(&mut self, change: impl Fn(i128) -> i128) -> Result<(), Halt> {
-        self.fixed(self.accumulator).and_then(|value| self.set_fixed(change(value)))
+        self.fixed(self.accumulator)
+            .and_then(|value| self.set_fixed(change(value)))
     }
 
-    fn combine_fixed(&mut self, at: Address, combine: impl Fn(i128, i128) -> Option<i128>) -> Result<(), Halt> {
+    fn combine_fixed(
+        &mut self,
+        at: Address,
+        combine: impl Fn(i128, i128) -> Option<i128>,
+    ) -> Result<(), Halt> {
         let result = combine(self.fixed(self.accumulator)?, self.fixed(self.pair(at))?);
         self.set_fixed(result.ok_or(Halt::DivisionByZero)?)
     }
@@ -245,12 +284,20 @@ impl<'a> Processor<'a> {
         if number.exponent > Float::LARGEST_EXPONENT {
             return Err(Halt::Overflow);
         }
-        let number = if number.is_in_range() { number } else { Float::ZERO };
+        let number = if number.is_in_range() {
+            number
+        } else {
+            Float::ZERO
+        };
         self.accumulator = self.profile.float_words(number, false, &mut self.used);
         Ok(())
     }
 
-    fn combine_floats(&mut self, at: Address, combine: impl Fn(Float, Float) -> Option<Float>) -> Result<(), Halt> {
+    fn combine_floats(
+        &mut self,
+        at: Address,
+        combine: impl Fn(Float, Float) -> Option<Float>,
+    ) -> Result<(), Halt> {
         let result = combine(self.float(self.accumulator)?, self.float(self.pair(at))?);
         self.set_float(result.ok_or(Halt::DivisionByZero)?)
     }
@@ -274,7 +321,10 @@ impl<'a> Processor<'a> {
                 return Err(Halt::NoText(word));
             };
             for code in word.characters() {
-                let character = self.profile.character(code, &mut self.used).ok_or(Halt::NoText(word))?;
+                let character = self
+                    .profile
+                    .character(code, &mut self.used)
+                    .ok_or(Halt::NoText(word))?;
                 text.extend(Some(character).filter(|&c| c != FILLER && c != '\r'));
             }
             if is_last {

@@ -66,7 +66,9 @@ pub(crate) struct Profile {
 }
 
 fn choose<T: Copy>(row: &Row, word: &str, choices: &[(&str, T)]) -> Result<T, SheetError> {
-    let chosen = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word.trim()));
+    let chosen = choices
+        .iter()
+        .find(|choice| choice.0.eq_ignore_ascii_case(word.trim()));
     chosen.map(|choice| choice.1).ok_or_else(|| {
         let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
         row.fault(format!("`{word}` is none of {}", names.join(", ")))
@@ -74,9 +76,16 @@ fn choose<T: Copy>(row: &Row, word: &str, choices: &[(&str, T)]) -> Result<T, Sh
 }
 
 fn fill<T>(row: &Row, slot: &mut Option<Entry<T>>, meaning: T) -> Result<(), SheetError> {
-    let certainties = [("attested", true), ("derived", false), ("conjectured", false)];
+    let certainties = [
+        ("attested", true),
+        ("derived", false),
+        ("conjectured", false),
+    ];
     let is_attested = choose(row, row.get("certainty"), &certainties)?;
-    match slot.replace(Entry { meaning, is_attested }) {
+    match slot.replace(Entry {
+        meaning,
+        is_attested,
+    }) {
         Some(_) => Err(row.fault("an earlier row already gives this entry")),
         None => Ok(()),
     }
@@ -84,8 +93,15 @@ fn fill<T>(row: &Row, slot: &mut Option<Entry<T>>, meaning: T) -> Result<(), She
 
 fn fill_table<T>(row: &Row, table: &mut [Option<Entry<T>>], meaning: T) -> Result<(), SheetError> {
     let (code, last) = (row.get("code").trim(), table.len() - 1);
-    let slot = code.parse().ok().and_then(|code: usize| table.get_mut(code));
-    fill(row, slot.ok_or_else(|| row.fault(format!("the code `{code}` is no number from 0 to {last}")))?, meaning)
+    let slot = code
+        .parse()
+        .ok()
+        .and_then(|code: usize| table.get_mut(code));
+    fill(
+        row,
+        slot.ok_or_else(|| row.fault(format!("the code `{code}` is no number from 0 to {last}")))?,
+        meaning,
+    )
 }
 
 fn character(cell: &str) -> Option<char> {
@@ -99,7 +115,9 @@ fn character(cell: &str) -> Option<char> {
         "o\u{308}" => Some('ö'),
         "u\u{308}" => Some('ü'),
         _ => match lower.strip_prefix("u+") {
-            Some(point) => char::from_u32(u32::from_str_radix(point, 16).ok()?)?.to_lowercase().next(),
+            Some(point) => char::from_u32(u32::from_str_radix(point, 16).ok()?)?
+                .to_lowercase()
+                .next(),
             None => lower.parse().ok(),
         }
         .filter(|c| !c.is_control()),
@@ -109,11 +127,19 @@ fn character(cell: &str) -> Option<char> {
 /// The name of a 2-out-of-5 code page, or the frames of the digits 0 to 9 in binary.
 fn weighting(cell: &str) -> Option<[u8; 10]> {
     let frames: Option<Vec<u8>> = match codepage::find(cell) {
-        Some(page) => ('0'..='9').map(|digit| u8::try_from(page.encode(digit)?).ok()).collect(),
-        None => cell.split_whitespace().map(|holes| u8::from_str_radix(holes, 2).ok()).collect(),
+        Some(page) => ('0'..='9')
+            .map(|digit| u8::try_from(page.encode(digit)?).ok())
+            .collect(),
+        None => cell
+            .split_whitespace()
+            .map(|holes| u8::from_str_radix(holes, 2).ok())
+            .collect(),
     };
     let frames: [u8; 10] = frames?.try_into().ok()?;
-    (0..32u8).filter(|frame| frame.count_ones() == 2).all(|frame| frames.contains(&frame)).then_some(frames)
+    (0..32u8)
+        .filter(|frame| frame.count_ones() == 2)
+        .all(|frame| frames.contains(&frame))
+        .then_some(frames)
 }
 
 impl Rows {
@@ -121,9 +147,12 @@ impl Rows {
         let sheet = Sheet::read(bytes, &["kind", "code", "meaning", "certainty"])?;
         let kind = |row: &Row| row.get("kind").trim().to_lowercase();
         let format = sheet.rows().find(|row| kind(row) == "format");
-        let format = format.ok_or_else(|| ProfileError::Missing(format!("its format, `format,{FORMAT}`")))?;
+        let format = format
+            .ok_or_else(|| ProfileError::Missing(format!("its format, `format,{FORMAT}`")))?;
         if format.get("code").trim().parse() != Ok(FORMAT) {
-            return Err(format.fault(format!("this release reads profiles of format {FORMAT}")).into());
+            return Err(format
+                .fault(format!("this release reads profiles of format {FORMAT}"))
+                .into());
         }
         let mut rows = Self {
             operations: [None; 100],
@@ -144,28 +173,42 @@ impl Rows {
         let expected = |what: &str| row.fault(format!("`{meaning}` is not {what}"));
         match kind {
             "operation" => {
-                let names: Vec<_> = Operation::ALL.iter().map(|&operation| (operation.name(), operation)).collect();
+                let names: Vec<_> = Operation::ALL
+                    .iter()
+                    .map(|&operation| (operation.name(), operation))
+                    .collect();
                 fill_table(row, &mut self.operations, choose(row, meaning, &names)?)
             }
             "sign" => fill_table(row, &mut self.signs, choose(row, meaning, &SIGNS)?),
             "alpha" => {
-                let character = character(meaning).ok_or_else(|| expected("a character, SP, CR, LF or filler"))?;
+                let character = character(meaning)
+                    .ok_or_else(|| expected("a character, SP, CR, LF or filler"))?;
                 fill_table(row, &mut self.characters, character)
             }
             "layout" => {
-                let layouts = [("exponent-last", Layout::ExponentLast), ("exponent-first", Layout::ExponentFirst)];
+                let layouts = [
+                    ("exponent-last", Layout::ExponentLast),
+                    ("exponent-first", Layout::ExponentFirst),
+                ];
                 fill(row, &mut self.layout, choose(row, meaning, &layouts)?)
             }
             "weighting" => {
-                let frames = weighting(meaning).ok_or_else(|| expected("a 2-out-of-5 code or its ten frames"))?;
+                let frames = weighting(meaning)
+                    .ok_or_else(|| expected("a 2-out-of-5 code or its ten frames"))?;
                 fill(row, &mut self.weighting, frames)
             }
             "teleprinter" => {
                 let page = codepage::find(meaning).filter(|page| page.unit == Unit::Frame);
-                fill(row, &mut self.teleprinter, page.ok_or_else(|| expected("a code page for paper tape"))?)
+                fill(
+                    row,
+                    &mut self.teleprinter,
+                    page.ok_or_else(|| expected("a code page for paper tape"))?,
+                )
             }
             _ if kind == "format" || kind.starts_with('#') => Ok(()),
-            _ => Err(row.fault(format!("`{kind}` is none of operation, sign, alpha, layout, weighting, teleprinter"))),
+            _ => Err(row.fault(format!(
+                "`{kind}` is none of operation, sign, alpha, layout, weighting, teleprinter"
+            ))),
         }
     }
 }
@@ -174,15 +217,30 @@ impl Profile {
     pub const BUILT_IN: [&str; 2] = ["default", "conjecture"];
 
     pub fn built_in(name: &str) -> Result<Self, ProfileError> {
-        Self::read(name, if name == "conjecture" { CONJECTURE } else { DEFAULT })
+        Self::read(
+            name,
+            if name == "conjecture" {
+                CONJECTURE
+            } else {
+                DEFAULT
+            },
+        )
     }
 
     /// A kind of entry that the file leaves out comes from the default profile, as do the attested operation codes.
     pub fn read(name: &str, file: &[u8]) -> Result<Self, ProfileError> {
         let (own, default) = (Rows::read(file)?, Rows::read(DEFAULT)?);
         let missing = |what: &str| ProfileError::Missing(what.to_owned());
-        let signs = if own.signs.iter().any(Option::is_some) { own.signs } else { default.signs };
-        let characters = if own.characters.iter().any(Option::is_some) { own.characters } else { default.characters };
+        let signs = if own.signs.iter().any(Option::is_some) {
+            own.signs
+        } else {
+            default.signs
+        };
+        let characters = if own.characters.iter().any(Option::is_some) {
+            own.characters
+        } else {
+            default.characters
+        };
         let mut sign_digits = [0; 6];
         for (digit, (name, sign)) in sign_digits.iter_mut().zip(SIGNS) {
             *digit = code_of(&signs, sign).ok_or_else(|| missing(&format!("the sign `{name}`")))?;
@@ -191,13 +249,24 @@ impl Profile {
         Ok(Self {
             name: name.to_owned(),
             file: file.to_vec(),
-            operations: std::array::from_fn(|code| own.operations[code].or(default.operations[code])),
+            operations: std::array::from_fn(|code| {
+                own.operations[code].or(default.operations[code])
+            }),
             signs,
             sign_digits,
             characters,
-            layout: own.layout.or(default.layout).ok_or_else(|| missing("the layout"))?,
-            weighting: own.weighting.or(default.weighting).ok_or_else(|| missing("the weighting"))?,
-            teleprinter: own.teleprinter.or(default.teleprinter).ok_or_else(|| missing("the teleprinter"))?,
+            layout: own
+                .layout
+                .or(default.layout)
+                .ok_or_else(|| missing("the layout"))?,
+            weighting: own
+                .weighting
+                .or(default.weighting)
+                .ok_or_else(|| missing("the weighting"))?,
+            teleprinter: own
+                .teleprinter
+                .or(default.teleprinter)
+                .ok_or_else(|| missing("the teleprinter"))?,
         })
     }
 
@@ -226,14 +295,20 @@ impl Profile {
     }
 
     pub fn alpha_code(&self, character: char, used: &mut Reliance) -> Option<u8> {
-        code_of(&self.characters, character).inspect(|&code| used.characters[usize::from(code)] = true)
+        code_of(&self.characters, character)
+            .inspect(|&code| used.characters[usize::from(code)] = true)
     }
 
     /// Three codes to a word, and the last word filled up.
     pub fn alpha_words(&self, codes: &[u8], marks_last: bool, used: &mut Reliance) -> Vec<Word> {
         let last = codes.len().saturating_sub(1) / 3;
         let word = |(number, three): (usize, &[u8])| {
-            let codes = [0, 1, 2].map(|place| three.get(place).copied().or_else(|| self.alpha_code(FILLER, used)));
+            let codes = [0, 1, 2].map(|place| {
+                three
+                    .get(place)
+                    .copied()
+                    .or_else(|| self.alpha_code(FILLER, used))
+            });
             let sign_digit = self.sign_digit(Sign::Alpha, marks_last && number == last, used);
             Word::alpha(sign_digit, codes.map(Option::unwrap_or_default))
         };
@@ -258,23 +333,35 @@ impl Profile {
             Layout::ExponentLast => number.mantissa * 100 + exponent,
             Layout::ExponentFirst => exponent * 10u64.pow(Float::DIGITS) + number.mantissa,
         };
-        Word::pair(self.sign_digit(Sign::of_number(number.is_negative), is_marked, used), digits)
+        Word::pair(
+            self.sign_digit(Sign::of_number(number.is_negative), is_marked, used),
+            digits,
+        )
     }
 
     /// `None` unless the sign digit is that of a number.
     pub fn float(&self, words: [Word; 2], used: &mut Reliance) -> Option<Float> {
         used.layout = true;
-        let (sign, _) = self.sign(words[0], used).filter(|sign| sign.0 != Sign::Alpha)?;
+        let (sign, _) = self
+            .sign(words[0], used)
+            .filter(|sign| sign.0 != Sign::Alpha)?;
         let (digits, unit) = (Word::magnitude(words), 10u64.pow(Float::DIGITS));
         let (mantissa, exponent) = match self.layout.meaning {
             Layout::ExponentLast => (digits / 100, digits % 100),
             Layout::ExponentFirst => (digits % unit, digits / unit),
         };
-        Some(Float { is_negative: sign == Sign::Minus, mantissa, exponent: exponent as i32 - Float::BIAS })
+        Some(Float {
+            is_negative: sign == Sign::Minus,
+            mantissa,
+            exponent: exponent as i32 - Float::BIAS,
+        })
     }
 }
 
 /// The lowest code with this meaning.
 fn code_of<T: Copy + PartialEq>(table: &[Option<Entry<T>>], meaning: T) -> Option<u8> {
-    table.iter().position(|entry| entry.is_some_and(|entry| entry.meaning == meaning)).map(|code| code as u8)
+    table
+        .iter()
+        .position(|entry| entry.is_some_and(|entry| entry.meaning == meaning))
+        .map(|code| code as u8)
 }

@@ -31,9 +31,14 @@ impl Default for Reliance {
 }
 
 /// The codes that were used and pass the test, as a list; `None` if there is none.
-fn listed<T>(used: &[bool], table: &[Option<Entry<T>>], test: impl Fn(&Entry<T>) -> bool) -> Option<String> {
+fn listed<T>(
+    used: &[bool],
+    table: &[Option<Entry<T>>],
+    test: impl Fn(&Entry<T>) -> bool,
+) -> Option<String> {
     let width = if table.len() > 10 { 2 } else { 1 };
-    let codes = (0..table.len()).filter(|&code| used[code] && table[code].as_ref().is_some_and(&test));
+    let codes =
+        (0..table.len()).filter(|&code| used[code] && table[code].as_ref().is_some_and(&test));
     let codes: Vec<_> = codes.map(|code| format!("{code:0width$}")).collect();
     (!codes.is_empty()).then(|| codes.join(" "))
 }
@@ -57,21 +62,42 @@ impl Reliance {
 
     /// One finding for each kind of conjecture that was used.
     pub fn findings(&self, profile: &Profile) -> Vec<Finding> {
-        let single = |what: &str, is_used: bool, is_attested: bool| (is_used && !is_attested).then(|| what.to_owned());
+        let single = |what: &str, is_used: bool, is_attested: bool| {
+            (is_used && !is_attested).then(|| what.to_owned())
+        };
         let entries = [
-            single("the teleprinter code", self.teleprinter, profile.teleprinter.is_attested),
-            single("the 2-out-of-5 weighting", self.weighting, profile.weighting.is_attested),
+            single(
+                "the teleprinter code",
+                self.teleprinter,
+                profile.teleprinter.is_attested,
+            ),
+            single(
+                "the 2-out-of-5 weighting",
+                self.weighting,
+                profile.weighting.is_attested,
+            ),
             conjectured("sign digits", &self.signs, &profile.signs),
-            single("the layout of a floating number", self.layout, profile.layout.is_attested),
+            single(
+                "the layout of a floating number",
+                self.layout,
+                profile.layout.is_attested,
+            ),
             conjectured("alpha codes", &self.characters, &profile.characters),
             conjectured("operation codes", &self.operations, &profile.operations),
         ];
         let name = &profile.name;
-        let entries = entries.into_iter().flatten().map(|what| format!("{what}, conjectured in the profile `{name}`"));
-        let is_ours = |entry: &Entry<Operation>| self.has_run && entry.is_attested && !entry.meaning.is_described();
-        let workings = listed(&self.operations, &profile.operations, is_ours)
-            .map(|codes| format!("Lochwerk's conjecture of how the operations {codes} work in detail"));
-        let finding = |what| Finding::conjecture(Position::Whole, format!("the result rests on {what}"));
+        let entries = entries
+            .into_iter()
+            .flatten()
+            .map(|what| format!("{what}, conjectured in the profile `{name}`"));
+        let is_ours = |entry: &Entry<Operation>| {
+            self.has_run && entry.is_attested && !entry.meaning.is_described()
+        };
+        let workings = listed(&self.operations, &profile.operations, is_ours).map(|codes| {
+            format!("Lochwerk's conjecture of how the operations {codes} work in detail")
+        });
+        let finding =
+            |what| Finding::conjecture(Position::Whole, format!("the result rests on {what}"));
         entries.chain(workings).map(finding).collect()
     }
 }

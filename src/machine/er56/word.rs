@@ -80,7 +80,12 @@ impl Word {
     pub const OMEGA: Self = Self(9_999_999);
 
     pub fn from_digits(digits: impl IntoIterator<Item = u8>) -> Self {
-        Self(digits.into_iter().take(Self::DIGITS).fold(0, |word, digit| word * 10 + u32::from(digit)))
+        Self(
+            digits
+                .into_iter()
+                .take(Self::DIGITS)
+                .fold(0, |word, digit| word * 10 + u32::from(digit)),
+        )
     }
 
     pub fn instruction(address: Address, index: Index, code: u8) -> Self {
@@ -88,12 +93,19 @@ impl Word {
     }
 
     pub fn alpha(sign_digit: u8, characters: [u8; 3]) -> Self {
-        Self(characters.into_iter().fold(sign_digit.into(), |word, code| word * 100 + u32::from(code)))
+        Self(
+            characters
+                .into_iter()
+                .fold(sign_digit.into(), |word, code| word * 100 + u32::from(code)),
+        )
     }
 
     /// A sign digit and 13 more digits, as a double word.
     pub fn pair(sign_digit: u8, digits: u64) -> [Self; 2] {
-        [Self(u32::from(sign_digit) * 1_000_000 + (digits / 10_000_000) as u32), Self((digits % 10_000_000) as u32)]
+        [
+            Self(u32::from(sign_digit) * 1_000_000 + (digits / 10_000_000) as u32),
+            Self((digits % 10_000_000) as u32),
+        ]
     }
 
     /// The 13 digits after the sign digit of a double word.

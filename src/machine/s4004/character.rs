@@ -44,16 +44,24 @@ impl Processor {
         let mut addresses = (0..length as u32).map(|offset| first.plus(offset));
         match instruction.code() {
             0xD5 => {
-                self.condition = condition_of(self.store.field(first, length)?.cmp(self.store.field(second, length)?));
+                self.condition = condition_of(
+                    self.store
+                        .field(first, length)?
+                        .cmp(self.store.field(second, length)?),
+                );
             }
             0xDC => addresses.try_for_each(|address| {
-                let translated = self.store.byte(second.plus(self.store.byte(address)?.into()))?;
+                let translated = self
+                    .store
+                    .byte(second.plus(self.store.byte(address)?.into()))?;
                 self.store.write(address, [translated])
             })?,
             0xDD => {
                 self.condition = 0;
                 while let Some(address) = addresses.next() {
-                    let function = self.store.byte(second.plus(self.store.byte(address)?.into()))?;
+                    let function = self
+                        .store
+                        .byte(second.plus(self.store.byte(address)?.into()))?;
                     if function != 0 {
                         self.mark(address);
                         self.registers[2] = self.registers[2] & !0xFF | u32::from(function);
@@ -70,7 +78,10 @@ impl Processor {
                     bytes.copy_within(source, target.start);
                     return Ok(());
                 }
-                target.clone().zip(source).for_each(|(to, from)| bytes[to] = merged(code, bytes[to], bytes[from]));
+                target
+                    .clone()
+                    .zip(source)
+                    .for_each(|(to, from)| bytes[to] = merged(code, bytes[to], bytes[from]));
                 if code >= 0xD4 {
                     self.condition = u8::from(bytes[target].iter().any(|&byte| byte != 0));
                 }
@@ -83,7 +94,13 @@ impl Processor {
         self.registers[1] = self.registers[1] & 0xFF00_0000 | address.bits();
     }
 
-    fn edit(&mut self, pattern: Address, length: u32, mut source: Address, marks: bool) -> Result<(), Fault> {
+    fn edit(
+        &mut self,
+        pattern: Address,
+        length: u32,
+        mut source: Address,
+        marks: bool,
+    ) -> Result<(), Fault> {
         let fill = self.store.byte(pattern)?;
         let (mut is_significant, mut is_nonzero, mut right_digit) = (false, false, None);
         for address in (0..length).map(|offset| pattern.plus(offset)) {

@@ -7,12 +7,19 @@ use super::store::Address;
 const EX: u8 = 0x44;
 
 fn even(register: usize) -> Result<usize, Fault> {
-    if register.is_multiple_of(2) { Ok(register) } else { Err(Fault::OddRegister) }
+    if register.is_multiple_of(2) {
+        Ok(register)
+    } else {
+        Err(Fault::OddRegister)
+    }
 }
 
 /// Remainder and quotient, unless that is a divide error.
 pub(super) fn divide(high: u32, low: u32, divisor: u32) -> Option<[u32; 2]> {
-    let (dividend, divisor) = (i64::from(high) << 32 | i64::from(low), i64::from(divisor as i32));
+    let (dividend, divisor) = (
+        i64::from(high) << 32 | i64::from(low),
+        i64::from(divisor as i32),
+    );
     let quotient = i32::try_from(dividend.checked_div(divisor)?).ok()?;
     Some([(dividend % divisor) as u32, quotient as u32])
 }
@@ -30,7 +37,9 @@ impl Processor {
                 let byte = (self.registers[r1] >> 24) as u8;
                 (self.condition, self.program_mask) = (byte >> 4 & 3, byte & 15);
             }
-            0x05..=0x07 => self.branch(code, r1, (r2 != 0).then_some(Address::new(operand)), length),
+            0x05..=0x07 => {
+                self.branch(code, r1, (r2 != 0).then_some(Address::new(operand)), length)
+            }
             0x0A => return Err(Stop::Service(instruction.0[1])),
             0x10 => self.set_signed(r1, i64::from(operand as i32).abs())?,
             0x11 => self.set_signed(r1, -i64::from(operand as i32).abs())?,
@@ -50,7 +59,9 @@ impl Processor {
                 for offset in 0..=(r2 + 16 - r1) % 16 {
                     let (register, address) = ((r1 + offset) % 16, first.plus(4 * offset as u32));
                     match code {
-                        0x90 => self.store.write(address, self.registers[register].to_be_bytes())?,
+                        0x90 => self
+                            .store
+                            .write(address, self.registers[register].to_be_bytes())?,
                         _ => self.registers[register] = self.store.word(address)?,
                     }
                 }
@@ -73,7 +84,11 @@ impl Processor {
             EX => {
                 let mut subject = self.fetch(address)?;
                 subject.0[1] |= if r1 == 0 { 0 } else { own as u8 };
-                return if subject.code() == EX { Err(Fault::NestedExecute.into()) } else { self.execute(subject, 4) };
+                return if subject.code() == EX {
+                    Err(Fault::NestedExecute.into())
+                } else {
+                    self.execute(subject, 4)
+                };
             }
             0x45..=0x47 => self.branch(code, r1, Some(address), 4),
             0x48..=0x4C => {
@@ -112,7 +127,11 @@ impl Processor {
     fn set_signed(&mut self, register: usize, exact: i64) -> Result<(), Fault> {
         self.registers[register] = exact as u32;
         self.condition = condition_of(exact.cmp(&0));
-        if i32::try_from(exact).is_ok() { Ok(()) } else { self.overflow(FIXED_OVERFLOW) }
+        if i32::try_from(exact).is_ok() {
+            Ok(())
+        } else {
+            self.overflow(FIXED_OVERFLOW)
+        }
     }
 
     fn set_logical(&mut self, register: usize, bits: u64) {
@@ -133,9 +152,13 @@ impl Processor {
             0x9 => self.condition = condition_of(signed(own).cmp(&signed(operand))),
             0xA => self.set_signed(r1, signed(own) + signed(operand))?,
             0xB => self.set_signed(r1, signed(own) - signed(operand))?,
-            0xC => self.set_pair(r1, (signed(self.registers[even(r1)? + 1]) * signed(operand)) as u64),
+            0xC => self.set_pair(
+                r1,
+                (signed(self.registers[even(r1)? + 1]) * signed(operand)) as u64,
+            ),
             0xD => {
-                let result = divide(own, self.registers[even(r1)? + 1], operand).ok_or(Fault::Divide)?;
+                let result =
+                    divide(own, self.registers[even(r1)? + 1], operand).ok_or(Fault::Divide)?;
                 self.registers[r1..r1 + 2].copy_from_slice(&result);
             }
             0xE => self.set_logical(r1, u64::from(own) + u64::from(operand)),
@@ -145,14 +168,19 @@ impl Processor {
     }
 
     fn set_pair(&mut self, register: usize, bits: u64) {
-        (self.registers[register], self.registers[register + 1]) = ((bits >> 32) as u32, bits as u32);
+        (self.registers[register], self.registers[register + 1]) =
+            ((bits >> 32) as u32, bits as u32);
     }
 
     /// A single register is shifted as the high half of a pair.
     fn shift(&mut self, code: u8, r1: usize, count: u32) -> Result<(), Fault> {
         const SIGN: u64 = 1 << 63;
         let (is_left, is_arithmetic, is_double) = (code & 1 != 0, code & 2 != 0, code & 4 != 0);
-        let low = if is_double { self.registers[even(r1)? + 1] } else { 0 };
+        let low = if is_double {
+            self.registers[even(r1)? + 1]
+        } else {
+            0
+        };
         let bits = u64::from(self.registers[r1]) << 32 | u64::from(low);
         let mut shifted = match (is_arithmetic, is_left) {
             (false, false) => bits >> count,

@@ -59,11 +59,14 @@ const LIST: [(Format, &[(&str, u8)]); 9] = [
 ];
 
 fn listed() -> impl Iterator<Item = (&'static str, u8, Format)> {
-    LIST.into_iter().flat_map(|(format, group)| group.iter().map(move |&(name, code)| (name, code, format)))
+    LIST.into_iter()
+        .flat_map(|(format, group)| group.iter().map(move |&(name, code)| (name, code, format)))
 }
 
 pub(crate) fn mnemonic(name: &str) -> Option<(u8, Format)> {
-    listed().find(|entry| entry.0 == name).map(|(_, code, format)| (code, format))
+    listed()
+        .find(|entry| entry.0 == name)
+        .map(|(_, code, format)| (code, format))
 }
 
 /// Two, four or six bytes, filled up with zeros.

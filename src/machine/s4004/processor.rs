@@ -18,7 +18,9 @@ pub(crate) enum Fault {
     DecimalLengths,
     #[error("address error: EX names another EX")]
     NestedExecute,
-    #[error("operation code X'{0:02X}' is not a fixed-point, logical, branch or decimal instruction of the user state")]
+    #[error(
+        "operation code X'{0:02X}' is not a fixed-point, logical, branch or decimal instruction of the user state"
+    )]
     Operation(u8),
     #[error("data error: a decimal operand has an invalid digit or sign")]
     Data,
@@ -63,18 +65,33 @@ pub(super) fn condition_of(order: Ordering) -> u8 {
 
 impl Processor {
     pub fn new(store: Store, start: Address) -> Self {
-        Self { store, registers: [0; 16], counter: start, current: start, condition: 0, program_mask: 0 }
+        Self {
+            store,
+            registers: [0; 16],
+            counter: start,
+            current: start,
+            condition: 0,
+            program_mask: 0,
+        }
     }
 
     pub fn fetch(&self, address: Address) -> Result<Instruction, Fault> {
         let [code, _] = self.store.read(address)?;
-        let field = self.store.field(address, Instruction::length_of(code) as usize)?;
-        Ok(Instruction(std::array::from_fn(|index| field.get(index).copied().unwrap_or(0))))
+        let field = self
+            .store
+            .field(address, Instruction::length_of(code) as usize)?;
+        Ok(Instruction(std::array::from_fn(|index| {
+            field.get(index).copied().unwrap_or(0)
+        })))
     }
 
     /// Register 0 adds nothing to an address.
     fn addend(&self, register: usize) -> u32 {
-        if register == 0 { 0 } else { self.registers[register] }
+        if register == 0 {
+            0
+        } else {
+            self.registers[register]
+        }
     }
 
     pub(super) fn based(&self, instruction: Instruction, which: usize) -> Address {
@@ -85,12 +102,19 @@ impl Processor {
     /// The address that an instruction of the form `R1,D2(X2,B2)` means.
     pub fn indexed(&self, instruction: Instruction) -> Option<Address> {
         let is_indexed = instruction.code() >> 6 == 1;
-        is_indexed.then(|| self.based(instruction, 0).plus(self.addend(instruction.nibbles().1)))
+        is_indexed.then(|| {
+            self.based(instruction, 0)
+                .plus(self.addend(instruction.nibbles().1))
+        })
     }
 
     pub(super) fn overflow(&mut self, mask_bit: u8) -> Result<(), Fault> {
         self.condition = 3;
-        if self.program_mask & mask_bit == 0 { Ok(()) } else { Err(Fault::Overflow) }
+        if self.program_mask & mask_bit == 0 {
+            Ok(())
+        } else {
+            Err(Fault::Overflow)
+        }
     }
 
     pub fn step(&mut self, steps_left: &mut u64) -> Result<(), Stop> {

@@ -53,7 +53,11 @@ impl Decoded {
     /// To be called for every change of the store.
     pub fn forget(&mut self, bytes: Range<usize>) {
         let words = bytes.start / 4..bytes.end.div_ceil(4).min(self.is_code.len());
-        if self.is_code.get(words).is_some_and(|words| words.contains(&true)) {
+        if self
+            .is_code
+            .get(words)
+            .is_some_and(|words| words.contains(&true))
+        {
             let end = bytes.end.div_ceil(2).min(self.code.len());
             self.code[bytes.start.saturating_sub(LONGEST) / 2..end].fill(Quick::default());
         }
@@ -74,9 +78,22 @@ fn decode_single(instruction: Instruction) -> Quick {
         _ => Rare,
     };
     let addend = |register: usize| if register == 0 { ZERO } else { register as u8 };
-    let index = if instruction.code() >> 6 == 1 { addend(r2) } else { ZERO };
-    let operand = Operand { displacement, base: addend(base), index };
-    Quick { kind, register: r1 as u8, other: r2 as u8, operands: [operand; 3] }
+    let index = if instruction.code() >> 6 == 1 {
+        addend(r2)
+    } else {
+        ZERO
+    };
+    let operand = Operand {
+        displacement,
+        base: addend(base),
+        index,
+    };
+    Quick {
+        kind,
+        register: r1 as u8,
+        other: r2 as u8,
+        operands: [operand; 3],
+    }
 }
 
 /// Joins up to three instructions of four bytes, if none but the first forms its address with their register.
@@ -85,7 +102,11 @@ fn join([first, second, third]: [Quick; 3]) -> (Quick, usize) {
     let follows = |next: Quick| {
         let Operand { base, index, .. } = next.operands[0];
         let is_free = base != first.register && index != first.register;
-        if is_free && (next.register == first.register || next.kind == Bc) { next.kind } else { Rare }
+        if is_free && (next.register == first.register || next.kind == Bc) {
+            next.kind
+        } else {
+            Rare
+        }
     };
     let (kind, count) = match (first.kind, follows(second), follows(third)) {
         (L, A, St) => (LASt, 3),
@@ -100,21 +121,41 @@ fn join([first, second, third]: [Quick; 3]) -> (Quick, usize) {
         _ => return (first, 1),
     };
     let parts = [first, second, third];
-    let (other, operands) = (parts[count - 1].register, parts.map(|part| part.operands[0]));
-    (Quick { kind, register: first.register, other, operands }, count)
+    let (other, operands) = (
+        parts[count - 1].register,
+        parts.map(|part| part.operands[0]),
+    );
+    (
+        Quick {
+            kind,
+            register: first.register,
+            other,
+            operands,
+        },
+        count,
+    )
 }
 
 impl Processor {
     /// Whether there is an instruction at the counter.
     fn decode(&mut self) -> bool {
-        let Ok(first) = self.fetch(self.counter) else { return false };
-        let at = |offset| self.fetch(self.counter.plus(offset)).map(decode_single).unwrap_or_default();
+        let Ok(first) = self.fetch(self.counter) else {
+            return false;
+        };
+        let at = |offset| {
+            self.fetch(self.counter.plus(offset))
+                .map(decode_single)
+                .unwrap_or_default()
+        };
         let (mut quick, count) = join([decode_single(first), at(4), at(8)]);
         let start = self.counter.index();
         if start + LONGEST >= Address::COUNT as usize {
             quick.kind = Kind::Rare;
         }
-        let (end, decoded) = (start + count * first.length() as usize, &mut self.store.decoded);
+        let (end, decoded) = (
+            start + count * first.length() as usize,
+            &mut self.store.decoded,
+        );
         if decoded.is_code.len() < end.div_ceil(4) {
             decoded.is_code.resize(end.div_ceil(4), false);
             decoded.code.resize(2 * end.div_ceil(4), Quick::default());
@@ -127,7 +168,13 @@ impl Processor {
     /// Runs up to the first instruction that needs the full treatment.
     pub(super) fn run_quickly(&mut self, steps_left: &mut u64) {
         while self.program_mask & FIXED_OVERFLOW == 0 && self.counter.index().is_multiple_of(2) {
-            match self.store.decoded.code.get(self.counter.index() / 2).map_or(Kind::Undecoded, |quick| quick.kind) {
+            match self
+                .store
+                .decoded
+                .code
+                .get(self.counter.index() / 2)
+                .map_or(Kind::Undecoded, |quick| quick.kind)
+            {
                 Kind::Undecoded if self.decode() => {}
                 Kind::Undecoded | Kind::Rare => return,
                 _ if self.run_decoded(steps_left) == Kind::Undecoded => {}
@@ -138,7 +185,8 @@ impl Processor {
 
     /// Returns the kind of the instruction at which it gave up, having changed nothing for it.
     fn run_decoded(&mut self, steps_left: &mut u64) -> Kind {
-        let (Decoded { code, is_code }, bytes) = (&self.store.decoded, self.store.bytes.as_mut_slice());
+        let (Decoded { code, is_code }, bytes) =
+            (&self.store.decoded, self.store.bytes.as_mut_slice());
         let words = bytes.as_chunks_mut::<4>().0;
         let mut registers = [0u32; 32];
         registers[..16].copy_from_slice(&self.registers);
@@ -146,7 +194,9 @@ impl Processor {
         let allowed = (*steps_left).min(i64::MAX as u64) as i64;
         let mut steps = allowed;
         let reason = loop {
-            let Some(quick) = code.get(at) else { break Kind::Undecoded };
+            let Some(quick) = code.get(at) else {
+                break Kind::Undecoded;
+            };
             if steps < 3 {
                 break Kind::Rare;
             }
@@ -166,21 +216,32 @@ impl Processor {
             }
             macro_rules! address {
                 ($part:literal) => {{
-                    let Operand { displacement, base, index } = quick.operands[$part];
-                    let sum = registers[usize::from(base & 31)].wrapping_add(registers[usize::from(index & 31)]);
+                    let Operand {
+                        displacement,
+                        base,
+                        index,
+                    } = quick.operands[$part];
+                    let sum = registers[usize::from(base & 31)]
+                        .wrapping_add(registers[usize::from(index & 31)]);
                     Address::new(sum).plus(displacement.into()).bits()
                 }};
             }
             // The rotation turns a misaligned address into one outside the store.
             macro_rules! word {
                 ($part:literal) => {
-                    u32::from_be_bytes(*or_give_up!(words.get(address!($part).rotate_right(2) as usize)))
+                    u32::from_be_bytes(*or_give_up!(
+                        words.get(address!($part).rotate_right(2) as usize)
+                    ))
                 };
             }
             macro_rules! target {
                 ($part:literal) => {{
                     let index = address!($part).rotate_right(2) as usize;
-                    or_give_up!(words.get_mut(index).filter(|_| is_code.get(index) != Some(&true)))
+                    or_give_up!(
+                        words
+                            .get_mut(index)
+                            .filter(|_| is_code.get(index) != Some(&true))
+                    )
                 }};
             }
             macro_rules! done {
@@ -193,7 +254,9 @@ impl Processor {
             // A branch to a bad address is left to `step`, which then knows the culprit.
             macro_rules! destination {
                 ($address:expr) => {
-                    or_give_up!(Some($address.rotate_right(1) as usize).filter(|&to| to < code.len()))
+                    or_give_up!(
+                        Some($address.rotate_right(1) as usize).filter(|&to| to < code.len())
+                    )
                 };
             }
             macro_rules! branch {
@@ -254,12 +317,16 @@ impl Processor {
                 Kind::Stc => {
                     let index = address!(0) as usize;
                     let byte = words.as_flattened_mut().get_mut(index);
-                    *or_give_up!(byte.filter(|_| is_code.get(index / 4) != Some(&true))) = registers[r1] as u8;
+                    *or_give_up!(byte.filter(|_| is_code.get(index / 4) != Some(&true))) =
+                        registers[r1] as u8;
                 }
                 Kind::Sll => registers[r1] = shifted_left(registers[r1], address!(0)),
-                Kind::Srl => registers[r1] = (u64::from(registers[r1]) >> (address!(0) & 63)) as u32,
+                Kind::Srl => {
+                    registers[r1] = (u64::from(registers[r1]) >> (address!(0) & 63)) as u32
+                }
                 Kind::Srda => {
-                    let pair = (i64::from(registers[r1]) << 32 | i64::from(registers[r1 + 1])) >> (address!(0) & 63);
+                    let pair = (i64::from(registers[r1]) << 32 | i64::from(registers[r1 + 1]))
+                        >> (address!(0) & 63);
                     (registers[r1], registers[r1 + 1]) = ((pair >> 32) as u32, pair as u32);
                     condition = condition_of(pair.cmp(&0));
                 }
@@ -288,7 +355,12 @@ impl Processor {
                     done!(1, 1)
                 }
                 Kind::Bc => branch!(1, 2, selects(quick.register, condition), address!(0)),
-                Kind::Bcr => branch!(1, 1, selects(quick.register, condition), Address::new(other!()).bits()),
+                Kind::Bcr => branch!(
+                    1,
+                    1,
+                    selects(quick.register, condition),
+                    Address::new(other!()).bits()
+                ),
                 Kind::Bct => {
                     let count = registers[r1].wrapping_sub(1);
                     if count != 0 {
@@ -298,7 +370,8 @@ impl Processor {
                     registers[r1] = 0;
                 }
                 Kind::Balr => {
-                    let link = u32::from(0x40 | condition << 4 | self.program_mask) << 24 | (2 * at as u32 + 2);
+                    let link = u32::from(0x40 | condition << 4 | self.program_mask) << 24
+                        | (2 * at as u32 + 2);
                     (at, registers[r1]) = (destination!(Address::new(other!()).bits()), link);
                     done!(1, 0)
                 }

@@ -47,7 +47,10 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn new(bytes: Vec<u8>) -> Self {
-        Self { bytes, decoded: Decoded::default() }
+        Self {
+            bytes,
+            decoded: Decoded::default(),
+        }
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -57,7 +60,9 @@ impl Store {
     fn range(&self, address: Address, length: usize) -> Result<Range<usize>, Fault> {
         let end = address.index().saturating_add(length);
         if end > self.bytes.len() {
-            return Err(Fault::OutsideStore(address.max(Address::new(self.bytes.len() as u32))));
+            return Err(Fault::OutsideStore(
+                address.max(Address::new(self.bytes.len() as u32)),
+            ));
         }
         Ok(address.index()..end)
     }
@@ -66,7 +71,11 @@ impl Store {
         Ok(&self.bytes[self.range(address, length)?])
     }
 
-    pub(super) fn field_mut(&mut self, address: Address, length: usize) -> Result<&mut [u8], Fault> {
+    pub(super) fn field_mut(
+        &mut self,
+        address: Address,
+        length: usize,
+    ) -> Result<&mut [u8], Fault> {
         let range = self.range(address, length)?;
         self.decoded.forget(range.clone());
         Ok(&mut self.bytes[range])
@@ -78,7 +87,10 @@ impl Store {
         target: (Address, usize),
         source: (Address, usize),
     ) -> Result<(Range<usize>, Range<usize>), Fault> {
-        let (target, source) = (self.range(target.0, target.1)?, self.range(source.0, source.1)?);
+        let (target, source) = (
+            self.range(target.0, target.1)?,
+            self.range(source.0, source.1)?,
+        );
         self.decoded.forget(target.clone());
         Ok((target, source))
     }
@@ -93,8 +105,13 @@ impl Store {
         Ok(std::array::from_fn(|index| field[index]))
     }
 
-    pub(super) fn write<const SIZE: usize>(&mut self, address: Address, value: [u8; SIZE]) -> Result<(), Fault> {
-        self.field_mut(aligned(address, SIZE)?, SIZE)?.copy_from_slice(&value);
+    pub(super) fn write<const SIZE: usize>(
+        &mut self,
+        address: Address,
+        value: [u8; SIZE],
+    ) -> Result<(), Fault> {
+        self.field_mut(aligned(address, SIZE)?, SIZE)?
+            .copy_from_slice(&value);
         Ok(())
     }
 
@@ -104,5 +121,9 @@ impl Store {
 }
 
 fn aligned(address: Address, size: usize) -> Result<Address, Fault> {
-    if address.index().is_multiple_of(size) { Ok(address) } else { Err(Fault::Misaligned { address, size }) }
+    if address.index().is_multiple_of(size) {
+        Ok(address)
+    } else {
+        Err(Fault::Misaligned { address, size })
+    }
 }

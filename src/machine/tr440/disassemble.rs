@@ -17,7 +17,10 @@ fn letters(table: Letters, part: u32) -> String {
         }
     }
     let is_tag_0 = table.first() == Some(&("3", 0xC0)) && part & 0xC0 == 0;
-    let unmarked = table.iter().find(|&&(_, bits)| bits == 0).map_or("'0'", |(name, _)| name);
+    let unmarked = table
+        .iter()
+        .find(|&&(_, bits)| bits == 0)
+        .map_or("'0'", |(name, _)| name);
     match () {
         () if left_half => text + "L",
         () if text.is_empty() || is_tag_0 => format!("{unmarked}{text}"),
@@ -26,7 +29,10 @@ fn letters(table: Letters, part: u32) -> String {
 }
 
 pub(crate) fn disassemble(instruction: Half) -> String {
-    let (code, part) = ((instruction.bits() >> 16) as u8, instruction.bits() & 0xFFFF);
+    let (code, part) = (
+        (instruction.bits() >> 16) as u8,
+        instruction.bits() & 0xFFFF,
+    );
     let Some(definition) = Op::decode(code, part).map(Op::definition) else {
         return match PRIVILEGED.iter().find(|&&(_, known)| known == code) {
             Some((name, _)) => format!("{name} '{part:04X}'"),
@@ -36,15 +42,25 @@ pub(crate) fn disassemble(instruction: Half) -> String {
     let mut text = definition.name.to_owned();
     for (place, field) in definition.fields.iter().enumerate() {
         let is_left = place == 0 && definition.fields.len() == 2;
-        let byte = if is_left { instruction.left_byte() } else { instruction.right_byte() };
+        let byte = if is_left {
+            instruction.left_byte()
+        } else {
+            instruction.right_byte()
+        };
         let operand = match *field {
             Field::Wide => part.to_string(),
             Field::IndexOrSpec(table) if instruction.has(0x1000) => letters(table, part),
             Field::Index | Field::Byte | Field::IndexOrSpec(_) => byte.to_string(),
             Field::Parameter | Field::Distance => Half::from_parameter(byte).value().to_string(),
-            Field::Code => Op::decode(byte, 0).map_or(format!("'{byte:02X}'"), |op| op.definition().name.to_owned()),
+            Field::Code => Op::decode(byte, 0).map_or(format!("'{byte:02X}'"), |op| {
+                op.definition().name.to_owned()
+            }),
             Field::Spec(table) => letters(table, part),
-            Field::RegisterBit => format!("{}{}", byte & 0x3F, ["A", "Q", "D", "H"][usize::from(byte >> 6)]),
+            Field::RegisterBit => format!(
+                "{}{}",
+                byte & 0x3F,
+                ["A", "Q", "D", "H"][usize::from(byte >> 6)]
+            ),
         };
         text = format!("{text} {operand}");
     }

@@ -54,7 +54,9 @@ pub(crate) fn with_exponent(word: Word, exponent: i32) -> Word {
 }
 
 pub(crate) fn compare(left: Word, right: Word) -> Ordering {
-    Exact::single(left).plus(&Exact::single(right).negated()).sign()
+    Exact::single(left)
+        .plus(&Exact::single(right).negated())
+        .sign()
 }
 
 fn pack(negative: bool, magnitude: u64, exponent: i32) -> Word {
@@ -64,7 +66,10 @@ fn pack(negative: bool, magnitude: u64, exponent: i32) -> Word {
 
 impl Exact {
     pub fn new(mantissa: impl Into<IBig>, scale: i32) -> Self {
-        Self { mantissa: mantissa.into(), scale }
+        Self {
+            mantissa: mantissa.into(),
+            scale,
+        }
     }
 
     pub fn single(word: Word) -> Self {
@@ -72,18 +77,28 @@ impl Exact {
     }
 
     pub fn double(high: Word, low: Word) -> Self {
-        Self::new((i128::from(mantissa(high)) << 46) + i128::from(low.value()), 4 * exponent(high) - 84)
+        Self::new(
+            (i128::from(mantissa(high)) << 46) + i128::from(low.value()),
+            4 * exponent(high) - 84,
+        )
     }
 
     /// A number such as `3.14`, `.5E-3` or `1D10`; `None` if it is malformed or far out of range.
     pub fn parse(text: &str) -> Option<Self> {
         let (digits, power) = text.split_once(['E', 'D']).unwrap_or((text, "0"));
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        let power = power.parse::<i32>().ok().filter(|power| power.unsigned_abs() < 2000 && digits.len() < 2000)?;
+        let power = power
+            .parse::<i32>()
+            .ok()
+            .filter(|power| power.unsigned_abs() < 2000 && digits.len() < 2000)?;
         let power = power - fraction.len() as i32;
         let number = Self::new(format!("{whole}{fraction}").parse::<UBig>().ok()?, 0);
         let factor = Self::new(UBig::from(10u8).pow(power.unsigned_abs() as usize), 0);
-        if power < 0 { number.over(&factor) } else { Some(number.times(&factor)) }
+        if power < 0 {
+            number.over(&factor)
+        } else {
+            Some(number.times(&factor))
+        }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -91,7 +106,10 @@ impl Exact {
     }
 
     pub fn negated(self) -> Self {
-        Self { mantissa: -self.mantissa, ..self }
+        Self {
+            mantissa: -self.mantissa,
+            ..self
+        }
     }
 
     pub fn plus(&self, other: &Self) -> Self {
@@ -108,7 +126,10 @@ impl Exact {
     pub fn over(&self, divisor: &Self) -> Option<Self> {
         let shift = QUOTIENT_BITS + divisor.mantissa.bit_len();
         (!divisor.is_zero()).then(|| {
-            Self::new((&self.mantissa << shift) / &divisor.mantissa, self.scale - divisor.scale - shift as i32)
+            Self::new(
+                (&self.mantissa << shift) / &divisor.mantissa,
+                self.scale - divisor.scale - shift as i32,
+            )
         })
     }
 
@@ -130,7 +151,9 @@ impl Exact {
     fn round_at(&self, precision: Precision, exponent: i32, normalised: bool) -> Rounded {
         let magnitude = (&self.mantissa).unsigned_abs();
         let dropped = 4 * exponent - precision as i32 - self.scale;
-        let inexact = magnitude.trailing_zeros().is_some_and(|zeros| (zeros as i32) < dropped);
+        let inexact = magnitude
+            .trailing_zeros()
+            .is_some_and(|zeros| (zeros as i32) < dropped);
         let kept = match usize::try_from(dropped) {
             Ok(dropped @ 1..) => ((magnitude >> (dropped - 1)) + u8::from(normalised)) >> 1,
             _ => magnitude << dropped.unsigned_abs() as usize,
@@ -140,23 +163,39 @@ impl Exact {
             _ => return self.round_at(precision, exponent + 1, normalised),
         };
         if normalised && (kept == 0 || exponent < -LARGEST_EXPONENT) {
-            return Rounded { high: pack(false, 0, 0), low: Word::ZERO, exponent: None, overflow: false, inexact };
+            return Rounded {
+                high: pack(false, 0, 0),
+                low: Word::ZERO,
+                exponent: None,
+                overflow: false,
+                inexact,
+            };
         }
         let negative = self.sign() == Ordering::Less && kept != 0;
         let (high, low) = match precision {
             Precision::Single => (kept as u64, Word::ZERO),
             Precision::Double => {
                 let low = Word::new(Tag::Fixed, kept as u64 & Word::LARGEST as u64);
-                ((kept >> 46) as u64, if negative { low.negated() } else { low })
+                (
+                    (kept >> 46) as u64,
+                    if negative { low.negated() } else { low },
+                )
             }
         };
         let overflow = exponent > LARGEST_EXPONENT;
-        Rounded { high: pack(negative, high, exponent), low, exponent: Some(exponent), overflow, inexact }
+        Rounded {
+            high: pack(negative, high, exponent),
+            low,
+            exponent: Some(exponent),
+            overflow,
+            inexact,
+        }
     }
 
     /// The words of a constant; `None` if the machine cannot hold it.
     pub fn constant(&self, precision: Precision) -> Option<(Word, Word)> {
         let rounded = self.round(precision);
-        (!rounded.overflow && rounded.exponent.is_some() != self.is_zero()).then_some((rounded.high, rounded.low))
+        (!rounded.overflow && rounded.exponent.is_some() != self.is_zero())
+            .then_some((rounded.high, rounded.low))
     }
 }

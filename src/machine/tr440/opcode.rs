@@ -53,9 +53,27 @@ pub(crate) struct Definition {
 
 const REGISTERS: Letters = &[("A", 0x80), ("Q", 0x40), ("D", 0x20), ("H", 0x10)];
 const INVERT: Letters = &[("A", 0x80), ("Q", 0x40), ("D", 0x20), ("H", 0x10), ("B", 8)];
-const TAGGED: Letters =
-    &[("3", 0xC0), ("2", 0x80), ("1", 0x40), ("0", 0), ("A", 0x20), ("Q", 0x10), ("D", 8), ("H", 4), ("M", 2)];
-const CLEAR: Letters = &[("F", 0x80), ("2", 0x40), ("E", 0x20), ("3", 0x10), ("H", 8), ("T", 4), ("V", 2), ("M", 1)];
+const TAGGED: Letters = &[
+    ("3", 0xC0),
+    ("2", 0x80),
+    ("1", 0x40),
+    ("0", 0),
+    ("A", 0x20),
+    ("Q", 0x10),
+    ("D", 8),
+    ("H", 4),
+    ("M", 2),
+];
+const CLEAR: Letters = &[
+    ("F", 0x80),
+    ("2", 0x40),
+    ("E", 0x20),
+    ("3", 0x10),
+    ("H", 8),
+    ("T", 4),
+    ("V", 2),
+    ("M", 1),
+];
 #[rustfmt::skip]
 const FLAGS: Letters =
     &[("1", 0x80), ("2", 0x40), ("3", 0x20), ("4", 0x10), ("5", 8), ("6", 4), ("7", 2), ("8", 1), ("0", 0)];
@@ -64,17 +82,43 @@ const LEFT_FLAGS: Letters = &[
     ("1", 0x8000), ("2", 0x4000), ("3", 0x2000), ("4", 0x1000), ("5", 0x800), ("6", 0x400), ("7", 0x200), ("8", 0x100),
     ("0", 0),
 ];
-const NORMALISE: Letters = &[("FG", 0xC0), ("F4", 0x60), ("G", 0x80), ("F", 0x40), ("L", 0x20), ("N", 0)];
-const TRANSFER: Letters = &[("A", 0x8000), ("Q", 0x4000), ("D", 0x2000), ("H", 0x1000), ("N", 0x800)];
-const INDEX_SUM: Letters =
-    &[("A", 0x8000), ("Q", 0x4000), ("D", 0x2000), ("H", 0x1000), ("B", 0x800), ("N", 0x400), ("C", 0x100)];
+const NORMALISE: Letters = &[
+    ("FG", 0xC0),
+    ("F4", 0x60),
+    ("G", 0x80),
+    ("F", 0x40),
+    ("L", 0x20),
+    ("N", 0),
+];
+const TRANSFER: Letters = &[
+    ("A", 0x8000),
+    ("Q", 0x4000),
+    ("D", 0x2000),
+    ("H", 0x1000),
+    ("N", 0x800),
+];
+const INDEX_SUM: Letters = &[
+    ("A", 0x8000),
+    ("Q", 0x4000),
+    ("D", 0x2000),
+    ("H", 0x1000),
+    ("B", 0x800),
+    ("N", 0x400),
+    ("C", 0x100),
+];
 #[rustfmt::skip]
 const SHIFT: Letters = &[
     ("A", 0x8000), ("Q", 0x4000), ("Z", 0x800), ("L", 0x2000), ("K", 0x1000), ("R", 0x400), ("U", 0x200), ("B", 0x100),
     ("0", 0),
 ];
 const DIRECTION: Letters = &[("L", 0x8000), ("R", 0)];
-const TRANSLATE: Letters = &[("6", 0x8000), ("8", 0x4000), ("C", 0x2000), ("G", 0x1000), ("E", 0)];
+const TRANSLATE: Letters = &[
+    ("6", 0x8000),
+    ("8", 0x4000),
+    ("C", 0x2000),
+    ("G", 0x1000),
+    ("E", 0),
+];
 #[rustfmt::skip]
 const OCTADS: Letters = &[
     ("B", 0x8000), ("C", 0), ("I", 0x4000), ("V", 0x2000), ("R", 0x1000), ("12", 0xC00), ("11", 0xB00), ("10", 0xA00),
@@ -186,18 +230,33 @@ impl Op {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        static BY_NAME: LazyLock<std::collections::HashMap<&str, Op>> =
-            LazyLock::new(|| DEFINITIONS.iter().map(|definition| (definition.name, definition.op)).collect());
-        BY_NAME.get(if name == "N" { "NULL" } else { name }).copied()
+        static BY_NAME: LazyLock<std::collections::HashMap<&str, Op>> = LazyLock::new(|| {
+            DEFINITIONS
+                .iter()
+                .map(|definition| (definition.name, definition.op))
+                .collect()
+        });
+        BY_NAME
+            .get(if name == "N" { "NULL" } else { name })
+            .copied()
     }
 
     pub fn decode(code: u8, address_part: u32) -> Option<Self> {
         static BY_CODE: LazyLock<[Option<Op>; 256]> = LazyLock::new(|| {
-            std::array::from_fn(|code| Some(DEFINITIONS.iter().find(|definition| definition.code == code as u8)?.op))
+            std::array::from_fn(|code| {
+                Some(
+                    DEFINITIONS
+                        .iter()
+                        .find(|definition| definition.code == code as u8)?
+                        .op,
+                )
+            })
         });
         let has = |op: Self| address_part & op.definition().variant != 0;
         match BY_CODE[usize::from(code)]? {
-            Self::M | Self::XB | Self::MFU => [Self::M, Self::XB, Self::MFU].into_iter().find(|&op| has(op)),
+            Self::M | Self::XB | Self::MFU => [Self::M, Self::XB, Self::MFU]
+                .into_iter()
+                .find(|&op| has(op)),
             Self::XC | Self::XCN => Some(if has(Self::XCN) { Self::XCN } else { Self::XC }),
             Self::RX | Self::MRX => Some(if has(Self::MRX) { Self::MRX } else { Self::RX }),
             op => Some(op),

@@ -22,7 +22,9 @@ impl Register {
 
     /// Those named by four adjacent specification bits, of which `a_bit` is the highest.
     pub(super) fn named(spec: Half, a_bit: u32) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(move |&register| spec.has(a_bit >> register as u32))
+        Self::ALL
+            .into_iter()
+            .filter(move |&register| spec.has(a_bit >> register as u32))
     }
 }
 
@@ -38,11 +40,15 @@ pub(crate) enum Alarm {
     WriteProtected(Address),
     #[error("instruction alarm: the word has tag {}, so it holds no instructions", *.0 as u8)]
     NotAnInstruction(Tag),
-    #[error("instruction alarm: code {0:02X} is not assigned, or not allowed with this address part")]
+    #[error(
+        "instruction alarm: code {0:02X} is not assigned, or not allowed with this address part"
+    )]
     UnknownCode(u8),
     #[error("instruction alarm: {0} is allowed only in system mode")]
     Privileged(&'static str),
-    #[error("subroutine alarm: calls are nested so deeply that the index cells for return addresses are used up")]
+    #[error(
+        "subroutine alarm: calls are nested so deeply that the index cells for return addresses are used up"
+    )]
     CallsTooDeep,
     #[error("instruction alarm: a chain of substituted instructions or addresses has no end")]
     EndlessChain,
@@ -161,8 +167,14 @@ impl Processor {
     pub fn step(&mut self, steps: &mut u64) -> Result<(), Stop> {
         *steps = steps.checked_sub(1).ok_or(Stop::StepsUsedUp)?;
         let at = self.f;
-        let modifiers = (std::mem::take(&mut self.mod1), std::mem::take(&mut self.mod2));
-        let result = self.store.instruction(at).and_then(|bits| self.interpret(bits, modifiers.0, modifiers.1, 0));
+        let modifiers = (
+            std::mem::take(&mut self.mod1),
+            std::mem::take(&mut self.mod2),
+        );
+        let result = self
+            .store
+            .instruction(at)
+            .and_then(|bits| self.interpret(bits, modifiers.0, modifiers.1, 0));
         *steps = steps.saturating_sub(std::mem::take(&mut self.extra_steps));
         let next = self.jump.take().unwrap_or(at.plus(1));
         if let Err(alarm) = result {
@@ -175,12 +187,29 @@ impl Processor {
             return Err(Stop::Alarm(alarm, cause.unwrap_or(at)));
         }
         self.f = next;
-        self.service.take().map_or(Ok(()), |number| Err(Stop::Service { number, at }))
+        self.service
+            .take()
+            .map_or(Ok(()), |number| Err(Stop::Service { number, at }))
     }
 
-    pub(super) fn interpret(&mut self, bits: Half, mod1: Half, mod2: Half, depth: u32) -> Result<(), Alarm> {
+    pub(super) fn interpret(
+        &mut self,
+        bits: Half,
+        mod1: Half,
+        mod2: Half,
+        depth: u32,
+    ) -> Result<(), Alarm> {
         let part = Half::new(bits.bits() & 0xFFFF).plus(mod1);
-        self.perform((bits.bits() >> 16) as u8, Instruction { part, mod2, operand: Operand::Store, far: false, depth })
+        self.perform(
+            (bits.bits() >> 16) as u8,
+            Instruction {
+                part,
+                mod2,
+                operand: Operand::Store,
+                far: false,
+                depth,
+            },
+        )
     }
 
     /// Executes a first or second code.
@@ -188,7 +217,9 @@ impl Processor {
         const LONGEST_CHAIN: u32 = 64;
         let op = Op::decode(code, instruction.part.bits()).ok_or_else(|| {
             let privileged = PRIVILEGED.iter().find(|&&(_, known)| known == code);
-            privileged.map_or(Alarm::UnknownCode(code), |&(name, _)| Alarm::Privileged(name))
+            privileged.map_or(Alarm::UnknownCode(code), |&(name, _)| {
+                Alarm::Privileged(name)
+            })
         })?;
         let definition = op.definition();
         match () {

@@ -23,18 +23,28 @@ impl Store {
     pub fn new() -> Self {
         // The host gives zeroed pages only when they are touched.
         let cells = vec![0; CELLS].into_boxed_slice().try_into();
-        Self { cells: cells.unwrap_or_else(|_| unreachable!("the length is CELLS")) }
+        Self {
+            cells: cells.unwrap_or_else(|_| unreachable!("the length is CELLS")),
+        }
     }
 
     /// Assigns a word to the program, as the loader does.
     pub fn load(&mut self, address: Address, word: Word, access: Access) {
-        let flags = READABLE | if access == Access::Writable { WRITABLE } else { 0 };
+        let flags = READABLE
+            | if access == Access::Writable {
+                WRITABLE
+            } else {
+                0
+            };
         self.put(address, word, flags);
     }
 
     #[inline(always)]
     fn put(&mut self, address: Address, word: Word, flags: u32) {
-        let (left, flags) = (address.even().0 as usize % CELLS, flags | (word.tag() as u32) << TAG_SHIFT);
+        let (left, flags) = (
+            address.even().0 as usize % CELLS,
+            flags | (word.tag() as u32) << TAG_SHIFT,
+        );
         self.cells[left] = flags | word.left().bits();
         self.cells[left | 1] = flags | word.right().bits();
     }
@@ -47,7 +57,11 @@ impl Store {
     #[inline(always)]
     fn readable(&self, address: Address) -> Result<u32, Alarm> {
         let cell = self.cell(address);
-        if cell & READABLE == 0 { Err(Alarm::Unassigned(address)) } else { Ok(cell) }
+        if cell & READABLE == 0 {
+            Err(Alarm::Unassigned(address))
+        } else {
+            Ok(cell)
+        }
     }
 
     #[inline(always)]
@@ -69,7 +83,11 @@ impl Store {
     pub fn word(&self, address: Address) -> Result<Word, Alarm> {
         let left = self.readable(address.even())?;
         let right = self.cells[(address.0 as usize | 1) % CELLS];
-        Ok(Word::from_halves(Tag::of(left >> TAG_SHIFT), Half::new(left), Half::new(right)))
+        Ok(Word::from_halves(
+            Tag::of(left >> TAG_SHIFT),
+            Half::new(left),
+            Half::new(right),
+        ))
     }
 
     #[inline(always)]
@@ -109,6 +127,9 @@ impl Store {
 
     /// A halfword that no instruction can change.
     pub(super) fn constant(&self, address: Address) -> Option<Half> {
-        self.readable(address).ok().filter(|cell| cell & WRITABLE == 0).map(Half::new)
+        self.readable(address)
+            .ok()
+            .filter(|cell| cell & WRITABLE == 0)
+            .map(Half::new)
     }
 }

@@ -148,14 +148,27 @@ impl Word {
 
     /// Six octads; missing ones are NUL.
     pub fn from_octads(octads: &[u8]) -> Self {
-        Self::new(Tag::Text, (0..6).fold(0, |bits, place| bits << 8 | u64::from(*octads.get(place).unwrap_or(&0))))
+        Self::new(
+            Tag::Text,
+            (0..6).fold(0, |bits, place| {
+                bits << 8 | u64::from(*octads.get(place).unwrap_or(&0))
+            }),
+        )
     }
 
     /// A double fixed number of 92 bits: both words carry the sign.
     pub fn double(value: i128) -> (Self, Self) {
         let magnitude = value.unsigned_abs();
-        let part = |bits: u128| Self::new(Tag::Fixed, if value < 0 { !bits as u64 } else { bits as u64 });
-        (part(magnitude >> 46), part(magnitude & Self::LARGEST as u128))
+        let part = |bits: u128| {
+            Self::new(
+                Tag::Fixed,
+                if value < 0 { !bits as u64 } else { bits as u64 },
+            )
+        };
+        (
+            part(magnitude >> 46),
+            part(magnitude & Self::LARGEST as u128),
+        )
     }
 
     pub fn double_value(high: Self, low: Self) -> i128 {
@@ -211,21 +224,40 @@ impl Word {
 
     /// As it arrives in a register from the store.
     pub fn fetched(self) -> Self {
-        if self.tag().is_number() { Self(self.0 & !Self::MARK | (self.0 & Self::SIGN) << 1) } else { self }
+        if self.tag().is_number() {
+            Self(self.0 & !Self::MARK | (self.0 & Self::SIGN) << 1)
+        } else {
+            self
+        }
     }
 
     /// As it goes to the store. Only numbers have a mark.
     pub fn with_mark(self, mark: bool) -> Self {
-        if self.tag().is_number() { Self(self.0 & !Self::MARK | u64::from(mark) << 47) } else { self }
+        if self.tag().is_number() {
+            Self(self.0 & !Self::MARK | u64::from(mark) << 47)
+        } else {
+            self
+        }
     }
 
     /// A floating number keeps its exponent.
     pub fn negated(self) -> Self {
-        Self(self.0 ^ if self.tag() == Tag::Floating { Self::MASK & !0xFF } else { Self::MASK })
+        Self(
+            self.0
+                ^ if self.tag() == Tag::Floating {
+                    Self::MASK & !0xFF
+                } else {
+                    Self::MASK
+                },
+        )
     }
 
     pub fn magnitude(self) -> Self {
-        if self.tag().is_number() && self.is_negative() { self.negated() } else { self }
+        if self.tag().is_number() && self.is_negative() {
+            self.negated()
+        } else {
+            self
+        }
     }
 
     /// Fixed-point sum with the greater of the two tags. Only −0 + −0 gives −0.
@@ -235,7 +267,10 @@ impl Word {
 
     pub fn minus(self, other: Self) -> Self {
         let difference = self.bits() as i64 - other.bits() as i64;
-        Self::new(self.tag().max(other.tag()), (difference + (difference >> 63)) as u64)
+        Self::new(
+            self.tag().max(other.tag()),
+            (difference + (difference >> 63)) as u64,
+        )
     }
 }
 

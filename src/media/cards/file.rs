@@ -15,7 +15,8 @@ static SETTINGS: [&Setting; 4] = [&UPPERCASE, &CARD, &MAX_CARDS.setting, &MAX_PI
 /// Detection looks at so many bytes: a whole number of cards of 80, 120 or 160.
 const HEAD: usize = 48_000;
 
-pub(super) type Writer = fn(&Cards, &MediaOptions, &mut dyn Write, &mut Findings) -> Result<(), MediaError>;
+pub(super) type Writer =
+    fn(&Cards, &MediaOptions, &mut dyn Write, &mut Findings) -> Result<(), MediaError>;
 
 pub(super) struct DeckFile {
     pub info: &'static FormatInfo,
@@ -26,8 +27,18 @@ pub(super) struct DeckFile {
     pub has_marks: bool,
 }
 
-pub(super) const fn info(name: &'static str, aliases: &'static [&'static str], title: &'static str) -> FormatInfo {
-    FormatInfo { name, aliases, title, pronom: None, settings: &SETTINGS }
+pub(super) const fn info(
+    name: &'static str,
+    aliases: &'static [&'static str],
+    title: &'static str,
+) -> FormatInfo {
+    FormatInfo {
+        name,
+        aliases,
+        title,
+        pronom: None,
+        settings: &SETTINGS,
+    }
 }
 
 /// How the punched columns of some cards look, for telling layouts apart.
@@ -41,30 +52,52 @@ pub(super) struct Census {
 impl Census {
     pub fn of(columns: impl Iterator<Item = u16>) -> Self {
         let (code, mut seen) = (crate::codepage::keypunch_029(), vec![false; 1 << 12]);
-        let mut census = Self { punched: 0, on_keypunch: 0, letters: 0, kinds: 0 };
+        let mut census = Self {
+            punched: 0,
+            on_keypunch: 0,
+            letters: 0,
+            kinds: 0,
+        };
         for column in columns.filter(|&column| column != 0) {
             let character = code.decode(column);
             census.punched += 1;
             census.on_keypunch += usize::from(character.is_some());
             census.letters += usize::from(character.is_some_and(|c| c.is_ascii_alphanumeric()));
-            census.kinds += usize::from(!std::mem::replace(&mut seen[usize::from(column & 0xFFF)], true));
+            census.kinds += usize::from(!std::mem::replace(
+                &mut seen[usize::from(column & 0xFFF)],
+                true,
+            ));
         }
         census
     }
 
     pub fn is_text(&self) -> bool {
-        self.punched > 0 && self.on_keypunch * 10 >= self.punched * 9 && self.letters * 2 >= self.punched
+        self.punched > 0
+            && self.on_keypunch * 10 >= self.punched * 9
+            && self.letters * 2 >= self.punched
     }
 }
 
 /// The byte for each column by a table of punches; a column that the table lacks is refused.
-pub(super) fn bytes_by(table: &[u16], name: &str, index: usize, card: &Card, findings: &mut Findings) -> Vec<u8> {
+pub(super) fn bytes_by(
+    table: &[u16],
+    name: &str,
+    index: usize,
+    card: &Card,
+    findings: &mut Findings,
+) -> Vec<u8> {
     let byte = |(column, punches): (usize, &u16)| {
-        table.iter().position(|entry| entry == punches).unwrap_or_else(|| {
-            let message = format!("{name} cannot hold the punches {}", crate::codepage::punches_name(*punches));
-            findings.push(Finding::error(super::deck::card_at(index, column), message));
-            0
-        }) as u8
+        table
+            .iter()
+            .position(|entry| entry == punches)
+            .unwrap_or_else(|| {
+                let message = format!(
+                    "{name} cannot hold the punches {}",
+                    crate::codepage::punches_name(*punches)
+                );
+                findings.push(Finding::error(super::deck::card_at(index, column), message));
+                0
+            }) as u8
     };
     card.iter().enumerate().map(byte).collect()
 }
@@ -75,7 +108,11 @@ impl Format for DeckFile {
     }
 
     fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection> {
-        (self.detect)(&input.head()[..input.head().len().min(HEAD)], input.len(), options)
+        (self.detect)(
+            &input.head()[..input.head().len().min(HEAD)],
+            input.len(),
+            options,
+        )
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
@@ -94,12 +131,18 @@ impl Format for DeckFile {
         let code = code::told(options)?.or(is_bytes.then(|| crate::codepage::known("ebcdic-card")));
         let mut cards = punch(items, code, options)?;
         let mut findings = std::mem::take(&mut cards.findings);
-        let mut lose =
-            |what| findings.push(Finding::warning(Position::Whole, format!("{} has no {what}", self.info.name)));
+        let mut lose = |what| {
+            findings.push(Finding::warning(
+                Position::Whole,
+                format!("{} has no {what}", self.info.name),
+            ))
+        };
         if !self.has_marks && !cards.marks.is_empty() {
             lose("end-of-file marks; they are left out");
         }
-        if self.info.name != super::h80::H82.info.name && cards.stock.iter().any(|stock| stock.margins != [0; 2]) {
+        if self.info.name != super::h80::H82.info.name
+            && cards.stock.iter().any(|stock| stock.margins != [0; 2])
+        {
             lose("columns 0 and 81; their punches are left out");
         }
         (self.write)(&cards, options, out, &mut findings)?;

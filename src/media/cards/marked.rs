@@ -20,7 +20,11 @@ enum Mode {
 }
 
 pub(super) static CBN: DeckFile = DeckFile {
-    info: &info("cbn", &["simh-cbn"], "card deck in SIMH column binary with parity"),
+    info: &info(
+        "cbn",
+        &["simh-cbn"],
+        "card deck in SIMH column binary with parity",
+    ),
     detect: |head, _, _| Mode::Binary.detect(head),
     read: |bytes, _, cards| Mode::Binary.read(bytes, cards),
     write: |cards, _, out, _| {
@@ -36,7 +40,9 @@ pub(super) static BCD: DeckFile = DeckFile {
     read: |bytes, _, cards| Mode::Decimal.read(bytes, cards),
     write: |cards, _, out, findings| {
         let table: [u16; 64] = std::array::from_fn(|code| bcd_punches(code as u8));
-        Mode::Decimal.write(cards, out, |index, card| bytes_by(&table, "BCD", index, card, findings))
+        Mode::Decimal.write(cards, out, |index, card| {
+            bytes_by(&table, "BCD", index, card, findings)
+        })
     },
     has_marks: true,
 };
@@ -76,7 +82,10 @@ impl Mode {
         let mut telling = 0;
         for record in Self::records(head).filter(|&record| record != [END_OF_FILE]) {
             bytes += record.len();
-            wrong += record.iter().filter(|&&byte| !self.has_parity(byte)).count();
+            wrong += record
+                .iter()
+                .filter(|&&byte| !self.has_parity(byte))
+                .count();
             cards += 1;
             telling += record.iter().filter(|&&byte| byte != 0x40).count();
             full += usize::from(record.len() == COLUMNS * width);
@@ -85,9 +94,19 @@ impl Mode {
         let parity = if self == Self::Binary { "odd" } else { "even" };
         let is_sound = match full * 2 >= cards {
             true => full > 0 && wrong * 10 <= bytes && wrong * 2 <= telling,
-            false => wrong * 25 <= telling && misshapen * 4 <= cards && telling >= 10 && bytes >= cards * 4,
+            false => {
+                wrong * 25 <= telling
+                    && misshapen * 4 <= cards
+                    && telling >= 10
+                    && bytes >= cards * 4
+            }
         };
-        is_sound.then(|| Detection::new(80, format!("{parity} parity, and bit 7 at the start of each card")))
+        is_sound.then(|| {
+            Detection::new(
+                80,
+                format!("{parity} parity, and bit 7 at the start of each card"),
+            )
+        })
     }
 
     fn read(self, bytes: &[u8], cards: &mut Cards) -> Result<(), MediaError> {
@@ -138,7 +157,9 @@ impl Mode {
                 continue;
             };
             let mut bytes = codes(index, card);
-            bytes.iter_mut().for_each(|byte| *byte |= u8::from(!self.has_parity(*byte)) << 6);
+            bytes
+                .iter_mut()
+                .for_each(|byte| *byte |= u8::from(!self.has_parity(*byte)) << 6);
             bytes[0] |= CARD_START;
             out.write_all(&bytes)?;
         }

@@ -11,7 +11,12 @@ use crate::media::records::DataSet;
 use crate::media::scan::CardScan;
 use crate::media::{EncodeItem, MediaError, MediaOptions};
 
-fn punch_text(item: &EncodeItem, code: &CodePage, options: &MediaOptions, cards: &mut Cards) -> Result<(), MediaError> {
+fn punch_text(
+    item: &EncodeItem,
+    code: &CodePage,
+    options: &MediaOptions,
+    cards: &mut Cards,
+) -> Result<(), MediaError> {
     for (line, text) in (1..).zip(expand_tabs(&text_of(item, options)?).lines()) {
         let mut card = [0; COLUMNS];
         for (column, character) in (1..).zip(text.trim_end_matches(' ').chars()) {
@@ -23,7 +28,12 @@ fn punch_text(item: &EncodeItem, code: &CodePage, options: &MediaOptions, cards:
                     cards.findings.push(refusal.in_file(item.input.name()));
                 }
                 (None, _) => {
-                    cards.findings.push(fault_in(item, line, column, "the line is longer than a card"));
+                    cards.findings.push(fault_in(
+                        item,
+                        line,
+                        column,
+                        "the line is longer than a card",
+                    ));
                     break;
                 }
             }
@@ -51,14 +61,21 @@ pub(super) fn punch(
     options: &MediaOptions,
 ) -> Result<Cards, MediaError> {
     let mut cards = Cards::new(options)?;
-    let (code, keeps_punches) = (code.unwrap_or_else(keypunch_029), options.codepage.is_none());
+    let (code, keeps_punches) = (
+        code.unwrap_or_else(keypunch_029),
+        options.codepage.is_none(),
+    );
     for item in items {
         let deck = model_of::<Deck>(item)?.or(model_of::<CardScan>(item)?.map(CardScan::deck));
         let data_set = model_of::<DataSet>(item)?.filter(|data_set| data_set.is_ebcdic_deck());
         match (deck, data_set) {
             (Some(deck), _) if keeps_punches => copy(deck, &mut cards)?,
             (_, Some(data_set)) if keeps_punches => data_set.copy_records(item, &mut |record| {
-                let column = |index| record.get(index).map_or(0, |&byte| ebcdic_card_code()[usize::from(byte)]);
+                let column = |index| {
+                    record
+                        .get(index)
+                        .map_or(0, |&byte| ebcdic_card_code()[usize::from(byte)])
+                };
                 cards.push(std::array::from_fn(column))
             })?,
             _ => {

@@ -41,7 +41,10 @@ pub(super) type Opener = fn(&Input, &mut Findings) -> Result<Box<dyn Audio>, Med
 
 fn checked(shape: Shape) -> Result<Shape, MediaError> {
     if !(1000..=1_536_000).contains(&shape.rate) || !(1..=MOST_CHANNELS).contains(&shape.channels) {
-        let message = format!("{} channels at {} Hz are no cassette recording", shape.channels, shape.rate);
+        let message = format!(
+            "{} channels at {} Hz are no cassette recording",
+            shape.channels, shape.rate
+        );
         return Err(MediaError::refused(Position::Whole, message));
     }
     Ok(shape)
@@ -69,7 +72,11 @@ struct Wav<R> {
 
 fn read_format(chunk: &[u8]) -> Result<(Shape, Coding, usize), MediaError> {
     let (channels, bits) = (usize::from(word_at(chunk, 2)), word_at(chunk, 14));
-    let shape = checked(Shape { rate: number_at(chunk, 4, 4) as u32, channels, bits: bits.into() })?;
+    let shape = checked(Shape {
+        rate: number_at(chunk, 4, 4) as u32,
+        channels,
+        bits: bits.into(),
+    })?;
     let width = (usize::from(word_at(chunk, 12)) / channels).max(usize::from(bits).div_ceil(8));
     let tag = word_at(chunk, if word_at(chunk, 0) == 0xFFFE { 24 } else { 0 });
     let coding = match (tag, width) {
@@ -78,14 +85,20 @@ fn read_format(chunk: &[u8]) -> Result<(Shape, Coding, usize), MediaError> {
         (6, 1) => Coding::ALaw,
         (7, 1) => Coding::MuLaw,
         _ => {
-            let finding = Finding::error(Position::Whole, format!("WAV coding {tag} with {bits} bits is not read"));
+            let finding = Finding::error(
+                Position::Whole,
+                format!("WAV coding {tag} with {bits} bits is not read"),
+            );
             return Err(finding.with_help("save the recording as PCM").into());
         }
     };
     Ok((shape, coding, width))
 }
 
-pub(super) fn open_wav(input: &Input, findings: &mut Findings) -> Result<Box<dyn Audio>, MediaError> {
+pub(super) fn open_wav(
+    input: &Input,
+    findings: &mut Findings,
+) -> Result<Box<dyn Audio>, MediaError> {
     let (mut reader, mut offset, mut format) = (input.reader()?, 12, None);
     reader.seek(SeekFrom::Start(offset))?;
     while offset + 8 <= input.len() {
@@ -94,15 +107,32 @@ pub(super) fn open_wav(input: &Input, findings: &mut Findings) -> Result<Box<dyn
         let (stated, left) = (number_at(&head, 4, 4) as u64, input.len() - offset - 8);
         if let (b"data", Some((shape, coding, width))) = (&head[..4], format) {
             // Streaming writers cannot know the size, and beyond 4 GB it does not fit.
-            let is_unknown = stated == 0 || stated >= 0x7FFF_0000 && stated != left || left > u32::MAX.into();
+            let is_unknown =
+                stated == 0 || stated >= 0x7FFF_0000 && stated != left || left > u32::MAX.into();
             let shape: Shape = shape;
-            let frames = if is_unknown { left } else { stated.min(left) } / (width * shape.channels) as u64;
+            let frames =
+                if is_unknown { left } else { stated.min(left) } / (width * shape.channels) as u64;
             if stated > left + 1 && !is_unknown {
-                let message = format!("the file ends {} bytes before its header says", stated - left);
-                findings.push(Finding::warning(Position::Seconds(frames as f64 / f64::from(shape.rate)), message));
+                let message = format!(
+                    "the file ends {} bytes before its header says",
+                    stated - left
+                );
+                findings.push(Finding::warning(
+                    Position::Seconds(frames as f64 / f64::from(shape.rate)),
+                    message,
+                ));
             }
             let (data_start, buffer) = (offset + 8, Vec::new());
-            return Ok(Box::new(Wav { reader, shape, coding, width, data_start, frames, position: 0, buffer }));
+            return Ok(Box::new(Wav {
+                reader,
+                shape,
+                coding,
+                width,
+                data_start,
+                frames,
+                position: 0,
+                buffer,
+            }));
         }
         let mut chunk = Vec::new();
         if head.starts_with(b"fmt ") {
@@ -112,12 +142,19 @@ pub(super) fn open_wav(input: &Input, findings: &mut Findings) -> Result<Box<dyn
         offset += 8 + stated.next_multiple_of(2);
         reader.seek_relative(stated.next_multiple_of(2) as i64 - chunk.len() as i64)?;
     }
-    Err(MediaError::refused(Position::Whole, "the WAV file has no format chunk followed by a data chunk"))
+    Err(MediaError::refused(
+        Position::Whole,
+        "the WAV file has no format chunk followed by a data chunk",
+    ))
 }
 
 /// ITU-T G.711: a sign, three bits of exponent and four of mantissa.
 fn expand(byte: u8, coding: Coding) -> f32 {
-    let code = if coding == Coding::ALaw { byte ^ 0x55 } else { !byte };
+    let code = if coding == Coding::ALaw {
+        byte ^ 0x55
+    } else {
+        !byte
+    };
     let (exponent, mantissa) = (code >> 4 & 7, i32::from(code & 15));
     let size = match (coding, exponent) {
         (Coding::ALaw, 0) => mantissa * 16 + 8,
@@ -127,11 +164,19 @@ fn expand(byte: u8, coding: Coding) -> f32 {
     (if byte & 0x80 != 0 { size } else { -size }) as f32 / 32768.0
 }
 
-fn convert<const WIDTH: usize>(bytes: &[u8], planes: &mut [Vec<f32>], value: impl Fn([u8; WIDTH]) -> f32) {
+fn convert<const WIDTH: usize>(
+    bytes: &[u8],
+    planes: &mut [Vec<f32>],
+    value: impl Fn([u8; WIDTH]) -> f32,
+) {
     let (samples, channels) = (bytes.as_chunks::<WIDTH>().0, planes.len());
     for (channel, plane) in planes.iter_mut().enumerate() {
         plane.clear();
-        plane.extend(samples.chunks_exact(channels).map(|frame| value(frame[channel])));
+        plane.extend(
+            samples
+                .chunks_exact(channels)
+                .map(|frame| value(frame[channel])),
+        );
     }
 }
 
@@ -140,29 +185,54 @@ impl<R: Read + Seek> Audio for Wav<R> {
         self.shape
     }
 
-    fn next(&mut self, from: u64, planes: &mut Vec<Vec<f32>>, _: &mut Findings) -> Result<Option<u64>, MediaError> {
+    fn next(
+        &mut self,
+        from: u64,
+        planes: &mut Vec<Vec<f32>>,
+        _: &mut Findings,
+    ) -> Result<Option<u64>, MediaError> {
         let (first, frame_size) = (self.position.max(from), self.width * self.shape.channels);
         if first >= self.frames {
             return Ok(None);
         }
         if first != self.position {
-            self.reader.seek(SeekFrom::Start(self.data_start + first * frame_size as u64))?;
+            self.reader
+                .seek(SeekFrom::Start(self.data_start + first * frame_size as u64))?;
         }
         self.position = self.frames.min(first + FRAMES_A_CHUNK);
-        self.buffer.resize((self.position - first) as usize * frame_size, 0);
+        self.buffer
+            .resize((self.position - first) as usize * frame_size, 0);
         self.reader.read_exact(&mut self.buffer)?;
         planes.resize(self.shape.channels, Vec::new());
         let scaled = |sample: i32| sample as f32 / 2_147_483_648.0;
         // One infinite sample would silence the filters for good.
-        let tamed = |sample: f32| if sample.is_finite() { sample.clamp(-1e10, 1e10) } else { 0.0 };
+        let tamed = |sample: f32| {
+            if sample.is_finite() {
+                sample.clamp(-1e10, 1e10)
+            } else {
+                0.0
+            }
+        };
         let bytes = &self.buffer[..];
         match (self.coding, self.width) {
-            (Coding::Integer, 1) => convert(bytes, planes, |[byte]| (f32::from(byte) - 128.0) / 128.0),
-            (Coding::Integer, 2) => convert(bytes, planes, |pair| f32::from(i16::from_le_bytes(pair)) / 32768.0),
-            (Coding::Integer, 3) => convert(bytes, planes, |[a, b, c]| scaled(i32::from_le_bytes([0, a, b, c]))),
-            (Coding::Integer, _) => convert(bytes, planes, |sample| scaled(i32::from_le_bytes(sample))),
-            (Coding::Float, 4) => convert(bytes, planes, |sample| tamed(f32::from_le_bytes(sample))),
-            (Coding::Float, _) => convert(bytes, planes, |sample| tamed(f64::from_le_bytes(sample) as f32)),
+            (Coding::Integer, 1) => {
+                convert(bytes, planes, |[byte]| (f32::from(byte) - 128.0) / 128.0)
+            }
+            (Coding::Integer, 2) => convert(bytes, planes, |pair| {
+                f32::from(i16::from_le_bytes(pair)) / 32768.0
+            }),
+            (Coding::Integer, 3) => convert(bytes, planes, |[a, b, c]| {
+                scaled(i32::from_le_bytes([0, a, b, c]))
+            }),
+            (Coding::Integer, _) => {
+                convert(bytes, planes, |sample| scaled(i32::from_le_bytes(sample)))
+            }
+            (Coding::Float, 4) => {
+                convert(bytes, planes, |sample| tamed(f32::from_le_bytes(sample)))
+            }
+            (Coding::Float, _) => convert(bytes, planes, |sample| {
+                tamed(f64::from_le_bytes(sample) as f32)
+            }),
             (coding, _) => convert(bytes, planes, |[byte]| expand(byte, coding)),
         }
         Ok(Some(first))
@@ -180,7 +250,11 @@ struct Flac {
 /// Taggers put an ID3v2 block before the FLAC signature.
 pub(super) fn flac_start(head: &[u8]) -> usize {
     let size = head.get(6..10).filter(|_| head.starts_with(b"ID3"));
-    size.map_or(0, |size| 10 + size.iter().fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7F)))
+    size.map_or(0, |size| {
+        10 + size
+            .iter()
+            .fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7F))
+    })
 }
 
 /// The signature and the stream information alone: the other metadata is of no use and may lie about its sizes.
@@ -199,24 +273,51 @@ fn flac_stream(input: &Input) -> io::Result<impl Read + Send + Sync + use<>> {
 
 pub(super) fn open_flac(input: &Input, _: &mut Findings) -> Result<Box<dyn Audio>, MediaError> {
     let broken = |cause: &dyn ToString| {
-        MediaError::refused(Position::Whole, format!("the FLAC header cannot be read: {}", cause.to_string()))
+        MediaError::refused(
+            Position::Whole,
+            format!("the FLAC header cannot be read: {}", cause.to_string()),
+        )
     };
     let source = ReadOnlySource::new(flac_stream(input).map_err(|error| broken(&error))?);
     let stream = MediaSourceStream::new(Box::new(source), Default::default());
-    let reader = FlacReader::try_new(stream, FormatOptions::default()).map_err(|error| broken(&error))?;
-    let track = reader.default_track(TrackType::Audio).ok_or_else(|| broken(&"no audio"))?;
-    let parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or_else(|| broken(&"no audio"))?;
-    let decoder = FlacDecoder::try_new(parameters, &AudioDecoderOptions::default()).map_err(|error| broken(&error))?;
+    let reader =
+        FlacReader::try_new(stream, FormatOptions::default()).map_err(|error| broken(&error))?;
+    let track = reader
+        .default_track(TrackType::Audio)
+        .ok_or_else(|| broken(&"no audio"))?;
+    let parameters = track
+        .codec_params
+        .as_ref()
+        .and_then(|codec| codec.audio())
+        .ok_or_else(|| broken(&"no audio"))?;
+    let decoder = FlacDecoder::try_new(parameters, &AudioDecoderOptions::default())
+        .map_err(|error| broken(&error))?;
     let known = decoder.codec_params();
-    let channels = known.channels.as_ref().map_or(0, |channels| channels.count());
-    let shape = Shape { rate: known.sample_rate.unwrap_or(0), channels, bits: known.bits_per_sample.unwrap_or(0) };
+    let channels = known
+        .channels
+        .as_ref()
+        .map_or(0, |channels| channels.count());
+    let shape = Shape {
+        rate: known.sample_rate.unwrap_or(0),
+        channels,
+        bits: known.bits_per_sample.unwrap_or(0),
+    };
     let stated_frames = track.num_frames.unwrap_or(0);
-    Ok(Box::new(Flac { shape: checked(shape)?, reader, decoder, stated_frames, position: 0 }))
+    Ok(Box::new(Flac {
+        shape: checked(shape)?,
+        reader,
+        decoder,
+        stated_frames,
+        position: 0,
+    }))
 }
 
 impl Flac {
     fn lost(&self, message: &str) -> Finding {
-        Finding::error(Position::Seconds(self.position as f64 / f64::from(self.shape.rate)), message)
+        Finding::error(
+            Position::Seconds(self.position as f64 / f64::from(self.shape.rate)),
+            message,
+        )
     }
 }
 
@@ -238,13 +339,19 @@ impl Audio for Flac {
                     return Err(error.into());
                 }
                 _ => {
-                    findings
-                        .extend((self.position < self.stated_frames).then(|| self.lost("the FLAC stream breaks off")));
+                    findings.extend(
+                        (self.position < self.stated_frames)
+                            .then(|| self.lost("the FLAC stream breaks off")),
+                    );
                     return Ok(None);
                 }
             };
-            let first = u64::try_from(packet.pts.get()).unwrap_or(0).max(self.position);
-            findings.extend((first > self.position).then(|| self.lost("FLAC frames are damaged or missing")));
+            let first = u64::try_from(packet.pts.get())
+                .unwrap_or(0)
+                .max(self.position);
+            findings.extend(
+                (first > self.position).then(|| self.lost("FLAC frames are damaged or missing")),
+            );
             self.position = first;
             let end = first + packet.dur.get();
             if end > from {

@@ -36,29 +36,48 @@ impl Bits {
 
     pub fn truncate(&mut self, length: usize) {
         self.values.truncate(length);
-        self.doubtful.truncate(self.doubtful.partition_point(|&place| place < length));
+        self.doubtful
+            .truncate(self.doubtful.partition_point(|&place| place < length));
     }
 
     /// Up to `most` whole bytes from any bit on.
     pub fn bytes(&self, from: usize, most: usize) -> Vec<u8> {
-        let octets = self.values.get(from..).unwrap_or_default().chunks_exact(8).take(most);
-        octets.map(|octet| octet.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit))).collect()
+        let octets = self
+            .values
+            .get(from..)
+            .unwrap_or_default()
+            .chunks_exact(8)
+            .take(most);
+        octets
+            .map(|octet| octet.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit)))
+            .collect()
     }
 
     pub fn segment_at(&self, from: usize) -> Segment {
-        Segment::read(self.bytes(from, SEGMENT), self.times.get(from / 8).copied().unwrap_or_default())
+        Segment::read(
+            self.bytes(from, SEGMENT),
+            self.times.get(from / 8).copied().unwrap_or_default(),
+        )
     }
 
     /// For each bit, whether a segment with a right CRC begins there. The CRC rolls, so the work is linear.
     fn sound_starts(&self) -> Vec<bool> {
-        let step = |state: u16, bit: bool| state << 1 ^ if (state >> 15 != 0) != bit { 0x1021 } else { 0 };
+        let step =
+            |state: u16, bit: bool| state << 1 ^ if (state >> 15 != 0) != bit { 0x1021 } else { 0 };
         let blank = Segment::sealed(&[]).bytes;
-        let target = blank.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 != 0)).fold(0, step);
+        let target = blank
+            .iter()
+            .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 != 0))
+            .fold(0, step);
         let leaving = (0..SEGMENT_BITS).fold(step(0, true), |state, _| step(state, false));
         let (mut state, mut starts) = (0, vec![false; self.len()]);
         for (place, &bit) in self.values.iter().enumerate() {
-            state =
-                step(state, bit) ^ if place >= SEGMENT_BITS && self.values[place - SEGMENT_BITS] { leaving } else { 0 };
+            state = step(state, bit)
+                ^ if place >= SEGMENT_BITS && self.values[place - SEGMENT_BITS] {
+                    leaving
+                } else {
+                    0
+                };
             if let Some(start) = (place + 1).checked_sub(SEGMENT_BITS) {
                 starts[start] = state == target;
             }
@@ -71,7 +90,8 @@ impl Bits {
         let rest = self.values.get(place + SEGMENT_BITS..).unwrap_or_default();
         starts.get(place) == Some(&true)
             && (starts.get(place + SEGMENT_BITS) == Some(&true)
-                || (31..=35).contains(&rest.iter().take(40).take_while(|&&bit| bit).count()) && rest.len() < 80)
+                || (31..=35).contains(&rest.iter().take(40).take_while(|&&bit| bit).count())
+                    && rest.len() < 80)
     }
 
     /// The segments after the sync byte. Where bits were lost or gained, the later ones are searched for.
@@ -84,7 +104,8 @@ impl Bits {
             let reach = 32 + (doubts_before(place) - doubts_before(sound_end)) * 5 / 4;
             if !segment.is_sound && place > sound_end.max(8) && reach <= WIDEST_SEARCH {
                 let starts = starts.get_or_insert_with(|| self.sound_starts());
-                let mut near = (1..=reach).flat_map(|distance| [place - distance, place + distance]);
+                let mut near =
+                    (1..=reach).flat_map(|distance| [place - distance, place + distance]);
                 if let Some(found) = near.find(|&found| self.is_confirmed(starts, found)) {
                     (place, segment) = (found, self.segment_at(found));
                 }

@@ -42,7 +42,10 @@ impl Block {
 
     pub fn name(&self) -> &[u8] {
         let name = &self.fields()[..self.fields().len().min(NAME)];
-        &name[..name.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]
+        &name[..name
+            .iter()
+            .rposition(|&byte| byte != 0)
+            .map_or(0, |last| last + 1)]
     }
 
     pub fn number(&self) -> u8 {
@@ -70,7 +73,11 @@ impl Block {
     pub fn length(&self) -> usize {
         let stated = usize::from(word_at(&self.header.bytes, 19));
         let is_credible = self.header.is_sound || stated.div_ceil(SEGMENT_DATA) == self.data.len();
-        if is_credible { stated } else { self.data.len() * SEGMENT_DATA }
+        if is_credible {
+            stated
+        } else {
+            self.data.len() * SEGMENT_DATA
+        }
     }
 
     pub fn segment_count(&self) -> usize {
@@ -84,7 +91,10 @@ impl Block {
     fn new(header: Record, data: Option<Record>) -> Self {
         let first = header.segments.first().cloned();
         let mut block = Self {
-            header: first.unwrap_or(Segment { time: header.span.start, ..Segment::default() }),
+            header: first.unwrap_or(Segment {
+                time: header.span.start,
+                ..Segment::default()
+            }),
             data: Vec::new(),
             start: header.start,
             end: header.span.end,
@@ -94,14 +104,37 @@ impl Block {
             remarks: Vec::new(),
         };
         let Some(mut data) = data else { return block };
-        let count = if block.header.is_sound { block.segment_count() } else { data.body().len() };
-        if data.segments.iter().skip(count.max(1)).any(|segment| segment.is_sound) {
-            let message = format!("the data record of block {} is longer than its header says", block.number());
-            block.remarks.push(Finding::warning(Position::Seconds(data.span.start), message));
+        let count = if block.header.is_sound {
+            block.segment_count()
+        } else {
+            data.body().len()
+        };
+        if data
+            .segments
+            .iter()
+            .skip(count.max(1))
+            .any(|segment| segment.is_sound)
+        {
+            let message = format!(
+                "the data record of block {} is longer than its header says",
+                block.number()
+            );
+            block.remarks.push(Finding::warning(
+                Position::Seconds(data.span.start),
+                message,
+            ));
         }
-        block.data_sync = data.sync().filter(|_| data.is_exact || data.is_complete()).unwrap_or(DATA_SYNC);
+        block.data_sync = data
+            .sync()
+            .filter(|_| data.is_exact || data.is_complete())
+            .unwrap_or(DATA_SYNC);
         data.segments.truncate(count);
-        Self { end: data.span.end, was_retried: block.was_retried || data.was_retried, data: data.segments, ..block }
+        Self {
+            end: data.span.end,
+            was_retried: block.was_retried || data.was_retried,
+            data: data.segments,
+            ..block
+        }
     }
 }
 
@@ -111,7 +144,9 @@ pub(super) enum Piece {
 }
 
 fn is_sound_header(record: &Record) -> bool {
-    record.sync() == Some(HEADER_SYNC) && record.sound_segments() == 1 && record.segments[0].is_sound
+    record.sync() == Some(HEADER_SYNC)
+        && record.sound_segments() == 1
+        && record.segments[0].is_sound
 }
 
 fn follows(header: &Record, data: &Record) -> bool {
@@ -120,19 +155,27 @@ fn follows(header: &Record, data: &Record) -> bool {
 }
 
 fn is_damaged_header(record: &Record, next: Option<&Record>) -> bool {
-    let is_announcing =
-        next.is_some_and(|next| next.sync() == Some(DATA_SYNC) && next.has_crcs() && follows(record, next));
+    let is_announcing = next.is_some_and(|next| {
+        next.sync() == Some(DATA_SYNC) && next.has_crcs() && follows(record, next)
+    });
     let has_its_size = (SEGMENT + 1..SEGMENT + 20).contains(&record.bytes.len());
     let is_broken_off = !record.is_exact && record.doubts > 0 || record.bytes.len() <= SEGMENT;
     match record.sync() {
         _ if record.sound_segments() > 0 => false,
-        Some(HEADER_SYNC) => is_announcing || has_its_size || is_broken_off && record.bytes.len() < 2 * SEGMENT,
-        _ => is_announcing && (has_its_size || !record.is_exact && record.bytes.len() < 2 * SEGMENT),
+        Some(HEADER_SYNC) => {
+            is_announcing || has_its_size || is_broken_off && record.bytes.len() < 2 * SEGMENT
+        }
+        _ => {
+            is_announcing && (has_its_size || !record.is_exact && record.bytes.len() < 2 * SEGMENT)
+        }
     }
 }
 
 fn is_data_of(header: &Record, data: &Record) -> bool {
-    let stated = header.segments.first().map_or(0, |segment| usize::from(word_at(&segment.bytes, 19)));
+    let stated = header
+        .segments
+        .first()
+        .map_or(0, |segment| usize::from(word_at(&segment.bytes, 19)));
     let has_its_size = stated > 0 && data.body().len() == stated.div_ceil(SEGMENT_DATA);
     follows(header, data)
         && match data.sync() {
@@ -144,10 +187,22 @@ fn is_data_of(header: &Record, data: &Record) -> bool {
 
 /// A damaged header is replaced by the sound one that stands before the very same data elsewhere on the tape.
 fn borrow_headers(pieces: &mut [Piece]) {
-    let key = |block: &Block| block.data.iter().flat_map(|segment| segment.bytes.iter().copied()).collect::<Vec<u8>>();
+    let key = |block: &Block| {
+        block
+            .data
+            .iter()
+            .flat_map(|segment| segment.bytes.iter().copied())
+            .collect::<Vec<u8>>()
+    };
     let mut blocks: Vec<&mut Block> = pieces
         .iter_mut()
-        .filter_map(|piece| if let Piece::Block(block) = piece { Some(block) } else { None })
+        .filter_map(|piece| {
+            if let Piece::Block(block) = piece {
+                Some(block)
+            } else {
+                None
+            }
+        })
         .collect();
     blocks.retain(|block| block.has_sound_data() && !block.data.is_empty());
     if blocks.iter().all(|block| block.header.is_sound) {
@@ -155,14 +210,25 @@ fn borrow_headers(pieces: &mut [Piece]) {
     }
     let mut donors = HashMap::<Vec<u8>, Option<Segment>>::new();
     for block in blocks.iter().filter(|block| block.header.is_sound) {
-        let donor = donors.entry(key(block)).or_insert_with(|| Some(block.header.clone()));
+        let donor = donors
+            .entry(key(block))
+            .or_insert_with(|| Some(block.header.clone()));
         donor.take_if(|donor| donor.bytes != block.header.bytes);
     }
     for block in blocks.into_iter().filter(|block| !block.header.is_sound) {
         if let Some(Some(donor)) = donors.get(&key(block)) {
-            let message = format!("a damaged header is taken from the copy at {}", Position::Seconds(donor.time));
-            block.remarks.push(Finding::warning(Position::Seconds(block.header.time), message));
-            block.header = Segment { time: block.header.time, ..donor.clone() };
+            let message = format!(
+                "a damaged header is taken from the copy at {}",
+                Position::Seconds(donor.time)
+            );
+            block.remarks.push(Finding::warning(
+                Position::Seconds(block.header.time),
+                message,
+            ));
+            block.header = Segment {
+                time: block.header.time,
+                ..donor.clone()
+            };
         }
     }
 }
@@ -170,21 +236,29 @@ fn borrow_headers(pieces: &mut [Piece]) {
 pub(super) fn pair(records: Vec<Record>) -> Vec<Piece> {
     let (mut pieces, mut records) = (Vec::new(), records.into_iter().peekable());
     while let Some(record) = records.next() {
-        if record.is_skipped || !is_sound_header(&record) && !is_damaged_header(&record, records.peek()) {
+        if record.is_skipped
+            || !is_sound_header(&record) && !is_damaged_header(&record, records.peek())
+        {
             pieces.push(Piece::Loose(record));
             continue;
         }
         // A dropout in the data's leader leaves a scrap before it.
-        let is_scrap =
-            |next: &Record| !next.is_exact && !next.has_crcs() && !next.has_firmware_sync() && next.bytes.len() < 16;
-        while records.next_if(|next| is_scrap(next) && follows(&record, next)).is_some() {}
+        let is_scrap = |next: &Record| {
+            !next.is_exact && !next.has_crcs() && !next.has_firmware_sync() && next.bytes.len() < 16
+        };
+        while records
+            .next_if(|next| is_scrap(next) && follows(&record, next))
+            .is_some()
+        {}
         let data = records.next_if(|next| is_data_of(&record, next));
         let is_heard = !record.is_exact;
         let block = Block::new(record, data);
         // After a long dropout, FF bytes in what is left of the data pass for a leader.
         let cycles = 2100.0 + 2064.0 * block.segment_count() as f64;
         let latest_end = block.header.time + (2100.0 + cycles) * f64::from(2.0 * block.one);
-        let is_remnant = |next: &Record| !next.has_firmware_sync() && !next.is_complete() && next.span.end < latest_end;
+        let is_remnant = |next: &Record| {
+            !next.has_firmware_sync() && !next.is_complete() && next.span.end < latest_end
+        };
         while is_heard && !block.has_sound_data() && records.next_if(is_remnant).is_some() {}
         pieces.push(Piece::Block(block));
     }

@@ -26,13 +26,15 @@ pub(super) fn play(
         2 => Box::new(flate2::read::ZlibDecoder::new(data)),
         other => return Err(format!("compression {other} is not known")),
     };
-    let mut bytes =
-        BufReader::new(plain).bytes().map(|byte| byte.map_err(|error| format!("the pulses are damaged: {error}")));
+    let mut bytes = BufReader::new(plain)
+        .bytes()
+        .map(|byte| byte.map_err(|error| format!("the pulses are damaged: {error}")));
     while let Some(byte) = bytes.next() {
         let mut samples = u32::from(byte?);
         if samples == 0 {
             for shift in [0, 8, 16, 24] {
-                samples |= u32::from(bytes.next().ok_or("the pulses end inside a long one")??) << shift;
+                samples |=
+                    u32::from(bytes.next().ok_or("the pulses end inside a long one")??) << shift;
             }
         }
         if !take(f64::from(samples) / rate as f64) {
@@ -49,13 +51,22 @@ pub(super) fn read(
     findings: &mut Findings,
 ) -> Result<(Vec<Record>, f64), MediaError> {
     let head = input.head();
-    let (rate, compression, start, stated) = match head.get(0x17).filter(|_| head.starts_with(SIGNATURE)) {
-        Some(1) if head.len() >= 0x20 => (number_at(head, 0x19, 2), head[0x1B], 0x20, 0),
-        Some(2) if head.len() >= 0x34 => {
-            (number_at(head, 0x19, 4), head[0x21], 0x34 + u64::from(head[0x23]), number_at(head, 0x1D, 4) as u64)
-        }
-        _ => return Err(MediaError::refused(Position::Offset(0), "no whole CSW header of version 1 or 2")),
-    };
+    let (rate, compression, start, stated) =
+        match head.get(0x17).filter(|_| head.starts_with(SIGNATURE)) {
+            Some(1) if head.len() >= 0x20 => (number_at(head, 0x19, 2), head[0x1B], 0x20, 0),
+            Some(2) if head.len() >= 0x34 => (
+                number_at(head, 0x19, 4),
+                head[0x21],
+                0x34 + u64::from(head[0x23]),
+                number_at(head, 0x1D, 4) as u64,
+            ),
+            _ => {
+                return Err(MediaError::refused(
+                    Position::Offset(0),
+                    "no whole CSW header of version 1 or 2",
+                ));
+            }
+        };
     let mut data = input.reader()?;
     data.seek(std::io::SeekFrom::Start(start))?;
     let (mut decoder, limit) = (Decoder::starting_at(0.0), settings.limit(&MAX_PULSES)?);
@@ -70,9 +81,10 @@ pub(super) fn read(
         Err(message) => findings.push(Finding::error(here, message)),
         Ok(()) if count > limit => findings.push(player::too_long(time)),
         // Writers miscount by a few.
-        Ok(()) if count + 64 < stated => {
-            findings.push(Finding::warning(here, format!("only {count} of {stated} pulses are there")))
-        }
+        Ok(()) if count + 64 < stated => findings.push(Finding::warning(
+            here,
+            format!("only {count} of {stated} pulses are there"),
+        )),
         Ok(()) => {}
     }
     Ok((decoder.finish(), time))
@@ -90,11 +102,16 @@ pub(super) struct Writer {
 impl PulseSink for Writer {
     fn pulse(&mut self, seconds: f32) {
         self.time += f64::from(seconds);
-        let length = ((self.time * f64::from(WRITTEN_RATE)).round() as u64).saturating_sub(self.samples).max(1);
+        let length = ((self.time * f64::from(WRITTEN_RATE)).round() as u64)
+            .saturating_sub(self.samples)
+            .max(1);
         (self.samples, self.count) = (self.samples + length, self.count.saturating_add(1));
         match u8::try_from(length) {
             Ok(short) => self.data.push(short),
-            Err(_) => self.data.extend([0].into_iter().chain(u32::try_from(length).unwrap_or(u32::MAX).to_le_bytes())),
+            Err(_) => self.data.extend(
+                [0].into_iter()
+                    .chain(u32::try_from(length).unwrap_or(u32::MAX).to_le_bytes()),
+            ),
         }
     }
 }
@@ -102,6 +119,15 @@ impl PulseSink for Writer {
 impl Writer {
     pub fn finish(self) -> Vec<u8> {
         let (rate, count) = (WRITTEN_RATE.to_le_bytes(), self.count.to_le_bytes());
-        [SIGNATURE, &[2, 0], &rate, &count, &[1, 0, 0], b"Lochwerk\0\0\0\0\0\0\0\0", &self.data].concat()
+        [
+            SIGNATURE,
+            &[2, 0],
+            &rate,
+            &count,
+            &[1, 0, 0],
+            b"Lochwerk\0\0\0\0\0\0\0\0",
+            &self.data,
+        ]
+        .concat()
     }
 }

@@ -38,7 +38,13 @@ impl Leader {
         } else if self.credit > 6 && cycle < 20.0 * self.cycle {
             self.credit -= 6;
         } else {
-            *self = Self { cycle, credit: 1, jitter: 0.0, first_pulse: pulse, start: time };
+            *self = Self {
+                cycle,
+                credit: 1,
+                jitter: 0.0,
+                first_pulse: pulse,
+                start: time,
+            };
         }
     }
 
@@ -47,9 +53,17 @@ impl Leader {
     }
 
     fn describe(&self, record: Record, sync_pulse: usize) -> Record {
-        let timing =
-            Timing { leader: self.cycle / 2.0, leader_pulses: (sync_pulse - self.first_pulse) as u32, ..record.timing };
-        Record { start: self.start, timing, is_noisy: self.jitter > 0.03 * self.cycle, ..record }
+        let timing = Timing {
+            leader: self.cycle / 2.0,
+            leader_pulses: (sync_pulse - self.first_pulse) as u32,
+            ..record.timing
+        };
+        Record {
+            start: self.start,
+            timing,
+            is_noisy: self.jitter > 0.03 * self.cycle,
+            ..record
+        }
     }
 }
 
@@ -76,16 +90,31 @@ fn duration(pulses: &[f32]) -> f64 {
 
 /// `pulses` begin with a cycle too short for the leader. Gives the sync bit's place, unless that was only a click.
 fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
-    let cycle = |at: usize| pulses.get(at..at + 2).map_or(f32::MAX, |cycle| cycle[0] + cycle[1]);
-    let opens = |at: usize, any_sync| reading::opens_record(pulses.get(at..).unwrap_or_default(), one, any_sync);
-    let leader_like = (4..132).filter(|&at| (cycle(at) - one).abs() < 0.22 * one).count();
+    let cycle = |at: usize| {
+        pulses
+            .get(at..at + 2)
+            .map_or(f32::MAX, |cycle| cycle[0] + cycle[1])
+    };
+    let opens = |at: usize, any_sync| {
+        reading::opens_record(pulses.get(at..).unwrap_or_default(), one, any_sync)
+    };
+    let leader_like = (4..132)
+        .filter(|&at| (cycle(at) - one).abs() < 0.22 * one)
+        .count();
     // The two pulses of a bit are alike, so the right pairing is the one with the smaller differences.
     let unevenness = |at: usize| -> f32 {
-        let pairs = pulses[at..].chunks_exact(2).take(128).take_while(|pair| pair[0] + pair[1] < 1.6 * one);
+        let pairs = pulses[at..]
+            .chunks_exact(2)
+            .take(128)
+            .take_while(|pair| pair[0] + pair[1] < 1.6 * one);
         pairs.map(|pair| (pair[0] - pair[1]).powi(2)).sum()
     };
     let paired = usize::from(unevenness(1) < unevenness(0));
-    match [paired, 1 - paired].into_iter().chain(2..SYNC_SEARCH).find(|&at| opens(at, false)) {
+    match [paired, 1 - paired]
+        .into_iter()
+        .chain(2..SYNC_SEARCH)
+        .find(|&at| opens(at, false))
+    {
         None if leader_like >= 120 => opens(paired, true).then_some(paired),
         None => Some(paired),
         verified => verified,
@@ -94,9 +123,15 @@ fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
 
 fn read_record(pulses: &[f32], time: f64, leader: f32) -> Reading {
     let usual = reading::read(pulses, time, Clock::new(leader, 0.5));
-    let clock = (usual.record.sound_segments() == 0).then(|| reading::own_clock(pulses, leader)).flatten();
-    let clean_bits =
-        |record: &Record| (record.sound_segments(), (8 * record.bytes.len()).saturating_sub(4 * record.doubts));
+    let clock = (usual.record.sound_segments() == 0)
+        .then(|| reading::own_clock(pulses, leader))
+        .flatten();
+    let clean_bits = |record: &Record| {
+        (
+            record.sound_segments(),
+            (8 * record.bytes.len()).saturating_sub(4 * record.doubts),
+        )
+    };
     match clock.map(|clock| reading::read(pulses, time, clock)) {
         Some(custom) if clean_bits(&custom.record) > clean_bits(&usual.record) => custom,
         _ => usual,
@@ -105,9 +140,14 @@ fn read_record(pulses: &[f32], time: f64, leader: f32) -> Reading {
 
 /// Music and clicks look like a leader and a few bytes too.
 fn is_worth_keeping(record: &Record) -> bool {
-    let is_clean =
-        record.doubts * 2 < record.bytes.len() || record.doubts < record.bytes.len() * 4 && record.bytes.len() >= 64;
-    let is_varied = record.bytes.iter().map(|byte| byte.count_zeros() as usize).sum::<usize>() > record.bytes.len();
+    let is_clean = record.doubts * 2 < record.bytes.len()
+        || record.doubts < record.bytes.len() * 4 && record.bytes.len() >= 64;
+    let is_varied = record
+        .bytes
+        .iter()
+        .map(|byte| byte.count_zeros() as usize)
+        .sum::<usize>()
+        > record.bytes.len();
     record.sound_segments() > 0
         || record.has_firmware_sync() && record.timing.leader_pulses > 1000
         || is_clean && (is_varied || record.doubts == 0 && record.bytes.len() > 1)
@@ -115,7 +155,12 @@ fn is_worth_keeping(record: &Record) -> bool {
 
 impl Decoder {
     pub fn starting_at(time: f64) -> Self {
-        Self { pulses: Vec::new(), time, next_attempt: BATCH, records: Vec::new() }
+        Self {
+            pulses: Vec::new(),
+            time,
+            next_attempt: BATCH,
+            records: Vec::new(),
+        }
     }
 
     pub fn finish(mut self) -> Vec<Record> {
@@ -127,7 +172,11 @@ impl Decoder {
     /// Keeps the trace of a full leader after which nothing could be read.
     fn note_dead_end(&mut self, leader: Leader, pulse: usize, time: f64) {
         if pulse - leader.first_pulse > 2000 {
-            let record = Record { span: time..time, timing: Timing::firmware(leader.cycle / 2.0), ..Record::default() };
+            let record = Record {
+                span: time..time,
+                timing: Timing::firmware(leader.cycle / 2.0),
+                ..Record::default()
+            };
             self.records.push(leader.describe(record, pulse));
         }
     }
@@ -145,7 +194,9 @@ impl Decoder {
                     keep = leader_start;
                     break;
                 }
-                if let Some(sync) = find_sync(&self.pulses[at..], leader.cycle).map(|offset| at + offset) {
+                if let Some(sync) =
+                    find_sync(&self.pulses[at..], leader.cycle).map(|offset| at + offset)
+                {
                     let sync_time = time + duration(&self.pulses[at..sync]);
                     let mut reading = read_record(&self.pulses[sync..], sync_time, leader.cycle);
                     if reading.is_cut_short && !is_last {
@@ -178,6 +229,8 @@ impl Decoder {
         let dropped = keep.max(done).min(count);
         self.time += duration(&self.pulses[..dropped]);
         self.pulses.drain(..dropped);
-        self.next_attempt = (self.pulses.len() * 2).min(MOST_PULSES).max(self.pulses.len() + BATCH / 2);
+        self.next_attempt = (self.pulses.len() * 2)
+            .min(MOST_PULSES)
+            .max(self.pulses.len() + BATCH / 2);
     }
 }

@@ -21,7 +21,9 @@ fn conflict(own: &Block, other: &Block) -> bool {
     // Other data under another CRC, with the bytes just before that CRC intact, is another version and no dropout.
     let is_other_version = |a: &Segment, b: &Segment| {
         let end = SEGMENT_DATA - 4..SEGMENT_DATA;
-        let is_padding = b.bytes[end.clone()].iter().all(|&byte| byte == 0 || byte == 0xFF);
+        let is_padding = b.bytes[end.clone()]
+            .iter()
+            .all(|&byte| byte == 0 || byte == 0xFF);
         a.is_whole()
             && a.data() != b.data()
             && a.bytes[SEGMENT_DATA..] != b.bytes[SEGMENT_DATA..]
@@ -38,17 +40,34 @@ fn conflict(own: &Block, other: &Block) -> bool {
 
 /// Takes the segments that `own` lacks.
 fn mend(own: &mut Block, donor: &Block) {
-    for (index, segment) in donor.data.iter().enumerate().filter(|(_, segment)| segment.is_sound) {
+    for (index, segment) in donor
+        .data
+        .iter()
+        .enumerate()
+        .filter(|(_, segment)| segment.is_sound)
+    {
         if own.data.len() <= index {
-            own.data.resize(index + 1, Segment { time: own.end, ..Segment::default() });
+            own.data.resize(
+                index + 1,
+                Segment {
+                    time: own.end,
+                    ..Segment::default()
+                },
+            );
         }
         let damaged = &mut own.data[index];
         if !damaged.is_sound {
             let (number, source) = (donor.number(), Position::Seconds(segment.time));
-            let message =
-                format!("block {number}, segment {} is damaged and taken from the copy at {source}", index + 1);
-            own.remarks.push(Finding::warning(Position::Seconds(damaged.time), message));
-            *damaged = Segment { time: damaged.time, ..segment.clone() };
+            let message = format!(
+                "block {number}, segment {} is damaged and taken from the copy at {source}",
+                index + 1
+            );
+            own.remarks
+                .push(Finding::warning(Position::Seconds(damaged.time), message));
+            *damaged = Segment {
+                time: damaged.time,
+                ..segment.clone()
+            };
         }
     }
 }
@@ -71,12 +90,15 @@ impl TapeFile {
     fn extend(&mut self, block: Block) -> Option<Block> {
         let latest = self.named().next_back();
         let is_repeat = latest.is_some_and(|latest| {
-            block.header.is_sound && !(block.is_first() && block.is_last()) && !conflict(latest, &block)
+            block.header.is_sound
+                && !(block.is_first() && block.is_last())
+                && !conflict(latest, &block)
         });
         let continues = match latest {
             _ if self.is_closed() || block.is_first() => false,
             Some(latest) if block.header.is_sound => {
-                latest.name() == block.name() && (1..128).contains(&block.number().wrapping_sub(latest.number()))
+                latest.name() == block.name()
+                    && (1..128).contains(&block.number().wrapping_sub(latest.number()))
             }
             _ => true,
         };
@@ -89,31 +111,60 @@ impl TapeFile {
     }
 
     fn is_whole(&self) -> bool {
-        let is_gapless = self.blocks.windows(2).all(|pair| pair[1].number() == pair[0].number().wrapping_add(1));
+        let is_gapless = self
+            .blocks
+            .windows(2)
+            .all(|pair| pair[1].number() == pair[0].number().wrapping_add(1));
         let is_sound = |block: &Block| block.header.is_sound && block.has_sound_data();
-        self.blocks[0].is_first() && self.is_closed() && is_gapless && self.blocks.iter().all(is_sound)
+        self.blocks[0].is_first()
+            && self.is_closed()
+            && is_gapless
+            && self.blocks.iter().all(is_sound)
     }
 
     /// Nothing is taken from a copy that differs anywhere.
     fn mend_from(&mut self, donor: &TapeFile) {
-        let theirs: HashMap<u8, &Block> = donor.named().map(|block| (block.number(), block)).collect();
-        let differs = |own: &Block| theirs.get(&own.number()).is_some_and(|other| conflict(own, other));
-        if theirs.len() < donor.named().count() || self.blocks.len() > 255 || self.named().any(differs) {
+        let theirs: HashMap<u8, &Block> =
+            donor.named().map(|block| (block.number(), block)).collect();
+        let differs = |own: &Block| {
+            theirs
+                .get(&own.number())
+                .is_some_and(|other| conflict(own, other))
+        };
+        if theirs.len() < donor.named().count()
+            || self.blocks.len() > 255
+            || self.named().any(differs)
+        {
             return;
         }
         let (start, mut blocks) = (self.blocks[0].start, std::mem::take(&mut self.blocks));
-        let unnamed = blocks.extract_if(.., |block| !block.header.is_sound).collect::<Vec<_>>();
+        let unnamed = blocks
+            .extract_if(.., |block| !block.header.is_sound)
+            .collect::<Vec<_>>();
         let count = blocks.len();
         for other in donor.named() {
             match blocks.iter_mut().find(|own| own.number() == other.number()) {
                 Some(own) => mend(own, other),
                 None => {
                     let place = blocks.partition_point(|own| own.number() < other.number());
-                    let time = place.checked_sub(1).map_or(start, |before| blocks[before].end);
+                    let time = place
+                        .checked_sub(1)
+                        .map_or(start, |before| blocks[before].end);
                     let source = Position::Seconds(other.start);
-                    let message = format!("block {} is lost and taken from the copy at {source}", other.number());
+                    let message = format!(
+                        "block {} is lost and taken from the copy at {source}",
+                        other.number()
+                    );
                     let remarks = vec![Finding::warning(Position::Seconds(time), message)];
-                    blocks.insert(place, Block { start: time, end: time, remarks, ..other.clone() });
+                    blocks.insert(
+                        place,
+                        Block {
+                            start: time,
+                            end: time,
+                            remarks,
+                            ..other.clone()
+                        },
+                    );
                 }
             }
         }
@@ -127,19 +178,32 @@ impl TapeFile {
 
     /// Zeros keep the later bytes in their places, as far as `fill_allowance` goes.
     pub fn assemble(&self, fill_allowance: &mut usize) -> CpcFile {
-        let (leading, mut findings, mut payload) = (self.leading(), Findings::default(), Vec::new());
+        let (leading, mut findings, mut payload) =
+            (self.leading(), Findings::default(), Vec::new());
         let mut fill = |payload: &mut Vec<u8>, length: usize| {
             let count = length.saturating_sub(payload.len()).min(*fill_allowance);
             *fill_allowance -= count;
             payload.resize(payload.len() + count, 0);
         };
-        let mut expected = if self.blocks[0].is_first() { leading.number() } else { 1 };
+        let mut expected = if self.blocks[0].is_first() {
+            leading.number()
+        } else {
+            1
+        };
         for (place, block) in self.blocks.iter().enumerate() {
-            let damage = |time: f64, message: String| Finding::error(Position::Seconds(time), message);
-            let number = if block.header.is_sound { block.number() } else { expected };
-            let lost = Some(number.wrapping_sub(expected)).filter(|&lost| lost < 128).unwrap_or(0);
+            let damage =
+                |time: f64, message: String| Finding::error(Position::Seconds(time), message);
+            let number = if block.header.is_sound {
+                block.number()
+            } else {
+                expected
+            };
+            let lost = Some(number.wrapping_sub(expected))
+                .filter(|&lost| lost < 128)
+                .unwrap_or(0);
             if !block.header.is_sound {
-                let message = "a block's header is damaged, so its name, place and length are uncertain";
+                let message =
+                    "a block's header is damaged, so its name, place and length are uncertain";
                 findings.push(damage(block.header.time, message.to_owned()));
             } else if lost > 0 || place == 0 && !block.is_first() {
                 findings.push(damage(
@@ -155,22 +219,38 @@ impl TapeFile {
             for (index, segment) in block.data.iter().enumerate() {
                 let (from, to) = (payload.len(), end.min(payload.len() + SEGMENT_DATA));
                 if !segment.is_sound {
-                    let fault = if segment.is_whole() { "fails its CRC" } else { "breaks off" };
-                    let message = format!("block {number}, segment {} {fault} (bytes {from} to {})", index + 1, to - 1);
+                    let fault = if segment.is_whole() {
+                        "fails its CRC"
+                    } else {
+                        "breaks off"
+                    };
+                    let message = format!(
+                        "block {number}, segment {} {fault} (bytes {from} to {})",
+                        index + 1,
+                        to - 1
+                    );
                     findings.push(damage(segment.time, message));
                 }
                 payload.extend(segment.data());
                 payload.resize(to, 0);
             }
             if payload.len() < end {
-                let message = format!("block {number} lacks data (bytes {} to {})", payload.len(), end - 1);
+                let message = format!(
+                    "block {number} lacks data (bytes {} to {})",
+                    payload.len(),
+                    end - 1
+                );
                 findings.push(damage(block.end, message));
                 fill(&mut payload, end);
             }
         }
         self.judge_whole(payload.len(), &mut findings);
         let mut about = leading.about();
-        about.load = about.load.wrapping_sub(if leading.is_first() { 0 } else { self.offset_of_leading() });
+        about.load = about.load.wrapping_sub(if leading.is_first() {
+            0
+        } else {
+            self.offset_of_leading()
+        });
         let mut file = CpcFile::new(leading.name().to_vec(), Some(about), payload);
         file.findings = findings;
         file
@@ -183,15 +263,32 @@ impl TapeFile {
     fn judge_whole(&self, length: usize, findings: &mut Findings) {
         let (leading, stated) = (self.leading(), self.leading().total_length());
         let end = Position::Seconds(self.blocks.last().map_or(0.0, |last| last.end));
-        if self.blocks.last().is_some_and(|last| last.header.is_sound && !last.is_last()) {
+        if self
+            .blocks
+            .last()
+            .is_some_and(|last| last.header.is_sound && !last.is_last())
+        {
             findings.push(Finding::error(end, "the file's last block is missing"));
         }
-        if !findings.has_errors() && !leading.about().file_type.is_ascii() && stated != 0 && stated != length & 0xFFFF {
-            findings
-                .push(Finding::warning(end, format!("the header states {stated} bytes, but the blocks hold {length}")));
+        if !findings.has_errors()
+            && !leading.about().file_type.is_ascii()
+            && stated != 0
+            && stated != length & 0xFFFF
+        {
+            findings.push(Finding::warning(
+                end,
+                format!("the header states {stated} bytes, but the blocks hold {length}"),
+            ));
         }
-        if let Some(block) = self.blocks.iter().find(|block| block.was_retried && block.has_sound_data()) {
-            findings.push(Finding::note(Position::Seconds(block.start), "the signal is worn; other filters read it"));
+        if let Some(block) = self
+            .blocks
+            .iter()
+            .find(|block| block.was_retried && block.has_sound_data())
+        {
+            findings.push(Finding::note(
+                Position::Seconds(block.start),
+                "the signal is worn; other filters read it",
+            ));
         }
     }
 }
@@ -203,16 +300,30 @@ pub(super) fn gather(blocks: Vec<Block>) -> Vec<TapeFile> {
             Some(file) => file.extend(block),
             None => Some(block),
         };
-        files.extend(stranger.map(|block| TapeFile { blocks: vec![block] }));
+        files.extend(stranger.map(|block| TapeFile {
+            blocks: vec![block],
+        }));
     }
     let mut copies = HashMap::<_, Vec<usize>>::new();
-    for (index, first) in files.iter().map(TapeFile::leading).enumerate().filter(|(_, first)| first.header.is_sound) {
+    for (index, first) in files
+        .iter()
+        .map(TapeFile::leading)
+        .enumerate()
+        .filter(|(_, first)| first.header.is_sound)
+    {
         let about = first.about();
         let size = (!about.file_type.is_ascii()).then(|| (first.total_length(), about.entry));
-        copies.entry((first.name().to_vec(), about.file_type, size)).or_default().push(index);
+        copies
+            .entry((first.name().to_vec(), about.file_type, size))
+            .or_default()
+            .push(index);
     }
     for group in copies.values() {
-        let donors: Vec<_> = group.iter().take(MOST_DONORS + 1).map(|&index| (index, files[index].clone())).collect();
+        let donors: Vec<_> = group
+            .iter()
+            .take(MOST_DONORS + 1)
+            .map(|&index| (index, files[index].clone()))
+            .collect();
         for &index in group.iter().take(4 * MOST_DONORS) {
             for (_, donor) in donors.iter().filter(|(other, _)| *other != index) {
                 if !files[index].is_whole() {

@@ -10,7 +10,8 @@ use crate::media::{Content, Input, Member};
 pub(super) fn is_firmware_record(record: &Record) -> bool {
     let has_the_shape = record.bytes.len() > SEGMENT
         && record.bytes.ends_with(&TRAILER)
-        && (record.bytes.len() % SEGMENT == 1 + TRAILER.len() || !record.is_exact && record.doubts > 0);
+        && (record.bytes.len() % SEGMENT == 1 + TRAILER.len()
+            || !record.is_exact && record.doubts > 0);
     record.has_crcs() || record.has_firmware_sync() && has_the_shape
 }
 
@@ -21,12 +22,18 @@ fn firmware_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
         if !segment.is_whole() && record.is_exact {
             findings.push(Finding::warning(
                 here,
-                format!("{} bytes after the last segment are left out", segment.bytes.len()),
+                format!(
+                    "{} bytes after the last segment are left out",
+                    segment.bytes.len()
+                ),
             ));
             break;
         }
         if !segment.is_sound {
-            findings.push(Finding::error(here, format!("segment {number} fails its CRC or breaks off")));
+            findings.push(Finding::error(
+                here,
+                format!("segment {number} fails its CRC or breaks off"),
+            ));
         }
         data.extend(segment.data());
         data.resize(number * 256, 0);
@@ -38,7 +45,10 @@ fn firmware_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
         ));
     }
     if !record.is_exact && record.sync() == Some(DATA_SYNC) {
-        findings.push(Finding::warning(Position::Seconds(record.start), "no header was heard before this data record"));
+        findings.push(Finding::warning(
+            Position::Seconds(record.start),
+            "no header was heard before this data record",
+        ));
     }
     data
 }
@@ -47,29 +57,55 @@ fn custom_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
     let here = Position::Seconds(record.span.start);
     if !record.is_exact {
         findings.push(match (record.doubts, record.has_parity()) {
-            (0, true) => Finding::note(here, "a custom block; its bytes XOR to 0, as the Spectrum's do"),
-            (0, false) => Finding::warning(here, "a custom block with no known checksum; its bytes are as heard"),
-            (doubts, false) if record.is_noisy => {
-                Finding::error(here, format!("the signal is too worn to read: {doubts} bits are doubtful"))
-            }
-            (doubts, _) => {
-                Finding::warning(here, format!("a custom block with no known checksum and {doubts} doubtful bits"))
-            }
+            (0, true) => Finding::note(
+                here,
+                "a custom block; its bytes XOR to 0, as the Spectrum's do",
+            ),
+            (0, false) => Finding::warning(
+                here,
+                "a custom block with no known checksum; its bytes are as heard",
+            ),
+            (doubts, false) if record.is_noisy => Finding::error(
+                here,
+                format!("the signal is too worn to read: {doubts} bits are doubtful"),
+            ),
+            (doubts, _) => Finding::warning(
+                here,
+                format!("a custom block with no known checksum and {doubts} doubtful bits"),
+            ),
         });
     }
     record.bytes.clone()
 }
 
-pub(super) fn member(record: &Record, name: String, mut details: Vec<(&'static str, String)>) -> Member {
+pub(super) fn member(
+    record: &Record,
+    name: String,
+    mut details: Vec<(&'static str, String)>,
+) -> Member {
     let mut findings = Findings::default();
     let (kind, bytes) = match is_firmware_record(record) {
         true => ("cpc-record", firmware_content(record, &mut findings)),
         false => ("other", custom_content(record, &mut findings)),
     };
     if record.is_skipped {
-        findings.push(Finding::warning(Position::Whole, "playing the tape never reaches this block"));
+        findings.push(Finding::warning(
+            Position::Whole,
+            "playing the tape never reaches this block",
+        ));
     }
     details.extend(record.sync().map(|sync| ("sync", format!("&{sync:02X}"))));
-    let (size, content) = (bytes.len() as u64, Content::Opened(Arc::new(Input::from_bytes(&name, bytes))));
-    Member { name, aliases: Vec::new(), kind: kind.to_owned(), size, details, findings, content }
+    let (size, content) = (
+        bytes.len() as u64,
+        Content::Opened(Arc::new(Input::from_bytes(&name, bytes))),
+    );
+    Member {
+        name,
+        aliases: Vec::new(),
+        kind: kind.to_owned(),
+        size,
+        details,
+        findings,
+        content,
+    }
 }

@@ -33,17 +33,38 @@ use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Med
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::settings::Setting;
 
-pub(super) static FORMATS: &[&dyn Format] = &[&Carrier::Cdt, &Carrier::Csw, &Carrier::Wav, &Carrier::Flac];
+pub(super) static FORMATS: &[&dyn Format] =
+    &[&Carrier::Cdt, &Carrier::Csw, &Carrier::Wav, &Carrier::Flac];
 
 static SETTINGS: [&Setting; 3] = [&write::BAUD, &MAX_PULSES.setting, &MAX_SAMPLES.setting];
-static CDT: FormatInfo =
-    FormatInfo { name: "cdt", aliases: &["tzx"], title: "CDT cassette image", pronom: None, settings: &SETTINGS };
-static CSW: FormatInfo =
-    FormatInfo { name: "csw", aliases: &[], title: "CSW cassette image", pronom: None, settings: &SETTINGS };
-static WAV: FormatInfo =
-    FormatInfo { name: "wav", aliases: &["wave"], title: "WAV recording", pronom: None, settings: &SETTINGS };
-static FLAC: FormatInfo =
-    FormatInfo { name: "flac", aliases: &[], title: "FLAC recording", pronom: None, settings: &SETTINGS };
+static CDT: FormatInfo = FormatInfo {
+    name: "cdt",
+    aliases: &["tzx"],
+    title: "CDT cassette image",
+    pronom: None,
+    settings: &SETTINGS,
+};
+static CSW: FormatInfo = FormatInfo {
+    name: "csw",
+    aliases: &[],
+    title: "CSW cassette image",
+    pronom: None,
+    settings: &SETTINGS,
+};
+static WAV: FormatInfo = FormatInfo {
+    name: "wav",
+    aliases: &["wave"],
+    title: "WAV recording",
+    pronom: None,
+    settings: &SETTINGS,
+};
+static FLAC: FormatInfo = FormatInfo {
+    name: "flac",
+    aliases: &[],
+    title: "FLAC recording",
+    pronom: None,
+    settings: &SETTINGS,
+};
 
 #[derive(Clone, Copy)]
 enum Carrier {
@@ -56,11 +77,16 @@ enum Carrier {
 fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
     let (bytes, mut findings) = (input.bytes(&options.settings)?, Findings::default());
     let blocks = cdt::blocks(&bytes, &mut findings)?;
-    let (records, seconds) = player::records(&blocks, options.settings.limit(&MAX_PULSES)?, &mut findings);
+    let (records, seconds) =
+        player::records(&blocks, options.settings.limit(&MAX_PULSES)?, &mut findings);
     let mut details = vec![("duration", clock_time(seconds))];
-    for (label, text) in
-        blocks.iter().flat_map(|block| if let cdt::Block::Text(texts) = block { &texts[..] } else { &[] })
-    {
+    for (label, text) in blocks.iter().flat_map(|block| {
+        if let cdt::Block::Text(texts) = block {
+            &texts[..]
+        } else {
+            &[]
+        }
+    }) {
         match details.iter_mut().find(|(known, _)| known == label) {
             Some((_, known)) if known.len() > 1000 => {}
             Some((_, known)) => *known = format!("{known}; {}", names::shown(text)),
@@ -72,19 +98,36 @@ fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
     Ok(tape)
 }
 
-fn open_signal(carrier: Carrier, input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
+fn open_signal(
+    carrier: Carrier,
+    input: &Input,
+    options: &MediaOptions,
+) -> Result<Tape, MediaError> {
     let (mut findings, mut details) = (Findings::default(), Vec::new());
     let (records, seconds) = if let Carrier::Csw = carrier {
         csw::read(input, &options.settings, &mut findings)?
     } else {
-        let open = if let Carrier::Wav = carrier { audio::open_wav } else { audio::open_flac };
+        let open = if let Carrier::Wav = carrier {
+            audio::open_wav
+        } else {
+            audio::open_flac
+        };
         let mut recording = Recording::new(input, open, &options.settings, &mut findings)?;
         let shape = recording.shape;
-        details.push(("audio", format!("{} Hz, {} bits, channels: {}", shape.rate, shape.bits, shape.channels)));
+        details.push((
+            "audio",
+            format!(
+                "{} Hz, {} bits, channels: {}",
+                shape.rate, shape.bits, shape.channels
+            ),
+        ));
         (recording.records(&mut findings)?, recording.seconds)
     };
     if records.iter().all(|record| record.bytes.is_empty()) {
-        findings.push(Finding::error(Position::Whole, "no CPC cassette signal could be read in this recording"));
+        findings.push(Finding::error(
+            Position::Whole,
+            "no CPC cassette signal could be read in this recording",
+        ));
     }
     details.push(("duration", clock_time(seconds)));
     Ok(Tape::new(records, findings, details, options))
@@ -102,18 +145,33 @@ impl Format for Carrier {
 
     fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
         let head = input.head();
-        let has = |offset: usize, mark: &[u8]| head.get(offset..).is_some_and(|rest| rest.starts_with(mark));
+        let has = |offset: usize, mark: &[u8]| {
+            head.get(offset..)
+                .is_some_and(|rest| rest.starts_with(mark))
+        };
         let (fits, signature) = match self {
             Self::Cdt => (has(0, cdt::SIGNATURE), "ZXTape!"),
             Self::Csw => (has(0, csw::SIGNATURE), "Compressed Square Wave"),
-            Self::Wav => ((has(0, b"RIFF") || has(0, b"RF64") || has(0, b"BW64")) && has(8, b"WAVE"), "WAVE"),
-            Self::Flac => ([b"fLaC\0", b"fLaC\x80"].iter().any(|mark| has(audio::flac_start(head), *mark)), "fLaC"),
+            Self::Wav => (
+                (has(0, b"RIFF") || has(0, b"RF64") || has(0, b"BW64")) && has(8, b"WAVE"),
+                "WAVE",
+            ),
+            Self::Flac => (
+                [b"fLaC\0", b"fLaC\x80"]
+                    .iter()
+                    .any(|mark| has(audio::flac_start(head), *mark)),
+                "fLaC",
+            ),
         };
         fits.then(|| Detection::new(100, format!("signature `{signature}`")))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        Ok(Arc::new(if let Self::Cdt = self { open_cdt(input, options) } else { open_signal(*self, input, options) }?))
+        Ok(Arc::new(if let Self::Cdt = self {
+            open_cdt(input, options)
+        } else {
+            open_signal(*self, input, options)
+        }?))
     }
 
     fn encode(
@@ -126,11 +184,15 @@ impl Format for Carrier {
         let mut tape = || write::to_cdt(items, options, &mut findings);
         match self {
             Self::Cdt => out.write_all(&tape()?)?,
-            Self::Csw => {
-                out.write_all(&write::play(&tape()?, csw::Writer::default(), settings, &mut findings)?.finish())?
-            }
+            Self::Csw => out.write_all(
+                &write::play(&tape()?, csw::Writer::default(), settings, &mut findings)?.finish(),
+            )?,
             Self::Wav => write::to_wav(&tape()?, settings, out, &mut findings)?,
-            Self::Flac => return Err(MediaError::Usage("FLAC is read but not written; write WAV".to_owned())),
+            Self::Flac => {
+                return Err(MediaError::Usage(
+                    "FLAC is read but not written; write WAV".to_owned(),
+                ));
+            }
         }
         Ok(findings)
     }

@@ -25,14 +25,27 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn new(one: f32, ratio: f32) -> Self {
-        Self { one, ratio, nominal: one, streak: STEADY }
+        Self {
+            one,
+            ratio,
+            nominal: one,
+            streak: STEADY,
+        }
     }
 
     fn judge(&mut self, cycle: f32) -> bool {
         let bit = cycle * 2.0 > self.one * (1.0 + self.ratio);
-        let (expected, weight) = if bit { (self.one, 1.0 / 48.0) } else { (self.one * self.ratio, 1.0 / 64.0) };
+        let (expected, weight) = if bit {
+            (self.one, 1.0 / 48.0)
+        } else {
+            (self.one * self.ratio, 1.0 / 64.0)
+        };
         let error = cycle - expected;
-        self.streak = if error.abs() < self.one * if bit { 0.21 } else { 0.18 } { self.streak + 1 } else { 0 };
+        self.streak = if error.abs() < self.one * if bit { 0.21 } else { 0.18 } {
+            self.streak + 1
+        } else {
+            0
+        };
         if self.streak >= 4 {
             self.one = (self.one + error * weight).clamp(self.nominal * 0.7, self.nominal * 1.4);
         }
@@ -40,18 +53,24 @@ impl Clock {
     }
 
     fn byte(&mut self, pulses: &[f32]) -> u8 {
-        pulses.chunks_exact(2).fold(0, |byte, cycle| byte << 1 | u8::from(self.judge(cycle[0] + cycle[1])))
+        pulses.chunks_exact(2).fold(0, |byte, cycle| {
+            byte << 1 | u8::from(self.judge(cycle[0] + cycle[1]))
+        })
     }
 }
 
 /// Whether `pulses` begin with the zero bit, a sync byte (any, or the firmware's) and a sound segment.
 pub(super) fn opens_record(pulses: &[f32], one: f32, any_sync: bool) -> bool {
     let mut clock = Clock::new(one, 0.5);
-    let Some(pulses) = pulses.get(..2 + 16 * (1 + SEGMENT)).filter(|pulses| pulses[0] + pulses[1] < 0.78 * one) else {
+    let Some(pulses) = pulses
+        .get(..2 + 16 * (1 + SEGMENT))
+        .filter(|pulses| pulses[0] + pulses[1] < 0.78 * one)
+    else {
         return false;
     };
     let mut bytes = pulses[2..].chunks_exact(16).map(|byte| clock.byte(byte));
-    (matches!(bytes.next(), Some(HEADER_SYNC | DATA_SYNC)) || any_sync) && Segment::read(bytes.collect(), 0.0).is_sound
+    (matches!(bytes.next(), Some(HEADER_SYNC | DATA_SYNC)) || any_sync)
+        && Segment::read(bytes.collect(), 0.0).is_sound
 }
 
 /// A place in the record.
@@ -90,22 +109,35 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn looks_like_firmware(&self) -> bool {
-        matches!(self.bits.bytes(0, 1)[..], [HEADER_SYNC | DATA_SYNC]) || self.bits.segment_at(8).is_sound
+        matches!(self.bits.bytes(0, 1)[..], [HEADER_SYNC | DATA_SYNC])
+            || self.bits.segment_at(8).is_sound
     }
 
     /// Whether steady signal ended with a sound segment and a trailer.
     fn is_after_trailer(&self) -> bool {
         let beyond = self.end.bit.saturating_sub(8) % SEGMENT_BITS;
         let is_closed = |start: usize| {
-            self.bits.bytes(start + SEGMENT_BITS, 3) == [0xFF; 3] && self.bits.segment_at(start).is_sound
+            self.bits.bytes(start + SEGMENT_BITS, 3) == [0xFF; 3]
+                && self.bits.segment_at(start).is_sound
         };
         ((30..38).contains(&beyond) || (62..70).contains(&beyond))
-            && self.end.bit.checked_sub(beyond + SEGMENT_BITS).is_some_and(is_closed)
+            && self
+                .end
+                .bit
+                .checked_sub(beyond + SEGMENT_BITS)
+                .is_some_and(is_closed)
     }
 
     /// Ends the record where a leader began. A trailer that ran into it is kept.
     fn end_at_leader(&mut self, (from, steady): (Mark, Mark)) {
-        self.end = if steady.bit == from.bit { Mark { bit: from.bit + 40 - from.bit % 8, ..from } } else { steady };
+        self.end = if steady.bit == from.bit {
+            Mark {
+                bit: from.bit + 40 - from.bit % 8,
+                ..from
+            }
+        } else {
+            steady
+        };
     }
 
     /// A header has one segment, so mostly ones after it are the data's leader, however worn.
@@ -114,8 +146,15 @@ impl Reader<'_> {
         if here.bit <= HEADER_BITS {
             self.header_end = Some(here);
         }
-        let Some(end) = self.header_end.take_if(|_| here.bit > HEADER_BITS + 1024) else { return false };
-        let zeros: u32 = self.bits.bytes(here.bit - 512, 64).iter().map(|byte| byte.count_zeros()).sum();
+        let Some(end) = self.header_end.take_if(|_| here.bit > HEADER_BITS + 1024) else {
+            return false;
+        };
+        let zeros: u32 = self
+            .bits
+            .bytes(here.bit - 512, 64)
+            .iter()
+            .map(|byte| byte.count_zeros())
+            .sum();
         let has_overrun = self.bits.bytes(0, 1) == [HEADER_SYNC] && zeros < 48;
         if has_overrun && self.end.bit > end.bit {
             self.end = end;
@@ -130,9 +169,12 @@ impl Reader<'_> {
         if length < SHORTEST_INNER_LEADER {
             return false;
         }
-        let opens = |pulse: usize| opens_record(&self.pulses[pulse..], self.clock.one, length > 1500);
+        let opens =
+            |pulse: usize| opens_record(&self.pulses[pulse..], self.clock.one, length > 1500);
         let is_after_gap = from.time - steady.time > f64::from(6.0 * self.clock.one);
-        if (here.pulse - 1..=here.pulse + 1).any(opens) || is_after_gap && length > 256 && !self.looks_like_firmware() {
+        if (here.pulse - 1..=here.pulse + 1).any(opens)
+            || is_after_gap && length > 256 && !self.looks_like_firmware()
+        {
             self.end_at_leader(self.ones_from);
             return true;
         }
@@ -144,10 +186,16 @@ impl Reader<'_> {
 
     /// A long run of ones that no sound segment covers was a leader. Returns whether the record has ended there.
     fn settle_suspicion(&mut self) -> bool {
-        let Some((from, last_bit)) = self.suspected_leader.take() else { return false };
+        let Some((from, last_bit)) = self.suspected_leader.take() else {
+            return false;
+        };
         let index = (last_bit - 8) / SEGMENT_BITS;
         let was_data = self.bits.segment_at(8 + index * SEGMENT_BITS).is_sound
-            || self.bits.segments().get(index).is_some_and(|segment| segment.is_sound);
+            || self
+                .bits
+                .segments()
+                .get(index)
+                .is_some_and(|segment| segment.is_sound);
         if !was_data {
             self.end_at_leader(from);
             self.bits.truncate(self.end.bit);
@@ -162,8 +210,13 @@ impl Reader<'_> {
 
         if was_steady && first < 0.62 * one {
             // The last pulse has no closing edge, so its twin decides the bit.
-            self.bits.push(self.clock.judge(2.0 * first), here.time, false);
-            self.end = Mark { bit: self.bits.len(), pulse: here.pulse + 1, time: here.time + 2.0 * f64::from(first) };
+            self.bits
+                .push(self.clock.judge(2.0 * first), here.time, false);
+            self.end = Mark {
+                bit: self.bits.len(),
+                pulse: here.pulse + 1,
+                time: here.time + 2.0 * f64::from(first),
+            };
         }
         if cycle > 6.0 * one && !self.looks_like_firmware() {
             return false;
@@ -178,7 +231,14 @@ impl Reader<'_> {
     fn run(&mut self, mut time: f64) -> bool {
         for pulse in (2..self.pulses.len().saturating_sub(1)).step_by(2) {
             let (first, one) = (self.pulses[pulse], self.clock.one);
-            let (cycle, here) = (first + self.pulses[pulse + 1], Mark { bit: self.bits.len(), pulse, time });
+            let (cycle, here) = (
+                first + self.pulses[pulse + 1],
+                Mark {
+                    bit: self.bits.len(),
+                    pulse,
+                    time,
+                },
+            );
             let unsteady = (time - self.end.time) as f32 / one;
             if unsteady > LONGEST_DROPOUT
                 || pulse - self.end.pulse > 40_000
@@ -186,13 +246,17 @@ impl Reader<'_> {
             {
                 return true;
             }
-            let is_due = self.suspected_leader.is_some_and(|(_, bit)| here.bit > bit + SEGMENT_BITS + 200);
+            let is_due = self
+                .suspected_leader
+                .is_some_and(|(_, bit)| here.bit > bit + SEGMENT_BITS + 200);
             if self.has_overrun_header(here) || is_due && self.settle_suspicion() {
                 return true;
             }
             time += f64::from(cycle);
             let is_gap = cycle > 1.6 * one;
-            if cycle < 0.85 * one && self.meets_next_record(here) || is_gap && !self.bridge_gap(here, first, cycle) {
+            if cycle < 0.85 * one && self.meets_next_record(here)
+                || is_gap && !self.bridge_gap(here, first, cycle)
+            {
                 return true;
             }
             let mut is_one = false;
@@ -206,7 +270,11 @@ impl Reader<'_> {
                 is_one = self.clock.judge(cycle);
                 self.bits.push(is_one, here.time, self.clock.streak < 6);
             }
-            let next = Mark { bit: self.bits.len(), pulse: pulse + 2, time };
+            let next = Mark {
+                bit: self.bits.len(),
+                pulse: pulse + 2,
+                time,
+            };
             if self.clock.streak >= STEADY {
                 self.end = next;
                 let total = &mut self.totals[usize::from(is_one)];
@@ -222,7 +290,11 @@ impl Reader<'_> {
 
 /// `pulses` begin with the sync bit, at `time`. The record's leader is left for the caller to fill in.
 pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
-    let start = Mark { bit: 0, pulse: 2, time: time + f64::from(pulses[0] + pulses[1]) };
+    let start = Mark {
+        bit: 0,
+        pulse: 2,
+        time: time + f64::from(pulses[0] + pulses[1]),
+    };
     let mut reader = Reader {
         pulses,
         clock,
@@ -239,37 +311,73 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
     reader.settle_suspicion();
     let mut segments = reader.bits.segments();
     // In noise the signal may never have been steady although the CRC holds.
-    let sound_end =
-        segments.iter().rposition(|segment| segment.is_sound).map_or(0, |last| 8 + (last + 1) * SEGMENT_BITS);
-    let Reader { mut bits, end, totals, .. } = reader;
-    bits.truncate(if end.bit < sound_end { sound_end + 32 } else { end.bit });
+    let sound_end = segments
+        .iter()
+        .rposition(|segment| segment.is_sound)
+        .map_or(0, |last| 8 + (last + 1) * SEGMENT_BITS);
+    let Reader {
+        mut bits,
+        end,
+        totals,
+        ..
+    } = reader;
+    bits.truncate(if end.bit < sound_end {
+        sound_end + 32
+    } else {
+        end.bit
+    });
     let shortened = bits.segments();
     if shortened.iter().filter(|segment| segment.is_sound).count()
         >= segments.iter().filter(|segment| segment.is_sound).count()
     {
         segments = shortened;
     }
-    let mean =
-        |(sum, count): (f64, u32), assumed: f32| if count > 0 { (sum / f64::from(count)) as f32 } else { assumed };
-    let (zero, one) = (mean(totals[0], clock.one * clock.ratio) / 2.0, mean(totals[1], clock.one) / 2.0);
+    let mean = |(sum, count): (f64, u32), assumed: f32| {
+        if count > 0 {
+            (sum / f64::from(count)) as f32
+        } else {
+            assumed
+        }
+    };
+    let (zero, one) = (
+        mean(totals[0], clock.one * clock.ratio) / 2.0,
+        mean(totals[1], clock.one) / 2.0,
+    );
     let record = Record {
         span: start.time..end.time,
-        timing: Timing { sync: [pulses[0], pulses[1]], zero, one, ..Timing::default() },
+        timing: Timing {
+            sync: [pulses[0], pulses[1]],
+            zero,
+            one,
+            ..Timing::default()
+        },
         bytes: bits.bytes(0, usize::MAX),
         segments,
         doubts: bits.doubts(),
         ..Record::default()
     };
-    Reading { record, resume: end.pulse, is_cut_short }
+    Reading {
+        record,
+        resume: end.pulse,
+        is_cut_short,
+    }
 }
 
 /// The clock of a custom loader, whose bits need not match its leader: the two lengths that its cycles gather at.
 pub(super) fn own_clock(pulses: &[f32], leader: f32) -> Option<Clock> {
-    let cycles = pulses.chunks_exact(2).skip(1).take(4096).map(|cycle| cycle[0] + cycle[1]);
+    let cycles = pulses
+        .chunks_exact(2)
+        .skip(1)
+        .take(4096)
+        .map(|cycle| cycle[0] + cycle[1]);
     let mut cycles: Vec<f32> = cycles.take_while(|&cycle| cycle < 3.0 * leader).collect();
     cycles.sort_by(f32::total_cmp);
-    let (short, long) = (*cycles.get(cycles.len() / 100)?, cycles[cycles.len() - 1 - cycles.len() / 100]);
-    let (zeros, ones) = cycles.split_at(cycles.partition_point(|&cycle| cycle < (short + long) / 2.0));
+    let (short, long) = (
+        *cycles.get(cycles.len() / 100)?,
+        cycles[cycles.len() - 1 - cycles.len() / 100],
+    );
+    let (zeros, ones) =
+        cycles.split_at(cycles.partition_point(|&cycle| cycle < (short + long) / 2.0));
     let (zero, one) = (*zeros.get(zeros.len() / 2)?, *ones.get(ones.len() / 2)?);
     let differs = (one / leader - 1.0).abs() > 0.1 || (zero / one - 0.5).abs() > 0.1;
     (differs && (0.27..0.72).contains(&(zero / one))).then(|| Clock::new(one, zero / one))

@@ -25,9 +25,13 @@ pub(super) struct Segment {
 
 impl Segment {
     pub fn read(bytes: Vec<u8>, time: f64) -> Self {
-        let is_sound =
-            bytes.len() == SEGMENT && bytes[SEGMENT_DATA..] == CRC.checksum(&bytes[..SEGMENT_DATA]).to_be_bytes();
-        Self { bytes, is_sound, time }
+        let is_sound = bytes.len() == SEGMENT
+            && bytes[SEGMENT_DATA..] == CRC.checksum(&bytes[..SEGMENT_DATA]).to_be_bytes();
+        Self {
+            bytes,
+            is_sound,
+            time,
+        }
     }
 
     /// Pads the data with zeros and adds the CRC.
@@ -35,7 +39,11 @@ impl Segment {
         let mut bytes = data.to_vec();
         bytes.resize(SEGMENT_DATA, 0);
         bytes.extend(CRC.checksum(&bytes).to_be_bytes());
-        Self { bytes, is_sound: true, time: 0.0 }
+        Self {
+            bytes,
+            is_sound: true,
+            time: 0.0,
+        }
     }
 
     pub fn data(&self) -> &[u8] {
@@ -47,7 +55,8 @@ impl Segment {
     }
 
     fn is_trailer(&self) -> bool {
-        !self.is_sound && (self.bytes.len() <= LONGEST_TRAILER || self.bytes.iter().all(|&byte| byte == 0xFF))
+        !self.is_sound
+            && (self.bytes.len() <= LONGEST_TRAILER || self.bytes.iter().all(|&byte| byte == 0xFF))
     }
 }
 
@@ -64,7 +73,13 @@ pub(super) struct Timing {
 impl Timing {
     /// As the firmware writes, given the length of a one bit's pulse.
     pub fn firmware(one: f32) -> Self {
-        Self { leader: one, leader_pulses: 4096, sync: [one / 2.0; 2], zero: one / 2.0, one }
+        Self {
+            leader: one,
+            leader_pulses: 4096,
+            sync: [one / 2.0; 2],
+            zero: one / 2.0,
+            one,
+        }
     }
 
     /// For as many zeros as ones.
@@ -101,9 +116,14 @@ pub(super) struct Record {
 impl Record {
     pub fn exact(bytes: &[u8], start: f64, span: Range<f64>, timing: Timing) -> Self {
         let pace = (span.end - span.start) / bytes.len() as f64;
-        let chunks = bytes.get(1..).unwrap_or_default().chunks(SEGMENT).enumerate();
-        let segments =
-            chunks.map(|(index, chunk)| Segment::read(chunk.to_vec(), span.start + pace * (index * SEGMENT) as f64));
+        let chunks = bytes
+            .get(1..)
+            .unwrap_or_default()
+            .chunks(SEGMENT)
+            .enumerate();
+        let segments = chunks.map(|(index, chunk)| {
+            Segment::read(chunk.to_vec(), span.start + pace * (index * SEGMENT) as f64)
+        });
         Self {
             segments: segments.collect(),
             start,
@@ -125,23 +145,37 @@ impl Record {
 
     /// The segments without the trailer.
     pub fn body(&self) -> &[Segment] {
-        &self.segments[..self.segments.iter().rposition(|segment| !segment.is_trailer()).map_or(0, |last| last + 1)]
+        &self.segments[..self
+            .segments
+            .iter()
+            .rposition(|segment| !segment.is_trailer())
+            .map_or(0, |last| last + 1)]
     }
 
     pub fn sound_segments(&self) -> usize {
-        self.segments.iter().filter(|segment| segment.is_sound).count()
+        self.segments
+            .iter()
+            .filter(|segment| segment.is_sound)
+            .count()
     }
 
     /// Whether the CRCs say that this is the firmware's form. One match in a long block may be chance.
     pub fn has_crcs(&self) -> bool {
         let sound = self.sound_segments();
-        sound > 1 || sound == 1 && (self.segments[0].is_sound || self.has_firmware_sync() || self.segments.len() <= 9)
+        sound > 1
+            || sound == 1
+                && (self.segments[0].is_sound
+                    || self.has_firmware_sync()
+                    || self.segments.len() <= 9)
     }
 
     /// Every segment is sound and a trailer follows, so another reading could add nothing.
     pub fn is_complete(&self) -> bool {
         let body = self.body();
-        let trailer = self.segments.get(body.len()).map_or(&[][..], |segment| &segment.bytes);
+        let trailer = self
+            .segments
+            .get(body.len())
+            .map_or(&[][..], |segment| &segment.bytes);
         let is_closed = trailer.starts_with(&[0xFF; 3]) || trailer == [0; 2];
         !body.is_empty() && body.iter().all(|segment| segment.is_sound) && is_closed
     }

@@ -42,9 +42,20 @@ impl Biquad {
     pub fn new(corner: f32, is_high_pass: bool) -> Self {
         let k = (PI * corner.min(0.45)).tan();
         let scale = 1.0 / (1.0 + k / FRAC_1_SQRT_2 + k * k);
-        let back = [2.0 * (k * k - 1.0) * scale, (1.0 - k / FRAC_1_SQRT_2 + k * k) * scale];
-        let shape = if is_high_pass { [1.0, -2.0, 1.0] } else { [k * k, 2.0 * k * k, k * k] };
-        Self { forward: shape.map(|factor| factor * scale), back, state: [0.0; 2] }
+        let back = [
+            2.0 * (k * k - 1.0) * scale,
+            (1.0 - k / FRAC_1_SQRT_2 + k * k) * scale,
+        ];
+        let shape = if is_high_pass {
+            [1.0, -2.0, 1.0]
+        } else {
+            [k * k, 2.0 * k * k, k * k]
+        };
+        Self {
+            forward: shape.map(|factor| factor * scale),
+            back,
+            state: [0.0; 2],
+        }
     }
 
     pub fn next(&mut self, sample: f32) -> f32 {
@@ -77,7 +88,10 @@ impl Slicer {
     pub fn new(filter: Filter, rate: u32, first_sample: u64) -> Self {
         let (rate, first) = (rate as f32, first_sample as f64);
         Self {
-            stages: [Biquad::new(filter.low / rate, true), Biquad::new(filter.high / rate, false)],
+            stages: [
+                Biquad::new(filter.low / rate, true),
+                Biquad::new(filter.high / rate, false),
+            ],
             lead: filter.lead * rate,
             hysteresis: filter.hysteresis,
             level_pace: (1.0 / (LEVEL_MEMORY * rate)).min(1.0),
@@ -103,16 +117,19 @@ impl Listener for Slicer {
             level += (value.abs() + BIAS - level) * self.level_pace;
             if value * self.sign < 0.0 {
                 if previous * self.sign >= 0.0 {
-                    self.crossing = (first_sample + index as u64) as f64 - f64::from(value / (value - previous));
+                    self.crossing = (first_sample + index as u64) as f64
+                        - f64::from(value / (value - previous));
                 }
                 if value.abs() > self.hysteresis * level + NOISE_FLOOR {
-                    self.decoder.pulse(((self.crossing - self.edge).max(0.0) * self.sample_time) as f32);
+                    self.decoder
+                        .pulse(((self.crossing - self.edge).max(0.0) * self.sample_time) as f32);
                     (self.edge, self.sign) = (self.crossing.max(self.edge), -self.sign);
                 }
             }
             (before, previous) = (filtered, value);
         }
-        (self.stages, self.level, self.filtered, self.previous) = ([high_pass, low_pass], level, before, previous);
+        (self.stages, self.level, self.filtered, self.previous) =
+            ([high_pass, low_pass], level, before, previous);
     }
 
     fn finish(self: Box<Self>) -> Vec<Record> {

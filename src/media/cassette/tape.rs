@@ -34,7 +34,10 @@ pub(super) fn clock_time(seconds: f64) -> String {
 }
 
 fn place(start: f64, timing: Timing) -> Vec<(&'static str, String)> {
-    vec![("time", clock_time(start)), ("baud", timing.baud().to_string())]
+    vec![
+        ("time", clock_time(start)),
+        ("baud", timing.baud().to_string()),
+    ]
 }
 
 impl Tape {
@@ -44,14 +47,22 @@ impl Tape {
         details: Vec<(&'static str, String)>,
         options: &MediaOptions,
     ) -> Self {
-        let mut tape = Self { files: Vec::new(), loose: Vec::new(), cdt: None, members: Vec::new(), findings, details };
+        let mut tape = Self {
+            files: Vec::new(),
+            loose: Vec::new(),
+            cdt: None,
+            members: Vec::new(),
+            findings,
+            details,
+        };
         let mut firmware_blocks = Vec::new();
         for piece in blocks::pair(records) {
             match piece {
                 Piece::Block(block) => firmware_blocks.push(block),
                 Piece::Loose(record) if record.bytes.is_empty() => {
                     let message = "a leader or steady tone, after which nothing could be read";
-                    tape.findings.push(Finding::warning(Position::Seconds(record.start), message));
+                    tape.findings
+                        .push(Finding::warning(Position::Seconds(record.start), message));
                 }
                 Piece::Loose(record) => tape.loose.push(record),
             }
@@ -66,24 +77,44 @@ impl Tape {
     }
 
     fn list_members(&mut self, options: &Arc<MediaOptions>) {
-        let (mut taken, mut aliased, mut timed) = (UniqueNames::default(), HashSet::new(), Vec::new());
+        let (mut taken, mut aliased, mut timed) =
+            (UniqueNames::default(), HashSet::new(), Vec::new());
         // Of several copies, the first sound one gets the plain name.
         let mut by_merit: Vec<_> = self.files.iter().collect();
         by_merit.sort_by_key(|(_, file)| file.findings.has_errors());
         for (blocks, file) in by_merit {
             let (shown, first) = (names::shown(&file.name), &blocks.blocks[0]);
             let bare = shown.trim().to_owned();
-            let name = taken.claim(if bare.is_empty() { "UNNAMED".to_owned() } else { shown.clone() });
-            let aliases = [shown, bare].into_iter().filter(|alias| aliased.insert(alias.clone()) && *alias != name);
+            let name = taken.claim(if bare.is_empty() {
+                "UNNAMED".to_owned()
+            } else {
+                shown.clone()
+            });
+            let aliases = [shown, bare]
+                .into_iter()
+                .filter(|alias| aliased.insert(alias.clone()) && *alias != name);
             let aliases = aliases.collect();
             let mut details = file.addresses().to_vec();
             details.push(("blocks", blocks.blocks.len().to_string()));
             details.extend(place(first.start, Timing::firmware(first.one)));
-            timed.push((first.start, FileViews::new(file.clone(), options).into_member(name, aliases, details)));
+            timed.push((
+                first.start,
+                FileViews::new(file.clone(), options).into_member(name, aliases, details),
+            ));
         }
         for (count, record) in (1..).zip(&self.loose) {
-            let name = record.block.map_or_else(|| format!("record-{count:03}"), |block| format!("block-{block:03}"));
-            timed.push((record.start, loose::member(record, taken.claim(name), place(record.start, record.timing))));
+            let name = record.block.map_or_else(
+                || format!("record-{count:03}"),
+                |block| format!("block-{block:03}"),
+            );
+            timed.push((
+                record.start,
+                loose::member(
+                    record,
+                    taken.claim(name),
+                    place(record.start, record.timing),
+                ),
+            ));
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.members = timed.into_iter().map(|(_, member)| member).collect();
@@ -96,7 +127,9 @@ impl Medium for Tape {
     }
 
     fn write(&self, _: View, _: &mut dyn Write, _: &mut Findings) -> Result<(), MediaError> {
-        Err(MediaError::Usage("a cassette is read by its members".to_owned()))
+        Err(MediaError::Usage(
+            "a cassette is read by its members".to_owned(),
+        ))
     }
 
     fn findings(&self) -> Findings {
@@ -108,7 +141,10 @@ impl Medium for Tape {
     }
 
     fn details(&self) -> Vec<(&'static str, String)> {
-        let counts = [("files", self.files.len().to_string()), ("loose records", self.loose.len().to_string())];
+        let counts = [
+            ("files", self.files.len().to_string()),
+            ("loose records", self.loose.len().to_string()),
+        ];
         self.details.iter().cloned().chain(counts).collect()
     }
 
@@ -119,6 +155,9 @@ impl Medium for Tape {
     fn volume(&self) -> Option<Box<dyn Volume>> {
         let mut cdt = write::empty_cdt();
         write::append_tape(&mut cdt, self, None);
-        Some(Box::new(TapeVolume::new(self.files.iter().map(|(_, file)| file.clone()).collect(), cdt)))
+        Some(Box::new(TapeVolume::new(
+            self.files.iter().map(|(_, file)| file.clone()).collect(),
+            cdt,
+        )))
     }
 }

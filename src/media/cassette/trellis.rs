@@ -10,8 +10,18 @@ use super::slicer::{Biquad, Listener};
 /// Steps of the time grid in the cycle of a one bit.
 const GRID: f64 = 24.0;
 /// The lengths that a bit may have on that grid, each with what it costs to stray so far.
-const BITS: [(usize, f32); 10] =
-    [(12, 0.0), (24, 0.0), (11, 1.5), (13, 1.0), (23, 1.0), (25, 1.0), (10, 5.0), (14, 4.0), (22, 3.0), (26, 3.0)];
+const BITS: [(usize, f32); 10] = [
+    (12, 0.0),
+    (24, 0.0),
+    (11, 1.5),
+    (13, 1.0),
+    (23, 1.0),
+    (25, 1.0),
+    (10, 5.0),
+    (14, 4.0),
+    (22, 3.0),
+    (26, 3.0),
+];
 const LONGEST: usize = 26;
 /// Steps after which the past is settled, but for the last few.
 const WINDOW: usize = 1 << 14;
@@ -33,18 +43,23 @@ impl Search {
     fn advance(&mut self, areas: &[f32]) {
         for end in self.merits.len()..areas.len() {
             // Windows of a fixed size spare the inner loop its bounds checks.
-            let (Some(areas), Some(merits)) =
-                (areas[..=end].last_chunk::<{ LONGEST + 1 }>(), self.merits.last_chunk::<LONGEST>())
-            else {
+            let (Some(areas), Some(merits)) = (
+                areas[..=end].last_chunk::<{ LONGEST + 1 }>(),
+                self.merits.last_chunk::<LONGEST>(),
+            ) else {
                 return;
             };
             let (mut best, mut best_length) = (f32::MIN, 0);
             for &(length, cost) in &BITS {
                 let start = LONGEST - length;
                 let middle = areas[start + length / 2] + areas[start + length.div_ceil(2)];
-                let merit =
-                    merits[start] + self.sign * (middle - areas[start] - areas[LONGEST]) - cost * self.stiffness;
-                (best, best_length) = if merit > best { (merit, length) } else { (best, best_length) };
+                let merit = merits[start] + self.sign * (middle - areas[start] - areas[LONGEST])
+                    - cost * self.stiffness;
+                (best, best_length) = if merit > best {
+                    (merit, length)
+                } else {
+                    (best, best_length)
+                };
             }
             self.merits.push(best);
             self.lengths.push(best_length as u8);
@@ -56,7 +71,10 @@ impl Search {
         let recent = self.merits.len() - LONGEST..self.merits.len();
         let last = recent.max_by(|&a, &b| self.merits[a].total_cmp(&self.merits[b]));
         let ends = std::iter::successors(last, |&end| Some(end - usize::from(self.lengths[end])));
-        let ends: Vec<usize> = ends.take_while(|&end| end > self.settled).filter(|&end| end <= until).collect();
+        let ends: Vec<usize> = ends
+            .take_while(|&end| end > self.settled)
+            .filter(|&end| end <= until)
+            .collect();
         for end in ends.into_iter().rev() {
             let half = ((end - self.settled) as f64 * step_time / 2.0) as f32;
             self.decoder.pulse(half);
@@ -114,7 +132,8 @@ impl Trellis {
 
     fn close_step(&mut self) {
         self.level += (self.sum.abs() + 1e-9 - self.level) / 256.0;
-        self.areas.push(self.areas[self.areas.len() - 1] + (self.sum / self.level).clamp(-3.0, 3.0));
+        self.areas
+            .push(self.areas[self.areas.len() - 1] + (self.sum / self.level).clamp(-3.0, 3.0));
         (self.sum, self.step_end) = (0.0, self.step_end + self.samples_a_step);
         if self.areas.len() == WINDOW {
             let done = WINDOW - UNSETTLED - 3 * LONGEST;
@@ -145,14 +164,28 @@ impl Trellis {
 
 /// Cuts the record after its last sound segment, or after the trailer that follows it.
 fn vouched_for(mut record: Record) -> Option<Record> {
-    let count = record.segments.iter().rposition(|segment| segment.is_sound)? + 1;
+    let count = record
+        .segments
+        .iter()
+        .rposition(|segment| segment.is_sound)?
+        + 1;
     record.segments.truncate(count + 1);
     if let Some(rest) = record.segments.get_mut(count) {
         // Four FF bytes could also begin a damaged segment; the header's length then tells.
         record.span.end = rest.time;
-        rest.bytes.truncate(if rest.bytes.starts_with(&[0xFF; 3]) { 3 } else { 0 });
+        rest.bytes.truncate(if rest.bytes.starts_with(&[0xFF; 3]) {
+            3
+        } else {
+            0
+        });
     }
-    record.bytes.truncate(1 + record.segments.iter().map(|segment| segment.bytes.len()).sum::<usize>());
+    record.bytes.truncate(
+        1 + record
+            .segments
+            .iter()
+            .map(|segment| segment.bytes.len())
+            .sum::<usize>(),
+    );
     // Its damaged segments are guesses, so any other reading of them is to be preferred.
     record.doubts = 2 * record.bytes.len();
     (record.segments[0].is_sound || record.has_firmware_sync()).then_some(record)
@@ -175,12 +208,21 @@ impl Listener for Trellis {
     }
 
     fn finish(self: Box<Self>) -> Vec<Record> {
-        let Self { searches, areas, step_time, .. } = *self;
+        let Self {
+            searches,
+            areas,
+            step_time,
+            ..
+        } = *self;
         let finish = |mut search: Search| {
             search.advance(&areas);
             search.settle(usize::MAX, step_time);
             search.decoder.finish()
         };
-        searches.into_iter().flat_map(finish).filter_map(vouched_for).collect()
+        searches
+            .into_iter()
+            .flat_map(finish)
+            .filter_map(vouched_for)
+            .collect()
     }
 }

@@ -20,7 +20,11 @@ pub(super) struct TapeVolume {
 
 impl TapeVolume {
     pub fn new(files: Vec<Arc<CpcFile>>, cdt: Vec<u8>) -> Self {
-        Self { files, position: 0, cdt }
+        Self {
+            files,
+            position: 0,
+            cdt,
+        }
     }
 }
 
@@ -53,16 +57,24 @@ impl Volume for TapeVolume {
                 || stored.eq_ignore_ascii_case(&name.as_bytes()[..name.len().min(NAME)])
                 || names::shown(stored) == name
         };
-        let found = (self.position..self.files.len()).chain(0..self.position).find(is_wanted);
+        let found = (self.position..self.files.len())
+            .chain(0..self.position)
+            .find(is_wanted);
         let index = found.ok_or(VolumeError::NotFound)?;
         self.position = index + 1;
         let file = &self.files[index];
-        if file.findings.has_errors() { Err(VolumeError::Damaged) } else { Ok(file.to_volume()) }
+        if file.findings.has_errors() {
+            Err(VolumeError::Damaged)
+        } else {
+            Ok(file.to_volume())
+        }
     }
 
     fn write(&mut self, _: u8, name: &str, file: VolumeFile) -> Result<(), VolumeError> {
         let mut file = CpcFile::from_volume(name, file);
-        if self.cdt.len() + file.payload.len() > CAPACITY || file.payload.len() > write::LONGEST_FILE {
+        if self.cdt.len() + file.payload.len() > CAPACITY
+            || file.payload.len() > write::LONGEST_FILE
+        {
             return Err(VolumeError::Full);
         }
         file.name.truncate(NAME);
@@ -93,7 +105,12 @@ mod tests {
     fn the_search_goes_on_from_the_head_and_then_from_the_start() {
         let mut tape = TapeVolume::new(Vec::new(), write::empty_cdt());
         for (name, byte) in [("A", 1), ("B", 2), ("A", 3)] {
-            let file = VolumeFile { kind: FileKind::Binary, load_address: 0, entry_address: 0, data: vec![byte] };
+            let file = VolumeFile {
+                kind: FileKind::Binary,
+                load_address: 0,
+                entry_address: 0,
+                data: vec![byte],
+            };
             tape.write(0, name, file).unwrap();
         }
         let read = ["b", "A", "A", ""].map(|name| tape.read(0, name).unwrap().data[0]);

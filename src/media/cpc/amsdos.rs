@@ -43,10 +43,17 @@ impl Format for Amsdos {
         let stored = usize::try_from(input.len()).ok()?;
         let length = header::payload_length(head, stored);
         let fits = (HEADER_SIZE + length..HEADER_SIZE + length + 1024).contains(&stored);
-        let is_named = head[0] < 16 && head[1..12].iter().all(|byte| (0x20..0x7F).contains(&(byte & 0x7F)));
+        let is_named = head[0] < 16
+            && head[1..12]
+                .iter()
+                .all(|byte| (0x20..0x7F).contains(&(byte & 0x7F)));
         match (fits, is_named) {
-            (true, _) if length > 0 || is_named => Some(Detection::new(92, "the header's checksum and length fit")),
-            (_, true) if head[12..16] == [0; 4] => Some(Detection::new(75, "the header's checksum fits")),
+            (true, _) if length > 0 || is_named => {
+                Some(Detection::new(92, "the header's checksum and length fit"))
+            }
+            (_, true) if head[12..16] == [0; 4] => {
+                Some(Detection::new(75, "the header's checksum fits"))
+            }
             _ => None,
         }
     }
@@ -54,7 +61,10 @@ impl Format for Amsdos {
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         let stored = input.bytes(&options.settings)?.into_owned();
         if Header::from_amsdos(&stored).is_none() {
-            return Err(MediaError::refused(Position::Offset(67), "no AMSDOS header: the checksum does not fit"));
+            return Err(MediaError::refused(
+                Position::Offset(67),
+                "no AMSDOS header: the checksum does not fit",
+            ));
         }
         let file = CpcFile::from_stored(names::from_directory(&stored[1..12]), stored);
         Ok(Arc::new(FileViews::new(file, &Arc::new(options.clone()))))
@@ -67,11 +77,23 @@ impl Format for Amsdos {
         out: &mut dyn Write,
     ) -> Result<Findings, MediaError> {
         let mut findings = Findings::default();
-        let files = items.iter().map(|item| intake::files(item, items.len(), options, &mut findings));
+        let files = items
+            .iter()
+            .map(|item| intake::files(item, items.len(), options, &mut findings));
         match &files.collect::<Result<Vec<_>, _>>()?.concat()[..] {
-            [file] if file.with_header().len() > file.payload.len() => out.write_all(&file.with_header())?,
-            [_] => return Err(MediaError::Usage("text has no AMSDOS header; try --file-type binary".to_owned())),
-            _ => return Err(MediaError::Usage("an AMSDOS header goes before exactly one file".to_owned())),
+            [file] if file.with_header().len() > file.payload.len() => {
+                out.write_all(&file.with_header())?
+            }
+            [_] => {
+                return Err(MediaError::Usage(
+                    "text has no AMSDOS header; try --file-type binary".to_owned(),
+                ));
+            }
+            _ => {
+                return Err(MediaError::Usage(
+                    "an AMSDOS header goes before exactly one file".to_owned(),
+                ));
+            }
         }
         Ok(findings)
     }

@@ -36,30 +36,53 @@ pub(crate) struct CpcFile {
 impl CpcFile {
     /// A file whose payload is not encrypted.
     pub fn new(name: Vec<u8>, header: Option<Header>, payload: Vec<u8>) -> Self {
-        Self { name, header, payload, ..Self::default() }
+        Self {
+            name,
+            header,
+            payload,
+            ..Self::default()
+        }
     }
 
     /// Splits what a disk stores into header, payload and slack.
     pub fn from_stored(name: Vec<u8>, mut stored: Vec<u8>) -> Self {
-        let Some(header) = Header::from_amsdos(&stored) else { return Self::new(name, None, stored) };
+        let Some(header) = Header::from_amsdos(&stored) else {
+            return Self::new(name, None, stored);
+        };
         let length = header::payload_length(&stored, stored.len());
         let (logical, real) = header::stated_lengths(&stored);
         let mut payload = stored.split_off(HEADER_SIZE);
         let slack = payload.split_off(length.min(payload.len()));
         let mut findings = Findings::default();
         if payload.len() < length {
-            let message = format!("the header states {length} bytes, but only {} are stored", payload.len());
+            let message = format!(
+                "the header states {length} bytes, but only {} are stored",
+                payload.len()
+            );
             findings.push(Finding::error(Position::Whole, message));
         } else if logical != 0 && real != 0 && logical != real & 0xFFFF {
-            let message = format!("the header states two lengths, {logical} and {real}; {length} bytes are taken");
-            findings
-                .push(Finding::warning(Position::Whole, message).with_help("--with-slack gives all that is stored"));
+            let message = format!(
+                "the header states two lengths, {logical} and {real}; {length} bytes are taken"
+            );
+            findings.push(
+                Finding::warning(Position::Whole, message)
+                    .with_help("--with-slack gives all that is stored"),
+            );
         } else if slack.len() > RECORD {
-            let message = format!("{} bytes are stored beyond the length that the header states", slack.len());
-            findings.push(Finding::note(Position::Whole, message).with_help("--with-slack gives them"));
+            let message = format!(
+                "{} bytes are stored beyond the length that the header states",
+                slack.len()
+            );
+            findings
+                .push(Finding::note(Position::Whole, message).with_help("--with-slack gives them"));
         }
         stored.shrink_to_fit();
-        Self { stored_header: Some(stored), slack, findings, ..Self::new(name, Some(header), payload) }
+        Self {
+            stored_header: Some(stored),
+            slack,
+            findings,
+            ..Self::new(name, Some(header), payload)
+        }
     }
 
     pub fn from_volume(name: &str, file: VolumeFile) -> Self {
@@ -71,18 +94,32 @@ impl CpcFile {
         };
         Self::new(
             name.into(),
-            Some(Header { file_type, load: file.load_address, entry: file.entry_address }),
+            Some(Header {
+                file_type,
+                load: file.load_address,
+                entry: file.entry_address,
+            }),
             file.data,
         )
     }
 
     pub fn to_volume(&self) -> VolumeFile {
-        let (load_address, entry_address) = self.header.map_or((0, 0), |header| (header.load, header.entry));
-        VolumeFile { kind: self.volume_kind(), load_address, entry_address, data: self.clear().into_owned() }
+        let (load_address, entry_address) = self
+            .header
+            .map_or((0, 0), |header| (header.load, header.entry));
+        VolumeFile {
+            kind: self.volume_kind(),
+            load_address,
+            entry_address,
+            data: self.clear().into_owned(),
+        }
     }
 
     pub fn volume_kind(&self) -> FileKind {
-        match self.header.map_or(FileType::ASCII, |header| header.file_type) {
+        match self
+            .header
+            .map_or(FileType::ASCII, |header| header.file_type)
+        {
             file_type if file_type.is_ascii() => FileKind::Ascii,
             file_type if !file_type.is_basic() => FileKind::Binary,
             file_type if file_type.is_protected() => FileKind::ProtectedBasic,
@@ -91,16 +128,26 @@ impl CpcFile {
     }
 
     pub fn kind(&self) -> String {
-        self.header.map_or_else(|| "headerless".to_owned(), |header| header.file_type.to_string())
+        self.header.map_or_else(
+            || "headerless".to_owned(),
+            |header| header.file_type.to_string(),
+        )
     }
 
     pub fn is_encrypted(&self) -> bool {
-        self.stored_header.is_some() && self.header.is_some_and(|header| header.file_type.is_protected())
+        self.stored_header.is_some()
+            && self
+                .header
+                .is_some_and(|header| header.file_type.is_protected())
     }
 
     /// The payload as the machine has it after loading.
     pub fn clear(&self) -> Cow<'_, [u8]> {
-        if self.is_encrypted() { header::apply_key(&self.payload).into() } else { Cow::Borrowed(&self.payload) }
+        if self.is_encrypted() {
+            header::apply_key(&self.payload).into()
+        } else {
+            Cow::Borrowed(&self.payload)
+        }
     }
 
     /// Header and payload as AMSDOS stores them. A cassette file gets a header made from its own; ASCII has none.
@@ -108,8 +155,15 @@ impl CpcFile {
         match (&self.stored_header, self.header) {
             (Some(stored), _) => [stored, &self.payload[..]].concat(),
             (None, Some(header)) if !header.file_type.is_ascii() => {
-                let made = header.to_amsdos(self.user, &names::to_directory(&self.name), self.payload.len());
-                let encrypted = header.file_type.is_protected().then(|| header::apply_key(&self.payload));
+                let made = header.to_amsdos(
+                    self.user,
+                    &names::to_directory(&self.name),
+                    self.payload.len(),
+                );
+                let encrypted = header
+                    .file_type
+                    .is_protected()
+                    .then(|| header::apply_key(&self.payload));
                 [&made, encrypted.as_deref().unwrap_or(&self.payload)].concat()
             }
             _ => self.payload.clone(),
@@ -124,13 +178,23 @@ impl CpcFile {
         if is_bare && self.header.is_some() && !stored.contains(&END_OF_TEXT) {
             stored.push(END_OF_TEXT);
         }
-        stored.resize(stored.len().next_multiple_of(RECORD), if is_bare { END_OF_TEXT } else { 0 });
+        stored.resize(
+            stored.len().next_multiple_of(RECORD),
+            if is_bare { END_OF_TEXT } else { 0 },
+        );
         stored
     }
 
     /// The columns that `ls` shows for any CPC file.
     pub fn addresses(&self) -> [(&'static str, String); 2] {
-        let show = |address: Option<u16>| address.map(|address| format!("&{address:04X}")).unwrap_or_default();
-        [("load", show(self.header.map(|header| header.load))), ("entry", show(self.header.map(|header| header.entry)))]
+        let show = |address: Option<u16>| {
+            address
+                .map(|address| format!("&{address:04X}"))
+                .unwrap_or_default()
+        };
+        [
+            ("load", show(self.header.map(|header| header.load))),
+            ("entry", show(self.header.map(|header| header.entry))),
+        ]
     }
 }

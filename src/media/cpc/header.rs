@@ -52,13 +52,20 @@ pub(crate) struct Header {
 }
 
 fn checksum(bytes: &[u8]) -> u16 {
-    bytes[..CHECKSUM_AT].iter().map(|&byte| u16::from(byte)).sum()
+    bytes[..CHECKSUM_AT]
+        .iter()
+        .map(|&byte| u16::from(byte))
+        .sum()
 }
 
 impl Header {
     /// The fields stand at the same offsets on disk and on cassette.
     pub fn from_fields(bytes: &[u8]) -> Self {
-        Self { file_type: FileType(number_at(bytes, 18, 1) as u8), load: word_at(bytes, 21), entry: word_at(bytes, 26) }
+        Self {
+            file_type: FileType(number_at(bytes, 18, 1) as u8),
+            load: word_at(bytes, 21),
+            entry: word_at(bytes, 26),
+        }
     }
 
     /// A sum of 0 is no header, or every file that begins with 69 zeros would have one.
@@ -95,16 +102,31 @@ pub(crate) fn stated_lengths(header: &[u8]) -> (usize, usize) {
 /// The length of the payload, for a file of `stored` bytes with its header.
 pub(crate) fn payload_length(header: &[u8], stored: usize) -> usize {
     let (logical, real) = stated_lengths(header);
-    let needs_24_bits = real > 0xFFFF && stored > HEADER_SIZE + 0x1_0000 && real + HEADER_SIZE <= stored;
-    if logical == 0 || needs_24_bits { real } else { logical }
+    let needs_24_bits =
+        real > 0xFFFF && stored > HEADER_SIZE + 0x1_0000 && real + HEADER_SIZE <= stored;
+    if logical == 0 || needs_24_bits {
+        real
+    } else {
+        logical
+    }
 }
 
 /// Encrypts or decrypts a protected disk file. The key restarts with every record of 128 bytes.
 pub(crate) fn apply_key(payload: &[u8]) -> Vec<u8> {
-    const LONG: [u8; 13] = [0xE2, 0x9D, 0xDB, 0x1A, 0x42, 0x29, 0x39, 0xC6, 0xB3, 0xC6, 0x90, 0x45, 0x8A];
-    const SHORT: [u8; 11] = [0x49, 0xB1, 0x36, 0xF0, 0x2E, 0x1E, 0x06, 0x2A, 0x28, 0x19, 0xEA];
-    let key = (0..128).map(|index| LONG[index % LONG.len()] ^ SHORT[index % SHORT.len()]).cycle();
-    payload.iter().zip(key).map(|(byte, key)| byte ^ key).collect()
+    const LONG: [u8; 13] = [
+        0xE2, 0x9D, 0xDB, 0x1A, 0x42, 0x29, 0x39, 0xC6, 0xB3, 0xC6, 0x90, 0x45, 0x8A,
+    ];
+    const SHORT: [u8; 11] = [
+        0x49, 0xB1, 0x36, 0xF0, 0x2E, 0x1E, 0x06, 0x2A, 0x28, 0x19, 0xEA,
+    ];
+    let key = (0..128)
+        .map(|index| LONG[index % LONG.len()] ^ SHORT[index % SHORT.len()])
+        .cycle();
+    payload
+        .iter()
+        .zip(key)
+        .map(|(byte, key)| byte ^ key)
+        .collect()
 }
 
 #[cfg(test)]
@@ -114,7 +136,13 @@ mod tests {
     #[test]
     fn the_key_is_that_of_the_amsdos_rom() {
         let stored = [0x8F, 0x2C, 0xE7, 0xEA, 0x6D, 0xF7, 0x1F, 0xC4];
-        assert_eq!(apply_key(&stored), [0x24, 0x00, 0x0A, 0x00, 0x01, 0xC0, 0x20, 0x28]);
-        assert_eq!(apply_key(&[0; 130])[124..], [0x36, 0x9D, 0xD8, 0x96, 0xAB, 0x2C]);
+        assert_eq!(
+            apply_key(&stored),
+            [0x24, 0x00, 0x0A, 0x00, 0x01, 0xC0, 0x20, 0x28]
+        );
+        assert_eq!(
+            apply_key(&[0; 130])[124..],
+            [0x36, 0x9D, 0xD8, 0x96, 0xAB, 0x2C]
+        );
     }
 }

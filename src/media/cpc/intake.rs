@@ -20,36 +20,68 @@ pub(crate) static LOAD: Setting = Setting {
     takes: Takes::Word("ADDRESS"),
     help: "Load address of a CPC file written [default: &4000]",
 };
-pub(crate) static ENTRY: Setting =
-    Setting { name: "entry", takes: Takes::Word("ADDRESS"), help: "Entry address of a CPC file written [default: 0]" };
-pub(crate) static NAME: Setting =
-    Setting { name: "name", takes: Takes::Word("NAME"), help: "Name of the one file written [default: its own]" };
-pub(crate) static USER: Setting =
-    Setting { name: "user", takes: Takes::Word("N"), help: "User number, 0 to 15, of files written to a CPC disk" };
+pub(crate) static ENTRY: Setting = Setting {
+    name: "entry",
+    takes: Takes::Word("ADDRESS"),
+    help: "Entry address of a CPC file written [default: 0]",
+};
+pub(crate) static NAME: Setting = Setting {
+    name: "name",
+    takes: Takes::Word("NAME"),
+    help: "Name of the one file written [default: its own]",
+};
+pub(crate) static USER: Setting = Setting {
+    name: "user",
+    takes: Takes::Word("N"),
+    help: "User number, 0 to 15, of files written to a CPC disk",
+};
 
 const DEFAULT_LOAD: u16 = 0x4000;
 /// What the 24 bits of an AMSDOS header can state.
 const LONGEST: u64 = 0xFF_FFFF;
 
 fn address(settings: &Settings, setting: &Setting) -> Result<Option<u16>, SettingError> {
-    let Some(word) = settings.word(setting) else { return Ok(None) };
-    let hexadecimal = ["&", "#", "0x", "0X"].into_iter().find_map(|prefix| word.strip_prefix(prefix));
+    let Some(word) = settings.word(setting) else {
+        return Ok(None);
+    };
+    let hexadecimal = ["&", "#", "0x", "0X"]
+        .into_iter()
+        .find_map(|prefix| word.strip_prefix(prefix));
     let parsed = hexadecimal.map_or_else(|| word.parse(), |digits| u16::from_str_radix(digits, 16));
-    parsed.map(Some).map_err(|_| SettingError::new(setting, word, "expected an address such as 16384, 0x4000 or &4000"))
+    parsed.map(Some).map_err(|_| {
+        SettingError::new(
+            setting,
+            word,
+            "expected an address such as 16384, 0x4000 or &4000",
+        )
+    })
 }
 
 fn as_file(medium: &dyn Medium) -> Option<&CpcFile> {
-    (medium as &dyn Any).downcast_ref::<FileViews>().map(|views| &*views.file)
+    (medium as &dyn Any)
+        .downcast_ref::<FileViews>()
+        .map(|views| &*views.file)
 }
 
 /// `None` stands for a headerless file.
-fn file_type(item: &EncodeItem, bytes: &[u8], settings: &Settings) -> Result<Option<FileType>, MediaError> {
+fn file_type(
+    item: &EncodeItem,
+    bytes: &[u8],
+    settings: &Settings,
+) -> Result<Option<FileType>, MediaError> {
     let is_text = item.format.name == "text";
-    let is_program = item.medium.stored_program().is_some_and(|program| program.language == "basic");
+    let is_program = item
+        .medium
+        .stored_program()
+        .is_some_and(|program| program.language == "basic");
     let has_address = settings.flag(&LOAD) || settings.flag(&ENTRY);
-    let is_utf16 = item.medium.codepage().is_some_and(|encoding| encoding.starts_with("UTF-16"));
+    let is_utf16 = item
+        .medium
+        .codepage()
+        .is_some_and(|encoding| encoding.starts_with("UTF-16"));
     // Text that came off a CPC disk raw is in the machine's form already, and must not be converted twice.
-    let is_native = bytes.len().is_multiple_of(128) && (bytes.contains(&END_OF_TEXT) || bytes.ends_with(&[0]));
+    let is_native =
+        bytes.len().is_multiple_of(128) && (bytes.contains(&END_OF_TEXT) || bytes.ends_with(&[0]));
     Ok(match settings.word(&FILE_TYPE) {
         Some("basic" | "basic-protected") if is_text && !bytes.contains(&0) => {
             let advice = "is a listing; write it as ascii, or tokenise it with `lochwerk compile --emit tokens`";
@@ -73,48 +105,84 @@ fn file_type(item: &EncodeItem, bytes: &[u8], settings: &Settings) -> Result<Opt
     })
 }
 
-fn from_host(item: &EncodeItem, options: &MediaOptions, findings: &mut Findings) -> Result<CpcFile, MediaError> {
+fn from_host(
+    item: &EncodeItem,
+    options: &MediaOptions,
+    findings: &mut Findings,
+) -> Result<CpcFile, MediaError> {
     let (settings, path) = (&options.settings, item.input.name());
     if item.input.len() > LONGEST {
-        return Err(Finding::error(Position::Whole, "the file is too long for any CPC medium").in_file(path).into());
+        return Err(
+            Finding::error(Position::Whole, "the file is too long for any CPC medium")
+                .in_file(path)
+                .into(),
+        );
     }
     let bytes = item.input.bytes(settings)?;
     let file_type = file_type(item, &bytes, settings)?;
     let payload = match file_type {
-        Some(FileType::ASCII) => {
-            text::encode(&item.text()?, &text::page(options)).map_err(|finding| finding.in_file(path))?
-        }
+        Some(FileType::ASCII) => text::encode(&item.text()?, &text::page(options))
+            .map_err(|finding| finding.in_file(path))?,
         _ => bytes.into_owned(),
     };
     let assumed = match file_type {
         Some(FileType::BINARY) if !settings.flag(&LOAD) => {
             Some(("binary, to load at &4000", "--load sets the address"))
         }
-        Some(FileType::ASCII) if !settings.flag(&FILE_TYPE) => Some(("CPC text", "--file-type binary keeps its bytes")),
+        Some(FileType::ASCII) if !settings.flag(&FILE_TYPE) => {
+            Some(("CPC text", "--file-type binary keeps its bytes"))
+        }
         _ => None,
     };
     findings.extend(assumed.map(|(form, help)| {
-        Finding::note(Position::Whole, format!("written as {form}")).with_help(help).in_file(path)
+        Finding::note(Position::Whole, format!("written as {form}"))
+            .with_help(help)
+            .in_file(path)
     }));
     let header = file_type.map(|file_type| Header {
         file_type,
-        load: if file_type.is_basic() { BASIC_START } else { DEFAULT_LOAD },
+        load: if file_type.is_basic() {
+            BASIC_START
+        } else {
+            DEFAULT_LOAD
+        },
         entry: 0,
     });
     Ok(CpcFile::new(host_name(item), header, payload))
 }
 
 fn host_name(item: &EncodeItem) -> Vec<u8> {
-    let name = item.input.name().rsplit(['/', '\\']).next().unwrap_or_default();
-    name.chars().map(|c| if c.is_ascii() { c.to_ascii_uppercase() as u8 } else { b'_' }).collect()
+    let name = item
+        .input
+        .name()
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or_default();
+    name.chars()
+        .map(|c| {
+            if c.is_ascii() {
+                c.to_ascii_uppercase() as u8
+            } else {
+                b'_'
+            }
+        })
+        .collect()
 }
 
 fn from_container(item: &EncodeItem, findings: &mut Findings) -> Vec<CpcFile> {
     let (mut files, path) = (Vec::new(), item.input.name());
-    findings.extend(item.medium.findings().into_vec().into_iter().map(|finding| finding.in_file(path)));
+    findings.extend(
+        item.medium
+            .findings()
+            .into_vec()
+            .into_iter()
+            .map(|finding| finding.in_file(path)),
+    );
     for member in item.medium.members().unwrap_or_default() {
         match &member.content {
-            Content::Opened(medium) if as_file(&**medium).is_some() => files.extend(as_file(&**medium).cloned()),
+            Content::Opened(medium) if as_file(&**medium).is_some() => {
+                files.extend(as_file(&**medium).cloned())
+            }
             _ => {
                 let message = format!("{} is no CPC file and is left out", member.name);
                 findings.push(Finding::warning(Position::Whole, message).in_file(path));
@@ -140,21 +208,34 @@ pub(crate) fn files(
             vec![file]
         }
         Some(file) => vec![file.clone()],
-        None if item.medium.volume().is_some() && !settings.flag(&FILE_TYPE) => from_container(item, findings),
+        None if item.medium.volume().is_some() && !settings.flag(&FILE_TYPE) => {
+            from_container(item, findings)
+        }
         None => vec![from_host(item, options, findings)?],
     };
     if settings.flag(&NAME) && (item_count > 1 || files.len() > 1) {
         return Err(MediaError::Usage("--name is for a single file".to_owned()));
     }
-    let (load, entry, user) = (address(settings, &LOAD)?, address(settings, &ENTRY)?, settings.parse::<u8>(&USER)?);
+    let (load, entry, user) = (
+        address(settings, &LOAD)?,
+        address(settings, &ENTRY)?,
+        settings.parse::<u8>(&USER)?,
+    );
     if let Some(user @ 16..) = user {
         return Err(SettingError::new(&USER, user.to_string(), "expected 0 to 15").into());
     }
     for file in &mut files {
-        let damage = file.findings.iter().filter(|finding| finding.severity >= Severity::Warning);
+        let damage = file
+            .findings
+            .iter()
+            .filter(|finding| finding.severity >= Severity::Warning);
         findings.extend(damage.map(|finding| finding.clone().in_file(names::shown(&file.name))));
         if let (Some(header), true) = (file.header, load.is_some() || entry.is_some()) {
-            let moved = Header { load: load.unwrap_or(header.load), entry: entry.unwrap_or(header.entry), ..header };
+            let moved = Header {
+                load: load.unwrap_or(header.load),
+                entry: entry.unwrap_or(header.entry),
+                ..header
+            };
             let (user, attributes) = (file.user, file.attributes);
             *file = CpcFile::new(file.name.clone(), Some(moved), file.clear().into_owned());
             (file.user, file.attributes) = (user, attributes);

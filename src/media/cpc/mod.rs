@@ -19,5 +19,10 @@ pub(crate) fn word_at(bytes: &[u8], offset: usize) -> u16 {
 
 /// The little-endian number of `width` bytes at `offset`; bytes past the end count as 0.
 pub(crate) fn number_at(bytes: &[u8], offset: usize, width: usize) -> usize {
-    bytes.iter().skip(offset).take(width).rev().fold(0, |number, &byte| number << 8 | usize::from(byte))
+    bytes
+        .iter()
+        .skip(offset)
+        .take(width)
+        .rev()
+        .fold(0, |number, &byte| number << 8 | usize::from(byte))
 }

@@ -36,13 +36,21 @@ pub(crate) fn to_directory(name: &[u8]) -> [u8; 11] {
         None => (name, &[][..]),
     };
     let allowed = |&byte: &u8| match byte {
-        _ if byte.is_ascii_alphanumeric() || b"!\"#$&'+-@^`{}~".contains(&byte) => byte.to_ascii_uppercase(),
+        _ if byte.is_ascii_alphanumeric() || b"!\"#$&'+-@^`{}~".contains(&byte) => {
+            byte.to_ascii_uppercase()
+        }
         _ => b'_',
     };
     let mut field = [b' '; 11];
     let stem = if stem.is_empty() { b"UNNAMED" } else { stem };
-    field[..8].iter_mut().zip(stem).for_each(|(place, byte)| *place = allowed(byte));
-    field[8..].iter_mut().zip(extension).for_each(|(place, byte)| *place = allowed(byte));
+    field[..8]
+        .iter_mut()
+        .zip(stem)
+        .for_each(|(place, byte)| *place = allowed(byte));
+    field[8..]
+        .iter_mut()
+        .zip(extension)
+        .for_each(|(place, byte)| *place = allowed(byte));
     field
 }
 

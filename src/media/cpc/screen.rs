@@ -28,7 +28,8 @@ pub(super) const SHOWN: usize = PAGE - 48;
 const RESET_INKS: [u8; 16] = [1, 24, 20, 6, 26, 0, 2, 8, 10, 12, 14, 16, 18, 22, 1, 16];
 /// The firmware's number for each of the gate array's 32 colours.
 pub(super) const FIRMWARE_COLOUR: [u8; 32] = [
-    13, 13, 19, 25, 1, 7, 10, 16, 7, 25, 24, 26, 6, 8, 15, 17, 1, 19, 18, 20, 0, 2, 9, 11, 4, 22, 21, 23, 3, 5, 12, 14,
+    13, 13, 19, 25, 1, 7, 10, 16, 7, 25, 24, 26, 6, 8, 15, 17, 1, 19, 18, 20, 0, 2, 9, 11, 4, 22,
+    21, 23, 3, 5, 12, 14,
 ];
 
 /// How the CRTC walks through memory.
@@ -43,18 +44,27 @@ pub(super) struct Raster {
 }
 
 impl Raster {
-    pub const USUAL: Self = Self { start: 0, columns: 40, rows: 25, lines_per_row: 8 };
+    pub const USUAL: Self = Self {
+        start: 0,
+        columns: 40,
+        rows: 25,
+        lines_per_row: 8,
+    };
 
     fn lines(self) -> usize {
         usize::from(self.rows) * usize::from(self.lines_per_row)
     }
 
     fn line(self, memory: &[u8], line: usize) -> impl Iterator<Item = u8> {
-        let (row, scan) = (line / usize::from(self.lines_per_row), line % usize::from(self.lines_per_row));
+        let (row, scan) = (
+            line / usize::from(self.lines_per_row),
+            line % usize::from(self.lines_per_row),
+        );
         let first = usize::from(self.start) + row * usize::from(self.columns);
         (0..usize::from(self.columns) * 2).map(move |index| {
             let counter = first + index / 2;
-            let address = (counter & 0x3000) << 2 | (scan & 7) << 11 | (counter & 0x3FF) << 1 | index & 1;
+            let address =
+                (counter & 0x3000) << 2 | (scan & 7) << 11 | (counter & 0x3FF) << 1 | index & 1;
             memory.get(address).copied().unwrap_or(0)
         })
     }
@@ -68,7 +78,12 @@ fn pens(byte: u8, mode: u8) -> impl Iterator<Item = u8> {
         2 => (8, &[7]),
         _ => (2, &[7, 3]),
     };
-    (0..pixels).map(move |pixel| planes.iter().rev().fold(0, |pen, bit| pen << 1 | byte >> (bit - pixel) & 1))
+    (0..pixels).map(move |pixel| {
+        planes
+            .iter()
+            .rev()
+            .fold(0, |pen, bit| pen << 1 | byte >> (bit - pixel) & 1)
+    })
 }
 
 fn colour(ink: u8) -> Rgb<u8> {
@@ -86,7 +101,12 @@ pub(super) fn draw(memory: &[u8], raster: Raster, mode: u8, inks: &[u8; 16]) -> 
     }
     let row_bytes = picture.width() as usize * 3;
     for (line, rows) in picture.chunks_exact_mut((2 * row_bytes).max(1)).enumerate() {
-        for (place, byte) in rows.as_chunks_mut::<24>().0.iter_mut().zip(raster.line(memory, line)) {
+        for (place, byte) in rows
+            .as_chunks_mut::<24>()
+            .0
+            .iter_mut()
+            .zip(raster.line(memory, line))
+        {
             place.copy_from_slice(dots[usize::from(byte)].as_flattened());
         }
         rows.copy_within(..row_bytes, row_bytes);
@@ -97,57 +117,107 @@ pub(super) fn draw(memory: &[u8], raster: Raster, mode: u8, inks: &[u8; 16]) -> 
 /// How much more often than by chance a pixel has the pen of its left neighbour (Cohen's kappa).
 fn coherence(shown: &[u8], mode: u8) -> f64 {
     let mut counts = [0u32; 256];
-    shown.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    shown
+        .iter()
+        .for_each(|&byte| counts[usize::from(byte)] += 1);
     let (mut uses, mut repeats, mut edges) = ([0.0; 16], 0.0, [(0, 0); 256]);
-    for (byte, (count, edges)) in (0..=u8::MAX).zip(counts.map(f64::from).into_iter().zip(&mut edges)) {
+    for (byte, (count, edges)) in
+        (0..=u8::MAX).zip(counts.map(f64::from).into_iter().zip(&mut edges))
+    {
         pens(byte, mode).for_each(|pen| uses[usize::from(pen)] += count);
-        repeats += count * pens(byte, mode).zip(pens(byte, mode).skip(1)).filter(|(a, b)| a == b).count() as f64;
-        *edges = (pens(byte, mode).next().unwrap_or(0), pens(byte, mode).last().unwrap_or(0));
+        repeats += count
+            * pens(byte, mode)
+                .zip(pens(byte, mode).skip(1))
+                .filter(|(a, b)| a == b)
+                .count() as f64;
+        *edges = (
+            pens(byte, mode).next().unwrap_or(0),
+            pens(byte, mode).last().unwrap_or(0),
+        );
     }
     let previous = std::iter::once(&0).chain(shown);
-    repeats +=
-        previous.zip(shown).filter(|&(&a, &b)| edges[usize::from(a)].1 == edges[usize::from(b)].0).count() as f64;
+    repeats += previous
+        .zip(shown)
+        .filter(|&(&a, &b)| edges[usize::from(a)].1 == edges[usize::from(b)].0)
+        .count() as f64;
     let total: f64 = uses.iter().sum();
     let chance: f64 = uses.iter().map(|count| (count / total).powi(2)).sum();
-    if chance < 1.0 { (repeats / total - chance) / (1.0 - chance) } else { 1.0 }
+    if chance < 1.0 {
+        (repeats / total - chance) / (1.0 - chance)
+    } else {
+        1.0
+    }
 }
 
 pub(super) fn chosen_mode(settings: &Settings) -> Result<Option<u8>, SettingError> {
     match settings.parse::<u8>(&SCREEN_MODE)? {
-        Some(mode @ 3..) => Err(SettingError::new(&SCREEN_MODE, mode.to_string(), "expected 0, 1 or 2")),
+        Some(mode @ 3..) => Err(SettingError::new(
+            &SCREEN_MODE,
+            mode.to_string(),
+            "expected 0, 1 or 2",
+        )),
         mode => Ok(mode),
     }
 }
 
 /// `inks` with those that the user names in place of the first.
-pub(super) fn chosen_inks(settings: &Settings, mut inks: [u8; 16]) -> Result<[u8; 16], SettingError> {
-    let Some(list) = settings.word(&INKS) else { return Ok(inks) };
+pub(super) fn chosen_inks(
+    settings: &Settings,
+    mut inks: [u8; 16],
+) -> Result<[u8; 16], SettingError> {
+    let Some(list) = settings.word(&INKS) else {
+        return Ok(inks);
+    };
     let wrong = || SettingError::new(&INKS, list, "expected up to 16 colours from 0 to 26");
     for (pen, word) in list.split(',').enumerate() {
-        *inks.get_mut(pen).ok_or_else(wrong)? = word.trim().parse().ok().filter(|&ink| ink <= 26).ok_or_else(wrong)?;
+        *inks.get_mut(pen).ok_or_else(wrong)? = word
+            .trim()
+            .parse()
+            .ok()
+            .filter(|&ink| ink <= 26)
+            .ok_or_else(wrong)?;
     }
     Ok(inks)
 }
 
 /// A screen file holds neither its mode nor its colours.
-pub(super) fn draw_file(memory: &[u8], settings: &Settings, findings: &mut Findings) -> Result<RgbImage, MediaError> {
+pub(super) fn draw_file(
+    memory: &[u8],
+    settings: &Settings,
+    findings: &mut Findings,
+) -> Result<RgbImage, MediaError> {
     let mode = chosen_mode(settings)?.unwrap_or_else(|| {
-        let shown: Vec<u8> = (0..Raster::USUAL.lines()).flat_map(|line| Raster::USUAL.line(memory, line)).collect();
+        let shown: Vec<u8> = (0..Raster::USUAL.lines())
+            .flat_map(|line| Raster::USUAL.line(memory, line))
+            .collect();
         let judged = [2, 0, 1].map(|mode| (mode, coherence(&shown, mode)));
-        let mode = judged.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |(mode, _)| mode);
+        let mode = judged
+            .into_iter()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(1, |(mode, _)| mode);
         let message = format!("a screen file does not hold its mode; mode {mode} is a guess");
-        findings.push(Finding::conjecture(Position::Whole, message).with_help("name it with --screen-mode"));
+        findings.push(
+            Finding::conjecture(Position::Whole, message).with_help("name it with --screen-mode"),
+        );
         mode
     });
     if !settings.flag(&INKS) {
         let message = "a screen file does not hold its colours; those after a reset are shown";
-        findings.push(Finding::conjecture(Position::Whole, message).with_help("name them with --inks"));
+        findings
+            .push(Finding::conjecture(Position::Whole, message).with_help("name them with --inks"));
     }
-    Ok(draw(memory, Raster::USUAL, mode, &chosen_inks(settings, RESET_INKS)?))
+    Ok(draw(
+        memory,
+        Raster::USUAL,
+        mode,
+        &chosen_inks(settings, RESET_INKS)?,
+    ))
 }
 
 pub(crate) fn write_png(picture: &RgbImage, out: &mut dyn Write) -> Result<(), MediaError> {
     let mut png = Vec::new();
-    picture.write_with_encoder(PngEncoder::new(&mut png)).map_err(io::Error::other)?;
+    picture
+        .write_with_encoder(PngEncoder::new(&mut png))
+        .map_err(io::Error::other)?;
     Ok(out.write_all(&png)?)
 }

@@ -9,7 +9,9 @@ use super::screen::{self, Raster};
 use super::views::FileViews;
 use super::{names, number_at, word_at};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::media::{Content, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View};
+use crate::media::{
+    Content, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View,
+};
 
 const SIGNATURE: &[u8] = b"MV - SNA";
 const HEADER: usize = 0x100;
@@ -20,7 +22,13 @@ pub(super) struct Sna;
 
 impl Format for Sna {
     fn info(&self) -> &'static FormatInfo {
-        &FormatInfo { name: "sna", aliases: &[], title: "Amstrad CPC snapshot", pronom: None, settings: &[] }
+        &FormatInfo {
+            name: "sna",
+            aliases: &[],
+            title: "Amstrad CPC snapshot",
+            pronom: None,
+            settings: &[],
+        }
     }
 
     fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
@@ -32,10 +40,16 @@ impl Format for Sna {
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         let bytes = input.bytes(&options.settings)?;
         if !bytes.starts_with(SIGNATURE) || bytes.len() < HEADER {
-            return Err(MediaError::refused(Position::Offset(0), "no whole snapshot header of 256 bytes"));
+            return Err(MediaError::refused(
+                Position::Offset(0),
+                "no whole snapshot header of 256 bytes",
+            ));
         }
         let state = Arc::new(State::read(&bytes, options));
-        Ok(Arc::new(Snapshot { members: members(&state), state }))
+        Ok(Arc::new(Snapshot {
+            members: members(&state),
+            state,
+        }))
     }
 }
 
@@ -81,7 +95,10 @@ impl State {
             state.damage(
                 bytes.len(),
                 dump.len(),
-                format!("the memory dump ends after {} of {dump_size} bytes", dump.len()),
+                format!(
+                    "the memory dump ends after {} of {dump_size} bytes",
+                    dump.len()
+                ),
             );
         }
         match bytes[0x10] {
@@ -89,72 +106,114 @@ impl State {
             3 => state.read_chunks(bytes, HEADER + dump.len()),
             version => {
                 let message = format!("version {version} is not known; it is read as version 3");
-                state.findings.push(Finding::warning(Position::Offset(0x10), message));
+                state
+                    .findings
+                    .push(Finding::warning(Position::Offset(0x10), message));
                 state.read_chunks(bytes, HEADER + dump.len());
             }
         }
         if state.memory.len() < BANK && state.sound_below == usize::MAX {
-            state.damage(bytes.len(), state.memory.len(), "the snapshot holds less than 64 KB of memory".to_owned());
+            state.damage(
+                bytes.len(),
+                state.memory.len(),
+                "the snapshot holds less than 64 KB of memory".to_owned(),
+            );
         }
         state
     }
 
     fn damage(&mut self, offset: usize, address: usize, message: String) {
         self.sound_below = self.sound_below.min(address);
-        self.findings.push(Finding::error(Position::Offset(offset as u64), message));
+        self.findings
+            .push(Finding::error(Position::Offset(offset as u64), message));
     }
 
     fn read_chunks(&mut self, bytes: &[u8], mut offset: usize) {
         let (dumped_banks, mut loaded) = (self.memory.len() / BANK, [false; 9]);
         while let Some(head) = bytes.get(offset..offset + 8) {
-            let (name, length, rest) = (names::shown(&head[..4]), number_at(head, 4, 4), &bytes[offset + 8..]);
+            let (name, length, rest) = (
+                names::shown(&head[..4]),
+                number_at(head, 4, 4),
+                &bytes[offset + 8..],
+            );
             let data = &rest[..length.min(rest.len())];
             if let [b'M', b'E', b'M', digit @ b'0'..=b'8', ..] = *head {
                 let number = usize::from(digit - b'0');
-                let mut bank = if length == BANK { data.to_vec() } else { unpack(data) };
+                let mut bank = if length == BANK {
+                    data.to_vec()
+                } else {
+                    unpack(data)
+                };
                 if bank.len() != BANK || data.len() < length {
                     let address = number * BANK + if data.len() < length { bank.len() } else { 0 };
-                    self.damage(offset, address, format!("chunk {name} does not unpack to 65536 bytes"));
+                    self.damage(
+                        offset,
+                        address,
+                        format!("chunk {name} does not unpack to 65536 bytes"),
+                    );
                 }
                 bank.resize(BANK, 0);
-                self.memory.resize(self.memory.len().max((number + 1) * BANK), 0);
+                self.memory
+                    .resize(self.memory.len().max((number + 1) * BANK), 0);
                 self.memory[number * BANK..][..BANK].copy_from_slice(&bank);
                 if std::mem::replace(&mut loaded[number], true) {
-                    self.damage(offset, number * BANK, format!("chunk {name} occurs twice; the rest is not read"));
+                    self.damage(
+                        offset,
+                        number * BANK,
+                        format!("chunk {name} occurs twice; the rest is not read"),
+                    );
                     break;
                 }
             } else if data.len() < length {
-                self.damage(offset, self.memory.len(), format!("the file ends inside chunk {name}"));
+                self.damage(
+                    offset,
+                    self.memory.len(),
+                    format!("the file ends inside chunk {name}"),
+                );
             } else if name.starts_with("MX") {
                 let message = format!("chunk {name} may hold memory beyond 576 KB; it is not read");
-                self.findings.push(Finding::warning(Position::Offset(offset as u64), message));
+                self.findings
+                    .push(Finding::warning(Position::Offset(offset as u64), message));
             }
             if self.chunks.len() < 100 {
                 self.chunks.push(name);
             }
             offset += 8 + data.len();
         }
-        for number in (dumped_banks..(self.memory.len() / BANK).min(loaded.len())).filter(|&number| !loaded[number]) {
+        for number in (dumped_banks..(self.memory.len() / BANK).min(loaded.len()))
+            .filter(|&number| !loaded[number])
+        {
             let message = format!("chunk MEM{number} is absent; zeros stand for it");
             match number {
                 0 => self.damage(offset, 0, message),
-                _ => self.findings.push(Finding::warning(Position::Whole, message)),
+                _ => self
+                    .findings
+                    .push(Finding::warning(Position::Whole, message)),
             }
         }
     }
 
     /// The damage that concerns memory below `end`.
     fn findings_below(&self, end: usize) -> Findings {
-        if self.sound_below < end { self.findings.clone() } else { Findings::default() }
+        if self.sound_below < end {
+            self.findings.clone()
+        } else {
+            Findings::default()
+        }
     }
 
     /// Each line begins with its length and number and ends with 0; a length of 0 ends the program.
     fn basic(&self) -> Option<CpcFile> {
-        let area = self.memory.get(BASIC_START.into()..self.memory.len().min(0xC000))?;
+        let area = self
+            .memory
+            .get(BASIC_START.into()..self.memory.len().min(0xC000))?;
         let (mut end, mut last_number) = (0, 0);
         loop {
             let (length, number) = (usize::from(word_at(area, end)), word_at(area, end + 2));
-            if !(5..=1024).contains(&length) || number < last_number || area.get(end + length - 1) != Some(&0) {
+            if !(5..=1024).contains(&length)
+                || number < last_number
+                || area.get(end + length - 1) != Some(&0)
+            {
                 break;
             }
             (end, last_number) = (end + length, number);
@@ -163,13 +222,22 @@ impl State {
         if end == 0 || !is_whole && end == usize::from(word_at(area, 0)) {
             return None;
         }
-        let header = Header { file_type: FileType::BASIC, load: BASIC_START, entry: 0 };
-        let mut file = CpcFile::new(b"PROGRAM.BAS".into(), Some(header), [&area[..end], &[0, 0]].concat());
+        let header = Header {
+            file_type: FileType::BASIC,
+            load: BASIC_START,
+            entry: 0,
+        };
+        let mut file = CpcFile::new(
+            b"PROGRAM.BAS".into(),
+            Some(header),
+            [&area[..end], &[0, 0]].concat(),
+        );
         let address = usize::from(BASIC_START) + end;
         file.findings = self.findings_below(address + 1024);
         if !is_whole {
             let message = format!("the program is overwritten after line {last_number}");
-            file.findings.push(Finding::warning(Position::Address(address as u32), message));
+            file.findings
+                .push(Finding::warning(Position::Address(address as u32), message));
         }
         Some(file)
     }
@@ -177,21 +245,37 @@ impl State {
     fn raster(&self) -> Raster {
         let crtc = &self.header[CRTC_AT..];
         let start = u16::from_be_bytes([crtc[12], crtc[13]]) & 0x3FFF;
-        let raster = Raster { start, columns: crtc[1], rows: crtc[6] & 0x7F, lines_per_row: (crtc[9] & 0x1F) + 1 };
+        let raster = Raster {
+            start,
+            columns: crtc[1],
+            rows: crtc[6] & 0x7F,
+            lines_per_row: (crtc[9] & 0x1F) + 1,
+        };
         let lines = usize::from(raster.rows) * usize::from(raster.lines_per_row);
         match (raster.columns, lines) {
             (1..=64, 1..=312) => raster,
-            _ if crtc[..14] == [0; 14] => Raster { start: 0x3000, ..Raster::USUAL },
-            _ => Raster { start, ..Raster::USUAL },
+            _ if crtc[..14] == [0; 14] => Raster {
+                start: 0x3000,
+                ..Raster::USUAL
+            },
+            _ => Raster {
+                start,
+                ..Raster::USUAL
+            },
         }
     }
 
     fn inks(&self) -> [u8; 16] {
-        std::array::from_fn(|pen| screen::FIRMWARE_COLOUR[usize::from(self.header[0x2F + pen] & 0x1F)])
+        std::array::from_fn(|pen| {
+            screen::FIRMWARE_COLOUR[usize::from(self.header[0x2F + pen] & 0x1F)]
+        })
     }
 
     fn screen_page(&self) -> &[u8] {
-        let from = self.memory.get(usize::from(self.raster().start & 0x3000) << 2..).unwrap_or_default();
+        let from = self
+            .memory
+            .get(usize::from(self.raster().start & 0x3000) << 2..)
+            .unwrap_or_default();
         &from[..from.len().min(screen::PAGE)]
     }
 
@@ -199,7 +283,12 @@ impl State {
         let settings = &self.options.settings;
         let mode = screen::chosen_mode(settings)?.unwrap_or(self.header[0x40] & 3);
         screen::write_png(
-            &screen::draw(&self.memory, self.raster(), mode, &screen::chosen_inks(settings, self.inks())?),
+            &screen::draw(
+                &self.memory,
+                self.raster(),
+                mode,
+                &screen::chosen_inks(settings, self.inks())?,
+            ),
             out,
         )
     }
@@ -245,9 +334,14 @@ impl State {
             ("PPI", 0x56, 4),
             ("PSG", 0x5B, 16),
         ];
-        let pairs = PAIRS.iter().map(|&(name, offset)| format!("{name} = {:04X}\n", word_at(&self.header, offset)));
+        let pairs = PAIRS
+            .iter()
+            .map(|&(name, offset)| format!("{name} = {:04X}\n", word_at(&self.header, offset)));
         let bytes = BYTES.iter().map(|&(name, offset, count)| {
-            let values: Vec<_> = self.header[offset..][..count].iter().map(|byte| format!("{byte:02X}")).collect();
+            let values: Vec<_> = self.header[offset..][..count]
+                .iter()
+                .map(|byte| format!("{byte:02X}"))
+                .collect();
             format!("{name} = {}\n", values.join(" "))
         });
         pairs.chain(bytes).collect()
@@ -292,8 +386,11 @@ impl Medium for PartViews {
 }
 
 fn members(state: &Arc<State>) -> Vec<Member> {
-    let parts =
-        [("registers", Part::Registers, 0), ("memory", Part::Memory, usize::MAX), ("screen", Part::Screen, BANK)];
+    let parts = [
+        ("registers", Part::Registers, 0),
+        ("memory", Part::Memory, usize::MAX),
+        ("screen", Part::Screen, BANK),
+    ];
     let parts = parts.into_iter().map(|(name, part, needs)| {
         let views = PartViews(state.clone(), part);
         Member {
@@ -306,7 +403,9 @@ fn members(state: &Arc<State>) -> Vec<Member> {
             content: Content::Opened(Arc::new(views)),
         }
     });
-    let program = |file| FileViews::new(file, &state.options).into_member("basic".to_owned(), Vec::new(), Vec::new());
+    let program = |file| {
+        FileViews::new(file, &state.options).into_member("basic".to_owned(), Vec::new(), Vec::new())
+    };
     parts.chain(state.basic().map(program)).collect()
 }
 
@@ -320,7 +419,12 @@ impl Medium for Snapshot {
         &[View::Text, View::Png]
     }
 
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         PartViews(self.state.clone(), Part::Registers).write(view, out, findings)
     }
 

@@ -20,8 +20,11 @@ pub(crate) static WITH_SLACK: Setting = Setting {
     takes: Takes::Nothing,
     help: "Keep what a CPC disk file stores beyond the length in its header",
 };
-pub(crate) static DECRYPT: Setting =
-    Setting { name: "decrypt", takes: Takes::Nothing, help: "Decrypt the raw bytes of a protected CPC disk file" };
+pub(crate) static DECRYPT: Setting = Setting {
+    name: "decrypt",
+    takes: Takes::Nothing,
+    help: "Decrypt the raw bytes of a protected CPC disk file",
+};
 
 pub(crate) type MakeVolume = dyn Fn() -> Box<dyn Volume> + Send + Sync;
 
@@ -34,36 +37,68 @@ pub(crate) struct FileViews {
 
 impl FileViews {
     pub fn new(file: impl Into<Arc<CpcFile>>, options: &Arc<MediaOptions>) -> Self {
-        Self { file: file.into(), options: options.clone(), home: None }
+        Self {
+            file: file.into(),
+            options: options.clone(),
+            home: None,
+        }
     }
 
-    pub fn into_member(self, name: String, aliases: Vec<String>, details: Vec<(&'static str, String)>) -> Member {
-        let (kind, size, findings) = (self.file.kind(), self.file.payload.len() as u64, self.file.findings.clone());
-        Member { name, aliases, kind, size, details, findings, content: Content::Opened(Arc::new(self)) }
+    pub fn into_member(
+        self,
+        name: String,
+        aliases: Vec<String>,
+        details: Vec<(&'static str, String)>,
+    ) -> Member {
+        let (kind, size, findings) = (
+            self.file.kind(),
+            self.file.payload.len() as u64,
+            self.file.findings.clone(),
+        );
+        Member {
+            name,
+            aliases,
+            kind,
+            size,
+            details,
+            findings,
+            content: Content::Opened(Arc::new(self)),
+        }
     }
 
     fn is_basic(&self) -> bool {
-        matches!(self.file.volume_kind(), FileKind::Basic | FileKind::ProtectedBasic)
+        matches!(
+            self.file.volume_kind(),
+            FileKind::Basic | FileKind::ProtectedBasic
+        )
     }
 
     fn write_raw(&self, out: &mut dyn Write) -> Result<(), MediaError> {
         let (file, settings) = (&self.file, &self.options.settings);
         match (settings.flag(&WITH_HEADER), settings.flag(&DECRYPT)) {
             (true, true) if file.is_encrypted() => {
-                let message = "--decrypt and --with-header exclude each other: the header says `protected`";
+                let message =
+                    "--decrypt and --with-header exclude each other: the header says `protected`";
                 return Err(MediaError::Usage(message.to_owned()));
             }
             (true, _) => out.write_all(&file.with_header())?,
             (false, true) => out.write_all(&file.clear())?,
             (false, false) => out.write_all(&file.payload)?,
         }
-        Ok(out.write_all(if settings.flag(&WITH_SLACK) { &file.slack } else { &[] })?)
+        Ok(out.write_all(if settings.flag(&WITH_SLACK) {
+            &file.slack
+        } else {
+            &[]
+        })?)
     }
 }
 
 impl Medium for FileViews {
     fn views(&self) -> &'static [View] {
-        let is_ascii = self.file.header.is_some_and(|header| header.file_type.is_ascii());
+        let is_ascii = self
+            .file
+            .header
+            .is_some_and(|header| header.file_type.is_ascii());
         if self.is_basic() {
             &[View::Raw]
         } else if is_ascii || !self.file.is_encrypted() && text::is_plausible(&self.file.payload) {
@@ -79,15 +114,21 @@ impl Medium for FileViews {
         }
     }
 
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         match view {
             View::Text => {
                 let text = text::decode(&self.file.clear(), &text::page(&self.options), findings);
                 Ok(out.write_all(text.as_bytes())?)
             }
-            View::Png => {
-                screen::write_png(&screen::draw_file(&self.file.clear(), &self.options.settings, findings)?, out)
-            }
+            View::Png => screen::write_png(
+                &screen::draw_file(&self.file.clear(), &self.options.settings, findings)?,
+                out,
+            ),
             _ => self.write_raw(out),
         }
     }
@@ -97,17 +138,33 @@ impl Medium for FileViews {
     }
 
     fn codepage(&self) -> Option<String> {
-        let name = || self.options.codepage.as_ref().map_or("cpc", |page| &page.name).to_owned();
+        let name = || {
+            self.options
+                .codepage
+                .as_ref()
+                .map_or("cpc", |page| &page.name)
+                .to_owned()
+        };
         (self.is_basic() || self.views().contains(&View::Text)).then(name)
     }
 
     fn details(&self) -> Vec<(&'static str, String)> {
-        let addresses = self.file.addresses().into_iter().filter(|(_, address)| !address.is_empty());
-        [("type", self.file.kind())].into_iter().chain(addresses).collect()
+        let addresses = self
+            .file
+            .addresses()
+            .into_iter()
+            .filter(|(_, address)| !address.is_empty());
+        [("type", self.file.kind())]
+            .into_iter()
+            .chain(addresses)
+            .collect()
     }
 
     fn stored_program(&self) -> Option<StoredProgram> {
-        self.is_basic().then(|| StoredProgram { language: "basic", bytes: self.file.clear().into() })
+        self.is_basic().then(|| StoredProgram {
+            language: "basic",
+            bytes: self.file.clear().into(),
+        })
     }
 
     fn volume(&self) -> Option<Box<dyn Volume>> {

@@ -14,9 +14,11 @@ impl Image {
     pub fn blank(layout: &Layout, container: Container) -> Result<Self, MediaError> {
         let count = layout.sectors;
         let gap = if count > 9 { TIGHT_GAP } else { FORMAT_GAP };
-        let places = (0..layout.cylinders).flat_map(|cylinder| (0..layout.sides).map(move |head| (cylinder, head)));
+        let places = (0..layout.cylinders)
+            .flat_map(|cylinder| (0..layout.sides).map(move |head| (cylinder, head)));
         let tracks = places.map(|(cylinder, head)| {
-            let ids = (0..count).map(|place| layout.first_id + place / 2 + place % 2 * count.div_ceil(2));
+            let ids =
+                (0..count).map(|place| layout.first_id + place / 2 + place % 2 * count.div_ceil(2));
             let sectors = ids.map(|id| Sector {
                 cylinder,
                 head,
@@ -26,9 +28,17 @@ impl Image {
                 is_shifted: false,
                 data: 0..SECTOR,
             });
-            Track { parameters: [0, 0, 2, count, gap, FILLER], sectors: sectors.collect() }
+            Track {
+                parameters: [0, 0, 2, count, gap, FILLER],
+                sectors: sectors.collect(),
+            }
         });
-        let model = Self { container, bytes: vec![FILLER; SECTOR], sides: layout.sides, tracks: tracks.collect() };
+        let model = Self {
+            container,
+            bytes: vec![FILLER; SECTOR],
+            sides: layout.sides,
+            tracks: tracks.collect(),
+        };
         Self::read(model.write(container)?, &mut Findings::default())
     }
 
@@ -43,17 +53,32 @@ impl Image {
                 Container::Extended => sector.data.len() as u16,
                 Container::Standard if sector.data.len() == nominal_size(track.parameters[2]) => 0,
                 Container::Standard => {
-                    let position = Position::Sector { track: cylinder, side, id: sector.id };
-                    return Err(MediaError::refused(position, "only --format edsk can hold a sector of this length"));
+                    let position = Position::Sector {
+                        track: cylinder,
+                        side,
+                        id: sector.id,
+                    };
+                    return Err(MediaError::refused(
+                        position,
+                        "only --format edsk can hold a sector of this length",
+                    ));
                 }
             };
             block.extend([sector.cylinder, sector.head, sector.id, sector.size_code]);
             // A CRC error is the nearest that the container has to "these bytes may be wrong".
-            let status = sector.status.map(|status| status | if sector.is_shifted { 0x20 } else { 0 });
+            let status = sector
+                .status
+                .map(|status| status | if sector.is_shifted { 0x20 } else { 0 });
             block.extend(status.into_iter().chain(stored.to_le_bytes()));
         }
-        block.resize((SECTOR_LIST + 8 * track.sectors.len()).next_multiple_of(BLOCK), 0);
-        track.sectors.iter().for_each(|sector| block.extend(&self.bytes[sector.data.clone()]));
+        block.resize(
+            (SECTOR_LIST + 8 * track.sectors.len()).next_multiple_of(BLOCK),
+            0,
+        );
+        track
+            .sectors
+            .iter()
+            .for_each(|sector| block.extend(&self.bytes[sector.data.clone()]));
         block.resize(block.len().next_multiple_of(BLOCK), 0);
         Ok(block)
     }
@@ -64,7 +89,10 @@ impl Image {
         let mut tracks = tracks.collect::<Result<Vec<_>, _>>()?;
         let longest = tracks.iter().map(Vec::len).max().unwrap_or(BLOCK);
         if longest > 0xFF00 || container == Container::Extended && tracks.len() > SIZE_TABLE.len() {
-            return Err(MediaError::refused(Position::Whole, "the tracks are too long or too many for this container"));
+            return Err(MediaError::refused(
+                Position::Whole,
+                "the tracks are too long or too many for this container",
+            ));
         }
         let mut image = match container {
             Container::Standard => b"MV - CPCEMU Disk-File\r\nDisk-Info\r\nLochwerk".to_vec(),
@@ -79,7 +107,9 @@ impl Image {
                     block.resize(longest, 0);
                 }
                 Container::Extended if self.tracks[index].sectors.is_empty() => block.clear(),
-                Container::Extended => image[SIZE_TABLE.start + index] = (block.len() / BLOCK) as u8,
+                Container::Extended => {
+                    image[SIZE_TABLE.start + index] = (block.len() / BLOCK) as u8
+                }
             }
             image.append(block);
         }

@@ -33,7 +33,11 @@ impl Entry {
 
     pub fn attributes(&self) -> Attributes {
         let [read_only, system, archived] = [9, 10, 11].map(|index| self.bytes[index] & 0x80 != 0);
-        Attributes { read_only, system, archived }
+        Attributes {
+            read_only,
+            system,
+            archived,
+        }
     }
 
     pub fn has_plain_name(&self) -> bool {
@@ -43,7 +47,9 @@ impl Entry {
 
     /// Never used, or the label or date stamps of CP/M 3.
     pub fn is_vacant(&self) -> bool {
-        matches!(self.user(), 0x20 | 0x21) || self.bytes[1..12] == [FILLER; 11] || self.bytes == [0; ENTRY]
+        matches!(self.user(), 0x20 | 0x21)
+            || self.bytes[1..12] == [FILLER; 11]
+            || self.bytes == [0; ENTRY]
     }
 
     /// Whether extent number and record count are in range.
@@ -67,22 +73,34 @@ impl Entry {
     /// 0 stands for none.
     pub fn blocks(&self, layout: &Layout) -> impl Iterator<Item = usize> + Clone {
         let width = if layout.has_wide_pointers() { 2 } else { 1 };
-        self.bytes[16..].chunks_exact(width).map(|pointer| usize::from(word_at(pointer, 0)))
+        self.bytes[16..]
+            .chunks_exact(width)
+            .map(|pointer| usize::from(word_at(pointer, 0)))
     }
 
     /// The blocks that its length calls for.
     pub fn used_blocks(&self, layout: &Layout) -> impl Iterator<Item = usize> {
-        self.blocks(layout).take(self.length(layout).div_ceil(layout.block_size)).filter(|&block| block != 0)
+        self.blocks(layout)
+            .take(self.length(layout).div_ceil(layout.block_size))
+            .filter(|&block| block != 0)
     }
 
     /// Whether it has just the blocks that its length calls for.
     pub fn fits(&self, layout: &Layout) -> bool {
         let needed = self.length(layout).div_ceil(layout.block_size);
-        self.blocks(layout).enumerate().all(|(index, block)| (block != 0) == (index < needed))
+        self.blocks(layout)
+            .enumerate()
+            .all(|(index, block)| (block != 0) == (index < needed))
     }
 
     /// The entry for the part of a file that begins at `start` and has `length` bytes.
-    pub fn compose(head: [u8; 12], start: usize, length: usize, blocks: &[usize], layout: &Layout) -> [u8; ENTRY] {
+    pub fn compose(
+        head: [u8; 12],
+        start: usize,
+        length: usize,
+        blocks: &[usize],
+        layout: &Layout,
+    ) -> [u8; ENTRY] {
         let mut bytes = [0; ENTRY];
         bytes[..12].copy_from_slice(&head);
         let full_extents = length.saturating_sub(1) / EXTENT;
@@ -106,19 +124,37 @@ pub(super) struct Directory {
 
 impl Directory {
     pub fn read(surface: Surface) -> Self {
-        let mut directory = Self { entries: Vec::new(), findings: Vec::new(), is_whole: true };
+        let mut directory = Self {
+            entries: Vec::new(),
+            findings: Vec::new(),
+            is_whole: true,
+        };
         for logical in 0..surface.layout.entries * ENTRY / SECTOR {
             let fetched = surface.fetch(logical);
             directory.is_whole &= fetched.is_readable();
-            directory.findings.extend(
-                fetched
-                    .finding(SECTOR)
-                    .map(|finding| Finding { message: format!("in the directory, {}", finding.message), ..finding }),
-            );
-            let is_sound = fetched.finding(0).is_none_or(|finding| finding.severity < crate::Severity::Error);
-            for (index, bytes) in surface.bytes(&fetched).as_chunks::<ENTRY>().0.iter().enumerate() {
+            directory
+                .findings
+                .extend(fetched.finding(SECTOR).map(|finding| Finding {
+                    message: format!("in the directory, {}", finding.message),
+                    ..finding
+                }));
+            let is_sound = fetched
+                .finding(0)
+                .is_none_or(|finding| finding.severity < crate::Severity::Error);
+            for (index, bytes) in surface
+                .bytes(&fetched)
+                .as_chunks::<ENTRY>()
+                .0
+                .iter()
+                .enumerate()
+            {
                 let offset = fetched.data.start + index * ENTRY;
-                directory.entries.push(Entry { bytes: *bytes, offset, position: fetched.position, is_sound });
+                directory.entries.push(Entry {
+                    bytes: *bytes,
+                    offset,
+                    position: fetched.position,
+                    is_sound,
+                });
             }
         }
         directory

@@ -61,11 +61,17 @@ impl Sector {
     /// What the controller complained of. A deleted-data mark and "end of cylinder" are harmless.
     pub fn fault(&self) -> Option<&'static str> {
         match self.status {
-            _ if self.is_shifted => Some("bytes of the sector's track are lost or doubled in the image"),
-            _ if self.is_weak() => Some("the sector is weak: it has a CRC error and several readings"),
+            _ if self.is_shifted => {
+                Some("bytes of the sector's track are lost or doubled in the image")
+            }
+            _ if self.is_weak() => {
+                Some("the sector is weak: it has a CRC error and several readings")
+            }
             [_, second] if second & 0x20 != 0 => Some("the sector's data has a CRC error"),
             [first, _] if first & 0x20 != 0 => Some("the sector's id has a CRC error"),
-            [first, second] if (first | second) & 0x01 != 0 => Some("the sector's address mark is missing"),
+            [first, second] if (first | second) & 0x01 != 0 => {
+                Some("the sector's address mark is missing")
+            }
             [first, _] if first & 0x04 != 0 => Some("the drive did not find the sector"),
             _ => None,
         }
@@ -89,7 +95,9 @@ pub(super) struct Image {
 }
 
 fn is_track_at(bytes: &[u8], offset: usize) -> bool {
-    bytes.get(offset..offset + TRACK_MARK.len()).is_some_and(|mark| mark.eq_ignore_ascii_case(TRACK_MARK))
+    bytes
+        .get(offset..offset + TRACK_MARK.len())
+        .is_some_and(|mark| mark.eq_ignore_ascii_case(TRACK_MARK))
 }
 
 impl Image {
@@ -101,14 +109,27 @@ impl Image {
             ));
         };
         if bytes.len() < BLOCK {
-            return Err(MediaError::refused(Position::Offset(bytes.len() as u64), "the image ends in its disk block"));
+            return Err(MediaError::refused(
+                Position::Offset(bytes.len() as u64),
+                "the image ends in its disk block",
+            ));
         }
         let sides = match bytes[0x31] & 0x7F {
             sides @ (1 | 2) => sides,
             0 if bytes[0x30] == 0 => 1,
-            other => return Err(MediaError::refused(Position::Offset(0x31), format!("a disk has no {other} sides"))),
+            other => {
+                return Err(MediaError::refused(
+                    Position::Offset(0x31),
+                    format!("a disk has no {other} sides"),
+                ));
+            }
         };
-        let mut image = Self { container, bytes, sides, tracks: Vec::new() };
+        let mut image = Self {
+            container,
+            bytes,
+            sides,
+            tracks: Vec::new(),
+        };
         image.read_tracks(findings);
         Ok(image)
     }
@@ -118,20 +139,29 @@ impl Image {
     }
 
     pub fn sectors(&self, cylinder: usize, side: u8) -> &[Sector] {
-        let track = self.tracks.get(cylinder * usize::from(self.sides) + usize::from(side));
-        track.filter(|_| side < self.sides).map_or(&[], |track| &track.sectors)
+        let track = self
+            .tracks
+            .get(cylinder * usize::from(self.sides) + usize::from(side));
+        track
+            .filter(|_| side < self.sides)
+            .map_or(&[], |track| &track.sectors)
     }
 
     /// The cylinder and side of the track at `index`.
     pub fn place(&self, index: usize) -> (u8, u8) {
-        ((index / usize::from(self.sides)) as u8, (index % usize::from(self.sides)) as u8)
+        (
+            (index / usize::from(self.sides)) as u8,
+            (index % usize::from(self.sides)) as u8,
+        )
     }
 
     /// `None` where the image does not tell.
     fn declared_size(&self, index: usize) -> Option<usize> {
         let table = &self.bytes[SIZE_TABLE];
         match self.container {
-            Container::Standard => Some(usize::from(word_at(&self.bytes, 0x32))).filter(|&size| size >= BLOCK),
+            Container::Standard => {
+                Some(usize::from(word_at(&self.bytes, 0x32))).filter(|&size| size >= BLOCK)
+            }
             Container::Extended if table.iter().all(|&size| size == 0) => None,
             Container::Extended => table.get(index).map(|&size| usize::from(size) * BLOCK),
         }
@@ -139,8 +169,14 @@ impl Image {
 
     /// The index that the track block at `offset` gives itself.
     fn claimed_index(&self, offset: usize) -> Option<usize> {
-        let place = self.bytes.get(offset + 0x10..offset + 0x12).filter(|_| is_track_at(&self.bytes, offset))?;
-        Some(usize::from(place[0]) * usize::from(self.sides) + usize::from(place[1].min(self.sides - 1)))
+        let place = self
+            .bytes
+            .get(offset + 0x10..offset + 0x12)
+            .filter(|_| is_track_at(&self.bytes, offset))?;
+        Some(
+            usize::from(place[0]) * usize::from(self.sides)
+                + usize::from(place[1].min(self.sides - 1)),
+        )
     }
 
     fn next_mark(&self, from: usize) -> Option<usize> {
@@ -161,8 +197,12 @@ impl Image {
             let ((cylinder, side), here) = (self.place(index), Position::Offset(offset as u64));
             let declared = self.declared_size(index);
             if declared == Some(0) {
-                if self.claimed_index(offset) == Some(index) && self.bytes.get(offset + 0x15) == Some(&0) {
-                    let message = format!("track {cylinder}, side {side} has a blank block although its size is 0");
+                if self.claimed_index(offset) == Some(index)
+                    && self.bytes.get(offset + 0x15) == Some(&0)
+                {
+                    let message = format!(
+                        "track {cylinder}, side {side} has a blank block although its size is 0"
+                    );
                     findings.push(Finding::warning(here, message));
                     offset += BLOCK;
                 }
@@ -172,7 +212,8 @@ impl Image {
             if !is_track_at(&self.bytes, offset) {
                 let Some(mark) = self.next_mark(offset) else {
                     let message = format!("the image lacks the tracks from {cylinder} on");
-                    let is_spare = usize::from(cylinder) >= USUAL_TRACKS && self.cylinders() < 60 || cylinder >= 80;
+                    let is_spare = usize::from(cylinder) >= USUAL_TRACKS && self.cylinders() < 60
+                        || cylinder >= 80;
                     findings.push(if is_spare {
                         Finding::warning(here, message)
                     } else {
@@ -180,15 +221,21 @@ impl Image {
                     });
                     return;
                 };
-                let message = format!("no track block stands where track {cylinder}, side {side} should begin");
+                let message = format!(
+                    "no track block stands where track {cylinder}, side {side} should begin"
+                );
                 findings.push(Finding::warning(here, message));
                 offset = mark;
-                if let Some(claimed) = self.claimed_index(mark).filter(|claimed| (index + 1..count).contains(claimed)) {
+                if let Some(claimed) = self
+                    .claimed_index(mark)
+                    .filter(|claimed| (index + 1..count).contains(claimed))
+                {
                     index = claimed;
                     continue;
                 }
-            } else if let Some(claimed) =
-                self.claimed_index(offset).filter(|claimed| (index + 1..count).contains(claimed))
+            } else if let Some(claimed) = self
+                .claimed_index(offset)
+                .filter(|claimed| (index + 1..count).contains(claimed))
                 && declared.is_none()
             {
                 index = claimed;
@@ -204,62 +251,102 @@ impl Image {
     }
 
     fn sector_list(&self, offset: usize) -> (Track, usize) {
-        let Some(parameters) = self.bytes.get(offset + 0x12..).and_then(|rest| rest.first_chunk::<6>()) else {
+        let Some(parameters) = self
+            .bytes
+            .get(offset + 0x12..)
+            .and_then(|rest| rest.first_chunk::<6>())
+        else {
             return (Track::default(), offset + BLOCK);
         };
         let (track_code, count) = (parameters[2], usize::from(parameters[3]));
         let mut end = offset + (SECTOR_LIST + 8 * count).next_multiple_of(BLOCK);
-        let sectors = self.bytes[offset + SECTOR_LIST..].chunks_exact(8).take(count).map(|entry| {
-            let stored = match self.container {
-                Container::Extended => usize::from(word_at(entry, 6)),
-                Container::Standard if track_code == 6 && usize::from(word_at(&self.bytes, 0x32)) < 0x2100 => 6144,
-                Container::Standard => nominal_size(track_code),
-            };
-            end += stored;
-            let (cylinder, head, id, size_code) = (entry[0], entry[1], entry[2], entry[3]);
-            Sector {
-                cylinder,
-                head,
-                id,
-                size_code,
-                status: [entry[4], entry[5]],
-                is_shifted: false,
-                data: end - stored..end,
-            }
-        });
-        (Track { parameters: *parameters, sectors: sectors.collect() }, end)
+        let sectors = self.bytes[offset + SECTOR_LIST..]
+            .chunks_exact(8)
+            .take(count)
+            .map(|entry| {
+                let stored = match self.container {
+                    Container::Extended => usize::from(word_at(entry, 6)),
+                    Container::Standard
+                        if track_code == 6 && usize::from(word_at(&self.bytes, 0x32)) < 0x2100 =>
+                    {
+                        6144
+                    }
+                    Container::Standard => nominal_size(track_code),
+                };
+                end += stored;
+                let (cylinder, head, id, size_code) = (entry[0], entry[1], entry[2], entry[3]);
+                Sector {
+                    cylinder,
+                    head,
+                    id,
+                    size_code,
+                    status: [entry[4], entry[5]],
+                    is_shifted: false,
+                    data: end - stored..end,
+                }
+            });
+        (
+            Track {
+                parameters: *parameters,
+                sectors: sectors.collect(),
+            },
+            end,
+        )
     }
 
     /// Returns where the next track begins.
-    fn read_track(&mut self, index: usize, offset: usize, declared: Option<usize>, findings: &mut Findings) -> usize {
+    fn read_track(
+        &mut self,
+        index: usize,
+        offset: usize,
+        declared: Option<usize>,
+        findings: &mut Findings,
+    ) -> usize {
         let ((cylinder, side), here) = (self.place(index), Position::Offset(offset as u64));
         let (mut track, data_end) = self.sector_list(offset);
         let is_boundary = |end: usize| {
             is_track_at(&self.bytes, end)
-                || self.bytes.get(end..).is_some_and(|rest| rest.is_empty() || rest.starts_with(b"Offset-Info"))
+                || self
+                    .bytes
+                    .get(end..)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with(b"Offset-Info"))
         };
         let padded_end = offset + (data_end - offset).next_multiple_of(BLOCK);
         let mut end = declared.map_or(padded_end, |size| offset + size);
         let mut trusted_end = end;
         if !is_boundary(end) {
             let next = self.next_mark(offset + TRACK_MARK.len());
-            if let Some(found) = [padded_end, data_end].into_iter().find(|&end| is_boundary(end)) {
-                let message =
-                    format!("the size of track {cylinder}, side {side} is wrong; its sector list is followed");
+            if let Some(found) = [padded_end, data_end]
+                .into_iter()
+                .find(|&end| is_boundary(end))
+            {
+                let message = format!(
+                    "the size of track {cylinder}, side {side} is wrong; its sector list is followed"
+                );
                 findings.extend(declared.map(|_| Finding::warning(here, message)));
                 (end, trusted_end) = (found, found);
-            } else if let Some(next) = next.filter(|&next| !(next.abs_diff(offset)).is_multiple_of(BLOCK) || next < end)
+            } else if let Some(next) =
+                next.filter(|&next| !(next.abs_diff(offset)).is_multiple_of(BLOCK) || next < end)
             {
                 // Bytes were lost or added somewhere in this track, so any of its sectors may be shifted.
-                let message =
-                    format!("track {cylinder}, side {side} takes {} bytes, not {}", next - offset, end - offset);
+                let message = format!(
+                    "track {cylinder}, side {side} takes {} bytes, not {}",
+                    next - offset,
+                    end - offset
+                );
                 findings.push(Finding::error(here, message));
-                track.sectors.iter_mut().for_each(|sector| sector.is_shifted = true);
+                track
+                    .sectors
+                    .iter_mut()
+                    .for_each(|sector| sector.is_shifted = true);
                 (end, trusted_end) = (next, next);
             }
         }
         if end > self.bytes.len() {
-            findings.push(Finding::warning(here, format!("the image ends inside track {cylinder}, side {side}")));
+            findings.push(Finding::warning(
+                here,
+                format!("the image ends inside track {cylinder}, side {side}"),
+            ));
             trusted_end = self.bytes.len();
         }
         for sector in &mut track.sectors {

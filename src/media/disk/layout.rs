@@ -30,8 +30,10 @@ pub(super) struct Layout {
 /// `geometry` is first id, sectors, cylinders and sides; `system` is reserved tracks, kilobytes a block, blocks,
 /// directory entries and extent mask.
 const fn layout(name: &'static str, geometry: [u8; 4], system: [usize; 5]) -> Layout {
-    let ([first_id, sectors, cylinders, sides], [reserved_tracks, kilobytes, blocks, entries, extent_mask]) =
-        (geometry, system);
+    let (
+        [first_id, sectors, cylinders, sides],
+        [reserved_tracks, kilobytes, blocks, entries, extent_mask],
+    ) = (geometry, system);
     let block_size = kilobytes * 1024;
     Layout {
         name,
@@ -49,7 +51,10 @@ const fn layout(name: &'static str, geometry: [u8; 4], system: [usize; 5]) -> La
 }
 
 const fn conjectured(layout: Layout) -> Layout {
-    Layout { is_conjectured: true, ..layout }
+    Layout {
+        is_conjectured: true,
+        ..layout
+    }
 }
 
 /// Of two that fit equally well, the earlier wins. `docs/cpc-media.md` says what each row rests on.
@@ -66,7 +71,11 @@ pub(super) static LAYOUTS: [Layout; 16] = [
     layout("romdos-d10", [0x11, 10, 80, 2], [0, 2, 400, 128, 0]),
     layout("romdos-d20", [0x31, 10, 80, 2], [0, 2, 400, 256, 0]),
     conjectured(layout("romdos-d40", [0x51, 10, 40, 2], [0, 2, 200, 128, 0])),
-    conjectured(layout("romdos-d40s", [0x51, 10, 80, 1], [0, 2, 200, 128, 0])),
+    conjectured(layout(
+        "romdos-d40s",
+        [0x51, 10, 80, 1],
+        [0, 2, 200, 128, 0],
+    )),
     conjectured(layout("s-dos", [0x71, 10, 80, 1], [0, 2, 200, 128, 0])),
     layout("vortex", [0x01, 9, 80, 2], [2, 4, 177, 128, 3]),
     layout("pcw720", [0x01, 9, 80, 2], [1, 2, 357, 256, 0]),
@@ -74,12 +83,24 @@ pub(super) static LAYOUTS: [Layout; 16] = [
 
 impl Layout {
     pub fn chosen(settings: &Settings) -> Result<Option<&'static Self>, SettingError> {
-        let Some(word) = settings.word(&DISK_FORMAT) else { return Ok(None) };
-        let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "").replace("vendor", "system");
-        let found = LAYOUTS.iter().find(|layout| plain(layout.name) == plain(word));
+        let Some(word) = settings.word(&DISK_FORMAT) else {
+            return Ok(None);
+        };
+        let plain = |name: &str| {
+            name.to_lowercase()
+                .replace(['-', '_', ' '], "")
+                .replace("vendor", "system")
+        };
+        let found = LAYOUTS
+            .iter()
+            .find(|layout| plain(layout.name) == plain(word));
         found.map(Some).ok_or_else(|| {
             let names: Vec<_> = LAYOUTS.iter().map(|layout| layout.name).collect();
-            SettingError::new(&DISK_FORMAT, word, format!("expected one of {}", names.join(", ")))
+            SettingError::new(
+                &DISK_FORMAT,
+                word,
+                format!("expected one of {}", names.join(", ")),
+            )
         })
     }
 

@@ -44,15 +44,22 @@ struct Canvas {
 impl Canvas {
     fn span(&mut self, x: u32, y: u32, length: u32) -> &mut [Colour] {
         let start = (y * self.width + x) as usize;
-        self.pixels.get_mut(start..start + length.min(self.width.saturating_sub(x)) as usize).unwrap_or_default()
+        self.pixels
+            .get_mut(start..start + length.min(self.width.saturating_sub(x)) as usize)
+            .unwrap_or_default()
     }
 
     fn text(&mut self, x: u32, y: u32, text: &str) {
-        for (left, glyph) in (x..).step_by(8).zip(text.chars().filter_map(|c| BASIC_LEGACY.get(c as usize))) {
+        for (left, glyph) in (x..)
+            .step_by(8)
+            .zip(text.chars().filter_map(|c| BASIC_LEGACY.get(c as usize)))
+        {
             for (y, dots) in (y + 2..).zip(glyph) {
                 (0..8)
                     .zip(self.span(left, y, 8))
-                    .for_each(|(column, pixel)| *pixel = if dots >> column & 1 != 0 { INK } else { *pixel });
+                    .for_each(|(column, pixel)| {
+                        *pixel = if dots >> column & 1 != 0 { INK } else { *pixel }
+                    });
             }
         }
     }
@@ -64,7 +71,8 @@ impl Canvas {
 
     fn png(&self) -> io::Result<Vec<u8>> {
         let mut png = Vec::new();
-        let mut encoder = png::Encoder::new(&mut png, self.width, self.pixels.len() as u32 / self.width);
+        let mut encoder =
+            png::Encoder::new(&mut png, self.width, self.pixels.len() as u32 / self.width);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_depth(png::BitDepth::Four);
         encoder.set_palette(PALETTE.as_flattened());
@@ -78,20 +86,36 @@ impl Canvas {
             .map(|pair| (pair << 4 | pair >> 8) as u8)
             .collect();
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(&packed).and_then(|()| writer.finish())?;
+        writer
+            .write_image_data(&packed)
+            .and_then(|()| writer.finish())?;
         Ok(png)
     }
 }
 
 /// The sectors of a track, and the ids that its format calls for but that are not there.
-fn cells<'a>(image: &'a Image, sides: &[Side], cylinder: usize, side: u8) -> Vec<(u8, Option<&'a Sector>)> {
+fn cells<'a>(
+    image: &'a Image,
+    sides: &[Side],
+    cylinder: usize,
+    side: u8,
+) -> Vec<(u8, Option<&'a Sector>)> {
     let sectors = image.sectors(cylinder, side);
-    let mut cells: Vec<_> = sectors.iter().map(|sector| (sector.id, Some(sector))).collect();
-    let layout = sides.iter().find(|known| known.layout.sides == 2 || known.side == side).map(|known| known.layout);
+    let mut cells: Vec<_> = sectors
+        .iter()
+        .map(|sector| (sector.id, Some(sector)))
+        .collect();
+    let layout = sides
+        .iter()
+        .find(|known| known.layout.sides == 2 || known.side == side)
+        .map(|known| known.layout);
     if let Some(layout) = layout.filter(|layout| cylinder < layout.cylinders.into()) {
         let ids = layout.first_id..layout.first_id + layout.sectors;
         if sectors.is_empty() || sectors.iter().any(|sector| ids.contains(&sector.id)) {
-            cells.extend(ids.filter(|&id| sectors.iter().all(|sector| sector.id != id)).map(|id| (id, None)));
+            cells.extend(
+                ids.filter(|&id| sectors.iter().all(|sector| sector.id != id))
+                    .map(|id| (id, None)),
+            );
         }
     }
     cells.sort_by_key(|&(id, _)| id);
@@ -109,43 +133,104 @@ pub(super) fn draw(disk: &Disk) -> io::Result<Vec<u8>> {
         (DAMAGED, "--", "missing".to_owned()),
     ];
     let mut colours = HashMap::new();
-    for (index, (member, sectors)) in disk.members.iter().zip(&disk.sectors_of_members).enumerate().rev() {
+    for (index, (member, sectors)) in disk
+        .members
+        .iter()
+        .zip(&disk.sectors_of_members)
+        .enumerate()
+        .rev()
+    {
         colours.extend(sectors.iter().map(|&offset| (offset, file_colour(index))));
-        let mark = if member.findings.has_errors() { " (damaged)" } else { "" };
-        legend.insert(4, (file_colour(index), "", format!("{:.20}{mark}", member.name)));
+        let mark = if member.findings.has_errors() {
+            " (damaged)"
+        } else {
+            ""
+        };
+        legend.insert(
+            4,
+            (file_colour(index), "", format!("{:.20}{mark}", member.name)),
+        );
     }
     for &Side { layout, side } in &disk.sides {
         let logical = 0..layout.directory_blocks() * layout.block_size / SECTOR;
-        colours.extend(logical.map(|logical| (Surface { image, layout, side }.fetch(logical).data.start, DIRECTORY)));
+        colours.extend(logical.map(|logical| {
+            (
+                Surface {
+                    image,
+                    layout,
+                    side,
+                }
+                .fetch(logical)
+                .data
+                .start,
+                DIRECTORY,
+            )
+        }));
     }
     let places = (0..image.tracks.len()).map(|index| image.place(index));
-    let rows: Vec<_> =
-        places.map(|(cylinder, side)| (cylinder, side, cells(image, &disk.sides, cylinder.into(), side))).collect();
-    let side_width = LABEL + CELL * rows.iter().map(|row| row.2.len() as u32).max().unwrap_or(0).max(2) + MARGIN;
+    let rows: Vec<_> = places
+        .map(|(cylinder, side)| {
+            (
+                cylinder,
+                side,
+                cells(image, &disk.sides, cylinder.into(), side),
+            )
+        })
+        .collect();
+    let side_width = LABEL
+        + CELL
+            * rows
+                .iter()
+                .map(|row| row.2.len() as u32)
+                .max()
+                .unwrap_or(0)
+                .max(2)
+        + MARGIN;
     let legend_left = MARGIN + side_width * u32::from(image.sides);
     let lines = image.cylinders().max(40) as u32;
     let width = legend_left + LEGEND_WIDTH * (legend.len() as u32).div_ceil(lines);
-    let mut canvas = Canvas { width, pixels: vec![PAPER; (width * (2 * MARGIN + ROW * (lines + 1))) as usize] };
+    let mut canvas = Canvas {
+        width,
+        pixels: vec![PAPER; (width * (2 * MARGIN + ROW * (lines + 1))) as usize],
+    };
     for side in 0..u32::from(image.sides) {
-        canvas.text(MARGIN + side * side_width + LABEL, MARGIN, &format!("side {side}"));
+        canvas.text(
+            MARGIN + side * side_width + LABEL,
+            MARGIN,
+            &format!("side {side}"),
+        );
     }
     for (cylinder, side, cells) in rows {
-        let (left, top) = (MARGIN + u32::from(side) * side_width, MARGIN + ROW * (u32::from(cylinder) + 1));
+        let (left, top) = (
+            MARGIN + u32::from(side) * side_width,
+            MARGIN + ROW * (u32::from(cylinder) + 1),
+        );
         canvas.text(left, top, &format!("{cylinder:3}"));
         for (x, (id, sector)) in (left + LABEL..).step_by(CELL as usize).zip(cells) {
-            let is_bad =
-                |sector: &Sector| sector.fault().is_some() || sector.data.len() < nominal_size(sector.size_code);
+            let is_bad = |sector: &Sector| {
+                sector.fault().is_some() || sector.data.len() < nominal_size(sector.size_code)
+            };
             match sector {
                 None => canvas.cell(x, top, DAMAGED, "--"),
-                Some(sector) if is_bad(sector) => canvas.cell(x, top, DAMAGED, &format!("{id:02X}")),
+                Some(sector) if is_bad(sector) => {
+                    canvas.cell(x, top, DAMAGED, &format!("{id:02X}"))
+                }
                 Some(sector) => {
-                    canvas.cell(x, top, *colours.get(&sector.data.start).unwrap_or(&UNUSED), &format!("{id:02X}"));
+                    canvas.cell(
+                        x,
+                        top,
+                        *colours.get(&sector.data.start).unwrap_or(&UNUSED),
+                        &format!("{id:02X}"),
+                    );
                 }
             }
         }
     }
     for (index, (colour, sign, meaning)) in (0..).zip(legend) {
-        let (left, top) = (legend_left + index / lines * LEGEND_WIDTH, MARGIN + ROW * (index % lines + 1));
+        let (left, top) = (
+            legend_left + index / lines * LEGEND_WIDTH,
+            MARGIN + ROW * (index % lines + 1),
+        );
         canvas.cell(left, top, colour, sign);
         canvas.text(left + CELL + 6, top, &meaning);
     }

@@ -21,32 +21,54 @@ pub(super) struct DiskVolume {
 /// The directory form of a name that needs no change to go there.
 fn exact_name(name: &str) -> Result<[u8; 11], VolumeError> {
     let (stem, extension) = name.split_once('.').unwrap_or((name, ""));
-    let is_plain = name.bytes().all(|byte| byte.is_ascii_graphic() && !b"*?".contains(&byte));
-    if !is_plain || !(1..=8).contains(&stem.len()) || extension.len() > 3 || extension.contains('.') {
+    let is_plain = name
+        .bytes()
+        .all(|byte| byte.is_ascii_graphic() && !b"*?".contains(&byte));
+    if !is_plain || !(1..=8).contains(&stem.len()) || extension.len() > 3 || extension.contains('.')
+    {
         return Err(VolumeError::BadName);
     }
-    format!("{stem:8}{extension:3}").as_bytes().try_into().map_err(|_| VolumeError::BadName)
+    format!("{stem:8}{extension:3}")
+        .as_bytes()
+        .try_into()
+        .map_err(|_| VolumeError::BadName)
 }
 
 impl DiskVolume {
     fn surface(&self) -> Surface<'_> {
-        Surface { image: &self.image, layout: self.layout, side: self.side }
+        Surface {
+            image: &self.image,
+            layout: self.layout,
+            side: self.side,
+        }
     }
 
     fn files(&self) -> Vec<DiskFile> {
         let directory = Directory::read(self.surface());
-        files::read_all(self.surface(), &directory, Wanted::default(), &mut Findings::default())
+        files::read_all(
+            self.surface(),
+            &directory,
+            Wanted::default(),
+            &mut Findings::default(),
+        )
     }
 
     pub fn find(&self, user: u8, name: &[u8]) -> Result<DiskFile, VolumeError> {
         let is_named = |stored: &[u8]| stored == name || names::shown(stored).as_bytes() == name;
-        let found = self.files().into_iter().find(|found| found.file.user == user && is_named(&found.file.name));
+        let found = self
+            .files()
+            .into_iter()
+            .find(|found| found.file.user == user && is_named(&found.file.name));
         found.ok_or(VolumeError::NotFound)
     }
 
     fn find_writable(&self, user: u8, name: &str) -> Result<DiskFile, VolumeError> {
         let found = self.find(user, name.as_bytes())?;
-        if found.file.attributes.read_only { Err(VolumeError::ReadOnly) } else { Ok(found) }
+        if found.file.attributes.read_only {
+            Err(VolumeError::ReadOnly)
+        } else {
+            Ok(found)
+        }
     }
 
     /// Blocks that none of `entries` names and whose sectors are all sound.
@@ -54,21 +76,41 @@ impl DiskVolume {
         let (layout, surface) = (self.layout, self.surface());
         let in_use = entries.filter(|entry| entry.user() != DELETED && !entry.is_vacant());
         let taken: HashSet<usize> = in_use.flat_map(|entry| entry.blocks(layout)).collect();
-        let is_sound = |&block: &usize| layout.sectors_of(block).all(|logical| surface.fetch(logical).is_flawless());
-        (layout.directory_blocks()..layout.blocks).filter(|block| !taken.contains(block)).filter(is_sound).collect()
+        let is_sound = |&block: &usize| {
+            layout
+                .sectors_of(block)
+                .all(|logical| surface.fetch(logical).is_flawless())
+        };
+        (layout.directory_blocks()..layout.blocks)
+            .filter(|block| !taken.contains(block))
+            .filter(is_sound)
+            .collect()
     }
 
     /// Stores the file under `name`, in place of the entries at `replaced`.
-    pub fn store(&mut self, name: [u8; 11], file: &CpcFile, replaced: &[usize]) -> Result<(), VolumeError> {
+    pub fn store(
+        &mut self,
+        name: [u8; 11],
+        file: &CpcFile,
+        replaced: &[usize],
+    ) -> Result<(), VolumeError> {
         let (layout, records) = (self.layout, file.to_records());
         let directory = Directory::read(self.surface());
         if !directory.is_whole {
             return Err(VolumeError::Damaged);
         }
         let is_free = |entry: &&Entry| entry.user() == DELETED || replaced.contains(&entry.offset);
-        let slots: Vec<usize> = directory.entries.iter().filter(is_free).map(|entry| entry.offset).collect();
+        let slots: Vec<usize> = directory
+            .entries
+            .iter()
+            .filter(is_free)
+            .map(|entry| entry.offset)
+            .collect();
         let mut blocks = self.free_blocks(directory.entries.iter().filter(|entry| !is_free(entry)));
-        let (needed, parts) = (records.len().div_ceil(layout.block_size), records.len().div_ceil(layout.entry_span()));
+        let (needed, parts) = (
+            records.len().div_ceil(layout.block_size),
+            records.len().div_ceil(layout.entry_span()),
+        );
         if blocks.len() < needed {
             return Err(VolumeError::Full);
         }
@@ -76,8 +118,14 @@ impl DiskVolume {
             return Err(VolumeError::DirectoryFull);
         }
         blocks.truncate(needed);
-        replaced.iter().for_each(|&offset| self.image.bytes[offset] = DELETED);
-        for (logical, data) in blocks.iter().flat_map(|&block| layout.sectors_of(block)).zip(records.chunks(SECTOR)) {
+        replaced
+            .iter()
+            .for_each(|&offset| self.image.bytes[offset] = DELETED);
+        for (logical, data) in blocks
+            .iter()
+            .flat_map(|&block| layout.sectors_of(block))
+            .zip(records.chunks(SECTOR))
+        {
             let place = self.surface().fetch(logical).data;
             let sector = &mut self.image.bytes[place];
             sector.fill(FILLER);
@@ -85,13 +133,26 @@ impl DiskVolume {
         }
         let mut head = [file.user; 12];
         head[1..].copy_from_slice(&name);
-        let flags = [file.attributes.read_only, file.attributes.system, file.attributes.archived];
-        head[9..].iter_mut().zip(flags).for_each(|(byte, flag)| *byte |= u8::from(flag) << 7);
+        let flags = [
+            file.attributes.read_only,
+            file.attributes.system,
+            file.attributes.archived,
+        ];
+        head[9..]
+            .iter_mut()
+            .zip(flags)
+            .for_each(|(byte, flag)| *byte |= u8::from(flag) << 7);
         let mut lists = blocks.chunks(layout.entry_span() / layout.block_size);
         for (part, &slot) in slots.iter().enumerate().take(parts.max(1)) {
             let start = part * layout.entry_span();
             let length = (records.len() - start).min(layout.entry_span());
-            let entry = Entry::compose(head, start, length, lists.next().unwrap_or_default(), layout);
+            let entry = Entry::compose(
+                head,
+                start,
+                length,
+                lists.next().unwrap_or_default(),
+                layout,
+            );
             self.image.bytes[slot..slot + ENTRY].copy_from_slice(&entry);
         }
         Ok(())
@@ -122,7 +183,11 @@ impl Volume for DiskVolume {
 
     fn read(&mut self, user: u8, name: &str) -> Result<VolumeFile, VolumeError> {
         let file = self.find(user, name.as_bytes())?.file;
-        if file.findings.has_errors() { Err(VolumeError::Damaged) } else { Ok(file.to_volume()) }
+        if file.findings.has_errors() {
+            Err(VolumeError::Damaged)
+        } else {
+            Ok(file.to_volume())
+        }
     }
 
     fn write(&mut self, user: u8, name: &str, file: VolumeFile) -> Result<(), VolumeError> {
@@ -136,7 +201,10 @@ impl Volume for DiskVolume {
     }
 
     fn erase(&mut self, user: u8, name: &str) -> Result<(), VolumeError> {
-        self.find_writable(user, name)?.entries.into_iter().for_each(|offset| self.image.bytes[offset] = DELETED);
+        self.find_writable(user, name)?
+            .entries
+            .into_iter()
+            .for_each(|offset| self.image.bytes[offset] = DELETED);
         Ok(())
     }
 
@@ -147,7 +215,10 @@ impl Volume for DiskVolume {
         }
         for offset in self.find_writable(user, old)?.entries {
             let stored = &mut self.image.bytes[offset + 1..offset + 12];
-            stored.iter_mut().zip(field).for_each(|(byte, new)| *byte = *byte & 0x80 | new);
+            stored
+                .iter_mut()
+                .zip(field)
+                .for_each(|(byte, new)| *byte = *byte & 0x80 | new);
         }
         Ok(())
     }
@@ -165,22 +236,44 @@ mod tests {
     use crate::volume::FileKind;
 
     fn file(kind: FileKind, length: usize) -> VolumeFile {
-        VolumeFile { kind, load_address: 0x170, entry_address: 0, data: (0..length).map(|n| n as u8).collect() }
+        VolumeFile {
+            kind,
+            load_address: 0x170,
+            entry_address: 0,
+            data: (0..length).map(|n| n as u8).collect(),
+        }
     }
 
     #[test]
     fn a_program_writes_renames_and_erases_and_a_failed_write_changes_nothing() {
         let layout = &LAYOUTS[0];
-        let mut disk = DiskVolume { image: Image::blank(layout, Container::Standard).unwrap(), layout, side: 0 };
+        let mut disk = DiskVolume {
+            image: Image::blank(layout, Container::Standard).unwrap(),
+            layout,
+            side: 0,
+        };
         assert_eq!(disk.free_kilobytes(), 178);
-        disk.write(0, "A.BAS", file(FileKind::ProtectedBasic, 20_000)).unwrap();
-        assert_eq!((disk.free_kilobytes(), disk.catalogue()[0].kilobytes), (158, 20));
+        disk.write(0, "A.BAS", file(FileKind::ProtectedBasic, 20_000))
+            .unwrap();
+        assert_eq!(
+            (disk.free_kilobytes(), disk.catalogue()[0].kilobytes),
+            (158, 20)
+        );
         let before = disk.image();
-        assert_eq!(disk.write(0, "A.BAS", file(FileKind::Binary, 178 * 1024)), Err(VolumeError::Full));
-        assert_eq!(disk.write(0, "TOOLONGNAME", file(FileKind::Binary, 1)), Err(VolumeError::BadName));
+        assert_eq!(
+            disk.write(0, "A.BAS", file(FileKind::Binary, 178 * 1024)),
+            Err(VolumeError::Full)
+        );
+        assert_eq!(
+            disk.write(0, "TOOLONGNAME", file(FileKind::Binary, 1)),
+            Err(VolumeError::BadName)
+        );
         assert!(disk.image() == before);
         disk.rename(0, "A.BAS", "B").unwrap();
-        assert_eq!(disk.read(0, "B"), Ok(file(FileKind::ProtectedBasic, 20_000)));
+        assert_eq!(
+            disk.read(0, "B"),
+            Ok(file(FileKind::ProtectedBasic, 20_000))
+        );
         assert_eq!(disk.read(1, "B"), Err(VolumeError::NotFound));
         disk.erase(0, "B").unwrap();
         assert_eq!((disk.free_kilobytes(), disk.catalogue()), (178, Vec::new()));

@@ -42,9 +42,18 @@ pub(super) struct Place {
 }
 
 impl Image {
-    pub fn new(container: Container, input: &Input, settings: &Settings) -> Result<Self, SettingError> {
+    pub fn new(
+        container: Container,
+        input: &Input,
+        settings: &Settings,
+    ) -> Result<Self, SettingError> {
         let max_block = usize::try_from(settings.limit(&MAX_RECORD)?).unwrap_or(usize::MAX);
-        Ok(Self { container, input: input.clone(), max_block, max_unpacked: settings.limit(&MAX_UNPACKED)? })
+        Ok(Self {
+            container,
+            input: input.clone(),
+            max_block,
+            max_unpacked: settings.limit(&MAX_UNPACKED)?,
+        })
     }
 
     pub fn read_from(&self, place: Place) -> io::Result<Reader<'_>> {
@@ -80,7 +89,10 @@ impl Reader<'_> {
     /// `None` at the end of the medium.
     pub fn next(&mut self) -> Result<Option<Event>, MediaError> {
         self.block.clear();
-        self.start = Place { offset: self.window.offset(), blocks: self.number };
+        self.start = Place {
+            offset: self.window.offset(),
+            blocks: self.number,
+        };
         let event = match self.image.container {
             Container::Aws | Container::Het => aws::read(self)?,
             Container::Simh => simh::read(self, true)?,
@@ -96,7 +108,11 @@ impl Reader<'_> {
 
     pub fn check_length(&self, length: usize) -> Result<(), MediaError> {
         if length > self.max_block() {
-            let message = format!("block {} is longer than {} bytes", self.number + 1, self.max_block());
+            let message = format!(
+                "block {} is longer than {} bytes",
+                self.number + 1,
+                self.max_block()
+            );
             return Err(MediaError::past_limit(&MAX_RECORD, message));
         }
         Ok(())
@@ -106,14 +122,20 @@ impl Reader<'_> {
     pub fn count_unpacked(&mut self) -> Result<(), MediaError> {
         self.unpacked += self.block.len() as u64;
         if self.unpacked > self.image.max_unpacked {
-            let message = format!("the tape unpacks to more than {} bytes", self.image.max_unpacked);
+            let message = format!(
+                "the tape unpacks to more than {} bytes",
+                self.image.max_unpacked
+            );
             return Err(MediaError::past_limit(&MAX_UNPACKED, message));
         }
         self.check_length(self.block.len())
     }
 
     pub fn damage(&self, cause: &str) -> Finding {
-        Finding::error(Position::Block(self.number), format!("offset {}: {cause}", self.start.offset))
+        Finding::error(
+            Position::Block(self.number),
+            format!("offset {}: {cause}", self.start.offset),
+        )
     }
 }
 

@@ -17,7 +17,12 @@ use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Med
 use crate::finding::{Detection, Findings};
 use crate::settings::{Limit, Setting, Takes};
 
-pub(super) static FORMATS: &[&dyn Format] = &[&Container::Aws, &Container::Het, &Container::Simh, &Container::E11];
+pub(super) static FORMATS: &[&dyn Format] = &[
+    &Container::Aws,
+    &Container::Het,
+    &Container::Simh,
+    &Container::E11,
+];
 
 static LABELS: Setting = Setting {
     name: "labels",
@@ -29,12 +34,26 @@ static VOLSER: Setting = Setting {
     takes: Takes::Word("SERIAL"),
     help: "The volume serial to write on a tape [default: LOCHWK]",
 };
-static MAX_DATA_SETS: Limit = Limit::new("max-data-sets", 20_000, "Most data sets on a tape [default: 20000]");
+static MAX_DATA_SETS: Limit = Limit::new(
+    "max-data-sets",
+    20_000,
+    "Most data sets on a tape [default: 20000]",
+);
 
 static SETTINGS: [&Setting; 4] = [&LABELS, &VOLSER, &UPPERCASE, &MAX_DATA_SETS.setting];
 
-const fn info(name: &'static str, aliases: &'static [&'static str], title: &'static str) -> FormatInfo {
-    FormatInfo { name, aliases, title, pronom: None, settings: &SETTINGS }
+const fn info(
+    name: &'static str,
+    aliases: &'static [&'static str],
+    title: &'static str,
+) -> FormatInfo {
+    FormatInfo {
+        name,
+        aliases,
+        title,
+        pronom: None,
+        settings: &SETTINGS,
+    }
 }
 
 static INFOS: [FormatInfo; 4] = [

@@ -40,36 +40,63 @@ pub(super) fn detect(head: &[u8], is_whole: bool) -> Option<(Container, Detectio
             match (word(head, at), block_end(head, at, is_padded)) {
                 (Some(TAPE_MARK | ERASE_GAP), _) => at += WORD,
                 (_, Some(end)) => (blocks, bytes, at) = (blocks + 1, bytes + end - at, end),
-                (word, _) => return (blocks, bytes, word == Some(END_OF_MEDIUM) || at == head.len() || !is_whole),
+                (word, _) => {
+                    return (
+                        blocks,
+                        bytes,
+                        word == Some(END_OF_MEDIUM) || at == head.len() || !is_whole,
+                    );
+                }
             }
         }
     };
     let (padded, unpadded) = (follow(true), follow(false));
-    let (container, (blocks, bytes, ends_well)) =
-        if unpadded.0 > padded.0 { (Container::E11, unpadded) } else { (Container::Simh, padded) };
+    let (container, (blocks, bytes, ends_well)) = if unpadded.0 > padded.0 {
+        (Container::E11, unpadded)
+    } else {
+        (Container::Simh, padded)
+    };
     // Sparse binary files hold small equal words by chance; blocks of a few bytes prove nothing.
     let confidence = match blocks {
         _ if bytes < 2 * WORD * blocks + 3 * blocks || blocks == 0 => return None,
         2.. if ends_well => 94,
-        _ if ends_well && is_whole || blocks > 1 || bytes >= 80 && word(head, 0) != Some(TAPE_MARK) => 85,
+        _ if ends_well && is_whole
+            || blocks > 1
+            || bytes >= 80 && word(head, 0) != Some(TAPE_MARK) =>
+        {
+            85
+        }
         _ => return None,
     };
-    Some((container, Detection::new(confidence, format!("{blocks} blocks, each between two copies of its length"))))
+    Some((
+        container,
+        Detection::new(
+            confidence,
+            format!("{blocks} blocks, each between two copies of its length"),
+        ),
+    ))
 }
 
 /// The length of the data, and of all that belongs to a block whose two lengths disagree.
-fn salvage(window: &mut Window, stated: Option<usize>, is_padded: bool) -> io::Result<(usize, usize)> {
+fn salvage(
+    window: &mut Window,
+    stated: Option<usize>,
+    is_padded: bool,
+) -> io::Result<(usize, usize)> {
     let bytes = window.peek(2 * LONGEST_SALVAGE + 4 * WORD)?;
     let padded = |length: usize| length.next_multiple_of(if is_padded { 2 } else { 1 });
     for at in WORD..bytes.len().min(LONGEST_SALVAGE) {
-        let closing = word(bytes, at).and_then(length_of).filter(|&length| WORD + padded(length) == at);
-        if let Some(length) =
-            closing.or(stated.filter(|&length| 2 * WORD + padded(length) == bytes.len().min(at + WORD)))
+        let closing = word(bytes, at)
+            .and_then(length_of)
+            .filter(|&length| WORD + padded(length) == at);
+        if let Some(length) = closing
+            .or(stated.filter(|&length| 2 * WORD + padded(length) == bytes.len().min(at + WORD)))
         {
             let after = at + WORD;
             if closing.is_some()
-                || word(bytes, after)
-                    .is_none_or(|next| next == TAPE_MARK || block_end(bytes, after, is_padded).is_some())
+                || word(bytes, after).is_none_or(|next| {
+                    next == TAPE_MARK || block_end(bytes, after, is_padded).is_some()
+                })
             {
                 return Ok((length, after));
             }
@@ -84,10 +111,18 @@ fn salvage(window: &mut Window, stated: Option<usize>, is_padded: bool) -> io::R
 
 /// Whether the zero word ahead is no tape mark, but stands before data that ends with its own length.
 fn is_wiped_length(window: &mut Window, is_padded: bool) -> io::Result<bool> {
-    let Some(next) = word(window.peek(2 * WORD)?, WORD).filter(|&next| next != TAPE_MARK && next < HALF_GAP) else {
+    let Some(next) =
+        word(window.peek(2 * WORD)?, WORD).filter(|&next| next != TAPE_MARK && next < HALF_GAP)
+    else {
         return Ok(false);
     };
-    if block_end(window.peek(length_of(next).unwrap_or(0) + 3 * WORD + 1)?, WORD, is_padded).is_some() {
+    if block_end(
+        window.peek(length_of(next).unwrap_or(0) + 3 * WORD + 1)?,
+        WORD,
+        is_padded,
+    )
+    .is_some()
+    {
         return Ok(false);
     }
     let (length, taken) = salvage(window, None, is_padded)?;
@@ -115,24 +150,49 @@ pub(super) fn read(reader: &mut Reader, is_padded: bool) -> Result<Option<Event>
     };
     let stated = length_of(opening);
     let bytes = reader.window.peek(stated.unwrap_or(0) + 2 * WORD + 1)?;
-    let (length, taken, damage) = match stated.zip(block_end(bytes, 0, is_padded).or(block_end(bytes, 0, !is_padded))) {
-        Some((length, end)) => {
-            (length, end, (opening & READ_ERROR != 0).then_some("the drive read this block with an error"))
-        }
-        None => {
-            let (length, taken) = salvage(&mut reader.window, stated, is_padded)?;
-            (length, taken, Some("the block's two lengths disagree, or the file ends inside it"))
-        }
-    };
+    let (length, taken, damage) =
+        match stated.zip(block_end(bytes, 0, is_padded).or(block_end(bytes, 0, !is_padded))) {
+            Some((length, end)) => (
+                length,
+                end,
+                (opening & READ_ERROR != 0).then_some("the drive read this block with an error"),
+            ),
+            None => {
+                let (length, taken) = salvage(&mut reader.window, stated, is_padded)?;
+                (
+                    length,
+                    taken,
+                    Some("the block's two lengths disagree, or the file ends inside it"),
+                )
+            }
+        };
     reader.check_length(length)?;
-    reader.block.extend(reader.window.peek(WORD + length)?.get(WORD..).unwrap_or_default());
+    reader.block.extend(
+        reader
+            .window
+            .peek(WORD + length)?
+            .get(WORD..)
+            .unwrap_or_default(),
+    );
     reader.window.advance(taken);
-    Ok(Some(Event::Block { damage: damage.map(str::to_owned) }))
+    Ok(Some(Event::Block {
+        damage: damage.map(str::to_owned),
+    }))
 }
 
 pub(super) fn write_block(writer: &mut Writer, block: &[u8]) -> io::Result<()> {
-    let length = u32::try_from(block.len()).ok().filter(|&length| length <= LENGTH);
-    let length = length.ok_or_else(|| io::Error::other("a block is too long for this format"))?.to_le_bytes();
-    let padding = if writer.container == Container::Simh { block.len() % 2 } else { 0 };
-    [&length, block, &[0][..padding], &length].iter().try_for_each(|part| writer.out.write_all(part))
+    let length = u32::try_from(block.len())
+        .ok()
+        .filter(|&length| length <= LENGTH);
+    let length = length
+        .ok_or_else(|| io::Error::other("a block is too long for this format"))?
+        .to_le_bytes();
+    let padding = if writer.container == Container::Simh {
+        block.len() % 2
+    } else {
+        0
+    };
+    [&length, block, &[0][..padding], &length]
+        .iter()
+        .try_for_each(|part| writer.out.write_all(part))
 }

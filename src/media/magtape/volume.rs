@@ -47,8 +47,14 @@ impl Blocks for Extent {
     fn each(&self, sink: &mut BlockSink) -> Result<(), MediaError> {
         let mut reader = self.image.read_from(self.start)?;
         for _ in 0..self.blocks {
-            let Some(Event::Block { damage }) = reader.next()? else { break };
-            sink(reader.number, reader.block.get(self.prefix..).unwrap_or_default(), damage.is_some())?;
+            let Some(Event::Block { damage }) = reader.next()? else {
+                break;
+            };
+            sink(
+                reader.number,
+                reader.block.get(self.prefix..).unwrap_or_default(),
+                damage.is_some(),
+            )?;
         }
         Ok(())
     }
@@ -63,7 +69,11 @@ pub(super) struct Volume {
 }
 
 impl Volume {
-    pub fn open(container: Container, input: &Input, options: &MediaOptions) -> Result<Self, MediaError> {
+    pub fn open(
+        container: Container,
+        input: &Input,
+        options: &MediaOptions,
+    ) -> Result<Self, MediaError> {
         let image = Image::new(container, input, &options.settings)?;
         let mut volume = Self {
             image: image.clone(),
@@ -80,8 +90,13 @@ impl Volume {
             }
             let is_trailer = file.label("EOF1").or(file.label("EOV1")).is_some();
             // An initialised tape has a header label of zeros and no data.
-            let is_header = file.label("HDR1").is_some_and(|label| label.field(4..80) != "0".repeat(76));
-            if header.is_some() && data.is_none() && !(is_trailer && file.blocks == file.labels.len() as u64) {
+            let is_header = file
+                .label("HDR1")
+                .is_some_and(|label| label.field(4..80) != "0".repeat(76));
+            if header.is_some()
+                && data.is_none()
+                && !(is_trailer && file.blocks == file.labels.len() as u64)
+            {
                 data = Some(file);
                 continue;
             }
@@ -105,8 +120,12 @@ impl Volume {
         if header.is_some() || data.is_some() {
             volume.add(header, data.unwrap_or_default(), None, options)?;
         }
-        let unread =
-            |offset| Finding::warning(Position::Offset(offset), "bytes follow the end-of-medium mark; not read");
+        let unread = |offset| {
+            Finding::warning(
+                Position::Offset(offset),
+                "bytes follow the end-of-medium mark; not read",
+            )
+        };
         volume.findings.extend(reader.stop.map(unread));
         Ok(volume)
     }
@@ -118,42 +137,94 @@ impl Volume {
         trailer: Option<&File>,
         options: &MediaOptions,
     ) -> Result<(), MediaError> {
-        let (number, limit) = (self.members.len() + 1, options.settings.limit(&MAX_DATA_SETS)?);
+        let (number, limit) = (
+            self.members.len() + 1,
+            options.settings.limit(&MAX_DATA_SETS)?,
+        );
         if number as u64 > limit {
-            return Err(MediaError::past_limit(&MAX_DATA_SETS, format!("the tape has more than {limit} data sets")));
+            return Err(MediaError::past_limit(
+                &MAX_DATA_SETS,
+                format!("the tape has more than {limit} data sets"),
+            ));
         }
         let find = |names: [&str; 3]| {
-            header.iter().chain(trailer).find_map(|file| names.iter().find_map(|name| file.label(name)))
+            header
+                .iter()
+                .chain(trailer)
+                .find_map(|file| names.iter().find_map(|name| file.label(name)))
         };
-        let (first, second) = (find(["HDR1", "EOF1", "EOV1"]), find(["HDR2", "EOF2", "EOV2"]));
+        let (first, second) = (
+            find(["HDR1", "EOF1", "EOV1"]),
+            find(["HDR2", "EOF2", "EOV2"]),
+        );
         let mut findings = std::mem::take(&mut data.findings);
-        header.iter().chain(trailer).for_each(|file| findings.append(file.findings.clone()));
+        header
+            .iter()
+            .chain(trailer)
+            .for_each(|file| findings.append(file.findings.clone()));
         findings.extend(first.and_then(|first| check_labels(first, &data, trailer)));
         if first.is_none() && !data.has_mark {
-            findings.push(Finding::warning(Position::Whole, "the image ends without a tape mark; it may be cut short"));
+            findings.push(Finding::warning(
+                Position::Whole,
+                "the image ends without a tape mark; it may be cut short",
+            ));
         }
         let is_ansi = |label: &&Label| label.standard == Standard::Ansi;
-        let prefix = second.filter(is_ansi).and_then(|label| label.number(label::BUFFER_OFFSET)).unwrap_or(0);
-        data.sample.iter_mut().for_each(|block| drop(block.drain(..prefix.min(block.len()))));
+        let prefix = second
+            .filter(is_ansi)
+            .and_then(|label| label.number(label::BUFFER_OFFSET))
+            .unwrap_or(0);
+        data.sample
+            .iter_mut()
+            .for_each(|block| drop(block.drain(..prefix.min(block.len()))));
         let hints = Hints {
             layout: second.and_then(Label::layout),
             carriage: second.and_then(Label::carriage),
             page: first.map(|label| label.standard.page()),
         };
-        let extent = Extent { image: self.image.clone(), start: data.start, blocks: data.blocks, prefix };
-        let data_set = DataSet::open(Source::Tape(Box::new(extent)), &data.sample, &hints, options)?;
-        let lrecl = data_set.lrecl().or(second.and_then(|label| label.number(label::RECORD_LENGTH)));
-        let is_as_labelled = |label: &&Label| label.layout().map(Layout::recfm) == Some(data_set.layout().recfm());
-        let labelled = second.filter(is_as_labelled).map(|label| label.recfm() + &data_set.carriage_letter());
+        let extent = Extent {
+            image: self.image.clone(),
+            start: data.start,
+            blocks: data.blocks,
+            prefix,
+        };
+        let data_set = DataSet::open(
+            Source::Tape(Box::new(extent)),
+            &data.sample,
+            &hints,
+            options,
+        )?;
+        let lrecl = data_set
+            .lrecl()
+            .or(second.and_then(|label| label.number(label::RECORD_LENGTH)));
+        let is_as_labelled =
+            |label: &&Label| label.layout().map(Layout::recfm) == Some(data_set.layout().recfm());
+        let labelled = second
+            .filter(is_as_labelled)
+            .map(|label| label.recfm() + &data_set.carriage_letter());
         let details = vec![
             ("number", number.to_string()),
             ("recfm", labelled.unwrap_or_else(|| data_set.recfm())),
-            ("lrecl", lrecl.map(|length| length.to_string()).unwrap_or_default()),
-            ("blksize", second.and_then(Label::block_length).unwrap_or(data.longest).to_string()),
+            (
+                "lrecl",
+                lrecl.map(|length| length.to_string()).unwrap_or_default(),
+            ),
+            (
+                "blksize",
+                second
+                    .and_then(Label::block_length)
+                    .unwrap_or(data.longest)
+                    .to_string(),
+            ),
             ("blocks", data.blocks.to_string()),
-            ("created", first.and_then(Label::created).unwrap_or_default()),
+            (
+                "created",
+                first.and_then(Label::created).unwrap_or_default(),
+            ),
         ];
-        let labelled_name = first.map(|label| label.field(label::NAME)).filter(|name| !name.is_empty());
+        let labelled_name = first
+            .map(|label| label.field(label::NAME))
+            .filter(|name| !name.is_empty());
         let mut name = labelled_name.unwrap_or_else(|| format!("file{number}"));
         while !self.names.insert(name.clone()) {
             name = format!("{name}~{number}");
@@ -175,7 +246,9 @@ impl Volume {
         let mut reader = self.image.read_from(Place::default())?;
         while let Some(event) = reader.next()? {
             match event {
-                Event::Block { damage: Some(cause) } => return Err(reader.damage(&cause).into()),
+                Event::Block {
+                    damage: Some(cause),
+                } => return Err(reader.damage(&cause).into()),
                 Event::Block { damage: None } => writer.block(&reader.block)?,
                 Event::Mark => writer.mark()?,
             }
@@ -204,7 +277,8 @@ fn read_file(reader: &mut super::container::Reader) -> Result<Option<File>, Medi
         file.blocks += 1;
         file.size += reader.block.len() as u64;
         file.longest = file.longest.max(reader.block.len());
-        file.findings.extend(damage.map(|cause| reader.damage(&cause)));
+        file.findings
+            .extend(damage.map(|cause| reader.damage(&cause)));
     }
     // Cards that happen to start like a label are data.
     let unread = file.blocks - file.labels.len() as u64;
@@ -221,7 +295,10 @@ fn check_labels(first: &Label, data: &File, trailer: Option<&File>) -> Option<Fi
     };
     match closing.block_count() {
         Some(count) if count != data.blocks && count > 0 => {
-            let message = format!("the trailer label counts {count} blocks, but the image holds {}", data.blocks);
+            let message = format!(
+                "the trailer label counts {count} blocks, but the image holds {}",
+                data.blocks
+            );
             Some(Finding::error(Position::Whole, message))
         }
         _ if closing.is("EOV") => warning("the data set continues on another reel"),
@@ -237,7 +314,12 @@ impl Medium for Volume {
         &[View::Blocks]
     }
 
-    fn write(&self, _: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        _: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         let mut reader = self.image.read_from(Place::default())?;
         while let Some(event) = reader.next()? {
             let Event::Block { damage } = event else {
@@ -258,7 +340,11 @@ impl Medium for Volume {
     fn details(&self) -> Vec<(&'static str, String)> {
         let mut details = vec![("data sets", self.members.len().to_string())];
         if let Some(label) = &self.label {
-            let standard = if label.standard == Standard::Ibm { "IBM" } else { "ANSI" };
+            let standard = if label.standard == Standard::Ibm {
+                "IBM"
+            } else {
+                "ANSI"
+            };
             details.extend([
                 ("labels", standard.to_owned()),
                 ("volume", label.field(label::SERIAL)),

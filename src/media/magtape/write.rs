@@ -18,8 +18,15 @@ fn is_label_sign(c: char) -> bool {
 
 /// A label holds the last 17 characters of a name.
 fn data_set_name(path: &str) -> String {
-    let name = path.rsplit(['/', '\\']).next().unwrap_or(path).to_uppercase();
-    let name: String = name.chars().map(|c| if is_label_sign(c) { c } else { '-' }).collect();
+    let name = path
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or(path)
+        .to_uppercase();
+    let name: String = name
+        .chars()
+        .map(|c| if is_label_sign(c) { c } else { '-' })
+        .collect();
     name[name.len().saturating_sub(label::NAME.len())..].to_owned()
 }
 
@@ -29,19 +36,44 @@ pub(super) fn write_tape(
     options: &MediaOptions,
     out: &mut dyn Write,
 ) -> Result<Findings, MediaError> {
-    let (mut writer, mut findings) = (Writer { container, out, previous: 0 }, Findings::default());
+    let (mut writer, mut findings) = (
+        Writer {
+            container,
+            out,
+            previous: 0,
+        },
+        Findings::default(),
+    );
     for item in items {
         match model_of::<Volume>(item)? {
             Some(volume) if items.len() == 1 => return volume.copy(&mut writer).map(|()| findings),
-            Some(_) => return Err(MediaError::Usage(format!("{} is a whole tape; copy it alone", item.input.name()))),
+            Some(_) => {
+                return Err(MediaError::Usage(format!(
+                    "{} is a whole tape; copy it alone",
+                    item.input.name()
+                )));
+            }
             None => {}
         }
     }
-    let standards = [("ibm", Some(Standard::Ibm)), ("ansi", Some(Standard::Ansi)), ("none", None)];
-    let standard = options.settings.choice(&LABELS, &standards)?.unwrap_or(Some(Standard::Ibm));
-    let serial = options.settings.word(&VOLSER).unwrap_or("LOCHWK").to_uppercase();
+    let standards = [
+        ("ibm", Some(Standard::Ibm)),
+        ("ansi", Some(Standard::Ansi)),
+        ("none", None),
+    ];
+    let standard = options
+        .settings
+        .choice(&LABELS, &standards)?
+        .unwrap_or(Some(Standard::Ibm));
+    let serial = options
+        .settings
+        .word(&VOLSER)
+        .unwrap_or("LOCHWK")
+        .to_uppercase();
     if !(1..=label::SERIAL.len()).contains(&serial.len()) || !serial.chars().all(is_label_sign) {
-        return Err(SettingError::new(&VOLSER, serial, "expected one to six letters or digits").into());
+        return Err(
+            SettingError::new(&VOLSER, serial, "expected one to six letters or digits").into(),
+        );
     }
     if let Some(standard) = standard {
         writer.block(&Label::volume(standard, &serial).bytes())?;
@@ -50,8 +82,20 @@ pub(super) fn write_tape(
         let plan = Plan::for_tape(item, standard.unwrap_or(Standard::Ibm).page(), options)?;
         let name = data_set_name(item.input.name());
         let write_labels = |writer: &mut Writer, kind: &str, blocks| {
-            let Some(standard) = standard else { return Ok(()) };
-            writer.block(&Label::first(standard, &format!("{kind}1"), &name, &serial, number, blocks).bytes())?;
+            let Some(standard) = standard else {
+                return Ok(());
+            };
+            writer.block(
+                &Label::first(
+                    standard,
+                    &format!("{kind}1"),
+                    &name,
+                    &serial,
+                    number,
+                    blocks,
+                )
+                .bytes(),
+            )?;
             writer.block(&Label::second(standard, &format!("{kind}2"), &plan).bytes())?;
             writer.mark()
         };

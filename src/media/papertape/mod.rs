@@ -16,7 +16,11 @@ use crate::settings::{Setting, SettingError, Settings, Takes};
 
 pub(super) static FORMATS: &[&dyn Format] = &[&dump::RAW, &dump::HEX, &dump::DRAWN];
 
-static TRACKS: Setting = Setting { name: "tracks", takes: Takes::Word("5..8"), help: "Tracks of a paper tape" };
+static TRACKS: Setting = Setting {
+    name: "tracks",
+    takes: Takes::Word("5..8"),
+    help: "Tracks of a paper tape",
+};
 static BIT_ORDER: Setting = Setting {
     name: "bit-order",
     takes: Takes::Word("normal|mirrored"),
@@ -37,13 +41,28 @@ static LAYOUT: Setting = Setting {
     takes: Takes::Word("printed|transcript"),
     help: "Paper tape text as printed, or with a line for each run of text and no empty lines",
 };
-static UNSHIFT_ON_SPACE: Setting =
-    Setting { name: "unshift-on-space", takes: Takes::Nothing, help: "A space returns the teleprinter to letters" };
-static LEADER: Setting =
-    Setting { name: "leader", takes: Takes::Word("N"), help: "Blank frames to write at each end of a paper tape" };
+static UNSHIFT_ON_SPACE: Setting = Setting {
+    name: "unshift-on-space",
+    takes: Takes::Nothing,
+    help: "A space returns the teleprinter to letters",
+};
+static LEADER: Setting = Setting {
+    name: "leader",
+    takes: Takes::Word("N"),
+    help: "Blank frames to write at each end of a paper tape",
+};
 
-pub(super) static SETTINGS: [&Setting; 9] =
-    [&TRACKS, &BIT_ORDER, &DIRECTION, &PARITY, &LAYOUT, &UNSHIFT_ON_SPACE, &LEADER, &UPPERCASE, &MAX_PIXELS.setting];
+pub(super) static SETTINGS: [&Setting; 9] = [
+    &TRACKS,
+    &BIT_ORDER,
+    &DIRECTION,
+    &PARITY,
+    &LAYOUT,
+    &UNSHIFT_ON_SPACE,
+    &LEADER,
+    &UPPERCASE,
+    &MAX_PIXELS.setting,
+];
 
 fn tracks_told(settings: &Settings) -> Result<Option<u8>, SettingError> {
     settings.choice(&TRACKS, &[("5", 5), ("6", 6), ("7", 7), ("8", 8)])
@@ -64,5 +83,9 @@ fn mirror(frame: u8, tracks: u8) -> u8 {
 /// From the first frame with a hole to the last.
 fn punched_part(frames: &[u8]) -> std::ops::Range<usize> {
     let start = frames.iter().position(|&frame| frame != 0).unwrap_or(0);
-    start..frames.iter().rposition(|&frame| frame != 0).map_or(0, |last| last + 1)
+    start
+        ..frames
+            .iter()
+            .rposition(|&frame| frame != 0)
+            .map_or(0, |last| last + 1)
 }

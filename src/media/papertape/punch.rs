@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::reading::Parity;
-use super::{LEADER, Tape, UNSHIFT_ON_SPACE, backward_told, mirror, mirrored_told, tracks_told, two_of_five};
+use super::{
+    LEADER, Tape, UNSHIFT_ON_SPACE, backward_told, mirror, mirrored_told, tracks_told, two_of_five,
+};
 use crate::codepage::{CodePage, Shift, Unit, known};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::punching::{has_text, model_of, text_of};
@@ -33,9 +35,13 @@ impl Punch<'_> {
             }
             for (column, character) in (1..).zip(text.chars().chain(line_end.chars())) {
                 match self.page.encode_in(&mut state, character) {
-                    Some(codes) => self.frames.extend(codes.map(|code| self.parity.add(code as u8))),
+                    Some(codes) => self
+                        .frames
+                        .extend(codes.map(|code| self.parity.add(code as u8))),
                     None => {
-                        let refusal = self.page.refusal(Position::Line { line, column }, character);
+                        let refusal = self
+                            .page
+                            .refusal(Position::Line { line, column }, character);
                         self.findings.push(refusal.in_file(item.input.name()));
                     }
                 }
@@ -55,16 +61,37 @@ pub(super) fn punch(
     findings: &mut Findings,
 ) -> Result<(Vec<u8>, u8), MediaError> {
     let settings = &options.settings;
-    let (told, parity) = (tracks_told(settings)?, Parity::told(settings)?.unwrap_or(Parity::None));
+    let (told, parity) = (
+        tracks_told(settings)?,
+        Parity::told(settings)?.unwrap_or(Parity::None),
+    );
     let is_wide = told.is_some_and(|tracks| tracks > 6) || parity != Parity::None;
-    let page = options.codepage.clone().unwrap_or_else(|| known(if is_wide { "ascii" } else { "ita2" }));
+    let page = options
+        .codepage
+        .clone()
+        .unwrap_or_else(|| known(if is_wide { "ascii" } else { "ita2" }));
     if page.unit == Unit::Column {
-        return Err(MediaError::Usage(format!("{} is a card code, not one for paper tape", page.name)));
+        return Err(MediaError::Usage(format!(
+            "{} is a card code, not one for paper tape",
+            page.name
+        )));
     }
     if parity != Parity::None && page.tracks() > 7 {
-        return Err(MediaError::Usage(format!("the code {} leaves no track for parity", page.name)));
+        return Err(MediaError::Usage(format!(
+            "the code {} leaves no track for parity",
+            page.name
+        )));
     }
-    let (mut punch, mut needed) = (Punch { page, parity, options, frames: Vec::new(), findings }, 5);
+    let (mut punch, mut needed) = (
+        Punch {
+            page,
+            parity,
+            options,
+            frames: Vec::new(),
+            findings,
+        },
+        5,
+    );
     for item in items {
         needed = needed.max(
             match model_of::<Tape>(item)?
@@ -77,7 +104,11 @@ pub(super) fn punch(
                 }
                 None if has_text(item) => {
                     punch.text(item)?;
-                    if punch.page.unit == Unit::Byte || parity != Parity::None { 8 } else { punch.page.tracks() }
+                    if punch.page.unit == Unit::Byte || parity != Parity::None {
+                        8
+                    } else {
+                        punch.page.tracks()
+                    }
                 }
                 None => {
                     punch.frames.extend(item.input.bytes(settings)?.iter());
@@ -87,11 +118,19 @@ pub(super) fn punch(
         );
     }
     let (mut frames, tracks) = (punch.frames, told.unwrap_or(needed));
-    for (frame, holes) in (1..).zip(&frames).filter(|&(_, holes)| holes.leading_zeros() < u32::from(8 - tracks)) {
-        findings.push(Finding::error(Position::Frame(frame), format!("0x{holes:02X} needs more than {tracks} tracks")));
+    for (frame, holes) in (1..)
+        .zip(&frames)
+        .filter(|&(_, holes)| holes.leading_zeros() < u32::from(8 - tracks))
+    {
+        findings.push(Finding::error(
+            Position::Frame(frame),
+            format!("0x{holes:02X} needs more than {tracks} tracks"),
+        ));
     }
     if mirrored_told(settings)? == Some(true) {
-        frames.iter_mut().for_each(|frame| *frame = mirror(*frame, tracks));
+        frames
+            .iter_mut()
+            .for_each(|frame| *frame = mirror(*frame, tracks));
     }
     if backward_told(settings)? == Some(true) {
         frames.reverse();

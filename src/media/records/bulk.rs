@@ -41,7 +41,10 @@ pub(super) fn without_trailing(mut bytes: &[u8], blank: u8) -> &[u8] {
         }
         bytes = before;
     }
-    &bytes[..bytes.iter().rposition(|&byte| byte != blank).map_or(0, |last| last + 1)]
+    &bytes[..bytes
+        .iter()
+        .rposition(|&byte| byte != blank)
+        .map_or(0, |last| last + 1)]
 }
 
 pub(super) struct Bulk<'a> {
@@ -54,12 +57,28 @@ pub(super) struct Bulk<'a> {
 
 impl<'a> Bulk<'a> {
     pub fn new(input: &'a Input, length: usize, page: &CodePage) -> Option<Self> {
-        let blank = page.encode(' ').filter(|_| input.len() >= LEAST_FILE && length <= PIECE)? as u8;
-        let characters = std::array::from_fn(|byte| page.decode(byte as u16).filter(|c| !c.is_control() || *c == '\t'));
+        let blank = page
+            .encode(' ')
+            .filter(|_| input.len() >= LEAST_FILE && length <= PIECE)? as u8;
+        let characters = std::array::from_fn(|byte| {
+            page.decode(byte as u16)
+                .filter(|c| !c.is_control() || *c == '\t')
+        });
         let ascii = characters.map(|c| c.filter(char::is_ascii).map_or(SPECIAL, |c| c as u8));
-        let pair = |pair: u16| u16::from_le_bytes(pair.to_le_bytes().map(|byte| ascii[usize::from(byte)]));
-        let pairs = (0..=u16::MAX).map(pair).collect::<Box<[u16]>>().try_into().ok()?;
-        Some(Self { input, length, blank, characters, pairs })
+        let pair =
+            |pair: u16| u16::from_le_bytes(pair.to_le_bytes().map(|byte| ascii[usize::from(byte)]));
+        let pairs = (0..=u16::MAX)
+            .map(pair)
+            .collect::<Box<[u16]>>()
+            .try_into()
+            .ok()?;
+        Some(Self {
+            input,
+            length,
+            blank,
+            characters,
+            pairs,
+        })
     }
 
     #[inline]
@@ -88,24 +107,36 @@ impl<'a> Bulk<'a> {
             let words = records[index * self.length..].get(..line.len().next_multiple_of(8));
             let places = text[end..].as_chunks_mut().0;
             let seen = words.map(|words| {
-                words.as_chunks().0.iter().zip(places).fold(0, |seen, (word, place)| seen | self.word(word, place))
+                words
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .zip(places)
+                    .fold(0, |seen, (word, place)| seen | self.word(word, place))
             });
             if seen.is_some_and(|seen| seen & u16::from_le_bytes([SPECIAL; 2]) == 0) {
                 end += line.len();
             } else {
                 for &byte in line {
-                    end += self.characters[usize::from(byte)]?.encode_utf8(&mut text[end..]).len();
+                    end += self.characters[usize::from(byte)]?
+                        .encode_utf8(&mut text[end..])
+                        .len();
                 }
             }
             text[end] = b'\n';
             end += 1;
             if self.length == COLUMNS && line.len() == COLUMNS {
                 let pair = |at: usize| {
-                    let pair = u16::from_le_bytes([line[SEQUENCE_FIELD + at], line[SEQUENCE_FIELD + at + 1]]);
+                    let pair = u16::from_le_bytes([
+                        line[SEQUENCE_FIELD + at],
+                        line[SEQUENCE_FIELD + at + 1],
+                    ]);
                     u64::from(self.pairs[usize::from(pair)]) << (8 * at)
                 };
                 let field = (pair(0) | pair(2) | pair(4) | pair(6)).to_le_bytes();
-                piece.numbers.extend(SequenceNumber::parse(field).map(|number| (index as u32, number)));
+                piece
+                    .numbers
+                    .extend(SequenceNumber::parse(field).map(|number| (index as u32, number)));
             }
         }
         Some(end)
@@ -138,14 +169,21 @@ impl<'a> Bulk<'a> {
 
     /// Hands over whole pieces from the start, and returns the offset at which the ordinary reader must go on.
     /// That one also meets, and reports, any error that stopped a thread.
-    pub fn each(&self, mut take: impl FnMut(&Piece) -> Result<(), MediaError>) -> Result<u64, MediaError> {
+    pub fn each(
+        &self,
+        mut take: impl FnMut(&Piece) -> Result<(), MediaError>,
+    ) -> Result<u64, MediaError> {
         let count = self.input.len() / self.piece_size() as u64;
-        let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+        let threads =
+            std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
         std::thread::scope(|scope| {
             let start = |first: usize| {
                 let ((done, results), (returns, spare)) = (sync_channel(4), sync_channel(8));
                 let work = move || self.work((first as u64..count).step_by(threads), &done, &spare);
-                std::thread::Builder::new().spawn_scoped(scope, work).ok().map(|_| (results, returns))
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, work)
+                    .ok()
+                    .map(|_| (results, returns))
             };
             let (workers, mut offset): (Vec<_>, _) = ((0..threads).map(start).collect(), 0);
             for (results, returns) in workers.iter().cycle().map_while(Option::as_ref) {

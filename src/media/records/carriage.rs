@@ -21,7 +21,9 @@ pub(super) const ASA_CHANNELS: &str = "123456789ABC";
 
 pub(super) fn asa_motion(control: char) -> Option<Motion> {
     let lines = "+ 0-".find(control).map(|lines| Motion::Lines(lines as u8));
-    lines.or(ASA_CHANNELS.find(control).map(|index| Motion::Channel(index as u8 + 1)))
+    lines.or(ASA_CHANNELS
+        .find(control)
+        .map(|index| Motion::Channel(index as u8 + 1)))
 }
 
 /// The motion, and whether the record is printed before it.
@@ -36,15 +38,27 @@ pub(super) fn machine_motion(command: u8) -> Option<(Motion, bool)> {
 
 pub(super) fn machine_command(motion: Motion, prints: bool) -> u8 {
     let (Motion::Lines(field) | Motion::Channel(field)) = motion;
-    (field + if matches!(motion, Motion::Channel(_)) { 0x10 } else { 0 }) << 3 | if prints { 1 } else { 3 }
+    (field
+        + if matches!(motion, Motion::Channel(_)) {
+            0x10
+        } else {
+            0
+        })
+        << 3
+        | if prints { 1 } else { 3 }
 }
 
 /// Whether lines that start with these two characters are a print file, not an indented text or numbers.
 pub(super) fn looks_like_asa(starts: &[[char; 2]], is_strict: bool) -> bool {
-    let count = |test: &dyn Fn(&[char; 2]) -> bool| starts.iter().filter(|start| test(start)).count();
+    let count =
+        |test: &dyn Fn(&[char; 2]) -> bool| starts.iter().filter(|start| test(start)).count();
     let moving = count(&|start| matches!(start[0], '0' | '1' | '-' | '+'));
-    let numbers = count(&|start| start[0].is_ascii_digit() && (start[1].is_ascii_digit() || ".,".contains(start[1])));
-    let (pages, doubles, singles) = ['1', '0', ' '].map(|control| count(&|start| start[0] == control)).into();
+    let numbers = count(&|start| {
+        start[0].is_ascii_digit() && (start[1].is_ascii_digit() || ".,".contains(start[1]))
+    });
+    let (pages, doubles, singles) = ['1', '0', ' ']
+        .map(|control| count(&|start| start[0] == control))
+        .into();
     let opens_a_page = starts.first().is_some_and(|start| start[0] == '1');
     let has_pages = opens_a_page || pages >= 2 || pages + doubles >= 2 && (pages > 0 || !is_strict);
     (singles + moving) * 50 >= starts.len() * 49
@@ -65,16 +79,35 @@ impl Carriage {
             Self::Asa => page.decode(first.into()).and_then(asa_motion).is_some(),
             Self::Machine => machine_motion(first).is_some(),
         };
-        records.iter().filter(|record| record.first().is_none_or(is_known)).count() * 10 >= records.len() * 9
+        records
+            .iter()
+            .filter(|record| record.first().is_none_or(is_known))
+            .count()
+            * 10
+            >= records.len() * 9
     }
 
     pub(super) fn guess(records: &[Vec<u8>], page: &CodePage) -> Option<Self> {
-        let character = |byte: Option<&u8>| byte.map_or(Some(' '), |&byte| page.decode(byte.into())).unwrap_or('?');
-        let starts: Vec<_> =
-            records.iter().map(|record| [character(record.first()), character(record.get(1))]).collect();
+        let character = |byte: Option<&u8>| {
+            byte.map_or(Some(' '), |&byte| page.decode(byte.into()))
+                .unwrap_or('?')
+        };
+        let starts: Vec<_> = records
+            .iter()
+            .map(|record| [character(record.first()), character(record.get(1))])
+            .collect();
         let writes_a_line = |record: &&Vec<u8>| matches!(record.first(), Some(0x09 | 0x11 | 0x19));
-        let is_text = |record: &Vec<u8>| record.iter().skip(1).all(|byte| !character(Some(byte)).is_control());
-        let lines = records.iter().filter(writes_a_line).filter(|record| is_text(record)).count();
+        let is_text = |record: &Vec<u8>| {
+            record
+                .iter()
+                .skip(1)
+                .all(|byte| !character(Some(byte)).is_control())
+        };
+        let lines = records
+            .iter()
+            .filter(writes_a_line)
+            .filter(|record| is_text(record))
+            .count();
         if lines > 0 && lines * 3 >= records.len() && Self::Machine.fits(records, page) {
             return Some(Self::Machine);
         }
@@ -102,7 +135,9 @@ impl Paper {
     /// ASA counts from the line before, and the first record has none.
     pub fn advance_before(&mut self, motion: Motion, is_first: bool, out: &mut Vec<u8>) {
         match motion {
-            Motion::Lines(lines) if is_first => self.advance(Motion::Lines(lines.saturating_sub(1)), out),
+            Motion::Lines(lines) if is_first => {
+                self.advance(Motion::Lines(lines.saturating_sub(1)), out)
+            }
             _ => self.advance(motion, out),
         }
     }
@@ -129,22 +164,42 @@ pub(super) struct PrintLine<'a> {
 
 /// The way back. If every line starts with an ASA control, as in a print file, that is taken as its control.
 pub(super) fn print_lines(text: &str) -> (Vec<PrintLine<'_>>, bool) {
-    let control = |line: &str| line.chars().next().map_or(Some(Motion::Lines(1)), asa_motion);
+    let control = |line: &str| {
+        line.chars()
+            .next()
+            .map_or(Some(Motion::Lines(1)), asa_motion)
+    };
     let has_controls = !text.contains(['\x0C', '\r'])
-        && text.lines().all(|line| matches!(control(line), Some(Motion::Lines(_) | Motion::Channel(1))));
+        && text
+            .lines()
+            .all(|line| matches!(control(line), Some(Motion::Lines(_) | Motion::Channel(1))));
     let mut lines = Vec::new();
     for (number, line) in (1..).zip(text.split_terminator('\n')) {
         if let Some(before) = control(line).filter(|_| has_controls) {
-            lines.push(PrintLine { number, indent: 1, before, text: line.get(1..).unwrap_or("") });
+            lines.push(PrintLine {
+                number,
+                indent: 1,
+                before,
+                text: line.get(1..).unwrap_or(""),
+            });
             continue;
         }
         let (mut before, mut indent) = (Motion::Lines(1), 0);
         let ends = line.matches(['\x0C', '\r']).map(Some).chain([None]);
         for (text, end) in line.split(['\x0C', '\r']).zip(ends) {
             if !(lines.is_empty() && indent == 0 && text.is_empty() && end == Some("\x0C")) {
-                lines.push(PrintLine { number, indent, before, text });
+                lines.push(PrintLine {
+                    number,
+                    indent,
+                    before,
+                    text,
+                });
             }
-            before = if end == Some("\r") { Motion::Lines(0) } else { Motion::Channel(1) };
+            before = if end == Some("\r") {
+                Motion::Lines(0)
+            } else {
+                Motion::Channel(1)
+            };
             indent += text.chars().count() as u32 + 1;
         }
     }

@@ -14,7 +14,8 @@ use crate::media::punching::refuse_damage;
 use crate::media::{EncodeItem, Input, MediaError, MediaOptions, Medium, View};
 
 /// Takes a block's number on its tape, its bytes, and whether it is damaged.
-pub(in crate::media) type BlockSink<'a> = dyn FnMut(u64, &[u8], bool) -> Result<(), MediaError> + 'a;
+pub(in crate::media) type BlockSink<'a> =
+    dyn FnMut(u64, &[u8], bool) -> Result<(), MediaError> + 'a;
 
 /// The blocks of one file on a tape, read anew on each call.
 pub(in crate::media) trait Blocks: Send + Sync {
@@ -62,9 +63,9 @@ impl DataSet {
                 reader.seek(SeekFrom::Start(offset))?;
                 unblocker.stream(&mut Window::new(reader, offset))?;
             }
-            Source::Tape(blocks) => {
-                blocks.each(&mut |number, block, is_damaged| unblocker.block(number, block, is_damaged))?
-            }
+            Source::Tape(blocks) => blocks.each(&mut |number, block, is_damaged| {
+                unblocker.block(number, block, is_damaged)
+            })?,
         }
         unblocker.finish()
     }
@@ -91,8 +92,14 @@ impl DataSet {
 
     /// Such as `VBA`.
     pub fn recfm(&self) -> String {
-        let spanned = (self.is_spanned && matches!(self.layout, Layout::Variable { .. })).then_some('S');
-        self.layout.recfm().chars().chain(spanned).collect::<String>() + &self.carriage_letter()
+        let spanned =
+            (self.is_spanned && matches!(self.layout, Layout::Variable { .. })).then_some('S');
+        self.layout
+            .recfm()
+            .chars()
+            .chain(spanned)
+            .collect::<String>()
+            + &self.carriage_letter()
     }
 
     pub fn carriage_letter(&self) -> String {
@@ -104,38 +111,62 @@ impl DataSet {
     }
 
     pub fn lrecl(&self) -> Option<usize> {
-        if let Layout::Fixed(length) = self.layout { Some(length.get()) } else { None }
+        if let Layout::Fixed(length) = self.layout {
+            Some(length.get())
+        } else {
+            None
+        }
     }
 
     fn write_text(&self, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
-        let mut translator = Translator::new(&self.page, self.layout == Layout::Stream, self.carriage, out);
+        let mut translator = Translator::new(
+            &self.page,
+            self.layout == Layout::Stream,
+            self.carriage,
+            out,
+        );
         if self.has_card_images() && self.is_text {
             translator.check_sequence_numbers();
         }
         if !self.is_text {
-            let finding = Finding::warning(Position::Whole, "these records hold packed or binary data, not only text");
+            let finding = Finding::warning(
+                Position::Whole,
+                "these records hold packed or binary data, not only text",
+            );
             findings.push(finding.with_help("--as hex and --as raw keep every byte"));
         }
         let mut offset = 0;
-        if let (Source::Flat(input), Some(length), None) = (&self.source, self.lrecl(), self.carriage)
+        if let (Source::Flat(input), Some(length), None) =
+            (&self.source, self.lrecl(), self.carriage)
             && let Some(bulk) = Bulk::new(input, length, &self.page)
         {
             offset = bulk.each(|piece| translator.push_piece(piece, length, findings))?;
         }
-        self.each_record_from(offset, findings, |record, findings| translator.push(record, findings))?;
+        self.each_record_from(offset, findings, |record, findings| {
+            translator.push(record, findings)
+        })?;
         translator.finish(findings)
     }
 
     fn write_hex(&self, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
         let mut line = Vec::new();
         self.each_record(findings, |record, _| {
-            let width = if self.layout == Layout::Stream { 16 } else { usize::MAX };
-            for bytes in
-                record.bytes.chunks(width).chain((record.bytes.is_empty() && !record.is_broken).then_some(&[][..]))
+            let width = if self.layout == Layout::Stream {
+                16
+            } else {
+                usize::MAX
+            };
+            for bytes in record
+                .bytes
+                .chunks(width)
+                .chain((record.bytes.is_empty() && !record.is_broken).then_some(&[][..]))
             {
                 line.clear();
                 line.extend(
-                    bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(|n| b"0123456789abcdef"[usize::from(n)]),
+                    bytes
+                        .iter()
+                        .flat_map(|byte| [byte >> 4, byte & 15])
+                        .map(|n| b"0123456789abcdef"[usize::from(n)]),
                 );
                 line.push(b'\n');
                 out.write_all(&line)?;
@@ -146,14 +177,29 @@ impl DataSet {
 }
 
 fn card_of(record: Record) -> Card {
-    std::array::from_fn(|index| record.bytes.get(index).map_or(0, |&byte| ebcdic_card_code()[usize::from(byte)]))
+    std::array::from_fn(|index| {
+        record
+            .bytes
+            .get(index)
+            .map_or(0, |&byte| ebcdic_card_code()[usize::from(byte)])
+    })
 }
 
 impl DataSet {
     fn as_deck(&self, most_cards: usize, findings: &mut Findings) -> Result<Deck, MediaError> {
         let (mut cards, mut wanted) = (Cards::new(&self.options)?, 0..most_cards);
-        self.each_record(findings, |record, _| wanted.next().map_or(Ok(()), |_| cards.push(card_of(record))))?;
-        Deck::read(cards, &MediaOptions { codepage: Some(self.page.clone()), ..self.options.clone() })
+        self.each_record(findings, |record, _| {
+            wanted
+                .next()
+                .map_or(Ok(()), |_| cards.push(card_of(record)))
+        })?;
+        Deck::read(
+            cards,
+            &MediaOptions {
+                codepage: Some(self.page.clone()),
+                ..self.options.clone()
+            },
+        )
     }
 }
 
@@ -165,19 +211,35 @@ impl Medium for DataSet {
         }
     }
 
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         match (view, &self.source) {
             (View::Raw, Source::Flat(input)) => Ok(io::copy(&mut input.reader()?, out).map(drop)?),
-            (View::Raw, Source::Tape(blocks)) => blocks.each(&mut |_, block, _| Ok(out.write_all(block)?)),
+            (View::Raw, Source::Tape(blocks)) => {
+                blocks.each(&mut |_, block, _| Ok(out.write_all(block)?))
+            }
             (View::Hex, _) => self.write_hex(out, findings),
-            (View::Columns, _) => self.each_record(findings, |record, _| Ok(write_columns(&card_of(record), out)?)),
-            (View::Png, _) => self.as_deck(usize::MAX, findings)?.write(view, out, findings),
+            (View::Columns, _) => self.each_record(findings, |record, _| {
+                Ok(write_columns(&card_of(record), out)?)
+            }),
+            (View::Png, _) => self
+                .as_deck(usize::MAX, findings)?
+                .write(view, out, findings),
             _ => self.write_text(out, findings),
         }
     }
 
-    fn write_preview(&self, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
-        self.as_deck(1, &mut Findings::default())?.write_preview(out, findings)
+    fn write_preview(
+        &self,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
+        self.as_deck(1, &mut Findings::default())?
+            .write_preview(out, findings)
     }
 
     fn findings(&self) -> Findings {
@@ -192,7 +254,9 @@ impl Medium for DataSet {
         let mut details = vec![("recfm", self.recfm())];
         details.extend(self.lrecl().map(|length| ("lrecl", length.to_string())));
         match self.layout {
-            Layout::Variable { word, .. } if word != LengthWord::default() => details.push(("rdw", word.to_string())),
+            Layout::Variable { word, .. } if word != LengthWord::default() => {
+                details.push(("rdw", word.to_string()))
+            }
             _ => {}
         }
         details.extend((!self.is_text).then(|| ("content", "packed or binary fields".to_owned())));

@@ -43,14 +43,30 @@ pub(super) static OCTADS: Flat = Flat {
 fn detect_chain(head: &[u8], input: &Input, reads_as_text: bool) -> Option<Detection> {
     let chain = Chain::best(head, head.len() as u64 == input.len(), None)?;
     let confidence = match (chain.broken, chain.sound) {
-        _ if chain.cover < if chain.has_blocks() { 0.35 } else { 0.6 } && !reads_as_text => return None,
+        _ if chain.cover < if chain.has_blocks() { 0.35 } else { 0.6 } && !reads_as_text => {
+            return None;
+        }
         (0, 3..) => 78,
-        (0, _) if reads_as_text || chain.has_blocks() || chain.sound == 2 && chain.cover > 0.8 => 60,
-        (broken, sound) if reads_as_text && sound >= broken || sound >= 8 * broken.max(1) && chain.cover > 0.8 => 58,
+        (0, _) if reads_as_text || chain.has_blocks() || chain.sound == 2 && chain.cover > 0.8 => {
+            60
+        }
+        (broken, sound)
+            if reads_as_text && sound >= broken
+                || sound >= 8 * broken.max(1) && chain.cover > 0.8 =>
+        {
+            58
+        }
         _ => return None,
     };
-    let words = if chain.has_blocks() { "block and record" } else { "record" };
-    Some(Detection::new(confidence, format!("{words} length words lead through {} records", chain.sound)))
+    let words = if chain.has_blocks() {
+        "block and record"
+    } else {
+        "record"
+    };
+    Some(Detection::new(
+        confidence,
+        format!("{words} length words lead through {} records", chain.sound),
+    ))
 }
 
 impl Flat {
@@ -69,7 +85,9 @@ impl Format for Flat {
         let told = match Told::new(options) {
             Ok(told) => told,
             // Opening reports the mistake.
-            Err(MediaError::Setting(_)) => return Some(Detection::new(68, "the options describe records")),
+            Err(MediaError::Setting(_)) => {
+                return Some(Detection::new(68, "the options describe records"));
+            }
             Err(_) => return None,
         };
         let census = Census::of(head);
@@ -77,25 +95,45 @@ impl Format for Flat {
         if head.is_empty() || self.is_octads() != (page.name == zc1().name) {
             return None;
         }
-        let (words, printable, ascii) = (census.words(&page), census.printable(&page), known("ascii"));
+        let (words, printable, ascii) =
+            (census.words(&page), census.printable(&page), known("ascii"));
         let chain = detect_chain(head, input, words > 0.35);
         if chain.is_some() || told.kind.is_some() {
             return chain.or(Some(Detection::new(68, "the options describe records")));
         }
-        let evidence = format!("{:.0}% of the bytes are letters, digits or blanks in {}", words * 100.0, {
-            if page.name == ebcdic_037().name && told.page.is_none() { "EBCDIC" } else { &page.name }
-        });
-        let (has_blanks, kinds) = (census.share(&page, |c| c == ' ') >= 0.02, census.kinds(&page));
+        let evidence = format!(
+            "{:.0}% of the bytes are letters, digits or blanks in {}",
+            words * 100.0,
+            {
+                if page.name == ebcdic_037().name && told.page.is_none() {
+                    "EBCDIC"
+                } else {
+                    &page.name
+                }
+            }
+        );
+        let (has_blanks, kinds) = (
+            census.share(&page, |c| c == ' ') >= 0.02,
+            census.kinds(&page),
+        );
         let beats_ascii = words > census.words(&ascii) && kinds > 0 && !census.is_filler(&page);
         let is_text = printable >= if has_blanks { 0.85 } else { 0.97 }
             && words >= 0.4
             && (kinds >= 5 || printable == 1.0 && (has_blanks || kinds > 1));
-        let has_columns = || lrecl::guess(head, input.len(), &page).is_some_and(|guess| guess.is_clear);
+        let has_columns =
+            || lrecl::guess(head, input.len(), &page).is_some_and(|guess| guess.is_clear);
         let confidence = match told.page {
             _ if beats_ascii && is_text => 54,
-            Some(_) if census.printable(&ascii) < 0.9 || printable == 1.0 && page.encode('A') != Some(0x41) => 45,
+            Some(_)
+                if census.printable(&ascii) < 0.9
+                    || printable == 1.0 && page.encode('A') != Some(0x41) =>
+            {
+                45
+            }
             Some(_) => 28,
-            None if beats_ascii && words >= 0.35 && has_blanks && kinds >= 12 && has_columns() => 35,
+            None if beats_ascii && words >= 0.35 && has_blanks && kinds >= 12 && has_columns() => {
+                35
+            }
             // Cards of rules and blanks alone.
             None if input.len().is_multiple_of(80)
                 && printable == 1.0
@@ -112,8 +150,16 @@ impl Format for Flat {
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         let codepage = options.codepage.clone().or(self.is_octads().then(zc1));
-        let options = MediaOptions { codepage, ..options.clone() };
-        Ok(Arc::new(DataSet::open(Source::Flat(input.clone()), &[], &Hints::default(), &options)?))
+        let options = MediaOptions {
+            codepage,
+            ..options.clone()
+        };
+        Ok(Arc::new(DataSet::open(
+            Source::Flat(input.clone()),
+            &[],
+            &Hints::default(),
+            &options,
+        )?))
     }
 
     fn encode(
@@ -125,7 +171,9 @@ impl Format for Flat {
         let mut findings = Findings::default();
         for item in items {
             let plan = Plan::for_file(item, (self.page)(), options)?;
-            write_blocks(item, &plan, options, &mut findings, &mut |block| out.write_all(block))?;
+            write_blocks(item, &plan, options, &mut findings, &mut |block| {
+                out.write_all(block)
+            })?;
         }
         Ok(findings)
     }

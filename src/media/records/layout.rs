@@ -35,7 +35,11 @@ impl LengthWord {
     const TRAITS: [&str; 3] = ["exclusive", "little-endian", "second-half"];
 
     fn from_traits(traits: u8) -> Self {
-        Self { exclusive: traits & 1 != 0, little_endian: traits & 2 != 0, second_half: traits & 4 != 0 }
+        Self {
+            exclusive: traits & 1 != 0,
+            little_endian: traits & 2 != 0,
+            second_half: traits & 4 != 0,
+        }
     }
 
     /// The standard form first.
@@ -44,8 +48,12 @@ impl LengthWord {
     }
 
     fn parse(words: &str) -> Option<Self> {
-        let mut named = words.split(',').map(str::trim).filter(|&word| word != "standard");
-        let add = |traits, word| Some(traits | 1 << Self::TRAITS.iter().position(|&name| name == word)?);
+        let mut named = words
+            .split(',')
+            .map(str::trim)
+            .filter(|&word| word != "standard");
+        let add =
+            |traits, word| Some(traits | 1 << Self::TRAITS.iter().position(|&name| name == word)?);
         named.try_fold(0, add).map(Self::from_traits)
     }
 
@@ -53,8 +61,16 @@ impl LengthWord {
     #[inline]
     pub(super) fn read(self, bytes: &[u8]) -> Option<(usize, Segment)> {
         let &[a, b, c, d] = bytes.first_chunk()?;
-        let (length, flags) = if self.second_half { ([c, d], [a, b]) } else { ([a, b], [c, d]) };
-        let length = if self.little_endian { u16::from_le_bytes(length) } else { u16::from_be_bytes(length) };
+        let (length, flags) = if self.second_half {
+            ([c, d], [a, b])
+        } else {
+            ([a, b], [c, d])
+        };
+        let length = if self.little_endian {
+            u16::from_le_bytes(length)
+        } else {
+            u16::from_be_bytes(length)
+        };
         let length = usize::from(length) + if self.exclusive { WORD } else { 0 };
         let segment = match flags {
             [0, 0] => Segment::Whole,
@@ -63,7 +79,9 @@ impl LengthWord {
             [3, 0] => Segment::Middle,
             _ => return None,
         };
-        (WORD..=LONGEST + WORD).contains(&length).then_some((length, segment))
+        (WORD..=LONGEST + WORD)
+            .contains(&length)
+            .then_some((length, segment))
     }
 
     /// A block's length. With the top bit set, the standard word is an extended one of 31 bits.
@@ -80,16 +98,31 @@ impl LengthWord {
     /// For `data` bytes that follow the word.
     pub(super) fn write(self, data: usize, segment: Segment) -> [u8; WORD] {
         let length = (data + if self.exclusive { 0 } else { WORD }) as u16;
-        let [a, b] = if self.little_endian { length.to_le_bytes() } else { length.to_be_bytes() };
-        if self.second_half { [segment as u8, 0, a, b] } else { [a, b, segment as u8, 0] }
+        let [a, b] = if self.little_endian {
+            length.to_le_bytes()
+        } else {
+            length.to_be_bytes()
+        };
+        if self.second_half {
+            [segment as u8, 0, a, b]
+        } else {
+            [a, b, segment as u8, 0]
+        }
     }
 }
 
 impl fmt::Display for LengthWord {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let held = Self::TRAITS.into_iter().zip([self.exclusive, self.little_endian, self.second_half]);
+        let held =
+            Self::TRAITS
+                .into_iter()
+                .zip([self.exclusive, self.little_endian, self.second_half]);
         let names: Vec<_> = held.filter(|named| named.1).map(|named| named.0).collect();
-        f.write_str(&if names.is_empty() { "standard".to_owned() } else { names.join(",") })
+        f.write_str(&if names.is_empty() {
+            "standard".to_owned()
+        } else {
+            names.join(",")
+        })
     }
 }
 
@@ -156,27 +189,56 @@ impl Told {
             lrecl: settings.parse(&LRECL)?,
             page: options.codepage.clone(),
             swaps_line_ends: settings.flag(&SWAP_NL_LF),
-            max_record: usize::try_from(settings.limit(&MAX_RECORD)?).unwrap_or(usize::MAX).max(LONGEST + WORD),
+            max_record: usize::try_from(settings.limit(&MAX_RECORD)?)
+                .unwrap_or(usize::MAX)
+                .max(LONGEST + WORD),
             ..Self::default()
         };
         if let Some(page) = told.page.as_ref().filter(|page| page.unit != Unit::Byte) {
-            return Err(MediaError::Usage(format!("{} is a code of punches or frames, not of bytes", page.name)));
+            return Err(MediaError::Usage(format!(
+                "{} is a code of punches or frames, not of bytes",
+                page.name
+            )));
         }
-        if told.lrecl.is_some_and(|lrecl| lrecl.get() > told.max_record) {
-            return Err(MediaError::Usage(format!("--lrecl is too large; {}", MAX_RECORD.advice())));
+        if told
+            .lrecl
+            .is_some_and(|lrecl| lrecl.get() > told.max_record)
+        {
+            return Err(MediaError::Usage(format!(
+                "--lrecl is too large; {}",
+                MAX_RECORD.advice()
+            )));
         }
         if let Some(words) = settings.word(&RDW) {
-            let wrong = || SettingError::new(&RDW, words, "expected standard, exclusive, little-endian or second-half");
+            let wrong = || {
+                SettingError::new(
+                    &RDW,
+                    words,
+                    "expected standard, exclusive, little-endian or second-half",
+                )
+            };
             told.word = Some(LengthWord::parse(words).ok_or_else(wrong)?);
         }
         if let Some(recfm) = settings.word(&RECFM) {
-            let wrong =
-                || SettingError::new(&RECFM, recfm, "expected a format such as F, FB, FBA, VB, VBS, U or stream");
+            let wrong = || {
+                SettingError::new(
+                    &RECFM,
+                    recfm,
+                    "expected a format such as F, FB, FBA, VB, VBS, U or stream",
+                )
+            };
             told.take_recfm(&recfm.to_uppercase()).ok_or_else(wrong)?;
         }
-        let carriages = [("asa", Some(Carriage::Asa)), ("machine", Some(Carriage::Machine)), ("none", None)];
+        let carriages = [
+            ("asa", Some(Carriage::Asa)),
+            ("machine", Some(Carriage::Machine)),
+            ("none", None),
+        ];
         told.carriage = settings.choice(&CARRIAGE, &carriages)?.or(told.carriage);
-        told.kind = told.kind.or(told.word.map(|_| Kind::Variable)).or(told.lrecl.map(|_| Kind::Fixed));
+        told.kind = told
+            .kind
+            .or(told.word.map(|_| Kind::Variable))
+            .or(told.lrecl.map(|_| Kind::Fixed));
         Ok(told)
     }
 
@@ -200,6 +262,10 @@ impl Told {
     }
 
     pub fn swapped(&self, page: Arc<CodePage>) -> Arc<CodePage> {
-        if self.swaps_line_ends { Arc::new(page.with_line_ends_swapped()) } else { page }
+        if self.swaps_line_ends {
+            Arc::new(page.with_line_ends_swapped())
+        } else {
+            page
+        }
     }
 }

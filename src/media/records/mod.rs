@@ -27,8 +27,13 @@ use super::Format;
 use super::punching::UPPERCASE;
 use crate::settings::{Limit, Setting, Takes};
 
-pub(super) static FORMATS: &[&dyn Format] =
-    &[&words::Words::Binary, &words::Words::Listed, &flat::DATA_SET, &flat::OCTADS, &print_file::PrintFile];
+pub(super) static FORMATS: &[&dyn Format] = &[
+    &words::Words::Binary,
+    &words::Words::Listed,
+    &flat::DATA_SET,
+    &flat::OCTADS,
+    &print_file::PrintFile,
+];
 
 static RECFM: Setting = Setting {
     name: "recfm",
@@ -40,7 +45,11 @@ static LRECL: Setting = Setting {
     takes: Takes::Word("N"),
     help: "Record length, counting a control character and a length word",
 };
-static BLKSIZE: Setting = Setting { name: "blksize", takes: Takes::Word("N"), help: "Longest block to write" };
+static BLKSIZE: Setting = Setting {
+    name: "blksize",
+    takes: Takes::Word("N"),
+    help: "Longest block to write",
+};
 static RDW: Setting = Setting {
     name: "rdw",
     takes: Takes::Word("VARIANT"),
@@ -56,8 +65,19 @@ static SWAP_NL_LF: Setting = Setting {
     takes: Takes::Nothing,
     help: "Exchange the EBCDIC line ends 0x15 and 0x25, as z/OS UNIX does",
 };
-pub(super) static MAX_RECORD: Limit =
-    Limit::new("max-record", 16 << 20, "Longest record or tape block in bytes [default: 16M]");
+pub(super) static MAX_RECORD: Limit = Limit::new(
+    "max-record",
+    16 << 20,
+    "Longest record or tape block in bytes [default: 16M]",
+);
 
-pub(super) static SETTINGS: [&Setting; 8] =
-    [&RECFM, &LRECL, &BLKSIZE, &RDW, &CARRIAGE, &SWAP_NL_LF, &UPPERCASE, &MAX_RECORD.setting];
+pub(super) static SETTINGS: [&Setting; 8] = [
+    &RECFM,
+    &LRECL,
+    &BLKSIZE,
+    &RDW,
+    &CARRIAGE,
+    &SWAP_NL_LF,
+    &UPPERCASE,
+    &MAX_RECORD.setting,
+];

@@ -8,7 +8,9 @@ use super::layout::Told;
 use super::{Carriage, SETTINGS};
 use crate::codepage::text::{HostText, read_text};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::media::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View, plain};
+use crate::media::{
+    EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View, plain,
+};
 
 pub(super) struct PrintFile;
 
@@ -31,16 +33,28 @@ impl Format for PrintFile {
         plain::Text.detect(input, options)?;
         let text = read_text(&input.head()[..input.head().len().min(64 << 10)]).text;
         let start = |line: &str| [0, 1].map(|index| line.chars().nth(index).unwrap_or(' '));
-        let starts: Vec<_> = text.lines().filter(|line| !line.is_empty()).map(start).collect();
-        told.map_or_else(|| looks_like_asa(&starts, true), |told| told == Some(Carriage::Asa))
-            .then(|| Detection::new(42, "lines start with a blank, 0, 1, - or +"))
+        let starts: Vec<_> = text
+            .lines()
+            .filter(|line| !line.is_empty())
+            .map(start)
+            .collect();
+        told.map_or_else(
+            || looks_like_asa(&starts, true),
+            |told| told == Some(Carriage::Asa),
+        )
+        .then(|| Detection::new(42, "lines start with a blank, 0, 1, - or +"))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         Ok(Arc::new(Pages(read_text(&input.bytes(&options.settings)?))))
     }
 
-    fn encode(&self, items: &[EncodeItem], _: &MediaOptions, out: &mut dyn Write) -> Result<Findings, MediaError> {
+    fn encode(
+        &self,
+        items: &[EncodeItem],
+        _: &MediaOptions,
+        out: &mut dyn Write,
+    ) -> Result<Findings, MediaError> {
         for item in items {
             for line in print_lines(&item.text()?).0 {
                 writeln!(out, "{}{}", asa_control(line.before), line.text)?;
@@ -55,7 +69,12 @@ impl Medium for Pages {
         &[View::Text]
     }
 
-    fn write(&self, _: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        _: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         let (mut paper, mut page) = (Paper::default(), Vec::new());
         for (line, text) in (1..).zip(self.0.text.lines()) {
             let mut characters = text.chars();
@@ -65,8 +84,10 @@ impl Medium for Pages {
             paper.start_line(&mut page);
             if motion.is_none() {
                 let message = format!("{control:?} is no ASA control");
-                findings
-                    .push(Finding::error(Position::Line { line, column: 1 }, message).with_help("see --format text"));
+                findings.push(
+                    Finding::error(Position::Line { line, column: 1 }, message)
+                        .with_help("see --format text"),
+                );
                 page.extend("\u{FFFD}".as_bytes());
             }
             page.extend(characters.as_str().as_bytes());

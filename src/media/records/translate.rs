@@ -32,13 +32,24 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(page: &'a CodePage, is_stream: bool, carriage: Option<Carriage>, out: &'a mut dyn Write) -> Self {
-        let is_plain = |c: &char| matches!(c, ' '..='~') || is_stream && matches!(c, '\n' | '\r' | '\t' | '\x0C');
+    pub fn new(
+        page: &'a CodePage,
+        is_stream: bool,
+        carriage: Option<Carriage>,
+        out: &'a mut dyn Write,
+    ) -> Self {
+        let is_plain = |c: &char| {
+            matches!(c, ' '..='~') || is_stream && matches!(c, '\n' | '\r' | '\t' | '\x0C')
+        };
         Self {
             page,
             out,
             text: Vec::new(),
-            ascii: std::array::from_fn(|byte| page.decode(byte as u16).filter(is_plain).map_or(SPECIAL, |c| c as u8)),
+            ascii: std::array::from_fn(|byte| {
+                page.decode(byte as u16)
+                    .filter(is_plain)
+                    .map_or(SPECIAL, |c| c as u8)
+            }),
 
             blank: page.encode(' ').map(|byte| byte as u8),
             records: (!is_stream).then_some(0),
@@ -57,7 +68,8 @@ impl<'a> Translator<'a> {
     #[inline]
     fn push_plain(&mut self, bytes: &[u8]) -> bool {
         let (start, ascii) = (self.text.len(), &self.ascii);
-        self.text.extend(bytes.iter().map(|&byte| ascii[usize::from(byte)]));
+        self.text
+            .extend(bytes.iter().map(|&byte| ascii[usize::from(byte)]));
         let is_plain = self.text[start..].is_ascii();
         if !is_plain {
             self.text.truncate(start);
@@ -67,7 +79,10 @@ impl<'a> Translator<'a> {
 
     fn position(&self, index: usize) -> Position {
         match self.records {
-            Some(record) => Position::Record { record, column: index as u32 + 1 },
+            Some(record) => Position::Record {
+                record,
+                column: index as u32 + 1,
+            },
             None => Position::Offset(self.offset + index as u64),
         }
     }
@@ -83,15 +98,22 @@ impl<'a> Translator<'a> {
             }
             let character = self.page.decode(byte.into()).unwrap_or_else(|| {
                 findings.push_with(Severity::Error, || {
-                    let message = format!("the byte 0x{byte:02X} means nothing in the code {}", self.page.name);
+                    let message = format!(
+                        "the byte 0x{byte:02X} means nothing in the code {}",
+                        self.page.name
+                    );
                     Finding::error(self.position(skipped + index), message)
                 });
                 char::REPLACEMENT_CHARACTER
             });
             if character.is_control() && character != '\t' {
-                controls = (controls.0 + 1, if controls.0 == 0 { index } else { controls.1 });
+                controls = (
+                    controls.0 + 1,
+                    if controls.0 == 0 { index } else { controls.1 },
+                );
             }
-            self.text.extend(character.encode_utf8(&mut [0; 4]).as_bytes());
+            self.text
+                .extend(character.encode_utf8(&mut [0; 4]).as_bytes());
         }
         if let (count @ 1.., first) = controls {
             findings.push_with(Severity::Warning, || {
@@ -122,25 +144,30 @@ impl<'a> Translator<'a> {
         let control = record.bytes.first().copied();
         let meaning = match (carriage, control) {
             (_, None) => Some((Motion::Lines(1), true)),
-            (Carriage::Asa, Some(byte)) => {
-                self.page.decode(byte.into()).and_then(asa_motion).map(|motion| (motion, true))
-            }
+            (Carriage::Asa, Some(byte)) => self
+                .page
+                .decode(byte.into())
+                .and_then(asa_motion)
+                .map(|motion| (motion, true)),
             (Carriage::Machine, Some(byte)) => machine_motion(byte),
         };
         let (motion, prints) = meaning.unwrap_or((Motion::Lines(1), true));
         if let Motion::Channel(channel @ 2..) = motion {
-            let message =
-                format!("the skip to channel {channel} is shown as one line: the printer's form is not known");
+            let message = format!(
+                "the skip to channel {channel} is shown as one line: the printer's form is not known"
+            );
             findings.push(Finding::note(self.position(0), message));
         }
         if carriage == Carriage::Asa {
-            self.paper.advance_before(motion, self.records == Some(1), &mut self.text);
+            self.paper
+                .advance_before(motion, self.records == Some(1), &mut self.text);
         }
         if prints || record.is_broken {
             self.paper.start_line(&mut self.text);
             if meaning.is_none() {
                 let message = format!("0x{:02X} is no carriage control", control.unwrap_or(0));
-                findings.push(Finding::error(self.position(0), message).with_help("see --carriage"));
+                findings
+                    .push(Finding::error(self.position(0), message).with_help("see --carriage"));
                 self.text.extend(REPLACEMENT);
             }
             self.push_line(record, 1, findings);
@@ -162,30 +189,45 @@ impl<'a> Translator<'a> {
                 }
             }
         }
-        if let (Some(sequence), Some(card), Some(field)) =
-            (&mut self.sequence, self.records, record.bytes.get(SEQUENCE_FIELD..COLUMNS))
-            && let Some(number) =
-                SequenceNumber::parse(std::array::from_fn(|index| self.ascii[usize::from(field[index])]))
-        {
+        if let (Some(sequence), Some(card), Some(field)) = (
+            &mut self.sequence,
+            self.records,
+            record.bytes.get(SEQUENCE_FIELD..COLUMNS),
+        ) && let Some(number) = SequenceNumber::parse(std::array::from_fn(|index| {
+            self.ascii[usize::from(field[index])]
+        })) {
             sequence.add(card as u32, number, findings);
         }
         self.offset += record.bytes.len() as u64;
-        if self.text.len() >= FLUSH_FROM { self.flush() } else { Ok(()) }
+        if self.text.len() >= FLUSH_FROM {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
-    pub fn push_piece(&mut self, piece: &Piece, length: usize, findings: &mut Findings) -> Result<(), MediaError> {
+    pub fn push_piece(
+        &mut self,
+        piece: &Piece,
+        length: usize,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         let Some(text) = piece.text() else {
-            return piece
-                .records
-                .chunks(length)
-                .try_for_each(|bytes| self.push(Record { bytes, is_broken: false }, findings));
+            return piece.records.chunks(length).try_for_each(|bytes| {
+                self.push(
+                    Record {
+                        bytes,
+                        is_broken: false,
+                    },
+                    findings,
+                )
+            });
         };
         let before = self.records.unwrap_or(0);
         if let Some(sequence) = &mut self.sequence {
-            piece
-                .numbers
-                .iter()
-                .for_each(|&(index, number)| sequence.add((before + 1 + u64::from(index)) as u32, number, findings));
+            piece.numbers.iter().for_each(|&(index, number)| {
+                sequence.add((before + 1 + u64::from(index)) as u32, number, findings)
+            });
         }
         self.records = Some(before + (piece.records.len() / length) as u64);
         self.offset += piece.records.len() as u64;

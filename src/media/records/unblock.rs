@@ -76,8 +76,13 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
             Position::Offset(offset) => Position::Offset(offset + at as u64).to_string(),
             block => format!("{block}, offset {at}"),
         };
-        let position = Position::Record { record: self.count + 1, column: 0 };
-        self.findings.push_with(Severity::Error, || Finding::error(position, format!("{place}: {cause}")));
+        let position = Position::Record {
+            record: self.count + 1,
+            column: 0,
+        };
+        self.findings.push_with(Severity::Error, || {
+            Finding::error(position, format!("{place}: {cause}"))
+        });
         let begun = self.begun.take().unwrap_or_default();
         self.emit(&[&begun, bytes].concat(), true)
     }
@@ -85,7 +90,11 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     fn segment(&mut self, at: usize, bytes: &[u8], segment: Segment) -> Result<(), MediaError> {
         let starts = matches!(segment, Segment::Whole | Segment::First);
         if starts && self.begun.is_some() {
-            self.broken(at, &[], "the spanned record before this lacks its last segment")?;
+            self.broken(
+                at,
+                &[],
+                "the spanned record before this lacks its last segment",
+            )?;
         }
         self.has_spanned |= segment != Segment::Whole;
         match (segment, &mut self.begun) {
@@ -93,7 +102,11 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
             (Segment::First, begun) => *begun = Some(bytes.to_vec()),
             (_, None) => self.broken(at, bytes, "this segment belongs to no first one")?,
             (_, Some(begun)) if begun.len() + bytes.len() > self.max_record => {
-                let message = format!("record {} is longer than {} bytes", self.count + 1, self.max_record);
+                let message = format!(
+                    "record {} is longer than {} bytes",
+                    self.count + 1,
+                    self.max_record
+                );
                 return Err(MediaError::past_limit(&MAX_RECORD, message));
             }
             (_, Some(begun)) => begun.extend_from_slice(bytes),
@@ -104,18 +117,32 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
         }
     }
 
-    fn variable_records(&mut self, block: &[u8], mut at: usize, word: LengthWord) -> Result<(), MediaError> {
+    fn variable_records(
+        &mut self,
+        block: &[u8],
+        mut at: usize,
+        word: LengthWord,
+    ) -> Result<(), MediaError> {
         while at < block.len() {
-            match word.read(&block[at..]).filter(|(length, _)| at + length <= block.len()) {
+            match word
+                .read(&block[at..])
+                .filter(|(length, _)| at + length <= block.len())
+            {
                 Some((length, segment)) => {
                     self.segment(at, &block[at + WORD..at + length], segment)?;
                     at += length;
                 }
                 None => {
                     let is_sound = |&next: &usize| words_fill(&block[next..], word, TRUSTED_CHAIN);
-                    let next = (at + WORD..block.len()).find(is_sound).unwrap_or(block.len());
+                    let next = (at + WORD..block.len())
+                        .find(is_sound)
+                        .unwrap_or(block.len());
                     let rest = block.get(at + WORD..next).unwrap_or_default();
-                    self.broken(at, rest, "the record's length word is broken or runs past its block")?;
+                    self.broken(
+                        at,
+                        rest,
+                        "the record's length word is broken or runs past its block",
+                    )?;
                     at = next;
                 }
             }
@@ -134,7 +161,11 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
                 _ => Segment::Whole,
             };
             let Some(data) = length.and_then(|length| block.get(at + header..at + length)) else {
-                return self.broken(at, &block[at..], "the record's length digits are broken or run past its block");
+                return self.broken(
+                    at,
+                    &block[at..],
+                    "the record's length digits are broken or run past its block",
+                );
             };
             self.segment(at, data, segment)?;
             at += header + data.len();
@@ -145,7 +176,9 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     fn fixed_records(&mut self, bytes: &[u8], length: usize) -> Result<(), MediaError> {
         let records = bytes.chunks_exact(length);
         let rest = records.remainder();
-        records.into_iter().try_for_each(|record| self.emit(record, false))?;
+        records
+            .into_iter()
+            .try_for_each(|record| self.emit(record, false))?;
         if !rest.is_empty() {
             let cause = format!("the record is cut short: {} bytes of {length}", rest.len());
             self.broken(bytes.len() - rest.len(), rest, &cause)?;
@@ -157,7 +190,11 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     pub fn block(&mut self, number: u64, block: &[u8], is_damaged: bool) -> Result<(), MediaError> {
         (self.place, self.has_broken_record) = (Position::Block(number), false);
         self.cut_block(block, is_damaged)?;
-        if is_damaged && !self.has_broken_record { self.emit(&[], true) } else { Ok(()) }
+        if is_damaged && !self.has_broken_record {
+            self.emit(&[], true)
+        } else {
+            Ok(())
+        }
     }
 
     fn cut_block(&mut self, mut block: &[u8], is_damaged: bool) -> Result<(), MediaError> {
@@ -171,14 +208,26 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
                 self.fixed_records(block, length.get())
             }
             Layout::Decimal { spanned } => self.decimal_records(block, spanned),
-            Layout::Variable { blocked: false, word } => self.variable_records(block, 0, word),
+            Layout::Variable {
+                blocked: false,
+                word,
+            } => self.variable_records(block, 0, word),
             Layout::Variable { word, .. } => {
                 // Drives pad a very short block.
-                let is_padding = |rest: &[u8]| block.len() <= 18 || rest.iter().all(|&byte| byte == 0);
-                match word.read_block(block).filter(|&length| block.get(length..).is_some_and(is_padding)) {
+                let is_padding =
+                    |rest: &[u8]| block.len() <= 18 || rest.iter().all(|&byte| byte == 0);
+                match word
+                    .read_block(block)
+                    .filter(|&length| block.get(length..).is_some_and(is_padding))
+                {
                     Some(length) => block = &block[..length],
-                    None if block.len() <= WORD => return self.broken(0, block, "the block is too short for a record"),
-                    None => self.findings.push(Finding::error(self.place, "the block's length word is wrong")),
+                    None if block.len() <= WORD => {
+                        return self.broken(0, block, "the block is too short for a record");
+                    }
+                    None => self.findings.push(Finding::error(
+                        self.place,
+                        "the block's length word is wrong",
+                    )),
                 }
                 self.variable_records(block, WORD, word)
             }
@@ -186,13 +235,25 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     }
 
     /// Whether trustworthy length words start `at` bytes ahead.
-    fn chain_starts(window: &mut Window, mut at: usize, blocked: bool, word: LengthWord) -> io::Result<bool> {
+    fn chain_starts(
+        window: &mut Window,
+        mut at: usize,
+        blocked: bool,
+        word: LengthWord,
+    ) -> io::Result<bool> {
         for step in 0..if blocked { 1 } else { TRUSTED_CHAIN } {
-            let Some((length, _)) = window.peek(at + WORD)?.get(at..).and_then(|bytes| word.read(bytes)) else {
+            let Some((length, _)) = window
+                .peek(at + WORD)?
+                .get(at..)
+                .and_then(|bytes| word.read(bytes))
+            else {
                 return Ok(false);
             };
             let ahead = window.peek(at + length + 1)?;
-            let Some(data) = ahead.get(at + WORD..at + length).filter(|data| step > 0 || !data.is_empty()) else {
+            let Some(data) = ahead
+                .get(at + WORD..at + length)
+                .filter(|data| step > 0 || !data.is_empty())
+            else {
                 return Ok(false);
             };
             if blocked || ahead.len() == at + length {
@@ -204,31 +265,59 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     }
 
     /// Takes all up to the next sound length word as one broken record or block.
-    fn salvage(&mut self, window: &mut Window, blocked: bool, word: LengthWord) -> Result<usize, MediaError> {
+    fn salvage(
+        &mut self,
+        window: &mut Window,
+        blocked: bool,
+        word: LengthWord,
+    ) -> Result<usize, MediaError> {
         let mut next = WORD;
-        while next < PIECE && window.peek(next + 1)?.len() > next && !Self::chain_starts(window, next, blocked, word)? {
+        while next < PIECE
+            && window.peek(next + 1)?.len() > next
+            && !Self::chain_starts(window, next, blocked, word)?
+        {
             next += 1;
         }
         let bytes = window.peek(next)?;
         if blocked && word.read(bytes.get(WORD..).unwrap_or_default()).is_some() {
-            self.findings.push(Finding::error(self.place, "the block's length word is broken or runs past the end"));
+            self.findings.push(Finding::error(
+                self.place,
+                "the block's length word is broken or runs past the end",
+            ));
             self.variable_records(bytes, WORD, word)?;
         } else {
-            self.broken(0, bytes.get(WORD..).unwrap_or_default(), "the length word is broken or runs past the end")?;
+            self.broken(
+                0,
+                bytes.get(WORD..).unwrap_or_default(),
+                "the length word is broken or runs past the end",
+            )?;
         }
         Ok(bytes.len())
     }
 
-    fn variable_step(&mut self, window: &mut Window, blocked: bool, word: LengthWord) -> Result<usize, MediaError> {
+    fn variable_step(
+        &mut self,
+        window: &mut Window,
+        blocked: bool,
+        word: LengthWord,
+    ) -> Result<usize, MediaError> {
         let start = window.peek(WORD)?;
-        let stated =
-            if blocked { word.read_block(start).map(|length| (length, Segment::Whole)) } else { word.read(start) };
+        let stated = if blocked {
+            word.read_block(start)
+                .map(|length| (length, Segment::Whole))
+        } else {
+            word.read(start)
+        };
         let Some((length, segment)) = stated.filter(|stated| stated.0 <= self.max_record) else {
             return self.salvage(window, blocked, word);
         };
         let ahead = window.peek(length + WORD)?;
-        let Some((bytes, next)) = ahead.split_at_checked(length) else { return self.salvage(window, blocked, word) };
-        let leads_on = next.is_empty() || word.read(next).is_some() || blocked && word.read_block(next).is_some();
+        let Some((bytes, next)) = ahead.split_at_checked(length) else {
+            return self.salvage(window, blocked, word);
+        };
+        let leads_on = next.is_empty()
+            || word.read(next).is_some()
+            || blocked && word.read_block(next).is_some();
         if leads_on || blocked && words_fill(&bytes[WORD..], word, usize::MAX) {
             match blocked {
                 true => self.variable_records(bytes, WORD, word)?,
@@ -257,12 +346,21 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
                 Layout::Variable { blocked, word } => self.variable_step(window, blocked, word)?,
                 Layout::Fixed(length) => {
                     let bytes = window.peek(PIECE.next_multiple_of(length.get()))?;
-                    self.fixed_records(bytes, length.get()).map(|()| bytes.len())?
+                    self.fixed_records(bytes, length.get())
+                        .map(|()| bytes.len())?
                 }
                 Layout::Decimal { .. } => {
-                    let padding = window.peek(PIECE)?.iter().take_while(|&&byte| byte == ANSI_PADDING).count();
+                    let padding = window
+                        .peek(PIECE)?
+                        .iter()
+                        .take_while(|&&byte| byte == ANSI_PADDING)
+                        .count();
                     let stated = decimal(window.peek(WORD)?).filter(|&length| length >= WORD);
-                    let bytes = window.peek(if padding > 0 { padding } else { stated.unwrap_or(PIECE) })?;
+                    let bytes = window.peek(if padding > 0 {
+                        padding
+                    } else {
+                        stated.unwrap_or(PIECE)
+                    })?;
                     self.decimal_records(bytes, false).map(|()| bytes.len())?
                 }
                 Layout::Stream | Layout::Undefined => {
@@ -277,10 +375,18 @@ impl<'a, Sink: FnMut(Record, &mut Findings) -> Result<(), MediaError>> Unblocker
     }
 
     pub fn finish(&mut self) -> Result<(), MediaError> {
-        if self.begun.is_some() { self.broken(0, &[], "the spanned record lacks its last segment") } else { Ok(()) }
+        if self.begun.is_some() {
+            self.broken(0, &[], "the spanned record lacks its last segment")
+        } else {
+            Ok(())
+        }
     }
 }
 
 pub(super) fn decimal(digits: &[u8]) -> Option<usize> {
-    digits.iter().try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + usize::from(digit - b'0')))
+    digits.iter().try_fold(0, |value, digit| {
+        digit
+            .is_ascii_digit()
+            .then(|| value * 10 + usize::from(digit - b'0'))
+    })
 }

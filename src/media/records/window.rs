@@ -16,7 +16,14 @@ pub(in crate::media) struct Window<'a> {
 impl<'a> Window<'a> {
     /// `offset` is where the stream stands in its file.
     pub fn new(stream: impl Read + 'a, offset: u64) -> Self {
-        Self { stream: Box::new(stream), buffer: Vec::new(), start: 0, end: 0, offset, has_ended: false }
+        Self {
+            stream: Box::new(stream),
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            offset,
+            has_ended: false,
+        }
     }
 
     pub fn offset(&self) -> u64 {
@@ -43,7 +50,10 @@ impl<'a> Window<'a> {
             if self.buffer.len() < self.end + piece {
                 self.buffer.resize(self.end + piece, 0);
             }
-            match self.stream.read(&mut self.buffer[self.end..self.end + piece]) {
+            match self
+                .stream
+                .read(&mut self.buffer[self.end..self.end + piece])
+            {
                 Ok(read) => (self.end, self.has_ended) = (self.end + read, read == 0),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),

@@ -25,10 +25,15 @@ pub(in crate::media) struct CardScan {
 
 fn sight(input: &Input, max_pixels: u64) -> Result<Vec<Sighting>, MediaError> {
     let cards = sight_cards(&load(input, max_pixels)?);
-    let help = "it needs a plain ground that differs from the paper, and at least 3 pixels to a column";
+    let help =
+        "it needs a plain ground that differs from the paper, and at least 3 pixels to a column";
     match cards.iter().any(Sighting::is_convincing) {
         true => Ok(cards),
-        false => Err(Finding::error(Position::Whole, "no punched card is found in the picture").with_help(help).into()),
+        false => Err(
+            Finding::error(Position::Whole, "no punched card is found in the picture")
+                .with_help(help)
+                .into(),
+        ),
     }
 }
 
@@ -37,9 +42,16 @@ fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
     let name = name.to_lowercase();
     let part = |part: &[u8]| {
         let number = &part[part.iter().take_while(|&&sign| sign == b'0').count()..];
-        if part[0].is_ascii_digit() { (number.len(), number.to_vec()) } else { (usize::MAX, part.to_vec()) }
+        if part[0].is_ascii_digit() {
+            (number.len(), number.to_vec())
+        } else {
+            (usize::MAX, part.to_vec())
+        }
     };
-    name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit()).map(part).collect()
+    name.as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit())
+        .map(part)
+        .collect()
 }
 
 impl CardScan {
@@ -52,10 +64,17 @@ impl CardScan {
         findings: Findings,
         options: &MediaOptions,
     ) -> Result<Arc<dyn Medium>, MediaError> {
-        let (mut cards, mut pictures, is_folder) = (Cards::new(options)?, Vec::new(), sighted.len() > 1);
+        let (mut cards, mut pictures, is_folder) =
+            (Cards::new(options)?, Vec::new(), sighted.len() > 1);
         cards.findings = findings;
         for (input, sightings) in sighted {
-            let placed = |finding: Finding| if is_folder { finding.in_file(input.name()) } else { finding };
+            let placed = |finding: Finding| {
+                if is_folder {
+                    finding.in_file(input.name())
+                } else {
+                    finding
+                }
+            };
             let sightings = match sightings {
                 Err(MediaError::Refused(finding)) if is_folder => {
                     let mut card = [0; COLUMNS];
@@ -66,18 +85,34 @@ impl CardScan {
                 sightings => sightings?,
             };
             cards.findings.extend(further_pages(input).map(placed));
-            let marks = sightings.iter().flat_map(|seen| seen.marks.iter().copied()).collect();
+            let marks = sightings
+                .iter()
+                .flat_map(|seen| seen.marks.iter().copied())
+                .collect();
             pictures.push((input.clone(), cards.cards.len(), marks));
             for seen in sightings {
                 let card = cards.cards.len() as u32 + 1;
-                let warn = |column, message: String| placed(Finding::warning(Position::Card { card, column }, message));
-                cards.findings.extend(seen.warnings.iter().map(|&warning| warn(0, warning.to_owned())));
-                for ((column, doubts), punches) in
-                    (1..).zip(seen.doubts).zip(seen.card).filter(|((_, doubts), _)| *doubts != 0)
+                let warn = |column, message: String| {
+                    placed(Finding::warning(Position::Card { card, column }, message))
+                };
+                cards.findings.extend(
+                    seen.warnings
+                        .iter()
+                        .map(|&warning| warn(0, warning.to_owned())),
+                );
+                for ((column, doubts), punches) in (1..)
+                    .zip(seen.doubts)
+                    .zip(seen.card)
+                    .filter(|((_, doubts), _)| *doubts != 0)
                 {
-                    let message =
-                        format!("doubtful hole in row {}; read as {}", punches_name(doubts), punches_name(punches));
-                    cards.findings.push(warn(column, message).with_help("check it with --as png"));
+                    let message = format!(
+                        "doubtful hole in row {}; read as {}",
+                        punches_name(doubts),
+                        punches_name(punches)
+                    );
+                    cards
+                        .findings
+                        .push(warn(column, message).with_help("check it with --as png"));
                 }
                 cards.push(seen.card)?;
             }
@@ -108,24 +143,51 @@ impl Format for CardPicture {
             return Some(Detection::new(10, "a picture too large to examine"));
         }
         let cards = sight(input, max_pixels).ok()?;
-        let holes: u32 = cards.iter().flat_map(|seen| seen.card).map(u16::count_ones).sum();
-        let evidence = format!("the outline of a card, with {holes} holes on the grid of 80 columns and 12 rows");
-        Some(Detection::new(if holes >= 10 && cards.iter().any(Sighting::is_clear) { 100 } else { 80 }, evidence))
+        let holes: u32 = cards
+            .iter()
+            .flat_map(|seen| seen.card)
+            .map(u16::count_ones)
+            .sum();
+        let evidence = format!(
+            "the outline of a card, with {holes} holes on the grid of 80 columns and 12 rows"
+        );
+        Some(Detection::new(
+            if holes >= 10 && cards.iter().any(Sighting::is_clear) {
+                100
+            } else {
+                80
+            },
+            evidence,
+        ))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        CardScan::open(vec![(input, sight(input, options.settings.limit(&MAX_PIXELS)?))], Findings::default(), options)
+        CardScan::open(
+            vec![(input, sight(input, options.settings.limit(&MAX_PIXELS)?))],
+            Findings::default(),
+            options,
+        )
     }
 
-    fn open_folder(&self, files: &[Input], options: &MediaOptions) -> Option<Result<Arc<dyn Medium>, MediaError>> {
+    fn open_folder(
+        &self,
+        files: &[Input],
+        options: &MediaOptions,
+    ) -> Option<Result<Arc<dyn Medium>, MediaError>> {
         let max_pixels = options.settings.limit(&MAX_PIXELS).ok()?;
         let visible = files.iter().filter(|file| !file.name().starts_with('.'));
-        let (mut pictures, others): (Vec<_>, Vec<_>) = visible.partition(|file| picture_format(file).is_some());
+        let (mut pictures, others): (Vec<_>, Vec<_>) =
+            visible.partition(|file| picture_format(file).is_some());
         pictures.sort_by_cached_key(|picture| natural_key(picture.name()));
-        let sighted: Vec<_> = pictures.into_par_iter().map(|picture| (picture, sight(picture, max_pixels))).collect();
+        let sighted: Vec<_> = pictures
+            .into_par_iter()
+            .map(|picture| (picture, sight(picture, max_pixels)))
+            .collect();
         let cards = sighted.iter().filter(|picture| picture.1.is_ok()).count();
-        let skipped =
-            |file: &&Input| Finding::warning(Position::Whole, "no picture; left out of the deck").in_file(file.name());
+        let skipped = |file: &&Input| {
+            Finding::warning(Position::Whole, "no picture; left out of the deck")
+                .in_file(file.name())
+        };
         (cards > 0 && cards * 2 >= sighted.len())
             .then(|| CardScan::open(sighted, others.iter().map(skipped).collect(), options))
     }
@@ -136,14 +198,30 @@ impl Medium for CardScan {
         self.deck.views()
     }
 
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         if view != View::Png {
             return self.deck.write(view, out, findings);
         }
         let cards = self.deck.drawn()?;
-        let first = self.pictures.partition_point(|picture| picture.1 <= cards.start).saturating_sub(1);
-        let shown = self.pictures[first..].iter().take_while(|picture| picture.1 < cards.end);
-        draw_overlays(&shown.map(|picture| (&picture.0, &picture.2[..])).collect::<Vec<_>>(), self.max_pixels, out)
+        let first = self
+            .pictures
+            .partition_point(|picture| picture.1 <= cards.start)
+            .saturating_sub(1);
+        let shown = self.pictures[first..]
+            .iter()
+            .take_while(|picture| picture.1 < cards.end);
+        draw_overlays(
+            &shown
+                .map(|picture| (&picture.0, &picture.2[..]))
+                .collect::<Vec<_>>(),
+            self.max_pixels,
+            out,
+        )
     }
 
     fn findings(&self) -> Findings {

@@ -60,19 +60,26 @@ pub(super) struct Line {
 
 impl Line {
     pub fn through(from: Point, to: Point) -> Self {
-        Self { origin: from, direction: (to - from) * (1.0 / (to - from).length().max(1e-6)) }
+        Self {
+            origin: from,
+            direction: (to - from) * (1.0 / (to - from).length().max(1e-6)),
+        }
     }
 
     /// Least squares.
     pub fn fitted(points: &[Point]) -> Self {
-        let origin = points.iter().fold(Point::default(), |sum, &p| sum + p) * (1.0 / points.len().max(1) as f32);
+        let origin = points.iter().fold(Point::default(), |sum, &p| sum + p)
+            * (1.0 / points.len().max(1) as f32);
         let moments = |(xy, spread), &p: &Point| {
             let Point { x, y } = p - origin;
             (xy + 2.0 * x * y, spread + x * x - y * y)
         };
         let (xy, spread): (f32, f32) = points.iter().fold((0.0, 0.0), moments);
         let (y, x) = (xy.atan2(spread) / 2.0).sin_cos();
-        Self { origin, direction: point(x, y) }
+        Self {
+            origin,
+            direction: point(x, y),
+        }
     }
 
     pub fn distance(self, to: Point) -> f32 {
@@ -82,8 +89,10 @@ impl Line {
     /// `None` unless the lines meet at a good angle.
     pub fn meet(self, other: Self) -> Option<Point> {
         let sine = self.direction.cross(other.direction);
-        (sine.abs() > 0.4)
-            .then(|| self.origin + self.direction * ((other.origin - self.origin).cross(other.direction) / sine))
+        (sine.abs() > 0.4).then(|| {
+            self.origin
+                + self.direction * ((other.origin - self.origin).cross(other.direction) / sine)
+        })
     }
 }
 
@@ -100,7 +109,12 @@ impl Perspective {
     pub fn onto([a, b, c, d]: [Point; 4]) -> Self {
         let (skew, right, bottom) = (a - b + c - d, b - c, d - c);
         let depth = point(skew.cross(bottom), right.cross(skew)) * (1.0 / right.cross(bottom));
-        Self { origin: a, across: b - a + b * depth.x, down: d - a + d * depth.y, depth }
+        Self {
+            origin: a,
+            across: b - a + b * depth.x,
+            down: d - a + d * depth.y,
+            depth,
+        }
     }
 
     #[inline]
@@ -123,7 +137,10 @@ pub(super) fn median(values: impl IntoIterator<Item = f32>) -> Option<f32> {
     quantile(values.into_iter().collect(), 0.5)
 }
 
-pub(super) fn best_by<T>(items: impl IntoIterator<Item = T>, mut merit: impl FnMut(&T) -> f32) -> Option<(T, f32)> {
+pub(super) fn best_by<T>(
+    items: impl IntoIterator<Item = T>,
+    mut merit: impl FnMut(&T) -> f32,
+) -> Option<(T, f32)> {
     let judged = items.into_iter().map(|item| {
         let merit = merit(&item);
         (item, merit)

@@ -23,8 +23,11 @@ use crate::settings::Limit;
 
 pub(super) static FORMATS: &[&dyn Format] = &[&card_scan::CardPicture, &tape_scan::TapePicture];
 
-pub(super) static MAX_PIXELS: Limit =
-    Limit::new("max-pixels", 64 << 20, "Most pixels in a picture that is read or drawn [default: 64M]");
+pub(super) static MAX_PIXELS: Limit = Limit::new(
+    "max-pixels",
+    64 << 20,
+    "Most pixels in a picture that is read or drawn [default: 64M]",
+);
 
 /// The card in inches (ANSI X3.21).
 mod inches {

@@ -9,24 +9,38 @@ use crate::media::{Input, MediaError};
 
 pub(super) fn picture_format(input: &Input) -> Option<ImageFormat> {
     let format = image::guess_format(input.head()).ok()?;
-    matches!(format, ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Tiff).then_some(format)
+    matches!(
+        format,
+        ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Tiff
+    )
+    .then_some(format)
 }
 
 pub(super) fn check_size(pixels: u64, limit: u64, advice: &str) -> Result<(), MediaError> {
     if pixels > limit {
-        let finding = Finding::error(Position::Whole, format!("the picture has {pixels} pixels, more than {limit}"));
-        return Err(finding.with_help(format!("{advice}{}", MAX_PIXELS.advice())).into());
+        let finding = Finding::error(
+            Position::Whole,
+            format!("the picture has {pixels} pixels, more than {limit}"),
+        );
+        return Err(finding
+            .with_help(format!("{advice}{}", MAX_PIXELS.advice()))
+            .into());
     }
     Ok(())
 }
 
 fn unreadable(error: impl std::fmt::Display) -> MediaError {
-    MediaError::refused(Position::Whole, format!("the picture cannot be read: {error}"))
+    MediaError::refused(
+        Position::Whole,
+        format!("the picture cannot be read: {error}"),
+    )
 }
 
 fn decoder(input: &Input) -> Result<impl ImageDecoder + use<>, MediaError> {
     let format = picture_format(input).ok_or_else(|| unreadable("it is no PNG, JPEG or TIFF"))?;
-    ImageReader::with_format(input.reader()?, format).into_decoder().map_err(unreadable)
+    ImageReader::with_format(input.reader()?, format)
+        .into_decoder()
+        .map_err(unreadable)
 }
 
 /// From the header alone.
@@ -49,18 +63,31 @@ pub(super) fn load(input: &Input, max_pixels: u64) -> Result<DynamicImage, Media
 pub(super) fn further_pages(input: &Input) -> Option<Finding> {
     use std::io::{Read, Seek, SeekFrom};
     let is_little = input.head().starts_with(b"II*\0");
-    let mut reader = input.reader().ok().filter(|_| is_little || input.head().starts_with(b"MM\0*"))?;
+    let mut reader = input
+        .reader()
+        .ok()
+        .filter(|_| is_little || input.head().starts_with(b"MM\0*"))?;
     let mut number = |at: u64, size: usize| {
         let mut bytes = vec![0; size];
-        reader.seek(SeekFrom::Start(at)).and_then(|_| reader.read_exact(&mut bytes)).ok()?;
+        reader
+            .seek(SeekFrom::Start(at))
+            .and_then(|_| reader.read_exact(&mut bytes))
+            .ok()?;
         if is_little {
             bytes.reverse();
         }
-        Some(bytes.iter().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+        Some(
+            bytes
+                .iter()
+                .fold(0, |value, &byte| value << 8 | u64::from(byte)),
+        )
     };
     let directory = number(4, 4)?;
     let next = directory + 2 + 12 * number(directory, 2)?;
-    let finding = Finding::warning(Position::Whole, "the file holds further pictures, and only the first is read");
+    let finding = Finding::warning(
+        Position::Whole,
+        "the file holds further pictures, and only the first is read",
+    );
     (number(next, 4)? != 0).then(|| finding.with_help("put the pages in a folder, each as a file"))
 }
 
@@ -73,29 +100,56 @@ pub(super) struct Plane {
 
 /// Brightness first. Blue tells cream from white, and red less blue tells paper from a ground just as bright.
 pub(super) fn planes(picture: &DynamicImage) -> impl Iterator<Item = Plane> {
-    let (bytes, channels) = (picture.as_bytes(), usize::from(picture.color().channel_count()));
+    let (bytes, channels) = (
+        picture.as_bytes(),
+        usize::from(picture.color().channel_count()),
+    );
     let mixes: [fn(u32, u32, u32) -> u32; 3] = [
         |red, green, blue| (77 * red + 150 * green + 29 * blue) >> 8,
         |_, _, blue| blue,
         |red, _, blue| (red + 255 - blue) / 2,
     ];
-    let has_colour = move || channels > 1 && bytes.chunks_exact(channels).step_by(7).any(|p| p[0].abs_diff(p[2]) > 8);
-    mixes.into_iter().enumerate().take_while(move |mix| mix.0 == 0 || has_colour()).map(move |(_, mix)| {
-        let value = |pixel: &[u8]| match *pixel {
-            [red, green, blue] => mix(red.into(), green.into(), blue.into()) as u8,
-            [red, green, blue, alpha] => (mix(red.into(), green.into(), blue.into()) * u32::from(alpha) / 255) as u8,
-            _ => pixel[0],
-        };
-        let values = if channels == 1 { bytes.to_vec() } else { bytes.chunks_exact(channels).map(value).collect() };
-        Plane { width: picture.width() as usize, height: picture.height() as usize, values }
-    })
+    let has_colour = move || {
+        channels > 1
+            && bytes
+                .chunks_exact(channels)
+                .step_by(7)
+                .any(|p| p[0].abs_diff(p[2]) > 8)
+    };
+    mixes
+        .into_iter()
+        .enumerate()
+        .take_while(move |mix| mix.0 == 0 || has_colour())
+        .map(move |(_, mix)| {
+            let value = |pixel: &[u8]| match *pixel {
+                [red, green, blue] => mix(red.into(), green.into(), blue.into()) as u8,
+                [red, green, blue, alpha] => {
+                    (mix(red.into(), green.into(), blue.into()) * u32::from(alpha) / 255) as u8
+                }
+                _ => pixel[0],
+            };
+            let values = if channels == 1 {
+                bytes.to_vec()
+            } else {
+                bytes.chunks_exact(channels).map(value).collect()
+            };
+            Plane {
+                width: picture.width() as usize,
+                height: picture.height() as usize,
+                values,
+            }
+        })
 }
 
 impl Plane {
     /// Between the four nearest pixels, whose middles lie at halves. `None` outside the picture.
     #[inline]
     pub fn at(&self, place: Point) -> Option<f32> {
-        if !(place.x >= 0.0 && place.y >= 0.0 && place.x < self.width as f32 && place.y < self.height as f32) {
+        if !(place.x >= 0.0
+            && place.y >= 0.0
+            && place.x < self.width as f32
+            && place.y < self.height as f32)
+        {
             return None;
         }
         let (x, y) = (place.x - 0.5, place.y - 0.5);
@@ -103,8 +157,10 @@ impl Plane {
         let (right, index) = (usize::from(left + 1 < self.width), top * self.width + left);
         let below = index + if top + 1 < self.height { self.width } else { 0 };
         let (across, down) = (x - left as f32, y - top as f32);
-        let upper = self.values[index] as f32 * (1.0 - across) + self.values[index + right] as f32 * across;
-        let lower = self.values[below] as f32 * (1.0 - across) + self.values[below + right] as f32 * across;
+        let upper =
+            self.values[index] as f32 * (1.0 - across) + self.values[index + right] as f32 * across;
+        let lower =
+            self.values[below] as f32 * (1.0 - across) + self.values[below + right] as f32 * across;
         Some(upper * (1.0 - down) + lower * down)
     }
 
@@ -125,17 +181,31 @@ impl Plane {
                     *sum += square.iter().map(|&value| u32::from(value)).sum::<u32>();
                 }
             }
-            values.extend(sums.iter().map(|sum| (sum / (factor * factor) as u32) as u8));
+            values.extend(
+                sums.iter()
+                    .map(|sum| (sum / (factor * factor) as u32) as u8),
+            );
         }
-        Self { width, height, values }
+        Self {
+            width,
+            height,
+            values,
+        }
     }
 
     /// Three rising thresholds: Otsu's in the middle, and his again within each of its classes.
     pub fn thresholds(&self) -> [u8; 3] {
         let mut counts = [0.0; 256];
-        self.values.iter().for_each(|&value| counts[usize::from(value)] += 1.0);
+        self.values
+            .iter()
+            .for_each(|&value| counts[usize::from(value)] += 1.0);
         let middle = otsu(&counts, 0, 255);
-        [otsu(&counts, 0, middle), middle, otsu(&counts, (middle + 1).min(255), 255)].map(|level| level as u8)
+        [
+            otsu(&counts, 0, middle),
+            middle,
+            otsu(&counts, (middle + 1).min(255), 255),
+        ]
+        .map(|level| level as u8)
     }
 }
 
@@ -147,7 +217,8 @@ fn otsu(counts: &[f64; 256], low: usize, high: usize) -> usize {
     for (level, count) in counts.iter().enumerate().take(high).skip(low) {
         below += count;
         moment_below += count * level as f64;
-        let spread = (moment * below - moment_below * total).powi(2) / (below * (total - below)).max(1.0);
+        let spread =
+            (moment * below - moment_below * total).powi(2) / (below * (total - below)).max(1.0);
         if spread > best.0 {
             best = (spread, level, level);
         } else if spread == best.0 && spread > 0.0 {

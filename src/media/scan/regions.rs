@@ -28,7 +28,14 @@ pub(super) struct Region<'a>(pub &'a [Run]);
 impl Mask {
     pub fn of(plane: &Plane, band: &RangeInclusive<u8>) -> Self {
         let is_in: [bool; 256] = std::array::from_fn(|value| band.contains(&(value as u8)));
-        Self { width: plane.width.max(1), set: plane.values.iter().map(|&value| is_in[usize::from(value)]).collect() }
+        Self {
+            width: plane.width.max(1),
+            set: plane
+                .values
+                .iter()
+                .map(|&value| is_in[usize::from(value)])
+                .collect(),
+        }
     }
 
     /// Spreads `state` by one pixel to all sides.
@@ -66,7 +73,12 @@ impl Mask {
             for stretch in row.chunk_by(|a, b| a == b) {
                 let (end, index) = (start + stretch.len() as u32, runs.len() as u32);
                 if stretch[0] {
-                    runs.push(Run { y, start, end, region: index });
+                    runs.push(Run {
+                        y,
+                        start,
+                        end,
+                        region: index,
+                    });
                     while above.start < above.end && runs[above.start].end <= start {
                         above.start += 1;
                     }
@@ -105,7 +117,10 @@ impl Region<'_> {
     pub fn centre(self) -> Point {
         let add = |(x, y): (f64, f64), run: &Run| {
             let length = f64::from(run.end - run.start);
-            (x + length * f64::from(run.start + run.end) / 2.0, y + length * (f64::from(run.y) + 0.5))
+            (
+                x + length * f64::from(run.start + run.end) / 2.0,
+                y + length * (f64::from(run.y) + 0.5),
+            )
         };
         let ((x, y), area) = (self.0.iter().fold((0.0, 0.0), add), f64::from(self.area()));
         point((x / area) as f32, (y / area) as f32)
@@ -113,7 +128,9 @@ impl Region<'_> {
 
     /// The first and the last column, and the number of rows.
     pub fn extent(self) -> (u32, u32, u32) {
-        let (left, right) = self.0.iter().fold((u32::MAX, 0), |(l, r), run| (l.min(run.start), r.max(run.end)));
+        let (left, right) = self.0.iter().fold((u32::MAX, 0), |(l, r), run| {
+            (l.min(run.start), r.max(run.end))
+        });
         (left, right, self.0[self.0.len() - 1].y - self.0[0].y + 1)
     }
 
@@ -121,7 +138,10 @@ impl Region<'_> {
     pub fn rim(self) -> Vec<Point> {
         let mut rim = Vec::new();
         for row in self.0.chunk_by(|a, b| a.y == b.y) {
-            rim.extend([row[0].start, row[row.len() - 1].end].map(|x| point(x as f32, row[0].y as f32 + 0.5)));
+            rim.extend(
+                [row[0].start, row[row.len() - 1].end]
+                    .map(|x| point(x as f32, row[0].y as f32 + 0.5)),
+            );
         }
         let (left, right, _) = self.extent();
         let mut columns = vec![(u32::MAX, 0); (right - left) as usize];

@@ -9,7 +9,9 @@ use super::picture::{further_pages, load};
 use super::tape::{Sighting, sight_tape};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::media::papertape::{Frames, Tape};
-use crate::media::{Format, FormatInfo, Input, MediaError, MediaOptions, Medium, StoredProgram, View};
+use crate::media::{
+    Format, FormatInfo, Input, MediaError, MediaOptions, Medium, StoredProgram, View,
+};
 
 pub(super) struct TapePicture;
 
@@ -29,7 +31,9 @@ impl TapeScan {
 
 fn sight(input: &Input, options: &MediaOptions) -> Result<Sighting, MediaError> {
     let picture = load(input, options.settings.limit(&MAX_PIXELS)?)?;
-    sight_tape(&picture).ok_or_else(|| MediaError::refused(Position::Whole, "no paper tape is found in the picture"))
+    sight_tape(&picture).ok_or_else(|| {
+        MediaError::refused(Position::Whole, "no paper tape is found in the picture")
+    })
 }
 
 impl Format for TapePicture {
@@ -46,8 +50,12 @@ impl Format for TapePicture {
 
     fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection> {
         let seen = sight(input, options).ok()?;
-        let evidence =
-            format!("{} feed holes in a row, and {} holes on {} tracks", seen.frames.len(), seen.holes(), seen.tracks);
+        let evidence = format!(
+            "{} feed holes in a row, and {} holes on {} tracks",
+            seen.frames.len(),
+            seen.holes(),
+            seen.tracks
+        );
         Some(Detection::new(90, evidence))
     }
 
@@ -56,29 +64,54 @@ impl Format for TapePicture {
         // A picture shows an arbitrary length of leader and trailer.
         let is_marked = |&index: &usize| seen.frames[index] | seen.doubts[index] != 0;
         let all = 0..seen.frames.len();
-        let part = all.clone().find(is_marked).unwrap_or(0)..all.clone().rfind(is_marked).map_or(0, |last| last + 1);
+        let part = all.clone().find(is_marked).unwrap_or(0)
+            ..all.clone().rfind(is_marked).map_or(0, |last| last + 1);
         let frames = seen.frames[part.clone()].to_vec();
-        let tape =
-            Tape::read(Frames { frames, tracks: Some(seen.tracks), from_picture: true, ..Frames::default() }, options)?;
+        let tape = Tape::read(
+            Frames {
+                frames,
+                tracks: Some(seen.tracks),
+                from_picture: true,
+                ..Frames::default()
+            },
+            options,
+        )?;
         let mut findings = tape.findings();
-        findings.extend(seen.warnings.iter().map(|&warning| Finding::warning(Position::Whole, warning)));
+        findings.extend(
+            seen.warnings
+                .iter()
+                .map(|&warning| Finding::warning(Position::Whole, warning)),
+        );
         findings.extend(further_pages(input));
         if part.start == 0 || part.end == all.end {
-            findings.push(Finding::note(Position::Whole, "holes reach the end of what the picture shows of the tape"));
+            findings.push(Finding::note(
+                Position::Whole,
+                "holes reach the end of what the picture shows of the tape",
+            ));
         }
         let mut doubts = seen.doubts[part].to_vec();
         if tape.was_turned() {
             doubts.reverse();
         }
         for (frame, doubts) in (1..).zip(doubts).filter(|frame| frame.1 != 0) {
-            let tracks: Vec<_> =
-                (1..=8).filter(|track| doubts >> (track - 1) & 1 == 1).map(|track| track.to_string()).collect();
-            let finding =
-                Finding::warning(Position::Frame(frame), format!("doubtful hole in track {}", tracks.join(", ")));
+            let tracks: Vec<_> = (1..=8)
+                .filter(|track| doubts >> (track - 1) & 1 == 1)
+                .map(|track| track.to_string())
+                .collect();
+            let finding = Finding::warning(
+                Position::Frame(frame),
+                format!("doubtful hole in track {}", tracks.join(", ")),
+            );
             findings.push(finding.with_help("check it with --as png"));
         }
         let max_pixels = options.settings.limit(&MAX_PIXELS)?;
-        Ok(Arc::new(TapeScan { tape, picture: input.clone(), marks: seen.marks, findings, max_pixels }))
+        Ok(Arc::new(TapeScan {
+            tape,
+            picture: input.clone(),
+            marks: seen.marks,
+            findings,
+            max_pixels,
+        }))
     }
 }
 
@@ -87,7 +120,12 @@ impl Medium for TapeScan {
         self.tape.views()
     }
 
-    fn write(&self, view: View, out: &mut dyn Write, findings: &mut Findings) -> Result<(), MediaError> {
+    fn write(
+        &self,
+        view: View,
+        out: &mut dyn Write,
+        findings: &mut Findings,
+    ) -> Result<(), MediaError> {
         match view {
             View::Png => draw_overlays(&[(&self.picture, &self.marks)], self.max_pixels, out),
             _ => self.tape.write(view, out, findings),

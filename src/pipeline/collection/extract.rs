@@ -28,7 +28,8 @@ struct Sink {
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.digester.update(bytes);
-        self.start.extend_from_slice(&bytes[..bytes.len().min(HELD - self.start.len())]);
+        self.start
+            .extend_from_slice(&bytes[..bytes.len().min(HELD - self.start.len())]);
         if let Some(Err(error)) = self.file.as_mut().map(|file| file.write_all(bytes)) {
             let kind = error.kind();
             self.failure = Some(error);
@@ -65,19 +66,28 @@ fn summary(findings: Findings) -> Vec<String> {
     let mut findings = findings.into_vec();
     findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
     let mut seen = std::collections::HashSet::new();
-    let mut lines: Vec<String> =
-        findings.iter().map(Finding::to_string).filter(|line| seen.insert(line.clone())).collect();
+    let mut lines: Vec<String> = findings
+        .iter()
+        .map(Finding::to_string)
+        .filter(|line| seen.insert(line.clone()))
+        .collect();
     if lines.len() > MOST_FINDINGS {
         let more = lines.len() - MOST_FINDINGS;
         lines.truncate(MOST_FINDINGS);
-        lines.push(format!("note: at least {more} more findings; `lochwerk decode` shows them"));
+        lines.push(format!(
+            "note: at least {more} more findings; `lochwerk decode` shows them"
+        ));
     }
     lines
 }
 
 /// The record of something that could not be opened at all.
 pub(super) fn failure(name: &str, error: Error) -> Record {
-    let condition = if matches!(error, Error::Io { .. }) { Condition::Unreadable } else { Condition::Damaged };
+    let condition = if matches!(error, Error::Io { .. }) {
+        Condition::Unreadable
+    } else {
+        Condition::Damaged
+    };
     let finding = match error {
         Error::Io { source, .. } => Finding::error(Position::Whole, source.to_string()),
         other => other.into_finding(),
@@ -105,20 +115,39 @@ impl Extractor<'_> {
             }
             File::create(self.staging.join(path)).map(BufWriter::new)
         };
-        let digester = Digester::new(&[Algorithm::Sha256, Algorithm::Sha512][..1 + usize::from(self.for_bag)]);
-        let mut sink = Sink { file: path.map(create).transpose()?, digester, start: Vec::new(), failure: None };
+        let digester =
+            Digester::new(&[Algorithm::Sha256, Algorithm::Sha512][..1 + usize::from(self.for_bag)]);
+        let mut sink = Sink {
+            file: path.map(create).transpose()?,
+            digester,
+            start: Vec::new(),
+            failure: None,
+        };
         let result = write(&mut sink);
-        sink.failure.map_or_else(|| sink.file.as_mut().map_or(Ok(()), Write::flush), Err)?;
-        findings.append(result.unwrap_or_else(|error| [error.into_finding()].into_iter().collect()));
+        sink.failure
+            .map_or_else(|| sink.file.as_mut().map_or(Ok(()), Write::flush), Err)?;
+        findings
+            .append(result.unwrap_or_else(|error| [error.into_finding()].into_iter().collect()));
         let (size, mut digests) = (sink.digester.size, sink.digester.finish().into_iter());
         let [sha256, sha512] = [(); 2].map(|()| digests.next().unwrap_or_default());
         Ok((
-            Written { path: format!("{}/{}", self.prefix, path.unwrap_or_default()), size, sha256, sha512 },
+            Written {
+                path: format!("{}/{}", self.prefix, path.unwrap_or_default()),
+                size,
+                sha256,
+                sha512,
+            },
             sink.start,
         ))
     }
 
-    fn payload(&self, item: &Item, path: Option<&str>, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+    fn payload(
+        &self,
+        item: &Item,
+        path: Option<&str>,
+        record: &mut Record,
+        findings: &mut Findings,
+    ) -> io::Result<()> {
         let (written, start) = self.capture(path, findings, |sink| item.write_payload(sink))?;
         // A SWHID is the Git blob hash, which begins with the length.
         let mut blob = Digester::new(&[Algorithm::Sha1]);
@@ -128,35 +157,63 @@ impl Extractor<'_> {
         } else {
             drop(item.write_payload(&mut blob))
         }
-        (record.size, record.sha256, record.swhid) =
-            (written.size, written.sha256.clone(), format!("swh:1:cnt:{}", blob.finish().concat()));
+        (record.size, record.sha256, record.swhid) = (
+            written.size,
+            written.sha256.clone(),
+            format!("swh:1:cnt:{}", blob.finish().concat()),
+        );
         record.payload = path.map(|_| written);
         Ok(())
     }
 
-    fn text(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+    fn text(
+        &mut self,
+        item: &Item,
+        path: &str,
+        record: &mut Record,
+        findings: &mut Findings,
+    ) -> io::Result<()> {
         // Binary cards and records are best read as numbers.
-        let view = if item.medium.holds_text() { View::Text } else { View::Hex };
+        let view = if item.medium.holds_text() {
+            View::Text
+        } else {
+            View::Hex
+        };
         let mut own = Findings::default();
-        let plain = (item.format() == "text")
-            .then(|| self.capture(None, &mut Findings::default(), |sink| item.write(view, sink)));
-        let start = match plain.transpose()?.filter(|(written, _)| written.sha256 == record.sha256) {
+        let plain = (item.format() == "text").then(|| {
+            self.capture(None, &mut Findings::default(), |sink| {
+                item.write(view, sink)
+            })
+        });
+        let start = match plain
+            .transpose()?
+            .filter(|(written, _)| written.sha256 == record.sha256)
+        {
             Some((_, start)) => start,
             None => {
                 let path = self.beside(path, "txt");
-                let (written, start) = self.capture(Some(&path), &mut own, |sink| item.write(view, sink))?;
+                let (written, start) =
+                    self.capture(Some(&path), &mut own, |sink| item.write(view, sink))?;
                 record.readable = Some(written);
                 start
             }
         };
         // A program that its medium gave up intact is not damaged just because it does not list.
         let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
-        let worst = if is_intact_program { Severity::Warning } else { Severity::Error };
-        findings.extend(
-            own.into_vec().into_iter().map(|finding| Finding { severity: finding.severity.min(worst), ..finding }),
-        );
+        let worst = if is_intact_program {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
+        findings.extend(own.into_vec().into_iter().map(|finding| Finding {
+            severity: finding.severity.min(worst),
+            ..finding
+        }));
         let text = String::from_utf8_lossy(&start);
-        record.language = item.language(&text).map(|(language, _)| language.info().name.to_owned()).unwrap_or_default();
+        record.language = item
+            .language(&text)
+            .map(|(language, _)| language.info().name.to_owned())
+            .unwrap_or_default();
         record.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
         Ok(())
     }
@@ -167,16 +224,36 @@ impl Extractor<'_> {
         self.names.file(folder, &format!("{name}.{suffix}"))
     }
 
-    fn readable(&mut self, item: &Item, path: &str, record: &mut Record, findings: &mut Findings) -> io::Result<()> {
+    fn readable(
+        &mut self,
+        item: &Item,
+        path: &str,
+        record: &mut Record,
+        findings: &mut Findings,
+    ) -> io::Result<()> {
         if item.offers(View::Text) {
             self.text(item, path, record, findings)?;
         }
         // A picture is an aid: that none can be drawn says nothing about the item.
         let (mut picture, mut drawing) = (Vec::new(), Findings::default());
-        if item.offers(View::Png) && item.medium.write_preview(&mut picture, &mut drawing).is_ok() {
-            findings.extend(drawing.into_vec().into_iter().filter(|finding| finding.severity == Severity::Conjecture));
+        if item.offers(View::Png)
+            && item
+                .medium
+                .write_preview(&mut picture, &mut drawing)
+                .is_ok()
+        {
+            findings.extend(
+                drawing
+                    .into_vec()
+                    .into_iter()
+                    .filter(|finding| finding.severity == Severity::Conjecture),
+            );
             let path = self.beside(path, "png");
-            let write = |sink: &mut Sink| sink.write_all(&picture).map(|()| Findings::default()).map_err(Error::from);
+            let write = |sink: &mut Sink| {
+                sink.write_all(&picture)
+                    .map(|()| Findings::default())
+                    .map_err(Error::from)
+            };
             record.picture = Some(self.capture(Some(&path), findings, write)?.0);
         }
         Ok(())
@@ -187,8 +264,11 @@ impl Extractor<'_> {
             let limit = container.options.media.settings.limit(&MAX_UNPACKED)?;
             self.unpacked = self.unpacked.saturating_add(member.size);
             if self.unpacked > limit {
-                let message = format!("the archives in this file unpack to more than {limit} bytes");
-                return Err(Finding::error(Position::Whole, message).with_help(MAX_UNPACKED.advice()).into());
+                let message =
+                    format!("the archives in this file unpack to more than {limit} bytes");
+                return Err(Finding::error(Position::Whole, message)
+                    .with_help(MAX_UNPACKED.advice())
+                    .into());
             }
         }
         container.open_member_or_keep(member)
@@ -196,17 +276,29 @@ impl Extractor<'_> {
 
     /// `listed` is what its container says of it.
     fn describe(item: &Item, listed: &[(&'static str, String)]) -> Record {
-        let details =
-            listed.iter().cloned().chain(item.medium.details()).map(|(name, value)| format!("{name}: {value}"));
+        let details = listed
+            .iter()
+            .cloned()
+            .chain(item.medium.details())
+            .map(|(name, value)| format!("{name}: {value}"));
         let mut details: Vec<_> = details.collect();
         let mut seen = std::collections::HashSet::new();
         details.retain(|detail| seen.insert(detail.clone()));
         Record {
             name: item.name.clone(),
-            format: if item.is_unknown() { "unknown" } else { item.format() }.to_owned(),
+            format: if item.is_unknown() {
+                "unknown"
+            } else {
+                item.format()
+            }
+            .to_owned(),
             title: item.title.clone(),
             evidence: item.evidence.clone(),
-            pronom: item.info.and_then(|info| info.pronom).unwrap_or_default().to_owned(),
+            pronom: item
+                .info
+                .and_then(|info| info.pronom)
+                .unwrap_or_default()
+                .to_owned(),
             codepage: item.medium.codepage().unwrap_or_default(),
             details: details.join("; "),
             ..Record::default()
@@ -218,28 +310,53 @@ impl Extractor<'_> {
         let members = item.medium.members();
         // A source that is a container stays where it is, unless it must travel in a bag.
         let is_copied = parent.is_some() || self.for_bag || members.is_none_or(<[_]>::is_empty);
-        self.payload(item, Some(path).filter(|_| is_copied), &mut record, &mut findings)?;
+        self.payload(
+            item,
+            Some(path).filter(|_| is_copied),
+            &mut record,
+            &mut findings,
+        )?;
         // The members get the first choice of names.
         let members = members.unwrap_or_default();
-        let folder = if parent.is_none() || members.is_empty() { String::new() } else { self.beside(path, "d") + "/" };
+        let folder = if parent.is_none() || members.is_empty() {
+            String::new()
+        } else {
+            self.beside(path, "d") + "/"
+        };
         let name = |member: &Member| match member.content {
             Content::Packed(_) => self.names.path(&folder, &member.name),
             // The name warns whoever meets the file without its inventory.
-            _ if member.findings.has_errors() => self.names.file(&folder, &format!("{}.damaged", member.name)),
+            _ if member.findings.has_errors() => self
+                .names
+                .file(&folder, &format!("{}.damaged", member.name)),
             _ => self.names.file(&folder, &member.name),
         };
         let paths: Vec<String> = members.iter().map(name).collect();
         self.readable(item, path, &mut record, &mut findings)?;
-        if let count @ 1.. = members.iter().filter(|member| member.findings.has_errors()).count() {
+        if let count @ 1.. = members
+            .iter()
+            .filter(|member| member.findings.has_errors())
+            .count()
+        {
             findings.push(Finding::warning(
                 Position::Whole,
                 format!("{count} of its {} members are damaged", members.len()),
             ));
         }
-        record.condition = condition(&findings).max(if item.is_unknown() { Condition::Unknown } else { Condition::Ok });
+        record.condition = condition(&findings).max(if item.is_unknown() {
+            Condition::Unknown
+        } else {
+            Condition::Ok
+        });
         record.findings = summary(findings);
-        let (own, lead) =
-            (self.records.len(), if parent.is_some() { format!("{}/", record.member) } else { String::new() });
+        let (own, lead) = (
+            self.records.len(),
+            if parent.is_some() {
+                format!("{}/", record.member)
+            } else {
+                String::new()
+            },
+        );
         self.records.push(record);
         for (member, path) in members.iter().zip(paths) {
             let name = format!("{lead}{}", member.name);
@@ -247,11 +364,17 @@ impl Extractor<'_> {
                 Ok(inner) => self.visit(
                     &inner,
                     &path,
-                    Record { member: name, parent: Some(own), ..Self::describe(&inner, &member.details) },
+                    Record {
+                        member: name,
+                        parent: Some(own),
+                        ..Self::describe(&inner, &member.details)
+                    },
                 )?,
-                Err(error) => {
-                    self.records.push(Record { member: name, parent: Some(own), ..failure(&member.name, error) })
-                }
+                Err(error) => self.records.push(Record {
+                    member: name,
+                    parent: Some(own),
+                    ..failure(&member.name, error)
+                }),
             }
         }
         Ok(())

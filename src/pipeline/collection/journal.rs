@@ -18,9 +18,15 @@ pub(super) struct Journal {
 impl Journal {
     /// Drops a last line that was cut short.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file = File::options().read(true).append(true).create(true).open(path)?;
-        file.try_lock().map_err(|_| io::Error::other("another conversion is writing to this folder"))?;
-        let (mut reader, mut line, mut length, mut entries) = (BufReader::new(&file), Vec::new(), 0, HashMap::new());
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path)?;
+        file.try_lock()
+            .map_err(|_| io::Error::other("another conversion is writing to this folder"))?;
+        let (mut reader, mut line, mut length, mut entries) =
+            (BufReader::new(&file), Vec::new(), 0, HashMap::new());
         while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             let tab = line.iter().position(|&byte| byte == b'\t').unwrap_or(0);
             entries.insert(
@@ -31,7 +37,11 @@ impl Journal {
             line.clear();
         }
         file.set_len(length)?;
-        Ok(Self { file, length, entries })
+        Ok(Self {
+            file,
+            length,
+            entries,
+        })
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -41,7 +51,10 @@ impl Journal {
     pub fn add(&mut self, key: &str, json: &str) -> io::Result<()> {
         let line = format!("{key}\t{json}\n");
         self.file.write_all(line.as_bytes())?;
-        self.entries.insert(key.to_owned(), self.length + key.len() as u64 + 1..self.length + line.len() as u64);
+        self.entries.insert(
+            key.to_owned(),
+            self.length + key.len() as u64 + 1..self.length + line.len() as u64,
+        );
         self.length += line.len() as u64;
         Ok(())
     }

@@ -48,8 +48,9 @@ pub(crate) struct Conversion {
 /// The path with links resolved as far as it exists.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
-    let existing =
-        path.ancestors().find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
+    let existing = path
+        .ancestors()
+        .find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
     Ok(existing.map_or(path.clone(), |(start, rest)| start.join(rest)))
 }
 
@@ -64,10 +65,18 @@ fn find_sources(roots: &[PathBuf], out: &Path, fingerprint: &str) -> Result<Vec<
                 "the output folder {out} and the input {root} lie one inside the other; choose a folder elsewhere"
             )));
         }
-        let root_name = root.file_name().or(real_root.file_name()).unwrap_or_default();
+        let root_name = root
+            .file_name()
+            .or(real_root.file_name())
+            .unwrap_or_default();
         for found in files_below(root) {
             let (path, cause) = match found {
-                Ok(path) if path.is_symlink() && path.canonicalize().is_ok_and(|real| real.starts_with(&real_out)) => {
+                Ok(path)
+                    if path.is_symlink()
+                        && path
+                            .canonicalize()
+                            .is_ok_and(|real| real.starts_with(&real_out)) =>
+                {
                     continue;
                 }
                 Ok(path) => (path, None),
@@ -75,11 +84,22 @@ fn find_sources(roots: &[PathBuf], out: &Path, fingerprint: &str) -> Result<Vec<
                 Err(other) => return Err(other),
             };
             let parts = std::iter::once(root_name).chain(path.strip_prefix(root).unwrap_or(&path));
-            let name = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+            let name = parts
+                .map(|part| part.to_string_lossy())
+                .collect::<Vec<_>>()
+                .join("/");
             let folder = names.path(&format!("{FILES}/"), &name);
-            let state = path.metadata().map(|metadata| (metadata.len(), metadata.modified().ok())).ok();
+            let state = path
+                .metadata()
+                .map(|metadata| (metadata.len(), metadata.modified().ok()))
+                .ok();
             let key = sha256(format!("{:?}", (fingerprint, &name, &folder, state)).as_bytes());
-            sources.push(Source { name, path: cause.map_or(Ok(path), Err), folder, key });
+            sources.push(Source {
+                name,
+                path: cause.map_or(Ok(path), Err),
+                folder,
+                key,
+            });
         }
     }
     Ok(sources)
@@ -93,8 +113,21 @@ fn remove_folder(path: &Path) -> io::Result<()> {
 }
 
 impl Conversion {
-    pub fn find_sources(roots: &[PathBuf], out: &Path, options: &Options, for_bag: bool) -> Result<Vec<Source>, Error> {
-        find_sources(roots, out, &format!("{} {for_bag} {}", env!("CARGO_PKG_VERSION"), options.fingerprint()))
+    pub fn find_sources(
+        roots: &[PathBuf],
+        out: &Path,
+        options: &Options,
+        for_bag: bool,
+    ) -> Result<Vec<Source>, Error> {
+        find_sources(
+            roots,
+            out,
+            &format!(
+                "{} {for_bag} {}",
+                env!("CARGO_PKG_VERSION"),
+                options.fingerprint()
+            ),
+        )
     }
 
     /// Takes up the journal of an interrupted run in `out`, if there is one.
@@ -102,8 +135,18 @@ impl Conversion {
         let work = out.join(UNFINISHED);
         std::fs::create_dir_all(&work).map_err(Error::io(out))?;
         let journal = Mutex::new(Journal::open(&work.join("journal")).map_err(Error::io(out))?);
-        let payload = if for_bag { out.join("data") } else { out.to_owned() };
-        Ok(Self { sources, payload, work, for_bag, journal })
+        let payload = if for_bag {
+            out.join("data")
+        } else {
+            out.to_owned()
+        };
+        Ok(Self {
+            sources,
+            payload,
+            work,
+            for_bag,
+            journal,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -125,35 +168,60 @@ impl Conversion {
             remove_folder(&staging).and_then(|()| std::fs::create_dir(&staging))?;
         }
         let (names, records) = (HostNames::default(), Vec::new());
-        let mut extractor =
-            Extractor { staging: &staging, prefix: &source.folder, for_bag: self.for_bag, names, records, unpacked: 0 };
+        let mut extractor = Extractor {
+            staging: &staging,
+            prefix: &source.folder,
+            for_bag: self.for_bag,
+            names,
+            records,
+            unpacked: 0,
+        };
         let name = source.name.rsplit('/').next().unwrap_or_default();
         let error = match &source.path {
             Err(cause) => Some(io::Error::other(cause.clone()).into()),
             Ok(path) => {
-                match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| extractor.source(path, options))) {
+                match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+                    extractor.source(path, options)
+                })) {
                     Ok(result) => result.map(|()| None)?,
                     Err(_) => Some(
-                        Finding::error(Position::Whole, "Lochwerk failed on this file, which is a bug in Lochwerk")
-                            .into(),
+                        Finding::error(
+                            Position::Whole,
+                            "Lochwerk failed on this file, which is a bug in Lochwerk",
+                        )
+                        .into(),
                     ),
                 }
             }
         };
-        let records = error.map_or(extractor.records, |error| vec![extract::failure(name, error)]);
-        if records.iter().any(|record| record.files().next().is_some()) && std::fs::rename(&staging, &target).is_err() {
+        let records = error.map_or(extractor.records, |error| {
+            vec![extract::failure(name, error)]
+        });
+        if records.iter().any(|record| record.files().next().is_some())
+            && std::fs::rename(&staging, &target).is_err()
+        {
             remove_folder(&target)?;
             std::fs::create_dir_all(target.parent().unwrap_or(&self.payload))?;
             std::fs::rename(&staging, &target)?;
         }
-        let json = serde_json::to_string(&Converted { source: source.name.clone(), records })?;
+        let json = serde_json::to_string(&Converted {
+            source: source.name.clone(),
+            records,
+        })?;
         self.journal().add(&source.key, &json)
     }
 
     /// Removes what an interrupted run made from files that have since left the collection.
     fn remove_strays(&self) -> io::Result<()> {
-        let folders: HashSet<PathBuf> = self.sources.iter().map(|source| self.payload.join(&source.folder)).collect();
-        let above: HashSet<&Path> = folders.iter().flat_map(|folder| folder.ancestors().skip(1)).collect();
+        let folders: HashSet<PathBuf> = self
+            .sources
+            .iter()
+            .map(|source| self.payload.join(&source.folder))
+            .collect();
+        let above: HashSet<&Path> = folders
+            .iter()
+            .flat_map(|folder| folder.ancestors().skip(1))
+            .collect();
         for entry in above
             .iter()
             .filter(|folder| folder.starts_with(self.payload.join(FILES)))
@@ -171,10 +239,18 @@ impl Conversion {
     /// Fails only if the output cannot be written. `progress` is called once for each source.
     pub fn run(&self, options: &Options, progress: &(dyn Fn() + Sync)) -> Result<(), Error> {
         let result = self.remove_strays().and_then(|()| {
-            (0..self.sources.len()).into_par_iter().with_max_len(1).try_for_each(|number| {
-                let is_done = self.journal().has(&self.sources[number].key);
-                if is_done { Ok(()) } else { self.convert(number, options) }.map(|()| progress())
-            })
+            (0..self.sources.len())
+                .into_par_iter()
+                .with_max_len(1)
+                .try_for_each(|number| {
+                    let is_done = self.journal().has(&self.sources[number].key);
+                    if is_done {
+                        Ok(())
+                    } else {
+                        self.convert(number, options)
+                    }
+                    .map(|()| progress())
+                })
         });
         result.map_err(|error| {
             Error::io(&self.payload)(io::Error::new(
@@ -186,7 +262,9 @@ impl Conversion {
 
     /// In the order of the sources. Reads from the journal, so it can be called again and again.
     pub fn results(&self) -> impl Iterator<Item = io::Result<Converted>> {
-        self.sources.iter().map(|source| self.journal().get(&source.key))
+        self.sources
+            .iter()
+            .map(|source| self.journal().get(&source.key))
     }
 
     /// Call when all else is written.

@@ -11,7 +11,11 @@ fn safe(name: &str) -> String {
     for c in name.chars() {
         match "äöüÄÖÜß".chars().position(|umlaut| umlaut == c) {
             Some(place) => safe += ["ae", "oe", "ue", "Ae", "Oe", "Ue", "ss"][place],
-            None => safe.push(if c.is_ascii_alphanumeric() || "._-+,".contains(c) { c } else { '_' }),
+            None => safe.push(if c.is_ascii_alphanumeric() || "._-+,".contains(c) {
+                c
+            } else {
+                '_'
+            }),
         }
     }
     if safe.len() > LONGEST_NAME {
@@ -20,10 +24,22 @@ fn safe(name: &str) -> String {
     let stem = safe.split('.').next().unwrap_or_default().to_uppercase();
     let is_device = matches!(
         stem.as_bytes(),
-        b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
+        b"CON"
+            | b"PRN"
+            | b"AUX"
+            | b"NUL"
+            | [b'C', b'O', b'M', b'0'..=b'9']
+            | [b'L', b'P', b'T', b'0'..=b'9']
     );
-    let before = if is_device || safe.is_empty() || safe.starts_with(['.', '-', '+']) { "_" } else { "" };
-    format!("{before}{safe}{}", if safe.ends_with('.') { "_" } else { "" })
+    let before = if is_device || safe.is_empty() || safe.starts_with(['.', '-', '+']) {
+        "_"
+    } else {
+        ""
+    };
+    format!(
+        "{before}{safe}{}",
+        if safe.ends_with('.') { "_" } else { "" }
+    )
 }
 
 /// Hands out relative paths, with `/` between their parts.
@@ -40,11 +56,17 @@ impl HostNames {
     pub fn file(&mut self, folder: &str, name: &str) -> String {
         let name = safe(name);
         let (stem, suffix) = name.split_at(name.rfind('.').unwrap_or(name.len()));
-        let number = self.numbers.entry(format!("{folder}{name}").to_lowercase()).or_default();
+        let number = self
+            .numbers
+            .entry(format!("{folder}{name}").to_lowercase())
+            .or_default();
         loop {
             *number += 1;
-            let path =
-                if *number == 1 { format!("{folder}{name}") } else { format!("{folder}{stem}~{number}{suffix}") };
+            let path = if *number == 1 {
+                format!("{folder}{name}")
+            } else {
+                format!("{folder}{stem}~{number}{suffix}")
+            };
             if self.taken.insert(path.to_lowercase()) {
                 return path;
             }
@@ -53,7 +75,10 @@ impl HostNames {
 
     /// The same for a name whose slashes mean folders.
     pub fn path(&mut self, folder: &str, name: &str) -> String {
-        let mut parts: Vec<&str> = name.splitn(DEEPEST_PATH, '/').filter(|part| !matches!(*part, "" | ".")).collect();
+        let mut parts: Vec<&str> = name
+            .splitn(DEEPEST_PATH, '/')
+            .filter(|part| !matches!(*part, "" | "."))
+            .collect();
         let last = parts.pop().unwrap_or_default();
         let folder = parts.into_iter().fold(folder.to_owned(), |folder, part| {
             let key = (folder, part.to_owned());
@@ -74,9 +99,30 @@ mod tests {
     #[test]
     fn hostile_and_equal_names_get_paths_of_their_own() {
         let mut names = HostNames::default();
-        let wanted = ["../x", "/etc/passwd", "a.bas", "A.BAS", "a.bas/b", "con.txt", "dot.", "<b>%\x1B", "", "Größe"];
-        let given =
-            ["_.._/x", "etc/passwd", "a.bas", "A~2.BAS", "a~3.bas/b", "_con.txt", "dot._", "_b___", "_", "Groesse"];
+        let wanted = [
+            "../x",
+            "/etc/passwd",
+            "a.bas",
+            "A.BAS",
+            "a.bas/b",
+            "con.txt",
+            "dot.",
+            "<b>%\x1B",
+            "",
+            "Größe",
+        ];
+        let given = [
+            "_.._/x",
+            "etc/passwd",
+            "a.bas",
+            "A~2.BAS",
+            "a~3.bas/b",
+            "_con.txt",
+            "dot._",
+            "_b___",
+            "_",
+            "Groesse",
+        ];
         assert_eq!(wanted.map(|name| names.path("", name)), given);
         assert_eq!(names.file("", &"x".repeat(300)).len(), LONGEST_NAME);
     }

@@ -16,7 +16,13 @@ pub(crate) enum Condition {
 }
 
 impl Condition {
-    pub const ALL: [Self; 5] = [Self::Ok, Self::Unknown, Self::Doubtful, Self::Damaged, Self::Unreadable];
+    pub const ALL: [Self; 5] = [
+        Self::Ok,
+        Self::Unknown,
+        Self::Doubtful,
+        Self::Damaged,
+        Self::Unreadable,
+    ];
 
     pub fn name(self) -> &'static str {
         ["ok", "unknown", "doubtful", "damaged", "unreadable"][self as usize]
@@ -62,7 +68,9 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn files(&self) -> impl Iterator<Item = &Written> {
-        [&self.payload, &self.readable, &self.picture].into_iter().flatten()
+        [&self.payload, &self.readable, &self.picture]
+            .into_iter()
+            .flatten()
     }
 }
 

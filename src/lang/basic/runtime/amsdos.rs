@@ -35,13 +35,22 @@ impl FileName {
         if !number.is_empty() {
             user = number.parse().ok().filter(|&user| user < 16)?;
         }
-        let (stem, extension) = name.split_once('.').map_or((name, None), |(stem, extension)| (stem, Some(extension)));
+        let (stem, extension) = name
+            .split_once('.')
+            .map_or((name, None), |(stem, extension)| (stem, Some(extension)));
         let part = |part: &str, longest: usize| {
-            let is_legal = part.trim().chars().all(|c| !" <>.,;:=[]%|()/\\".contains(c));
+            let is_legal = part
+                .trim()
+                .chars()
+                .all(|c| !" <>.,;:=[]%|()/\\".contains(c));
             (is_legal && part.trim().chars().count() <= longest).then(|| part.trim().to_owned())
         };
         let extension = extension.map_or(Some(None), |extension| part(extension, 3).map(Some))?;
-        Some(Self { user, stem: part(stem, 8).filter(|stem| !stem.is_empty())?, extension })
+        Some(Self {
+            user,
+            stem: part(stem, 8).filter(|stem| !stem.is_empty())?,
+            extension,
+        })
     }
 
     fn with(&self, fallback: &str) -> String {
@@ -53,9 +62,15 @@ impl FileName {
 
     fn covers(&self, entry: &CatalogueEntry) -> bool {
         let fits = |pattern: &str, part: &str, width: usize| {
-            let (fixed, is_open) = pattern.split_once('*').map_or((pattern, false), |(fixed, _)| (fixed, true));
-            let pattern = fixed.chars().chain(std::iter::repeat(if is_open { '?' } else { ' ' }));
-            pattern.zip(format!("{part:width$}").chars()).all(|(wanted, found)| wanted == '?' || wanted == found)
+            let (fixed, is_open) = pattern
+                .split_once('*')
+                .map_or((pattern, false), |(fixed, _)| (fixed, true));
+            let pattern = fixed
+                .chars()
+                .chain(std::iter::repeat(if is_open { '?' } else { ' ' }));
+            pattern
+                .zip(format!("{part:width$}").chars())
+                .all(|(wanted, found)| wanted == '?' || wanted == found)
         };
         let (stem, extension) = split(&entry.name);
         entry.user == self.user
@@ -75,14 +90,26 @@ fn padded(name: &str) -> String {
 
 impl Interpreter<'_> {
     fn say(&mut self, line: &str) -> Flow {
-        let codes: Vec<u8> =
-            line.chars().map(|c| charset::code(c).filter(|&code| code >= b' ').unwrap_or(b'?')).collect();
-        self.on_stream(Stream::SCREEN, |this| this.put_all(&codes).and_then(|()| this.new_line()))
+        let codes: Vec<u8> = line
+            .chars()
+            .map(|c| {
+                charset::code(c)
+                    .filter(|&code| code >= b' ')
+                    .unwrap_or(b'?')
+            })
+            .collect();
+        self.on_stream(Stream::SCREEN, |this| {
+            this.put_all(&codes).and_then(|()| this.new_line())
+        })
     }
 
     /// Tells the screen and DERR. Bit 7 of DERR means that the user has been told.
     fn report(&mut self, name: &str, error: VolumeError) -> Flow {
-        let shown = if self.files.is_disk() { padded(name) } else { name.to_owned() };
+        let shown = if self.files.is_disk() {
+            padded(name)
+        } else {
+            name.to_owned()
+        };
         let (code, message) = match error {
             VolumeError::BadName | VolumeError::Unsupported => (0x90, "Bad command".to_owned()),
             VolumeError::Exists => (0x91, format!("{shown} already exists")),
@@ -92,7 +119,8 @@ impl Interpreter<'_> {
             VolumeError::ReadOnly => (0x96, format!("{shown} is read only")),
             VolumeError::Damaged => (0xE0, "Drive A: read fail".to_owned()),
         };
-        (self.files.disc_error, self.files.complaint) = (code, Some(format!("\"{name}\": {error}")));
+        (self.files.disc_error, self.files.complaint) =
+            (code, Some(format!("\"{name}\": {error}")));
         self.say("").and_then(|()| self.say(&message))
     }
 
@@ -110,7 +138,11 @@ impl Interpreter<'_> {
         let given = given.strip_prefix(b"!").unwrap_or(given);
         if !self.files.is_disk() {
             let stem = charset::text(&given[..given.len().min(LONGEST_TAPE_NAME)]);
-            return Ok(FileName { user: 0, stem: stem.to_ascii_uppercase(), extension: Some(String::new()) });
+            return Ok(FileName {
+                user: 0,
+                stem: stem.to_ascii_uppercase(),
+                extension: Some(String::new()),
+            });
         }
         let text = charset::text(&given.iter().map(|byte| byte & 0x7F).collect::<Vec<_>>());
         let name = FileName::on_disk(&text, self.files.user).filter(|_| !text.contains(['*', '?']));
@@ -122,12 +154,20 @@ impl Interpreter<'_> {
         let name = self.file_name(given)?;
         let catalogue = self.files.volume.catalogue();
         let listed = |wanted: String| {
-            catalogue
-                .iter()
-                .find(|entry| entry.user == name.user && entry.name.trim_end().eq_ignore_ascii_case(wanted.trim_end()))
+            catalogue.iter().find(|entry| {
+                entry.user == name.user
+                    && entry
+                        .name
+                        .trim_end()
+                        .eq_ignore_ascii_case(wanted.trim_end())
+            })
         };
-        let entry = ["", "BAS", "BIN"].into_iter().find_map(|extension| listed(name.with(extension)));
-        let found = entry.filter(|_| !name.stem.is_empty()).map_or_else(|| name.with(""), |entry| entry.name.clone());
+        let entry = ["", "BAS", "BIN"]
+            .into_iter()
+            .find_map(|extension| listed(name.with(extension)));
+        let found = entry
+            .filter(|_| !name.stem.is_empty())
+            .map_or_else(|| name.with(""), |entry| entry.name.clone());
         match self.files.volume.read(name.user, &found) {
             Ok(file) => Ok((found, file)),
             Err(error) => Err(self.refuse(&found, error)),
@@ -136,7 +176,14 @@ impl Interpreter<'_> {
 
     /// On a disk, a file of the same name is kept as `.BAK`.
     pub(super) fn write_file(&mut self, name: FileName, file: VolumeFile) -> Flow {
-        self.files.charge(DIRECTORY_ENTRY + if file.kind == FileKind::Ascii { 0 } else { file.data.len() })?;
+        self.files.charge(
+            DIRECTORY_ENTRY
+                + if file.kind == FileKind::Ascii {
+                    0
+                } else {
+                    file.data.len()
+                },
+        )?;
         let full = name.with(match file.kind {
             FileKind::Basic | FileKind::ProtectedBasic => "BAS",
             FileKind::Binary => "BIN",
@@ -144,7 +191,10 @@ impl Interpreter<'_> {
         });
         let (is_disk, backup) = (self.files.is_disk(), format!("{}.BAK", name.stem));
         let volume = &mut *self.files.volume;
-        let old = volume.catalogue().into_iter().find(|entry| is_disk && entry.user == name.user && entry.name == full);
+        let old = volume
+            .catalogue()
+            .into_iter()
+            .find(|entry| is_disk && entry.user == name.user && entry.name == full);
         let kept = match old {
             Some(old) if old.read_only => Err(VolumeError::ReadOnly),
             Some(_) if full != backup => match volume.erase(name.user, &backup) {
@@ -153,7 +203,8 @@ impl Interpreter<'_> {
             },
             _ => Ok(()),
         };
-        kept.and_then(|()| volume.write(name.user, &full, file)).map_err(|error| self.refuse(&full, error))
+        kept.and_then(|()| volume.write(name.user, &full, file))
+            .map_err(|error| self.refuse(&full, error))
     }
 
     pub(super) fn catalogue(&mut self) -> Flow {
@@ -163,7 +214,10 @@ impl Interpreter<'_> {
             entries.sort_by_key(|entry| padded(&entry.name));
             return self.list_disk(&entries, true);
         }
-        self.remark(Finding::conjecture, "the layout of the catalogue is not on record");
+        self.remark(
+            Finding::conjecture,
+            "the layout of the catalogue is not on record",
+        );
         entries.iter().try_for_each(|entry| {
             let mark = match entry.kind {
                 FileKind::Basic => '$',
@@ -171,31 +225,70 @@ impl Interpreter<'_> {
                 FileKind::Binary => '&',
                 FileKind::Ascii => '*',
             };
-            self.say(&format!("{:LONGEST_TAPE_NAME$} block 1 {mark} Ok", entry.name))
+            self.say(&format!(
+                "{:LONGEST_TAPE_NAME$} block 1 {mark} Ok",
+                entry.name
+            ))
         })
     }
 
     /// CAT gives the sizes and runs down the columns; |DIR runs along the rows.
     fn list_disk(&mut self, entries: &[CatalogueEntry], has_sizes: bool) -> Flow {
-        self.remark(Finding::conjecture, "the layout of the catalogue is not on record");
+        self.remark(
+            Finding::conjecture,
+            "the layout of the catalogue is not on record",
+        );
         let cell = |entry: &CatalogueEntry| match has_sizes {
             true => {
-                format!("{}{}{:3}K   ", padded(&entry.name), if entry.read_only { '*' } else { ' ' }, entry.kilobytes)
+                format!(
+                    "{}{}{:3}K   ",
+                    padded(&entry.name),
+                    if entry.read_only { '*' } else { ' ' },
+                    entry.kilobytes
+                )
             }
             false => format!("{}   ", padded(&entry.name)),
         };
-        let cells: Vec<String> = entries.iter().filter(|entry| !entry.system).map(cell).collect();
+        let cells: Vec<String> = entries
+            .iter()
+            .filter(|entry| !entry.system)
+            .map(cell)
+            .collect();
         let room = usize::from(self.cpc.text.window().width()) + 3;
-        let columns = (room / cells.first().map_or(CATALOGUE_COLUMN, |cell| cell.chars().count())).max(1);
+        let columns = (room
+            / cells
+                .first()
+                .map_or(CATALOGUE_COLUMN, |cell| cell.chars().count()))
+        .max(1);
         let rows = cells.len().div_ceil(columns);
         let row = |row: usize| {
-            let places =
-                (0..columns).map(|column| if has_sizes { column * rows + row } else { row * columns + column });
-            places.filter_map(|place| cells.get(place).cloned()).collect::<String>().trim_end().to_owned()
+            let places = (0..columns).map(|column| {
+                if has_sizes {
+                    column * rows + row
+                } else {
+                    row * columns + column
+                }
+            });
+            places
+                .filter_map(|place| cells.get(place).cloned())
+                .collect::<String>()
+                .trim_end()
+                .to_owned()
         };
-        let head = [String::new(), format!("Drive A: user {:2}", self.files.user), String::new()];
-        let foot = [String::new(), format!("{:3}K free", self.files.volume.free_kilobytes()), String::new()];
-        head.into_iter().chain((0..rows).map(row)).chain(foot).try_for_each(|line| self.say(&line))
+        let head = [
+            String::new(),
+            format!("Drive A: user {:2}", self.files.user),
+            String::new(),
+        ];
+        let foot = [
+            String::new(),
+            format!("{:3}K free", self.files.volume.free_kilobytes()),
+            String::new(),
+        ];
+        head.into_iter()
+            .chain((0..rows).map(row))
+            .chain(foot)
+            .try_for_each(|line| self.say(&line))
     }
 
     /// A string is handed over as the address of its descriptor, which BASIC 1.0 needs `@` for.
@@ -208,17 +301,30 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn bar_command(&mut self) -> Flow {
-        let stored = self.rest().get(2..t::element_length(self.rest())).unwrap_or_default();
-        let command: Vec<u8> = stored.iter().map(|byte| (byte & !t::LAST).to_ascii_uppercase()).collect();
+        let stored = self
+            .rest()
+            .get(2..t::element_length(self.rest()))
+            .unwrap_or_default();
+        let command: Vec<u8> = stored
+            .iter()
+            .map(|byte| (byte & !t::LAST).to_ascii_uppercase())
+            .collect();
         self.skip_element()?;
-        require(self.files.has_amsdos || command == b"BASIC", BasicError::UNKNOWN_COMMAND)?;
+        require(
+            self.files.has_amsdos || command == b"BASIC",
+            BasicError::UNKNOWN_COMMAND,
+        )?;
         match command.as_slice() {
             b"BASIC" => return Err(Ending::Finished.into()),
             b"CPM" => return Err(Ending::MachineCode(BOOT_SECTOR).into()),
             b"A" | b"DISC" | b"DISC.IN" | b"DISC.OUT" if self.files.is_disk() => {}
             b"TAPE" | b"TAPE.IN" | b"TAPE.OUT" if !self.files.is_disk() => {}
-            b"A" | b"B" | b"DISC" | b"DISC.IN" | b"DISC.OUT" | b"TAPE" | b"TAPE.IN" | b"TAPE.OUT" => {
-                self.remark(Finding::warning, "there is no other drive, so files stay on the program's own medium");
+            b"A" | b"B" | b"DISC" | b"DISC.IN" | b"DISC.OUT" | b"TAPE" | b"TAPE.IN"
+            | b"TAPE.OUT" => {
+                self.remark(
+                    Finding::warning,
+                    "there is no other drive, so files stay on the program's own medium",
+                );
             }
             b"DRIVE" => _ = self.next(Self::text_parameter)?,
             b"USER" => match u8::try_from(self.next(Self::address)?) {
@@ -226,8 +332,12 @@ impl Interpreter<'_> {
                 _ => self.report("", VolumeError::BadName)?,
             },
             b"DIR" | b"ERA" | b"REN" => {
-                let names = [self.optional(Self::text_parameter)?, self.optional(Self::text_parameter)?];
-                let names = names.map(|name| name.map(|name| FileName::on_disk(&name, self.files.user)));
+                let names = [
+                    self.optional(Self::text_parameter)?,
+                    self.optional(Self::text_parameter)?,
+                ];
+                let names =
+                    names.map(|name| name.map(|name| FileName::on_disk(&name, self.files.user)));
                 self.directory_command(&command, names)?;
             }
             _ => return Err(BasicError::UNKNOWN_COMMAND.into()),
@@ -241,17 +351,39 @@ impl Interpreter<'_> {
         let (name, outcome) = match (command, names) {
             (b"DIR", [pattern @ (None | Some(Some(_))), None]) if self.files.is_disk() => {
                 let pattern = pattern.flatten();
-                entries.retain(|entry| pattern.as_ref().map_or(entry.user == user, |pattern| pattern.covers(entry)));
+                entries.retain(|entry| {
+                    pattern
+                        .as_ref()
+                        .map_or(entry.user == user, |pattern| pattern.covers(entry))
+                });
                 return self.list_disk(&entries, false);
             }
             (b"ERA", [Some(Some(pattern)), None]) => {
                 entries.retain(|entry| pattern.covers(entry));
-                let erased = entries.iter().map(|entry| self.files.volume.erase(entry.user, &entry.name));
-                (pattern.with(""), erased.reduce(Result::and).unwrap_or(Err(VolumeError::NotFound)))
+                let erased = entries
+                    .iter()
+                    .map(|entry| self.files.volume.erase(entry.user, &entry.name));
+                (
+                    pattern.with(""),
+                    erased
+                        .reduce(Result::and)
+                        .unwrap_or(Err(VolumeError::NotFound)),
+                )
             }
             (b"REN", [Some(Some(new)), Some(Some(old))]) => {
-                let outcome = self.files.volume.rename(old.user, &old.with(""), &new.with(""));
-                (if outcome == Err(VolumeError::Exists) { new } else { old }.with(""), outcome)
+                let outcome = self
+                    .files
+                    .volume
+                    .rename(old.user, &old.with(""), &new.with(""));
+                (
+                    if outcome == Err(VolumeError::Exists) {
+                        new
+                    } else {
+                        old
+                    }
+                    .with(""),
+                    outcome,
+                )
             }
             _ => (String::new(), Err(VolumeError::BadName)),
         };

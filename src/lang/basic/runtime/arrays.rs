@@ -43,7 +43,10 @@ impl Interpreter<'_> {
     }
 
     fn array_index(&self, mention: Mention) -> Option<usize> {
-        self.variables.arrays.iter().position(|array| self.names(mention, &array.entry))
+        self.variables
+            .arrays
+            .iter()
+            .position(|array| self.names(mention, &array.entry))
     }
 
     #[inline(always)]
@@ -53,16 +56,29 @@ impl Interpreter<'_> {
 
     /// Returns its link.
     fn create_array(&mut self, mention: Mention, lengths: &[u16]) -> Flow<u16> {
-        let count = lengths.iter().try_fold(1u16, |count, &length| count.checked_mul(length));
-        let (count, dimensions) = count.zip(u8::try_from(lengths.len()).ok()).ok_or(BasicError::MEMORY_FULL)?;
-        let size = 3 + 2 * u32::from(dimensions) + u32::from(count) * u32::from(mention.kind.size());
+        let count = lengths
+            .iter()
+            .try_fold(1u16, |count, &length| count.checked_mul(length));
+        let (count, dimensions) = count
+            .zip(u8::try_from(lengths.len()).ok())
+            .ok_or(BasicError::MEMORY_FULL)?;
+        let size =
+            3 + 2 * u32::from(dimensions) + u32::from(count) * u32::from(mention.kind.size());
         let entry = self.new_entry(mention, self.layout.arrays, self.layout.free, size)?;
-        let head = (size as u16 - 2).to_le_bytes().into_iter().chain([dimensions]);
+        let head = (size as u16 - 2)
+            .to_le_bytes()
+            .into_iter()
+            .chain([dimensions]);
         let link = entry.link;
-        self.cpc
-            .memory
-            .write(self.array_address(link), head.chain(lengths.iter().rev().flat_map(|length| length.to_le_bytes())));
-        self.variables.arrays.push(Array { entry, dimensions: dimensions.into(), count });
+        self.cpc.memory.write(
+            self.array_address(link),
+            head.chain(lengths.iter().rev().flat_map(|length| length.to_le_bytes())),
+        );
+        self.variables.arrays.push(Array {
+            entry,
+            dimensions: dimensions.into(),
+            count,
+        });
         Ok(link)
     }
 
@@ -80,40 +96,76 @@ impl Interpreter<'_> {
     pub(super) fn element(&mut self, mention: Mention) -> Flow<Slot> {
         let first = self.subscripts()?;
         let dimensions = self.variables.subscripts.len() - first;
-        let link = if mention.link == 0 { self.link_array(mention, dimensions)? } else { mention.link };
+        let link = if mention.link == 0 {
+            self.link_array(mention, dimensions)?
+        } else {
+            mention.link
+        };
         let head = self.array_address(link);
-        require(usize::from(self.byte_at(head)) == dimensions, BasicError::SUBSCRIPT)?;
+        require(
+            usize::from(self.byte_at(head)) == dimensions,
+            BasicError::SUBSCRIPT,
+        )?;
         let (mut index, mut at) = (0u16, head.wrapping_add(1));
         for &subscript in self.variables.subscripts[first..].iter().rev() {
             let length = self.cpc.memory.word(at);
             require(subscript < length, BasicError::SUBSCRIPT)?;
-            (index, at) = (index.wrapping_mul(length).wrapping_add(subscript), at.wrapping_add(2));
+            (index, at) = (
+                index.wrapping_mul(length).wrapping_add(subscript),
+                at.wrapping_add(2),
+            );
         }
         self.variables.subscripts.truncate(first);
-        Ok(Slot { address: at.wrapping_add(index.wrapping_mul(mention.kind.size())), kind: mention.kind })
+        Ok(Slot {
+            address: at.wrapping_add(index.wrapping_mul(mention.kind.size())),
+            kind: mention.kind,
+        })
     }
 
     pub(super) fn elements(&self, array: &Array) -> impl Iterator<Item = Slot> + use<> {
-        let (first, kind) = (self.array_address(array.entry.link) + 3 + 2 * array.dimensions, array.entry.kind);
-        (0..array.count).map(move |index| Slot { address: first + index * kind.size(), kind })
+        let (first, kind) = (
+            self.array_address(array.entry.link) + 3 + 2 * array.dimensions,
+            array.entry.kind,
+        );
+        (0..array.count).map(move |index| Slot {
+            address: first + index * kind.size(),
+            kind,
+        })
     }
 
     pub(super) fn dimension(&mut self) -> Flow {
         let mention = self.mention()?;
         let first = self.subscripts()?;
-        let lengths: Vec<u16> = self.variables.subscripts.drain(first..).map(|highest| highest + 1).collect();
-        require(self.array_index(mention).is_none(), BasicError::ALREADY_DIMENSIONED)?;
+        let lengths: Vec<u16> = self
+            .variables
+            .subscripts
+            .drain(first..)
+            .map(|highest| highest + 1)
+            .collect();
+        require(
+            self.array_index(mention).is_none(),
+            BasicError::ALREADY_DIMENSIONED,
+        )?;
         self.create_array(mention, &lengths).map(drop)
     }
 
     pub(super) fn erase(&mut self) -> Flow {
         let mention = self.mention()?;
-        let index = self.array_index(mention).ok_or(BasicError::IMPROPER_ARGUMENT)?;
+        let index = self
+            .array_index(mention)
+            .ok_or(BasicError::IMPROPER_ARGUMENT)?;
         let array = self.variables.arrays.remove(index);
-        let (end, size) = (self.array_address(array.entry.link) + array.size(), array.entry.head_size() + array.size());
-        self.cpc.memory.copy(end, end - size, self.layout.free - end);
+        let (end, size) = (
+            self.array_address(array.entry.link) + array.size(),
+            array.entry.head_size() + array.size(),
+        );
+        self.cpc
+            .memory
+            .copy(end, end - size, self.layout.free - end);
         self.layout.free -= size;
-        self.variables.arrays[index..].iter_mut().for_each(|later| later.entry.link -= size);
+        self.variables.arrays[index..]
+            .iter_mut()
+            .for_each(|later| later.entry.link -= size);
         self.unlink_program();
         Ok(())
     }

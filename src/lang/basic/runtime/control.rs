@@ -85,8 +85,11 @@ impl Control {
     #[inline(always)]
     fn find_loop(&self, closer: Address) -> Option<usize> {
         let frames = self.frames.iter().enumerate().rev();
-        let mut loops = frames.take_while(|(_, frame)| !matches!(frame.purpose, Purpose::Subroutine { .. }));
-        loops.find(|(_, frame)| frame.closer == closer).map(|(index, _)| index)
+        let mut loops =
+            frames.take_while(|(_, frame)| !matches!(frame.purpose, Purpose::Subroutine { .. }));
+        loops
+            .find(|(_, frame)| frame.closer == closer)
+            .map(|(index, _)| index)
     }
 
     /// A loop that is entered anew ends its earlier run, and the loops inside that.
@@ -111,7 +114,11 @@ impl Interpreter<'_> {
     #[inline(always)]
     fn push_frame(&mut self, purpose: Purpose, closer: Address, bytes: u16) -> Flow {
         let top = self.reserve_stack(bytes)? + bytes;
-        self.control.frames.push(Frame { purpose, closer, top });
+        self.control.frames.push(Frame {
+            purpose,
+            closer,
+            top,
+        });
         Ok(())
     }
 
@@ -125,7 +132,14 @@ impl Interpreter<'_> {
 
     #[inline(always)]
     pub(super) fn call(&mut self, destination: Place, interrupted: Option<Priority>) -> Flow {
-        self.push_frame(Purpose::Subroutine { back: self.place, interrupted }, 0, 6)?;
+        self.push_frame(
+            Purpose::Subroutine {
+                back: self.place,
+                interrupted,
+            },
+            0,
+            6,
+        )?;
         self.place = destination;
         Ok(())
     }
@@ -138,10 +152,16 @@ impl Interpreter<'_> {
 
     pub(super) fn return_from_subroutine(&mut self) -> Flow {
         self.expect_end()?;
-        let innermost = self.control.frames.iter().enumerate().rev().find_map(|(index, frame)| match frame.purpose {
-            Purpose::Subroutine { back, interrupted } => Some((index, back, interrupted)),
-            _ => None,
-        });
+        let innermost = self
+            .control
+            .frames
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(index, frame)| match frame.purpose {
+                Purpose::Subroutine { back, interrupted } => Some((index, back, interrupted)),
+                _ => None,
+            });
         let (index, back, interrupted) = innermost.ok_or(BasicError::UNEXPECTED_RETURN)?;
         self.control.keep_frames(index);
         self.place = back;
@@ -179,7 +199,10 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn choose(&mut self) -> Flow<bool> {
         let condition = self.expression()?;
-        require(self.peek() == t::GOTO || self.accept(t::THEN), BasicError::SYNTAX)?;
+        require(
+            self.peek() == t::GOTO || self.accept(t::THEN),
+            BasicError::SYNTAX,
+        )?;
         let mut open = usize::from(condition.sign()?.is_eq());
         while open > 0 {
             match self.peek() {
@@ -239,17 +262,36 @@ impl Interpreter<'_> {
         let (head, closer) = (self.place, self.closer(Self::seek_next)?);
         self.control.end_earlier_run(closer.at);
         self.place = closer;
-        require(self.at_end() || self.target()?.address == slot.address, BasicError::UNEXPECTED_NEXT)?;
+        require(
+            self.at_end() || self.target()?.address == slot.address,
+            BasicError::UNEXPECTED_NEXT,
+        )?;
         let exit = std::mem::replace(&mut self.place, head).at;
         require(slot.kind != Kind::String, BasicError::TYPE_MISMATCH)?;
         self.expect(t::EQUAL)?;
         let start = self.expression()?.converted(slot.kind)?;
         self.expect(t::TO)?;
         let limit = self.expression()?.converted(slot.kind)?;
-        let step = if self.accept(t::STEP) { self.expression()? } else { Value::Integer(1) }.converted(slot.kind)?;
+        let step = if self.accept(t::STEP) {
+            self.expression()?
+        } else {
+            Value::Integer(1)
+        }
+        .converted(slot.kind)?;
         self.expect_end()?;
-        let counter = Counter { slot, limit, step, direction: step.sign()?, body: self.place, exit };
-        self.push_frame(Purpose::For(counter), closer.at, if slot.kind == Kind::Real { 22 } else { 16 })?;
+        let counter = Counter {
+            slot,
+            limit,
+            step,
+            direction: step.sign()?,
+            body: self.place,
+            exit,
+        };
+        self.push_frame(
+            Purpose::For(counter),
+            closer.at,
+            if slot.kind == Kind::Real { 22 } else { 16 },
+        )?;
         self.store(slot, start)?;
         self.place = closer;
         self.next_pass(false)
@@ -260,7 +302,10 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn next_pass(&mut self, counts: bool) -> Flow {
         loop {
-            let index = self.control.find_loop(self.place.at).ok_or(BasicError::UNEXPECTED_NEXT)?;
+            let index = self
+                .control
+                .find_loop(self.place.at)
+                .ok_or(BasicError::UNEXPECTED_NEXT)?;
             self.control.keep_frames(index + 1);
             let Purpose::For(counter) = self.control.frames[index].purpose else {
                 return Err(BasicError::UNEXPECTED_NEXT.into());
@@ -279,14 +324,28 @@ impl Interpreter<'_> {
 
     /// Compares the variable to its limit, after adding the step if `counts`.
     #[inline(always)]
-    fn count(&mut self, Counter { slot, limit, step, .. }: Counter, counts: bool) -> Flow<Ordering> {
-        if let (Value::Integer(now), Value::Integer(step), Value::Integer(limit)) = (self.load(slot), step, limit) {
-            let next = now.checked_add(if counts { step } else { 0 }).ok_or(BasicError::OVERFLOW)?;
+    fn count(
+        &mut self,
+        Counter {
+            slot, limit, step, ..
+        }: Counter,
+        counts: bool,
+    ) -> Flow<Ordering> {
+        if let (Value::Integer(now), Value::Integer(step), Value::Integer(limit)) =
+            (self.load(slot), step, limit)
+        {
+            let next = now
+                .checked_add(if counts { step } else { 0 })
+                .ok_or(BasicError::OVERFLOW)?;
             self.cpc.memory.set_word(slot.address, next as u16);
             return Ok(next.cmp(&limit));
         }
         let now = self.cpc.memory.real(slot.address);
-        let next = if counts { self.checked(now.plus(step.real()?))? } else { now };
+        let next = if counts {
+            self.checked(now.plus(step.real()?))?
+        } else {
+            now
+        };
         self.cpc.memory.set_real(slot.address, next);
         self.cpc.clock += REAL_STEP_TIME;
         Ok(next.compare(limit.real()?))
@@ -301,7 +360,10 @@ impl Interpreter<'_> {
 
     pub(super) fn end_while(&mut self) -> Flow {
         self.expect_end()?;
-        let index = self.control.find_loop(self.place.at).ok_or(BasicError::UNEXPECTED_WEND)?;
+        let index = self
+            .control
+            .find_loop(self.place.at)
+            .ok_or(BasicError::UNEXPECTED_WEND)?;
         let Purpose::While { condition } = self.control.frames[index].purpose else {
             return Err(BasicError::UNEXPECTED_WEND.into());
         };
@@ -312,7 +374,8 @@ impl Interpreter<'_> {
 
     fn test_while(&mut self, closer: Place) -> Flow {
         if self.expression()?.sign()?.is_eq() {
-            self.control.keep_frames(self.control.frames.len().saturating_sub(1));
+            self.control
+                .keep_frames(self.control.frames.len().saturating_sub(1));
             self.place = closer;
         }
         Ok(())

@@ -18,7 +18,10 @@ pub(super) struct Place {
 impl Place {
     /// On the zero that ends the line before.
     pub fn before(line: Address) -> Self {
-        Self { line, at: line.wrapping_sub(1) }
+        Self {
+            line,
+            at: line.wrapping_sub(1),
+        }
     }
 }
 
@@ -73,12 +76,18 @@ impl Interpreter<'_> {
     }
 
     /// An argument that is left out together with its comma.
-    pub(super) fn optional<T>(&mut self, read: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<Option<T>> {
+    pub(super) fn optional<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<Option<T>> {
         self.accept(b',').then(|| read(self)).transpose()
     }
 
     /// An argument that is left out if the next comma follows at once.
-    pub(super) fn omissible<T>(&mut self, read: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<Option<T>> {
+    pub(super) fn omissible<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<Option<T>> {
         (self.peek() != b',').then(|| read(self)).transpose()
     }
 
@@ -161,9 +170,14 @@ impl Interpreter<'_> {
             return Ok(Place::before(line));
         }
         let length = |line: Address| self.cpc.memory.word(line);
-        let lines = std::iter::successors(Some(program::START), |&line| line.checked_add(length(line)));
-        let line = lines.take_while(|&line| length(line) > 0).find(|&line| self.number_of_line(line) >= number);
-        let line = line.filter(|&line| self.number_of_line(line) == number).ok_or(BasicError::NO_SUCH_LINE)?;
+        let lines =
+            std::iter::successors(Some(program::START), |&line| line.checked_add(length(line)));
+        let line = lines
+            .take_while(|&line| length(line) > 0)
+            .find(|&line| self.number_of_line(line) >= number);
+        let line = line
+            .filter(|&line| self.number_of_line(line) == number)
+            .ok_or(BasicError::NO_SUCH_LINE)?;
         self.control.lines.insert(number, line);
         Ok(Place::before(line))
     }
@@ -186,7 +200,9 @@ impl Interpreter<'_> {
         if self.peek() == t::LINE_ADDRESS {
             self.advance(3);
         } else {
-            let found = self.line_argument().and_then(|number| self.find_line(number))?;
+            let found = self
+                .line_argument()
+                .and_then(|number| self.find_line(number))?;
             self.cpc.memory.set_byte(token, t::LINE_ADDRESS);
             self.cpc.memory.set_word(word, found.at);
         }
@@ -195,10 +211,15 @@ impl Interpreter<'_> {
 
     /// `10-20`, `10-`, `-20`, `10` or nothing.
     pub(super) fn line_range(&mut self) -> Flow<RangeInclusive<u16>> {
-        let number =
-            |this: &mut Self| matches!(this.peek(), t::LINE_NUMBER | t::LINE_ADDRESS).then(|| this.line_argument());
+        let number = |this: &mut Self| {
+            matches!(this.peek(), t::LINE_NUMBER | t::LINE_ADDRESS).then(|| this.line_argument())
+        };
         let first = number(self).transpose()?;
-        let last = if self.accept(t::MINUS) { number(self).transpose()? } else { first };
+        let last = if self.accept(t::MINUS) {
+            number(self).transpose()?
+        } else {
+            first
+        };
         let range = first.unwrap_or(1)..=last.unwrap_or(u16::MAX);
         require(!range.is_empty(), BasicError::IMPROPER_ARGUMENT)?;
         Ok(range)

@@ -16,7 +16,10 @@ impl Interpreter<'_> {
     /// One colour, or two to flash between.
     fn colours(&mut self) -> Flow<[u8; 2]> {
         let first = self.byte_in(0..=31)?;
-        Ok([first, self.optional(|this| this.byte_in(0..=31))?.unwrap_or(first)])
+        Ok([
+            first,
+            self.optional(|this| this.byte_in(0..=31))?.unwrap_or(first),
+        ])
     }
 
     fn pair<T>(&mut self, read: impl Fn(&mut Self) -> Flow<T>) -> Flow<[T; 2]> {
@@ -29,7 +32,9 @@ impl Interpreter<'_> {
 
     pub(super) fn display_command(&mut self, token: u8) -> Flow {
         match token {
-            t::MODE => Mode::numbered(self.byte_in(0..=2)?).into_iter().for_each(|mode| self.cpc.set_mode(mode)),
+            t::MODE => Mode::numbered(self.byte_in(0..=2)?)
+                .into_iter()
+                .for_each(|mode| self.cpc.set_mode(mode)),
             t::BORDER => self.cpc.screen.border = self.colours()?,
             t::INK => {
                 let ink = self.ink()?;
@@ -57,13 +62,20 @@ impl Interpreter<'_> {
         for row in &mut rows[1..] {
             *row = self.optional(Self::byte)?.unwrap_or(0);
         }
-        let address = self.cpc.text.symbol_address(code).ok_or(BasicError::IMPROPER_ARGUMENT)?;
+        let address = self
+            .cpc
+            .text
+            .symbol_address(code)
+            .ok_or(BasicError::IMPROPER_ARGUMENT)?;
         self.cpc.memory.write(address, rows);
         Ok(())
     }
 
     fn window_command(&mut self, token: u8) -> Flow {
-        require(self.streams.current.is_window(), BasicError::IMPROPER_ARGUMENT)?;
+        require(
+            self.streams.current.is_window(),
+            BasicError::IMPROPER_ARGUMENT,
+        )?;
         match token {
             t::CLS if self.is_1_1() => self.cpc.clear_window(),
             t::CLS => self.put(FORM_FEED)?,
@@ -75,7 +87,9 @@ impl Interpreter<'_> {
             }
             t::PAPER => self.ink().map(|ink| self.cpc.set_paper(ink))?,
             t::PEN => {
-                self.omissible(Self::ink)?.into_iter().for_each(|ink| self.cpc.set_pen(ink));
+                self.omissible(Self::ink)?
+                    .into_iter()
+                    .for_each(|ink| self.cpc.set_pen(ink));
                 if self.is_1_1() && self.accept(b',') {
                     self.cpc.text.window().transparent = self.switch()?;
                 }
@@ -91,7 +105,10 @@ impl Interpreter<'_> {
     }
 
     fn graphics_pen(&mut self) -> Flow {
-        self.omissible(Self::ink).map(|ink| ink.into_iter().for_each(|ink| self.cpc.set_graphics_pen(ink)))
+        self.omissible(Self::ink).map(|ink| {
+            ink.into_iter()
+                .for_each(|ink| self.cpc.set_graphics_pen(ink))
+        })
     }
 
     fn graphics_paper(&mut self) -> Flow {
@@ -119,10 +136,14 @@ impl Interpreter<'_> {
             t::GRAPHICS if self.accept(t::PAPER) => self.graphics_paper()?,
             t::GRAPHICS => {
                 self.expect(t::PEN).and_then(|()| self.graphics_pen())?;
-                self.cpc.graphics.transparent = self.optional(Self::switch)?.unwrap_or(self.cpc.graphics.transparent);
+                self.cpc.graphics.transparent = self
+                    .optional(Self::switch)?
+                    .unwrap_or(self.cpc.graphics.transparent);
             }
             t::MASK => {
-                self.cpc.graphics.mask = self.omissible(Self::byte)?.unwrap_or(self.cpc.graphics.mask);
+                self.cpc.graphics.mask = self
+                    .omissible(Self::byte)?
+                    .unwrap_or(self.cpc.graphics.mask);
                 if self.accept(b',') {
                     self.cpc.graphics.plots_first_point = self.switch()?;
                 }
@@ -142,8 +163,11 @@ impl Interpreter<'_> {
             self.cpc.screen.write_mode = WriteMode::numbered(self.byte_in(0..=3)?);
         }
         let from = self.cpc.graphics.cursor;
-        let to =
-            if matches!(token, t::MOVER | t::PLOTR | t::DRAWR) { self.cpc.graphics.relative(given) } else { given };
+        let to = if matches!(token, t::MOVER | t::PLOTR | t::DRAWR) {
+            self.cpc.graphics.relative(given)
+        } else {
+            given
+        };
         match token {
             t::PLOT | t::PLOTR => self.cpc.plot(to),
             t::DRAW | t::DRAWR => {

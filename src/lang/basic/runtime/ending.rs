@@ -41,7 +41,11 @@ impl Interpreter<'_> {
 
     pub(super) fn conclude(&mut self, ending: Ending, source: &Source) -> io::Result<()> {
         let (line, version) = (self.line_number(), self.options.version);
-        let at = if self.files.running.is_some() { Position::Whole } else { position_of(source, line) };
+        let at = if self.files.running.is_some() {
+            Position::Whole
+        } else {
+            position_of(source, line)
+        };
         // A console that fails here is reported below.
         let _ = match ending {
             Ending::Break => self.announce("Break"),
@@ -58,34 +62,55 @@ impl Interpreter<'_> {
                 Some(finding)
             }
             Ending::WaitingForKey => {
-                let message = format!("the program is waiting for a key in {line}, and the input is used up");
+                let message =
+                    format!("the program is waiting for a key in {line}, and the input is used up");
                 Some(Finding::note(at, message).with_help("give it keys with --input"))
             }
             Ending::MachineCode(address) => {
-                let message = format!("machine code at &{address:04X} is called in {line}; Z80 code is not run");
-                Some(Finding::error(at, message).with_help("this program needs a full CPC emulator"))
+                let message = format!(
+                    "machine code at &{address:04X} is called in {line}; Z80 code is not run"
+                );
+                Some(
+                    Finding::error(at, message).with_help("this program needs a full CPC emulator"),
+                )
             }
-            Ending::TooLarge => Some(rom_error(Position::Whole, BasicError::MEMORY_FULL, None, version)),
+            Ending::TooLarge => Some(rom_error(
+                Position::Whole,
+                BasicError::MEMORY_FULL,
+                None,
+                version,
+            )),
             Ending::StepLimit => {
-                let message = format!("the run was stopped in {line} at the limit of {} steps", self.options.max_steps);
+                let message = format!(
+                    "the run was stopped in {line} at the limit of {} steps",
+                    self.options.max_steps
+                );
                 Some(Finding::error(at, message).with_help(MAX_STEPS.advice()))
             }
             Ending::NestingLimit => Some(too_deep(at, self.options.max_nesting)),
             Ending::WriteLimit => {
-                let message =
-                    format!("the run was stopped in {line}: it has written {} bytes to files", self.options.max_output);
+                let message = format!(
+                    "the run was stopped in {line}: it has written {} bytes to files",
+                    self.options.max_output
+                );
                 Some(Finding::error(at, message).with_help(MAX_OUTPUT.advice()))
             }
         };
-        self.findings.extend(finding.map(|finding| Finding { file: self.files.running.clone(), ..finding }));
-        self.findings.extend(self.console_error.take().map(at_output_limit).transpose()?);
+        self.findings.extend(finding.map(|finding| Finding {
+            file: self.files.running.clone(),
+            ..finding
+        }));
+        self.findings
+            .extend(self.console_error.take().map(at_output_limit).transpose()?);
         Ok(())
     }
 
     fn help_for(&self, error: BasicError) -> Option<String> {
         match error {
             BasicError::BROKEN_IN => self.files.complaint.clone(),
-            BasicError::UNKNOWN_COMMAND => Some("of the bar commands, only those of AMSDOS are known".to_owned()),
+            BasicError::UNKNOWN_COMMAND => {
+                Some("of the bar commands, only those of AMSDOS are known".to_owned())
+            }
             BasicError::SYNTAX if !self.is_1_1() => {
                 Some("if it was written for a 664 or 6128, leave out --basic".to_owned())
             }

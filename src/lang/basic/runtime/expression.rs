@@ -59,10 +59,14 @@ impl Interpreter<'_> {
         let right = self.expression_above(priority)?;
         self.control.stack_used = below;
         match (left, right) {
-            (Value::Integer(left), Value::Integer(right)) if !matches!(operator, t::OVER | t::POWER) => {
+            (Value::Integer(left), Value::Integer(right))
+                if !matches!(operator, t::OVER | t::POWER) =>
+            {
                 integer_operation(left, operator, right)
             }
-            _ if operator >= t::QUOTIENT => integer_operation(left.integer()?, operator, right.integer()?),
+            _ if operator >= t::QUOTIENT => {
+                integer_operation(left.integer()?, operator, right.integer()?)
+            }
             _ => self.real_operation(left.real()?, operator, right.real()?),
         }
     }
@@ -74,7 +78,9 @@ impl Interpreter<'_> {
             t::MINUS => (right.negated().plus(left), REAL_SUM_TIME),
             t::TIMES => (right.times(left), REAL_PRODUCT_TIME),
             t::OVER => (left.over(right), 2 * REAL_PRODUCT_TIME),
-            t::POWER if right.whole().is_some() => (maths::power(left, right), 3 * REAL_PRODUCT_TIME),
+            t::POWER if right.whole().is_some() => {
+                (maths::power(left, right), 3 * REAL_PRODUCT_TIME)
+            }
             t::POWER => (maths::power(left, right), 2 * SERIES_TIME),
             _ => return Ok(holds(operator, left.compare(right)).into()),
         };
@@ -109,7 +115,10 @@ impl Interpreter<'_> {
             token if t::is_variable(token) => return self.variable_value(),
             digit @ t::ZERO..=t::NINE => (Value::from(digit - t::ZERO), 1),
             t::BYTE => (self.byte_at(self.ahead(1)).into(), 2),
-            t::DECIMAL..=t::HEXADECIMAL => (Value::Integer(self.cpc.memory.word(self.ahead(1)) as i16), 3),
+            t::DECIMAL..=t::HEXADECIMAL => (
+                Value::Integer(self.cpc.memory.word(self.ahead(1)) as i16),
+                3,
+            ),
             t::REAL => (Value::Real(self.cpc.memory.real(self.ahead(1))), 6),
             _ => return self.rare_operand(),
         };
@@ -120,7 +129,10 @@ impl Interpreter<'_> {
     /// Counts one level of nesting around `read`.
     #[inline(always)]
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
-        self.nesting_left = self.nesting_left.checked_sub(1).ok_or(Ending::NestingLimit)?;
+        self.nesting_left = self
+            .nesting_left
+            .checked_sub(1)
+            .ok_or(Ending::NestingLimit)?;
         let result = read(self);
         self.nesting_left += 1;
         result
@@ -148,12 +160,21 @@ impl Interpreter<'_> {
             b'(' => self.closing(Self::expression),
             t::PLUS => self.rare_operand(),
             t::MINUS => self.expression_above(Priority::Sign)?.negated(),
-            t::NOT => Ok(Value::Integer(!self.expression_above(Priority::Not)?.integer()?)),
-            t::ERL => Ok(Value::whole(self.interrupts.error_line.map_or(0, |line| self.number_of_line(line)).into())),
+            t::NOT => Ok(Value::Integer(
+                !self.expression_above(Priority::Not)?.integer()?,
+            )),
+            t::ERL => Ok(Value::whole(
+                self.interrupts
+                    .error_line
+                    .map_or(0, |line| self.number_of_line(line))
+                    .into(),
+            )),
             t::FN => self.user_function(),
             t::MID => self.expect(b'(').and_then(|()| self.substring(t::MID)),
             b'@' => {
-                let slot = self.existing_variable()?.ok_or(BasicError::IMPROPER_ARGUMENT)?;
+                let slot = self
+                    .existing_variable()?
+                    .ok_or(BasicError::IMPROPER_ARGUMENT)?;
                 if slot.kind == Kind::String {
                     self.move_to_heap(slot.descriptor())?;
                 }
@@ -178,8 +199,12 @@ fn integer_operation(left: i16, operator: u8, right: i16) -> Flow<Value> {
         t::PLUS => left + right,
         t::MINUS => left - right,
         t::TIMES => left * right,
-        t::QUOTIENT => left.checked_div(right).ok_or(BasicError::DIVISION_BY_ZERO)?,
-        t::MOD => left.checked_rem(right).ok_or(BasicError::DIVISION_BY_ZERO)?,
+        t::QUOTIENT => left
+            .checked_div(right)
+            .ok_or(BasicError::DIVISION_BY_ZERO)?,
+        t::MOD => left
+            .checked_rem(right)
+            .ok_or(BasicError::DIVISION_BY_ZERO)?,
         t::AND => left & right,
         t::OR => left | right,
         t::XOR => left ^ right,

@@ -22,14 +22,20 @@ fn is_space(byte: u8) -> bool {
 
 impl InputFile {
     fn peek(&self) -> Option<u8> {
-        self.data.get(self.read).copied().filter(|&byte| !self.ends_softly || byte != END_OF_FILE)
+        self.data
+            .get(self.read)
+            .copied()
+            .filter(|&byte| !self.ends_softly || byte != END_OF_FILE)
     }
 
     /// CR LF and LF CR count as their first.
     fn next_if(&mut self, wanted: impl Fn(u8) -> bool) -> Option<u8> {
         let byte = self.peek().filter(|&byte| wanted(byte))?;
         self.read += 1;
-        self.read += usize::from(matches!((byte, self.peek()), (b'\r', Some(b'\n')) | (b'\n', Some(b'\r'))));
+        self.read += usize::from(matches!(
+            (byte, self.peek()),
+            (b'\r', Some(b'\n')) | (b'\n', Some(b'\r'))
+        ));
         Some(byte)
     }
 
@@ -39,12 +45,22 @@ impl InputFile {
 
     /// Also takes the byte that ends it and, after a blank or a quote, a comma or line end that follows.
     fn until(&mut self, is_end: impl Fn(u8) -> bool) -> Vec<u8> {
-        let mut text: Vec<u8> = std::iter::from_fn(|| self.next_if(|byte| !is_end(byte))).take(LONGEST_ITEM).collect();
-        if text.len() < LONGEST_ITEM && self.next_if(|_| true).is_some_and(|end| end == b'"' || is_space(end)) {
+        let mut text: Vec<u8> = std::iter::from_fn(|| self.next_if(|byte| !is_end(byte)))
+            .take(LONGEST_ITEM)
+            .collect();
+        if text.len() < LONGEST_ITEM
+            && self
+                .next_if(|_| true)
+                .is_some_and(|end| end == b'"' || is_space(end))
+        {
             self.skip_spaces();
             self.next_if(|byte| matches!(byte, b',' | b'\r'));
         }
-        text.truncate(text.iter().position(|&byte| byte == 0).unwrap_or(text.len()));
+        text.truncate(
+            text.iter()
+                .position(|&byte| byte == 0)
+                .unwrap_or(text.len()),
+        );
         text
     }
 
@@ -55,10 +71,14 @@ impl InputFile {
     pub fn item(&mut self, is_string: bool) -> Option<Vec<u8>> {
         self.skip_spaces();
         self.peek()?;
-        Some(match is_string && self.next_if(|byte| byte == b'"').is_some() {
-            true => self.until(|byte| byte == b'"'),
-            false => self.until(|byte| matches!(byte, b',' | b'\r') || !is_string && is_space(byte)),
-        })
+        Some(
+            match is_string && self.next_if(|byte| byte == b'"').is_some() {
+                true => self.until(|byte| byte == b'"'),
+                false => {
+                    self.until(|byte| matches!(byte, b',' | b'\r') || !is_string && is_space(byte))
+                }
+            },
+        )
     }
 }
 
@@ -80,7 +100,17 @@ pub(super) struct Files<'a> {
 impl<'a> Files<'a> {
     pub fn new(volume: &'a mut dyn Volume, has_amsdos: bool, writable_bytes: u64) -> Self {
         let (complaint, running, input, output) = (None, None, None, None);
-        Self { volume, has_amsdos, user: 0, disc_error: 0, complaint, running, input, output, writable_bytes }
+        Self {
+            volume,
+            has_amsdos,
+            user: 0,
+            disc_error: 0,
+            complaint,
+            running,
+            input,
+            output,
+            writable_bytes,
+        }
     }
 
     pub fn is_disk(&self) -> bool {
@@ -96,7 +126,10 @@ impl<'a> Files<'a> {
     }
 
     pub fn charge(&mut self, bytes: usize) -> Flow {
-        self.writable_bytes = self.writable_bytes.checked_sub(bytes as u64).ok_or(Ending::WriteLimit)?;
+        self.writable_bytes = self
+            .writable_bytes
+            .checked_sub(bytes as u64)
+            .ok_or(Ending::WriteLimit)?;
         Ok(())
     }
 }
@@ -110,7 +143,11 @@ impl Interpreter<'_> {
                 let (_, file) = self.read_file(&name)?;
                 require(file.kind == FileKind::Ascii, BasicError::FILE_TYPE)?;
                 self.make_file_buffers()?;
-                self.files.input = Some(InputFile { data: file.data, read: 0, ends_softly: self.files.is_disk() });
+                self.files.input = Some(InputFile {
+                    data: file.data,
+                    read: 0,
+                    ends_softly: self.files.is_disk(),
+                });
                 Ok(())
             }
             t::OPENOUT => {
@@ -136,13 +173,23 @@ impl Interpreter<'_> {
 
     /// A file to which nothing was written is not made.
     pub(super) fn close_output(&mut self) -> Flow {
-        let Some((name, mut data)) = self.files.output.take() else { return Ok(()) };
+        let Some((name, mut data)) = self.files.output.take() else {
+            return Ok(());
+        };
         self.drop_file_buffers()?;
         if data.is_empty() {
             return Ok(());
         }
         data.extend(self.files.is_disk().then_some(END_OF_FILE));
-        self.write_file(name, VolumeFile { kind: FileKind::Ascii, load_address: 0, entry_address: 0, data })
+        self.write_file(
+            name,
+            VolumeFile {
+                kind: FileKind::Ascii,
+                load_address: 0,
+                entry_address: 0,
+                data,
+            },
+        )
     }
 
     /// What was written to an open file is lost.
@@ -152,7 +199,11 @@ impl Interpreter<'_> {
     }
 
     fn not_open(&self) -> BasicError {
-        if self.is_1_1() { BasicError::FILE_NOT_OPEN } else { BasicError::EOF_MET }
+        if self.is_1_1() {
+            BasicError::FILE_NOT_OPEN
+        } else {
+            BasicError::EOF_MET
+        }
     }
 
     pub(super) fn input_file(&mut self) -> Flow<&mut InputFile> {
@@ -162,7 +213,12 @@ impl Interpreter<'_> {
 
     pub(super) fn write_to_file(&mut self, byte: u8) -> Flow {
         self.files.charge(1)?;
-        self.files.output.as_mut().ok_or(BasicError::FILE_NOT_OPEN)?.1.push(byte);
+        self.files
+            .output
+            .as_mut()
+            .ok_or(BasicError::FILE_NOT_OPEN)?
+            .1
+            .push(byte);
         Ok(())
     }
 }

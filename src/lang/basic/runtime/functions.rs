@@ -55,12 +55,16 @@ impl Interpreter<'_> {
             t::EOF => self.files.is_at_end().into(),
             t::ERR => self.interrupts.error_number.into(),
             t::HIMEM => Value::whole(self.layout.himem.into()),
-            t::INKEY_STRING => self.poll_character().and_then(|key| self.new_string(key.as_slice()))?,
+            t::INKEY_STRING => self
+                .poll_character()
+                .and_then(|key| self.new_string(key.as_slice()))?,
             t::PI => Value::Real(Real::PI),
             t::RND => Value::Real(self.random_number()?),
             t::TIME => {
                 self.rest_on_clock();
-                Value::Real(Real::from_integer((self.cpc.clock * 300 / SECOND) as u32 as i64))
+                Value::Real(Real::from_integer(
+                    (self.cpc.clock * 300 / SECOND) as u32 as i64,
+                ))
             }
             t::XPOS => Value::Integer(self.cpc.graphics.cursor.x),
             t::YPOS => Value::Integer(self.cpc.graphics.cursor.y),
@@ -69,12 +73,20 @@ impl Interpreter<'_> {
     }
 
     fn random_number(&mut self) -> Flow<Real> {
-        let argument = if self.accept(b'(') { self.closing(Self::expression)?.real()? } else { Real::ONE };
+        let argument = if self.accept(b'(') {
+            self.closing(Self::expression)?.real()?
+        } else {
+            Real::ONE
+        };
         if argument.is_negative() {
             self.random = Random::seeded(argument);
         }
         self.cpc.clock += 4 * CALL_TIME;
-        Ok(if argument.is_zero() { self.random.last() } else { self.random.draw() })
+        Ok(if argument.is_zero() {
+            self.random.last()
+        } else {
+            self.random.draw()
+        })
     }
 
     fn simple_function(&mut self, code: u8, argument: Value) -> Flow<Value> {
@@ -102,7 +114,12 @@ impl Interpreter<'_> {
     }
 
     fn series(&mut self, code: u8, x: Real) -> Flow<Real> {
-        self.cpc.clock += SERIES_TIME * if matches!(code, t::SQR | t::TAN) { 2 } else { 1 };
+        self.cpc.clock += SERIES_TIME
+            * if matches!(code, t::SQR | t::TAN) {
+                2
+            } else {
+                1
+            };
         let result = match code {
             t::LOG | t::LOG10 if x.compare(Real::ZERO).is_le() => {
                 // The firmware gives up at once, which leaves the argument as the result.
@@ -122,15 +139,23 @@ impl Interpreter<'_> {
 
     fn peek_memory(&mut self, address: Address) -> u8 {
         let byte = self.byte_at(address);
-        if byte == 0 && (address < RESTARTS_END || address > self.layout.ceiling && address < WORKSPACE_END) {
-            self.remark(Finding::conjecture, "PEEK reads memory that the ROMs would have filled; here it holds 0");
+        if byte == 0
+            && (address < RESTARTS_END || address > self.layout.ceiling && address < WORKSPACE_END)
+        {
+            self.remark(
+                Finding::conjecture,
+                "PEEK reads memory that the ROMs would have filled; here it holds 0",
+            );
         }
         byte
     }
 
     /// Bit 0 of the port &F5xx is the frame flyback.
     pub(super) fn read_port(&mut self, port: Address) -> u8 {
-        self.remark(Finding::conjecture, "no hardware is attached, so a port reads as 255, except for the flyback bit");
+        self.remark(
+            Finding::conjecture,
+            "no hardware is attached, so a port reads as 255, except for the flyback bit",
+        );
         0xFF - u8::from(port >> 8 == 0xF5 && !self.cpc.is_in_flyback())
     }
 
@@ -149,17 +174,25 @@ impl Interpreter<'_> {
             }),
             t::ROUND => {
                 let value = self.expression()?;
-                let places = self.closing(|this| this.optional(|this| this.expression()?.within(-39..=39)))?;
+                let places =
+                    self.closing(|this| this.optional(|this| this.expression()?.within(-39..=39)))?;
                 rounded(value, places.unwrap_or(0).into())
             }
             t::TEST | t::TESTR => {
                 let point = self.closing(Self::point)?;
-                let point = if code == t::TESTR { self.cpc.graphics.relative(point) } else { point };
+                let point = if code == t::TESTR {
+                    self.cpc.graphics.relative(point)
+                } else {
+                    point
+                };
                 Ok(self.cpc.test(point).into())
             }
             t::POS | t::VPOS | t::COPYCHR => {
                 let stream = self.closing(Self::stream)?;
-                require(code == t::POS || stream.is_window(), BasicError::IMPROPER_ARGUMENT)?;
+                require(
+                    code == t::POS || stream.is_window(),
+                    BasicError::IMPROPER_ARGUMENT,
+                )?;
                 self.on_stream(stream, |this| match code {
                     t::POS => Ok(this.column().into()),
                     t::VPOS => Ok(this.cpc.text.window().position().1.into()),

@@ -62,7 +62,10 @@ fn table_size(first: u8) -> u16 {
 impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn span(&self, Descriptor(at): Descriptor) -> Span {
-        Span { length: self.cpc.memory.byte(at), address: self.cpc.memory.word(at.wrapping_add(1)) }
+        Span {
+            length: self.cpc.memory.byte(at),
+            address: self.cpc.memory.word(at.wrapping_add(1)),
+        }
     }
 
     #[inline(always)]
@@ -96,7 +99,10 @@ impl Interpreter<'_> {
         if length == 0 {
             return Ok(Span { address: 0, length });
         }
-        require(self.has_room(u32::from(length) + u32::from(self.overhead())), BasicError::STRING_SPACE_FULL)?;
+        require(
+            self.has_room(u32::from(length) + u32::from(self.overhead())),
+            BasicError::STRING_SPACE_FULL,
+        )?;
         self.cpc.clock += ALLOCATION_TIME;
         Ok(self.claim(length))
     }
@@ -113,8 +119,13 @@ impl Interpreter<'_> {
 
     /// Opens a zeroed gap at `at`, in or after the variables and arrays.
     pub(super) fn open_gap(&mut self, at: Address, bytes: u32) -> Flow {
-        require(bytes <= 0xFFFF && self.has_room(bytes), BasicError::MEMORY_FULL)?;
-        self.cpc.memory.copy(at, at + bytes as u16, self.layout.free - at);
+        require(
+            bytes <= 0xFFFF && self.has_room(bytes),
+            BasicError::MEMORY_FULL,
+        )?;
+        self.cpc
+            .memory
+            .copy(at, at + bytes as u16, self.layout.free - at);
         self.cpc.memory.fill(at, bytes as u16, 0);
         self.layout.free += bytes as u16;
         Ok(())
@@ -122,7 +133,10 @@ impl Interpreter<'_> {
 
     #[inline]
     pub(super) fn push_temporary(&mut self, span: Span) -> Flow<Descriptor> {
-        require(self.layout.temporaries < MOST_TEMPORARIES, BasicError::STRING_TOO_COMPLEX)?;
+        require(
+            self.layout.temporaries < MOST_TEMPORARIES,
+            BasicError::STRING_TOO_COMPLEX,
+        )?;
         let descriptor = Descriptor(TEMPORARIES + 3 * self.layout.temporaries);
         self.layout.temporaries += 1;
         self.set_span(descriptor, span);
@@ -130,8 +144,12 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn new_string(&mut self, text: &[u8]) -> Flow<Value> {
-        let span = self.allocate(u8::try_from(text.len()).map_err(|_| BasicError::STRING_TOO_LONG)?)?;
-        self.cpc.memory.string_mut(span.address, span.length).copy_from_slice(text);
+        let span =
+            self.allocate(u8::try_from(text.len()).map_err(|_| BasicError::STRING_TOO_LONG)?)?;
+        self.cpc
+            .memory
+            .string_mut(span.address, span.length)
+            .copy_from_slice(text);
         self.push_temporary(span).map(Value::String)
     }
 
@@ -147,7 +165,8 @@ impl Interpreter<'_> {
         if self.is_temporary(string) {
             self.layout.temporaries -= 1;
             if self.is_in_heap(span) && span.address == self.layout.strings + self.overhead() {
-                self.layout.strings = (span.address + u16::from(span.length)).min(self.layout.himem + 1);
+                self.layout.strings =
+                    (span.address + u16::from(span.length)).min(self.layout.himem + 1);
             }
         }
         span
@@ -160,7 +179,9 @@ impl Interpreter<'_> {
 
     fn duplicate(&mut self, string: Descriptor) -> Flow<Span> {
         let copy = self.allocate(self.span(string).length)?;
-        self.cpc.memory.copy(self.span(string).address, copy.address, copy.length.into());
+        self.cpc
+            .memory
+            .copy(self.span(string).address, copy.address, copy.length.into());
         Ok(copy)
     }
 
@@ -172,7 +193,11 @@ impl Interpreter<'_> {
             self.layout.temporaries -= 1;
             return Ok(span);
         }
-        if (program::START..self.layout.variables).contains(&span.address) { Ok(span) } else { self.duplicate(string) }
+        if (program::START..self.layout.variables).contains(&span.address) {
+            Ok(span)
+        } else {
+            self.duplicate(string)
+        }
     }
 
     /// Makes sure that changing a string does not change the program, nor the other way round.
@@ -187,20 +212,35 @@ impl Interpreter<'_> {
     /// Collects the garbage, and packs the strings below the new HIMEM in their old order.
     #[cold]
     fn move_himem(&mut self, himem: Address) -> Flow {
-        let temporaries = (0..self.layout.temporaries).map(|index| Descriptor(TEMPORARIES + 3 * index));
-        let all = self.string_variables().into_iter().chain(temporaries).map(|string| (string, self.span(string)));
+        let temporaries =
+            (0..self.layout.temporaries).map(|index| Descriptor(TEMPORARIES + 3 * index));
+        let all = self
+            .string_variables()
+            .into_iter()
+            .chain(temporaries)
+            .map(|string| (string, self.span(string)));
         let mut live: Vec<_> = all.filter(|&(_, span)| self.is_in_heap(span)).collect();
-        let needed: u32 = live.iter().map(|(_, span)| u32::from(span.length) + u32::from(self.overhead())).sum();
-        require(u32::from(self.layout.free) + needed <= himem.into(), BasicError::MEMORY_FULL)?;
+        let needed: u32 = live
+            .iter()
+            .map(|(_, span)| u32::from(span.length) + u32::from(self.overhead()))
+            .sum();
+        require(
+            u32::from(self.layout.free) + needed <= himem.into(),
+            BasicError::MEMORY_FULL,
+        )?;
         live.sort_by_key(|(_, span)| std::cmp::Reverse(span.address));
         let mut characters = Vec::with_capacity(needed as usize);
-        live.iter().for_each(|&(_, span)| characters.extend_from_slice(self.bytes(span)));
+        live.iter()
+            .for_each(|&(_, span)| characters.extend_from_slice(self.bytes(span)));
         (self.layout.himem, self.layout.strings) = (himem, himem + 1);
         let mut rest = characters.as_slice();
         for (string, old) in live {
             let (new, text);
             (new, (text, rest)) = (self.claim(old.length), rest.split_at(old.length.into()));
-            self.cpc.memory.string_mut(new.address, new.length).copy_from_slice(text);
+            self.cpc
+                .memory
+                .string_mut(new.address, new.length)
+                .copy_from_slice(text);
             self.set_span(string, new);
         }
         Ok(())
@@ -225,9 +265,15 @@ impl Interpreter<'_> {
         let himem = self.address()?;
         let is_uncovered = |start: Address| self.layout.himem < start && start <= himem;
         let frees_buffers = self.layout.buffers.is_some_and(is_uncovered);
-        let is_blocked = self.cpc.text.symbols.is_some_and(|symbols| is_uncovered(symbols.table));
+        let is_blocked = self
+            .cpc
+            .text
+            .symbols
+            .is_some_and(|symbols| is_uncovered(symbols.table));
         require(
-            himem <= self.layout.ceiling && !is_blocked && !(frees_buffers && self.files.any_open()),
+            himem <= self.layout.ceiling
+                && !is_blocked
+                && !(frees_buffers && self.files.any_open()),
             BasicError::MEMORY_FULL,
         )?;
         self.move_himem(himem)?;
@@ -236,14 +282,20 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn install_first_symbols(&mut self) {
-        self.cpc.set_symbols(Some(Symbols { first: FIRST_SYMBOL, table: self.layout.himem + 1 }));
+        self.cpc.set_symbols(Some(Symbols {
+            first: FIRST_SYMBOL,
+            table: self.layout.himem + 1,
+        }));
     }
 
     /// SYMBOL AFTER. The old table can be given back only while it lies straight above HIMEM.
     pub(super) fn set_first_symbol(&mut self) -> Flow {
         let first = self.expression()?.within(0..=256)?;
         if let Some(old) = self.cpc.text.symbols {
-            require(old.table == self.layout.himem + 1, BasicError::IMPROPER_ARGUMENT)?;
+            require(
+                old.table == self.layout.himem + 1,
+                BasicError::IMPROPER_ARGUMENT,
+            )?;
             self.move_himem(self.layout.himem + table_size(old.first))?;
             self.cpc.set_symbols(None);
             self.drop_file_buffers()?;
@@ -252,7 +304,10 @@ impl Interpreter<'_> {
             let himem = self.layout.himem.saturating_sub(table_size(first));
             require(himem >= LOWEST_SYMBOLS, BasicError::MEMORY_FULL)?;
             self.move_himem(himem)?;
-            self.cpc.set_symbols(Some(Symbols { first, table: himem + 1 }));
+            self.cpc.set_symbols(Some(Symbols {
+                first,
+                table: himem + 1,
+            }));
         }
         Ok(())
     }
@@ -269,11 +324,15 @@ impl Interpreter<'_> {
     pub(super) fn make_room_for_binary(&mut self, start: Address, length: usize) -> Flow {
         self.make_file_buffers()?;
         let fits = start > self.layout.himem || usize::from(start) + length <= LOWEST_OWN.into();
-        let taken = self.layout.buffers.take_if(|buffers| fits && (*buffers..*buffers + FILE_BUFFERS).contains(&start));
+        let taken = self
+            .layout
+            .buffers
+            .take_if(|buffers| fits && (*buffers..*buffers + FILE_BUFFERS).contains(&start));
         if taken == Some(self.layout.himem + 1) {
             self.move_himem(start - 1)?;
         }
-        self.drop_file_buffers().and(require(fits, BasicError::MEMORY_FULL))
+        self.drop_file_buffers()
+            .and(require(fits, BasicError::MEMORY_FULL))
     }
 
     /// Buffers that MEMORY has cut off from HIMEM stay for good, which programs use to keep them in place.

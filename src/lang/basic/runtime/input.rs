@@ -29,8 +29,14 @@ fn item(text: &[u8], kind: Kind) -> Option<(Item, usize)> {
             (Item::String(start + 1..start + 1 + length), start + taken)
         }
         (Kind::String, rest) => {
-            let taken = rest.iter().take_while(|&&byte| byte > t::COLON && byte != b',').count();
-            (Item::String(start..start + trimmed_length(&rest[..taken])), start + taken)
+            let taken = rest
+                .iter()
+                .take_while(|&&byte| byte > t::COLON && byte != b',')
+                .count();
+            (
+                Item::String(start..start + trimmed_length(&rest[..taken])),
+                start + taken,
+            )
         }
         _ => number::read(text).map(|reading| (Item::Number(reading), reading.length))?,
     };
@@ -58,7 +64,11 @@ impl Interpreter<'_> {
         let (mut text, mut asks) = (Vec::new(), asks);
         if self.peek() == b'"' {
             text = self.literal().map(|string| self.take_characters(string))?;
-            if self.accept(b',') { asks = false } else { self.expect(b';')? }
+            if self.accept(b',') {
+                asks = false
+            } else {
+                self.expect(b';')?
+            }
         }
         if self.streams.current != Stream::FILE {
             self.put_all(&text)?;
@@ -83,7 +93,8 @@ impl Interpreter<'_> {
             let mut open = 0;
             while open > 0 || this.at_subscripts() {
                 require(!this.at_end(), BasicError::SYNTAX)?;
-                open += i32::from(this.at_subscripts()) - i32::from(matches!(this.peek(), b')' | b']'));
+                open +=
+                    i32::from(this.at_subscripts()) - i32::from(matches!(this.peek(), b')' | b']'));
                 this.skip_element()?;
             }
             Ok(())
@@ -94,11 +105,15 @@ impl Interpreter<'_> {
 
     pub(super) fn input(&mut self) -> Flow {
         if self.streams.current == Stream::FILE {
-            return self.prompt(true).and_then(|_| self.each(Self::input_from_file));
+            return self
+                .prompt(true)
+                .and_then(|_| self.each(Self::input_from_file));
         }
         let start = self.place;
         loop {
-            let line = self.prompt(true).and_then(|ends_line| self.answer(ends_line))?;
+            let line = self
+                .prompt(true)
+                .and_then(|ends_line| self.answer(ends_line))?;
             let Some(items) = items(&line, &self.kinds_ahead()?) else {
                 self.put_all(b"?Redo from start\r\n")?;
                 self.place = start;
@@ -119,9 +134,15 @@ impl Interpreter<'_> {
 
     fn input_from_file(&mut self) -> Flow {
         let slot = self.target()?;
-        let text = self.input_file()?.item(slot.kind == Kind::String).ok_or(BasicError::EOF_MET)?;
-        let value =
-            if slot.kind == Kind::String { self.new_string(&text)? } else { self.number_read(number::read(&text))? };
+        let text = self
+            .input_file()?
+            .item(slot.kind == Kind::String)
+            .ok_or(BasicError::EOF_MET)?;
+        let value = if slot.kind == Kind::String {
+            self.new_string(&text)?
+        } else {
+            self.number_read(number::read(&text))?
+        };
         self.store(slot, value)
     }
 
@@ -142,17 +163,22 @@ impl Interpreter<'_> {
         while seed.is_none() {
             self.put_all(b"Random number seed ? ")?;
             let line = self.answer(true)?;
-            if let Some((Item::Number(reading), _)) = items(&line, &[Kind::Real]).and_then(|mut items| items.pop()) {
+            if let Some((Item::Number(reading), _)) =
+                items(&line, &[Kind::Real]).and_then(|mut items| items.pop())
+            {
                 seed = Some(self.number_read(Some(reading))?);
             }
         }
-        seed.into_iter().try_for_each(|seed| seed.real().map(|seed| self.random = Random::seeded(seed)))
+        seed.into_iter()
+            .try_for_each(|seed| seed.real().map(|seed| self.random = Random::seeded(seed)))
     }
 
     pub(super) fn restore(&mut self) -> Flow {
         self.data = match self.at_end() {
             true => Place::before(program::START),
-            false => self.line_argument().and_then(|number| self.find_line(number))?,
+            false => self
+                .line_argument()
+                .and_then(|number| self.find_line(number))?,
         };
         Ok(())
     }
@@ -178,13 +204,14 @@ impl Interpreter<'_> {
             data = std::mem::replace(&mut this.place, here);
             found?;
             let (slot, start) = (this.target()?, data.at.saturating_add(1));
-            let (item, length) =
-                item(this.cpc.memory.range(start, Address::MAX), slot.kind).ok_or(BasicError::TYPE_MISMATCH)?;
+            let (item, length) = item(this.cpc.memory.range(start, Address::MAX), slot.kind)
+                .ok_or(BasicError::TYPE_MISMATCH)?;
             let value = match item {
                 Item::Number(reading) => this.number_read(Some(reading))?,
-                Item::String(range) => Value::String(
-                    this.push_temporary(Span { address: start + range.start as u16, length: range.len() as u8 })?,
-                ),
+                Item::String(range) => Value::String(this.push_temporary(Span {
+                    address: start + range.start as u16,
+                    length: range.len() as u8,
+                })?),
             };
             this.store(slot, value)?;
             data.at = start + length as u16;

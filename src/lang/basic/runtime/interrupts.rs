@@ -37,30 +37,44 @@ impl Interpreter<'_> {
         self.select(Stream::SCREEN);
         let state = &mut self.interrupts;
         (state.error_number, state.error_line) = (error.0, Some(self.place.line));
-        self.place = state.on_error.filter(|_| state.failed.is_none()).ok_or(Ending::Untrapped(error))?;
+        self.place = state
+            .on_error
+            .filter(|_| state.failed.is_none())
+            .ok_or(Ending::Untrapped(error))?;
         state.failed = Some(self.statement);
         Ok(())
     }
 
     pub(super) fn set_error_handler(&mut self) -> Flow {
         self.expect(t::GOTO)?;
-        self.interrupts.on_error = Some(self.line_argument().and_then(|number| self.find_line(number))?);
+        self.interrupts.on_error = Some(
+            self.line_argument()
+                .and_then(|number| self.find_line(number))?,
+        );
         Ok(())
     }
 
     /// In a handler, ON ERROR GOTO 0 lets the trapped error take its course.
     pub(super) fn drop_error_handler(&mut self) -> Flow {
         self.interrupts.on_error = None;
-        let Some(line) = self.interrupts.failed.and(self.interrupts.error_line) else { return Ok(()) };
+        let Some(line) = self.interrupts.failed.and(self.interrupts.error_line) else {
+            return Ok(());
+        };
         self.place.line = line;
         Err(BasicError(self.interrupts.error_number).into())
     }
 
     pub(super) fn resume(&mut self) -> Flow {
         let skips = self.accept(t::NEXT);
-        let destination = (!skips && !self.at_end()).then(|| self.destination()).transpose()?;
+        let destination = (!skips && !self.at_end())
+            .then(|| self.destination())
+            .transpose()?;
         self.expect_end()?;
-        let failed = self.interrupts.failed.take().ok_or(BasicError::UNEXPECTED_RESUME)?;
+        let failed = self
+            .interrupts
+            .failed
+            .take()
+            .ok_or(BasicError::UNEXPECTED_RESUME)?;
         self.interrupts.error_number = 0;
         self.place = destination.unwrap_or(failed);
         if skips && self.enter_statement()? {
@@ -89,7 +103,9 @@ impl Interpreter<'_> {
         let ticks = self.expression()?.within(0..=i16::MAX)?;
         let timer = self.optional(|this| this.byte_in(0..=3))?.unwrap_or(0);
         self.set_handler(Event::Timer(timer))?;
-        self.cpc.events.start_timer(timer, self.cpc.clock, ticks as u16, repeats);
+        self.cpc
+            .events
+            .start_timer(timer, self.cpc.clock, ticks as u16, repeats);
         Ok(())
     }
 
@@ -115,6 +131,9 @@ impl Interpreter<'_> {
         if self.accept(t::GOSUB) {
             return self.destination().map(drop);
         }
-        require(self.accept(t::STOP) || self.is_1_1() && self.accept(t::CONT), BasicError::SYNTAX)
+        require(
+            self.accept(t::STOP) || self.is_1_1() && self.accept(t::CONT),
+            BasicError::SYNTAX,
+        )
     }
 }

@@ -54,15 +54,28 @@ pub(super) struct Keys<'a> {
 impl<'a> Keys<'a> {
     pub fn new(input: Option<&'a str>, terminal: Option<&'a mut (dyn BufRead + Send)>) -> Self {
         let input = input.unwrap_or_default().chars();
-        Self { input, terminal, ahead: VecDeque::new(), down: None, disappointed: BTreeSet::new(), idle: None }
+        Self {
+            input,
+            terminal,
+            ahead: VecDeque::new(),
+            down: None,
+            disappointed: BTreeSet::new(),
+            idle: None,
+        }
     }
 }
 
 impl Interpreter<'_> {
     fn read_terminal(&mut self) -> Flow {
-        let Some(terminal) = &mut self.keys.terminal else { return Ok(()) };
+        let Some(terminal) = &mut self.keys.terminal else {
+            return Ok(());
+        };
         let mut line = Vec::new();
-        let read = self.streams.output.flush().and_then(|()| terminal.take(LONGEST_READ).read_until(b'\n', &mut line));
+        let read = self
+            .streams
+            .output
+            .flush()
+            .and_then(|()| terminal.take(LONGEST_READ).read_until(b'\n', &mut line));
         if self.console(read)? == 0 {
             self.keys.terminal = None;
         }
@@ -74,11 +87,22 @@ impl Interpreter<'_> {
         if self.keys.input.as_str().is_empty() && self.keys.ahead.is_empty() {
             self.read_terminal()?;
         }
-        let Some(character) = self.keys.input.next().or_else(|| self.keys.ahead.pop_front()) else { return Ok(None) };
+        let Some(character) = self
+            .keys
+            .input
+            .next()
+            .or_else(|| self.keys.ahead.pop_front())
+        else {
+            return Ok(None);
+        };
         self.count_step()?;
         self.keys.disappointed.clear();
         self.keys.down = None;
-        let code = if character == '\n' { Some(RETURN) } else { charset::code(character) };
+        let code = if character == '\n' {
+            Some(RETURN)
+        } else {
+            charset::code(character)
+        };
         if code.is_none() {
             self.remark(
                 Finding::warning,
@@ -104,7 +128,8 @@ impl Interpreter<'_> {
             }
             key = self.next_key()?.unwrap_or(RETURN);
         }
-        line.iter().for_each(|&character| self.cpc.write_character(character));
+        line.iter()
+            .for_each(|&character| self.cpc.write_character(character));
         Ok(line)
     }
 
@@ -139,19 +164,37 @@ impl Interpreter<'_> {
     pub(super) fn poll_keys(&mut self, poll: Poll) -> Flow<i16> {
         let (now, here) = (self.cpc.clock, self.place.at);
         // If its test never comes round again, the key still goes up in the end.
-        self.keys.down.take_if(|stroke| now >= stroke.until + if stroke.cause == here { 0 } else { 10 * KEY_STROKE });
+        self.keys.down.take_if(|stroke| {
+            now >= stroke.until
+                + if stroke.cause == here {
+                    0
+                } else {
+                    10 * KEY_STROKE
+                }
+        });
         if self.keys.down.is_none() {
-            let stroke = |character| Stroke { character, cause: here, until: now + KEY_STROKE, is_read: false };
+            let stroke = |character| Stroke {
+                character,
+                cause: here,
+                until: now + KEY_STROKE,
+                is_read: false,
+            };
             self.keys.down = self.offer_key()?.map(stroke);
         }
-        let key = self.keys.down.and_then(|stroke| Key::typing(stroke.character));
+        let key = self
+            .keys
+            .down
+            .and_then(|stroke| Key::typing(stroke.character));
         Ok(match poll {
-            Poll::Key(number) => {
-                key.filter(|key| key.number == number).map_or(-1, |key| SHIFT_DOWN * i16::from(key.shifted))
-            }
+            Poll::Key(number) => key
+                .filter(|key| key.number == number)
+                .map_or(-1, |key| SHIFT_DOWN * i16::from(key.shifted)),
             Poll::Joystick(stick) => {
-                let switch = key.and_then(|key| key.number.checked_sub(JOYSTICK_KEYS[usize::from(stick)]));
-                switch.filter(|&switch| switch < 6).map_or(0, |switch| 1 << switch)
+                let switch =
+                    key.and_then(|key| key.number.checked_sub(JOYSTICK_KEYS[usize::from(stick)]));
+                switch
+                    .filter(|&switch| switch < 6)
+                    .map_or(0, |switch| 1 << switch)
             }
         })
     }
@@ -171,7 +214,12 @@ impl Interpreter<'_> {
         if self.accept(t::WRITE) {
             return self.switch().map(drop);
         }
-        require(self.accept(t::KEY) || self.accept(t::INK), BasicError::SYNTAX)?;
-        self.positive_byte().and_then(|_| self.next(Self::positive_byte)).map(drop)
+        require(
+            self.accept(t::KEY) || self.accept(t::INK),
+            BasicError::SYNTAX,
+        )?;
+        self.positive_byte()
+            .and_then(|_| self.next(Self::positive_byte))
+            .map(drop)
     }
 }

@@ -25,18 +25,30 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn unlink_program(&mut self) {
-        program::unlink_variables(self.cpc.memory.range_mut(program::START, self.layout.variables));
+        program::unlink_variables(
+            self.cpc
+                .memory
+                .range_mut(program::START, self.layout.variables),
+        );
     }
 
     /// Replaces the program, and moves the variables up behind it.
     pub(super) fn install_program(&mut self, stored: &[u8]) -> Flow {
-        let (old_end, kept) = (self.layout.variables, self.layout.free - self.layout.variables);
+        let (old_end, kept) = (
+            self.layout.variables,
+            self.layout.free - self.layout.variables,
+        );
         let end = usize::from(program::START) + stored.len().max(2);
-        require(end + usize::from(kept) < self.layout.strings.into(), BasicError::MEMORY_FULL)?;
+        require(
+            end + usize::from(kept) < self.layout.strings.into(),
+            BasicError::MEMORY_FULL,
+        )?;
         let end = end as Address;
         self.cpc.memory.copy(old_end, end, kept);
         self.cpc.memory.set_word(program::START, 0);
-        self.cpc.memory.write(program::START, stored.iter().copied());
+        self.cpc
+            .memory
+            .write(program::START, stored.iter().copied());
         self.layout.arrays = self.layout.arrays - old_end + end;
         (self.layout.variables, self.layout.free) = (end, end + kept);
         self.forget_run();
@@ -46,7 +58,11 @@ impl Interpreter<'_> {
 
     /// Drops all that points into the program.
     fn forget_run(&mut self) {
-        let Interrupts { error_number, error_line, .. } = self.interrupts;
+        let Interrupts {
+            error_number,
+            error_line,
+            ..
+        } = self.interrupts;
         self.interrupts = Interrupts::default();
         (self.interrupts.error_number, self.interrupts.error_line) = (error_number, error_line);
         (self.control, self.cpc.events) = (Control::default(), Events::default());
@@ -59,7 +75,8 @@ impl Interpreter<'_> {
     pub(super) fn clear(&mut self) -> Flow {
         self.variables = Variables::default();
         let layout = &mut self.layout;
-        (layout.arrays, layout.free, layout.strings) = (layout.variables, layout.variables, layout.himem + 1);
+        (layout.arrays, layout.free, layout.strings) =
+            (layout.variables, layout.variables, layout.himem + 1);
         self.angle = Angle::Radians;
         self.forget_run();
         self.abandon_files()
@@ -68,7 +85,11 @@ impl Interpreter<'_> {
     pub(super) fn program_command(&mut self, token: u8) -> Flow {
         match token {
             t::RUN if self.at_end() || matches!(self.peek(), t::LINE_NUMBER | t::LINE_ADDRESS) => {
-                let start = if self.at_end() { Place::before(program::START) } else { self.destination()? };
+                let start = if self.at_end() {
+                    Place::before(program::START)
+                } else {
+                    self.destination()?
+                };
                 self.clear()?;
                 self.place = start;
                 Ok(())
@@ -101,10 +122,19 @@ impl Interpreter<'_> {
     fn enter(&self, mut lines: BTreeMap<u16, Vec<u8>>, file: &VolumeFile) -> Flow<Vec<u8>> {
         match file.kind {
             FileKind::Binary => return Err(BasicError::FILE_TYPE.into()),
-            FileKind::Basic | FileKind::ProtectedBasic => lines.append(&mut program::disassemble(&file.data)),
+            FileKind::Basic | FileKind::ProtectedBasic => {
+                lines.append(&mut program::disassemble(&file.data))
+            }
             FileKind::Ascii => {
-                let text = file.data.split(|byte| [0, 0x1A].contains(byte)).next().unwrap_or_default();
-                for typed in text.split(|byte| b"\r\n".contains(byte)).filter(|typed| blanks(typed) < typed.len()) {
+                let text = file
+                    .data
+                    .split(|byte| [0, 0x1A].contains(byte))
+                    .next()
+                    .unwrap_or_default();
+                for typed in text
+                    .split(|byte| b"\r\n".contains(byte))
+                    .filter(|typed| blanks(typed) < typed.len())
+                {
                     lexer::line(typed, self.options.version)?.enter_into(&mut lines);
                 }
             }
@@ -127,7 +157,11 @@ impl Interpreter<'_> {
 
     fn load_file(&mut self, runs: bool) -> Flow {
         let (name, file) = self.named_file()?;
-        let address = if runs { None } else { self.optional(Self::address)? };
+        let address = if runs {
+            None
+        } else {
+            self.optional(Self::address)?
+        };
         self.expect_end()?;
         if file.kind == FileKind::Binary {
             let start = address.unwrap_or(file.load_address);
@@ -141,19 +175,34 @@ impl Interpreter<'_> {
         let stored = self.program_in(file)?;
         self.clear()?;
         self.install_program(&stored)?;
-        (self.files.running, self.streams.zone, self.shows_lines) = (Some(name), Streams::FIRST_ZONE, false);
-        if runs { Ok(()) } else { Err(Ending::Finished.into()) }
+        (self.files.running, self.streams.zone, self.shows_lines) =
+            (Some(name), Streams::FIRST_ZONE, false);
+        if runs {
+            Ok(())
+        } else {
+            Err(Ending::Finished.into())
+        }
     }
 
     /// The variables stay.
     fn chain(&mut self) -> Flow {
         let merges = self.accept(t::MERGE);
         let (name, file) = self.named_file()?;
-        let start = self.optional(|this| this.omissible(Self::address))?.flatten().filter(|&number| number > 0);
-        let deleted = self.optional(|this| this.expect(t::DELETE).and_then(|()| this.line_range()))?;
+        let start = self
+            .optional(|this| this.omissible(Self::address))?
+            .flatten()
+            .filter(|&number| number > 0);
+        let deleted =
+            self.optional(|this| this.expect(t::DELETE).and_then(|()| this.line_range()))?;
         self.expect_end()?;
-        let stored = if merges { self.merged(&file, deleted)? } else { self.program_in(file)? };
-        self.string_variables().into_iter().try_for_each(|string| self.move_to_heap(string))?;
+        let stored = if merges {
+            self.merged(&file, deleted)?
+        } else {
+            self.program_in(file)?
+        };
+        self.string_variables()
+            .into_iter()
+            .try_for_each(|string| self.move_to_heap(string))?;
         self.collect_garbage();
         self.install_program(&stored)?;
         self.files.running = Some(name);
@@ -166,7 +215,11 @@ impl Interpreter<'_> {
     fn list(&mut self, range: RangeInclusive<u16>) -> Flow {
         let stored = self.stored_program().to_vec();
         let lines = Lines::of(&stored);
-        for line in lines.lines.iter().filter(|line| range.contains(&line.number)) {
+        for line in lines
+            .lines
+            .iter()
+            .filter(|line| range.contains(&line.number))
+        {
             for byte in lister::line(&stored, line, &lines).0 {
                 // On the screen, the code 1 makes a control code show its glyph.
                 let shows_glyph = byte < b' ' && self.streams.current.is_window();
@@ -184,26 +237,39 @@ impl Interpreter<'_> {
             this.mention().map(|_| letter)
         })?;
         self.abandon_files()?;
-        let mut file =
-            VolumeFile { kind: FileKind::Basic, load_address: program::START, entry_address: 0, data: Vec::new() };
+        let mut file = VolumeFile {
+            kind: FileKind::Basic,
+            load_address: program::START,
+            entry_address: 0,
+            data: Vec::new(),
+        };
         match form {
             Some(b'A') => {
                 self.expect_end().and_then(|()| self.open_output(&name))?;
-                return self.on_stream(Stream::FILE, |this| this.list(1..=u16::MAX)).and_then(|()| self.close_output());
+                return self
+                    .on_stream(Stream::FILE, |this| this.list(1..=u16::MAX))
+                    .and_then(|()| self.close_output());
             }
             Some(b'B') => {
                 let (start, length) = (self.next(Self::address)?, self.next(Self::address)?);
                 (file.kind, file.load_address) = (FileKind::Binary, start);
                 file.entry_address = self.optional(Self::address)?.unwrap_or(0);
-                file.data = (0..length).map(|offset| self.byte_at(start.wrapping_add(offset))).collect();
+                file.data = (0..length)
+                    .map(|offset| self.byte_at(start.wrapping_add(offset)))
+                    .collect();
             }
             None | Some(b'P') => {
-                file.kind = if form.is_some() { FileKind::ProtectedBasic } else { FileKind::Basic };
+                file.kind = if form.is_some() {
+                    FileKind::ProtectedBasic
+                } else {
+                    FileKind::Basic
+                };
                 file.data = program::as_typed(self.stored_program());
             }
             Some(_) => return Err(BasicError::SYNTAX.into()),
         }
         self.expect_end()?;
-        self.file_name(&name).and_then(|name| self.write_file(name, file))
+        self.file_name(&name)
+            .and_then(|name| self.write_file(name, file))
     }
 }

@@ -108,8 +108,10 @@ struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     fn new(options: Options, console: &'a mut Console, scratch: &'a mut Scratch) -> Self {
         let volume = console.volume.as_deref_mut();
-        let has_amsdos =
-            options.version == Version::V1_1 || volume.as_ref().is_some_and(|v| v.kind() == VolumeKind::Disk);
+        let has_amsdos = options.version == Version::V1_1
+            || volume
+                .as_ref()
+                .is_some_and(|v| v.kind() == VolumeKind::Disk);
         let mut interpreter = Self {
             cpc: Cpc::new(options.font.clone()),
             place: Place::before(program::START),
@@ -122,8 +124,18 @@ impl<'a> Interpreter<'a> {
             control: Control::default(),
             interrupts: Interrupts::default(),
             streams: Streams::new(&mut *console.output, options.printer_width),
-            keys: Keys::new(console.input, console.keyboard.as_deref_mut().map(|keyboard| keyboard as _)),
-            files: Files::new(volume.unwrap_or(scratch as &mut dyn Volume), has_amsdos, options.max_output),
+            keys: Keys::new(
+                console.input,
+                console
+                    .keyboard
+                    .as_deref_mut()
+                    .map(|keyboard| keyboard as _),
+            ),
+            files: Files::new(
+                volume.unwrap_or(scratch as &mut dyn Volume),
+                has_amsdos,
+                options.max_output,
+            ),
             angle: Angle::default(),
             random: Random::seeded(Real::ZERO),
             shows_lines: false,
@@ -144,7 +156,10 @@ impl<'a> Interpreter<'a> {
     /// Says it once in a run.
     fn remark(&mut self, kind: fn(Position, String) -> Finding, message: &'static str) {
         if self.remarked.insert(message) {
-            self.findings.push(kind(Position::Whole, format!("in {}: {message}", self.line_number())));
+            self.findings.push(kind(
+                Position::Whole,
+                format!("in {}: {message}", self.line_number()),
+            ));
         }
     }
 
@@ -175,14 +190,23 @@ pub(super) fn run(
         Err(_) => Ending::TooLarge,
     };
     interpreter.conclude(ending, source)?;
-    let screenshot = |cpc: &Cpc| cpc.screen_png().map(|png| Screenshot { memory: cpc.screen_bytes(), png });
+    let screenshot = |cpc: &Cpc| {
+        cpc.screen_png().map(|png| Screenshot {
+            memory: cpc.screen_bytes(),
+            png,
+        })
+    };
     if wants_screen && interpreter.cpc.text.used_stand_in_font() {
         let message = "the characters on this screen only resemble the CPC's";
-        interpreter.findings.push(Finding::note(Position::Whole, message).with_help("give your own ROM with --font"));
+        interpreter.findings.push(
+            Finding::note(Position::Whole, message).with_help("give your own ROM with --font"),
+        );
     }
     Ok(Outcome {
         dump: wants_dump.then(|| interpreter.dump()),
-        screen: wants_screen.then(|| screenshot(&interpreter.cpc)).transpose()?,
+        screen: wants_screen
+            .then(|| screenshot(&interpreter.cpc))
+            .transpose()?,
         findings: interpreter.findings,
         stages: Vec::new(),
     })

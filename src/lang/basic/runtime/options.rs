@@ -29,12 +29,22 @@ impl Options {
             Some("screen") => (true, false),
             Some("printer") => (false, true),
             Some("both") => (true, true),
-            Some(other) => return Err(SettingError::new(&DEVICE, other, "expected screen, printer or both")),
+            Some(other) => {
+                return Err(SettingError::new(
+                    &DEVICE,
+                    other,
+                    "expected screen, printer or both",
+                ));
+            }
         };
         let font = match settings.files(&FONT).last() {
             None => Font::built_in(),
             Some(file) => Font::from_rom(&file.bytes).ok_or_else(|| {
-                SettingError::new(&FONT, &file.name, "expected a firmware ROM of 16 or 32 KB, or a table of 2 KB")
+                SettingError::new(
+                    &FONT,
+                    &file.name,
+                    "expected a firmware ROM of 16 or 32 KB, or a table of 2 KB",
+                )
             })?,
         };
         Ok(Self {

@@ -23,7 +23,10 @@ impl Interpreter<'_> {
     /// At the start of a line everything fits.
     fn fits(&mut self, length: usize) -> bool {
         let taken = usize::from(self.column()).saturating_sub(1);
-        taken == 0 || self.width().is_none_or(|width| taken + length <= width.into())
+        taken == 0
+            || self
+                .width()
+                .is_none_or(|width| taken + length <= width.into())
     }
 
     pub(super) fn print(&mut self) -> Flow {
@@ -48,7 +51,11 @@ impl Interpreter<'_> {
         let text = match self.expression()? {
             Value::String(string) => self.take_characters(string),
             number => {
-                self.cpc.clock += if matches!(number, Value::Real(_)) { REAL_DIGITS_TIME } else { 0 };
+                self.cpc.clock += if matches!(number, Value::Real(_)) {
+                    REAL_DIGITS_TIME
+                } else {
+                    0
+                };
                 [number.number()?.printed(), vec![b' ']].concat()
             }
         };
@@ -63,15 +70,26 @@ impl Interpreter<'_> {
         self.advance(1);
         let zone = self.streams.zone;
         let gap = zone - self.column().saturating_sub(1) % zone;
-        if self.fits(gap.wrapping_add(zone).into()) { self.put_spaces(gap.into()) } else { self.new_line() }
+        if self.fits(gap.wrapping_add(zone).into()) {
+            self.put_spaces(gap.into())
+        } else {
+            self.new_line()
+        }
     }
 
     fn space_out(&mut self, token: u8) -> Flow {
         self.advance(1);
         self.expect(b'(')?;
-        let count = self.closing(Self::integer)?.wrapping_sub((token == t::TAB).into()).max(0);
+        let count = self
+            .closing(Self::integer)?
+            .wrapping_sub((token == t::TAB).into())
+            .max(0);
         let count = self.width().map_or(count, |width| count % i16::from(width)) as u8;
-        let taken = if token == t::TAB { self.column().saturating_sub(1) } else { 0 };
+        let taken = if token == t::TAB {
+            self.column().saturating_sub(1)
+        } else {
+            0
+        };
         if taken > count {
             self.new_line()?;
         }
@@ -94,7 +112,10 @@ impl Interpreter<'_> {
             self.fill_field(field.ok_or(BasicError::IMPROPER_ARGUMENT)?, value)?;
             has_field = true;
             let is_last = self.at_end();
-            require(is_last || self.accept(b';') || self.accept(b','), BasicError::SYNTAX)?;
+            require(
+                is_last || self.accept(b';') || self.accept(b','),
+                BasicError::SYNTAX,
+            )?;
             if self.at_end() {
                 break is_last;
             }
@@ -108,13 +129,22 @@ impl Interpreter<'_> {
     fn next_field(&mut self, template: &mut &[u8]) -> Flow<Option<Field>> {
         loop {
             if let Some((field, rest)) = Field::parse(template) {
-                require(!matches!(field, Field::Number(field) if field.is_too_wide()), BasicError::IMPROPER_ARGUMENT)?;
+                require(
+                    !matches!(field, Field::Number(field) if field.is_too_wide()),
+                    BasicError::IMPROPER_ARGUMENT,
+                )?;
                 *template = rest;
                 return Ok(Some(field));
             }
-            let ([b'_', literal, rest @ ..] | [literal, rest @ ..]) = *template else { return Ok(None) };
+            let ([b'_', literal, rest @ ..] | [literal, rest @ ..]) = *template else {
+                return Ok(None);
+            };
             *template = rest;
-            if *literal == b'\n' { self.new_line()? } else { self.put(*literal)? }
+            if *literal == b'\n' {
+                self.new_line()?
+            } else {
+                self.put(*literal)?
+            }
         }
     }
 
@@ -133,7 +163,9 @@ impl Interpreter<'_> {
     pub(super) fn write(&mut self) -> Flow {
         while !self.at_end() {
             let text = match self.expression()? {
-                Value::String(string) => [vec![b'"'], self.take_characters(string), vec![b'"']].concat(),
+                Value::String(string) => {
+                    [vec![b'"'], self.take_characters(string), vec![b'"']].concat()
+                }
                 number => number.number()?.written(),
             };
             self.put_all(&text)?;

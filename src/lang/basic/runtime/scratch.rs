@@ -37,7 +37,10 @@ impl Volume for Scratch {
     }
 
     fn read(&mut self, user: u8, name: &str) -> Result<VolumeFile, VolumeError> {
-        self.0.get(&(user, name.to_owned())).cloned().ok_or(VolumeError::NotFound)
+        self.0
+            .get(&(user, name.to_owned()))
+            .cloned()
+            .ok_or(VolumeError::NotFound)
     }
 
     fn write(&mut self, user: u8, name: &str, file: VolumeFile) -> Result<(), VolumeError> {
@@ -52,14 +55,20 @@ impl Volume for Scratch {
     }
 
     fn erase(&mut self, user: u8, name: &str) -> Result<(), VolumeError> {
-        self.0.remove(&(user, name.to_owned())).map(drop).ok_or(VolumeError::NotFound)
+        self.0
+            .remove(&(user, name.to_owned()))
+            .map(drop)
+            .ok_or(VolumeError::NotFound)
     }
 
     fn rename(&mut self, user: u8, old: &str, new: &str) -> Result<(), VolumeError> {
         if self.0.contains_key(&(user, new.to_owned())) {
             return Err(VolumeError::Exists);
         }
-        let file = self.0.remove(&(user, old.to_owned())).ok_or(VolumeError::NotFound)?;
+        let file = self
+            .0
+            .remove(&(user, old.to_owned()))
+            .ok_or(VolumeError::NotFound)?;
         self.0.insert((user, new.to_owned()), file);
         Ok(())
     }

@@ -28,14 +28,20 @@ impl Interpreter<'_> {
                 Ok(())
             }
             t::ENT => {
-                require(self.expression()?.within(-15..=15)? != 0, BasicError::IMPROPER_ARGUMENT)?;
+                require(
+                    self.expression()?.within(-15..=15)? != 0,
+                    BasicError::IMPROPER_ARGUMENT,
+                )?;
                 self.sections(Self::tone_section).map(drop)
             }
-            t::RELEASE => self.byte_in(0..=7).map(|channels| self.cpc.sound.release(self.cpc.clock, channels)),
+            t::RELEASE => self
+                .byte_in(0..=7)
+                .map(|channels| self.cpc.sound.release(self.cpc.clock, channels)),
             _ => {
                 self.expect(b'(')?;
                 let channel = channel(self.closing(Self::expression)?)?;
-                self.set_handler(Event::SoundQueue(channel)).map(|()| self.cpc.sound.watch(channel))
+                self.set_handler(Event::SoundQueue(channel))
+                    .map(|()| self.cpc.sound.watch(channel))
             }
         }
     }
@@ -53,12 +59,26 @@ impl Interpreter<'_> {
     fn queue_note(&mut self) -> Flow {
         let (status, _) = (self.byte()?, self.next(Self::tone_period)?);
         let duration = self.optional(Self::integer)?.unwrap_or(20);
-        let mut setting =
-            |highest| self.optional(|this| this.omissible(|this| this.byte_in(0..=highest))).map(Option::flatten);
-        let (_volume, envelope, _tone_envelope, _noise) = (setting(15)?, setting(15)?, setting(15)?, setting(31)?);
+        let mut setting = |highest| {
+            self.optional(|this| this.omissible(|this| this.byte_in(0..=highest)))
+                .map(Option::flatten)
+        };
+        let (_volume, envelope, _tone_envelope, _noise) =
+            (setting(15)?, setting(15)?, setting(15)?, setting(31)?);
         self.expect_end()?;
-        if !self.cpc.sound.queue(self.cpc.clock, Note { status, duration, envelope: envelope.unwrap_or(0) }) {
-            let change = self.cpc.sound.next_change().unwrap_or(self.cpc.clock + FRAME);
+        if !self.cpc.sound.queue(
+            self.cpc.clock,
+            Note {
+                status,
+                duration,
+                envelope: envelope.unwrap_or(0),
+            },
+        ) {
+            let change = self
+                .cpc
+                .sound
+                .next_change()
+                .unwrap_or(self.cpc.clock + FRAME);
             self.cpc.clock = self.cpc.clock.max(change.min(self.cpc.next_event_time()));
             self.place = self.statement;
         }
@@ -69,7 +89,10 @@ impl Interpreter<'_> {
     fn sections(&mut self, section: fn(&mut Self) -> Flow<u32>) -> Flow<Option<u32>> {
         let mut length = None;
         for _ in 0..MOST_SECTIONS {
-            length = self.optional(section)?.map(|more| more + length.unwrap_or(0)).or(length);
+            length = self
+                .optional(section)?
+                .map(|more| more + length.unwrap_or(0))
+                .or(length);
         }
         self.expect_end().map(|()| length)
     }
@@ -85,13 +108,17 @@ impl Interpreter<'_> {
         if !self.accept(t::EQUAL) {
             return self.steps(127);
         }
-        self.byte_in(0..=15).and_then(|_| self.next(Self::address)).map(|_| 0)
+        self.byte_in(0..=15)
+            .and_then(|_| self.next(Self::address))
+            .map(|_| 0)
     }
 
     fn tone_section(&mut self) -> Flow<u32> {
         if !self.accept(t::EQUAL) {
             return self.steps(239);
         }
-        self.tone_period().and_then(|_| self.next(Self::byte)).map(u32::from)
+        self.tone_period()
+            .and_then(|_| self.next(Self::byte))
+            .map(u32::from)
     }
 }

@@ -63,19 +63,25 @@ impl Interpreter<'_> {
         if self.trace.is_none() {
             return Ok(());
         }
-        let length = t::elements(self.rest()).take_while(|&element| element != [t::COLON]).map(<[u8]>::len).sum();
+        let length = t::elements(self.rest())
+            .take_while(|&element| element != [t::COLON])
+            .map(<[u8]>::len)
+            .sum();
         let mut tokens = Vec::new();
         for element in t::elements(&self.rest()[..length]) {
             match *element {
                 [t::LINE_ADDRESS, low, high] => {
-                    let target = self.number_of_line(u16::from_le_bytes([low, high]).wrapping_add(1));
+                    let target =
+                        self.number_of_line(u16::from_le_bytes([low, high]).wrapping_add(1));
                     tokens.extend([t::LINE_NUMBER].into_iter().chain(target.to_le_bytes()));
                 }
                 _ => tokens.extend(element),
             }
         }
         let text = charset::text(&lister::tokens(&tokens, &Lines::default()).0);
-        let written = self.trace.as_mut().map_or(Ok(()), |trace| writeln!(trace, "{number} {}", text.trim_end()));
+        let written = self.trace.as_mut().map_or(Ok(()), |trace| {
+            writeln!(trace, "{number} {}", text.trim_end())
+        });
         self.console(written)
     }
 
@@ -107,7 +113,11 @@ impl Interpreter<'_> {
     #[inline(always)]
     fn notice_dead_end(&mut self) {
         if self.place.at == self.statement.at && self.interrupts.quiet_until == Time::MAX {
-            let first = t::after_spaces(self.cpc.memory.range(self.place.at.saturating_add(5), self.layout.variables));
+            let first = t::after_spaces(
+                self.cpc
+                    .memory
+                    .range(self.place.at.saturating_add(5), self.layout.variables),
+            );
             if first.first() == Some(&t::GOTO) && !self.shows_lines && self.trace.is_none() {
                 self.steps_left = 0;
             }
@@ -133,7 +143,9 @@ impl Interpreter<'_> {
             t::ON => self.branch()?,
             t::END => self.expect_end().and_then(|()| self.finish())?,
             t::STOP => self.expect_end().and(Err(Ending::Break.into()))?,
-            t::CONT => self.expect_end().and(Err(BasicError::CANNOT_CONTINUE.into()))?,
+            t::CONT => self
+                .expect_end()
+                .and(Err(BasicError::CANNOT_CONTINUE.into()))?,
 
             t::ERROR => {
                 let error = BasicError(self.positive_byte()?);
@@ -169,7 +181,9 @@ impl Interpreter<'_> {
             t::ZONE => self.streams.zone = self.positive_byte()?,
             t::WIDTH => self.streams.printer_width = self.positive_byte()?,
             t::INPUT => self.on_given_stream(Self::input)?,
-            t::LINE => self.expect(t::INPUT).and_then(|()| self.on_given_stream(Self::line_input))?,
+            t::LINE => self
+                .expect(t::INPUT)
+                .and_then(|()| self.on_given_stream(Self::line_input))?,
             t::READ => self.read_data()?,
             t::RESTORE => self.restore()?,
             t::KEY => self.define_key()?,
@@ -180,15 +194,24 @@ impl Interpreter<'_> {
             t::CALL => self.call_firmware()?,
             t::OUT => {
                 self.address().and_then(|_| self.next(Self::byte))?;
-                self.remark(Finding::warning, "OUT is ignored, since no hardware is attached");
+                self.remark(
+                    Finding::warning,
+                    "OUT is ignored, since no hardware is attached",
+                );
             }
             t::WAIT => self.wait_for_port()?,
 
             t::SOUND | t::ENV | t::ENT | t::RELEASE | t::ON_SQ => self.sound_command(token)?,
-            t::OPENIN | t::OPENOUT | t::CLOSEIN | t::CLOSEOUT | t::CAT => self.file_command(token)?,
-            t::RUN | t::LOAD | t::CHAIN | t::MERGE | t::SAVE | t::LIST => self.program_command(token)?,
+            t::OPENIN | t::OPENOUT | t::CLOSEIN | t::CLOSEOUT | t::CAT => {
+                self.file_command(token)?
+            }
+            t::RUN | t::LOAD | t::CHAIN | t::MERGE | t::SAVE | t::LIST => {
+                self.program_command(token)?
+            }
             // These change the program or open the editor, and then leave BASIC waiting for a command.
-            t::NEW | t::DELETE | t::RENUM | t::EDIT | t::AUTO => return Err(Ending::Finished.into()),
+            t::NEW | t::DELETE | t::RENUM | t::EDIT | t::AUTO => {
+                return Err(Ending::Finished.into());
+            }
             _ => self.display_command(token)?,
         }
         Ok(())
@@ -205,8 +228,11 @@ impl Interpreter<'_> {
 
     /// Only the flyback ever changes a port, so the statement is tried again at the next one.
     fn wait_for_port(&mut self) -> Flow {
-        let (port, mask, inversion) =
-            (self.address()?, self.next(Self::byte)?, self.optional(Self::byte)?.unwrap_or(0));
+        let (port, mask, inversion) = (
+            self.address()?,
+            self.next(Self::byte)?,
+            self.optional(Self::byte)?.unwrap_or(0),
+        );
         if (self.read_port(port) ^ inversion) & mask == 0 {
             if !self.cpc.is_in_flyback() {
                 self.cpc.wait_for_flyback();
@@ -231,7 +257,11 @@ impl Interpreter<'_> {
             count += 1;
         }
         self.expect_end()?;
-        match self.cpc.call(entry, count).ok_or(Ending::MachineCode(entry))? {
+        match self
+            .cpc
+            .call(entry, count)
+            .ok_or(Ending::MachineCode(entry))?
+        {
             Service::Done => Ok(()),
             Service::WaitForKey => self.wait_for_key().map(drop),
             Service::Output(byte) => self.put(byte),

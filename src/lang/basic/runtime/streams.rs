@@ -40,8 +40,11 @@ impl Transcriber {
             b'\n' => Some('\n'),
             b'\t' | b'\x0C' if !is_screen => Some(byte.into()),
             ..b' ' => {
-                self.parameters_due =
-                    if is_screen { CONTROL_PARAMETERS[usize::from(byte)] } else { u8::from(byte == 0x1B) };
+                self.parameters_due = if is_screen {
+                    CONTROL_PARAMETERS[usize::from(byte)]
+                } else {
+                    u8::from(byte == 0x1B)
+                };
                 self.shows_parameter = matches!(byte, 1 | 5);
                 None
             }
@@ -79,7 +82,11 @@ impl<'a> Streams<'a> {
 }
 
 fn column_after(column: u8, byte: u8) -> u8 {
-    if byte == b'\r' { 1 } else { column.saturating_add(u8::from(byte >= b' ')) }
+    if byte == b'\r' {
+        1
+    } else {
+        column.saturating_add(u8::from(byte >= b' '))
+    }
 }
 
 impl Interpreter<'_> {
@@ -90,7 +97,11 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn on_stream<T>(&mut self, stream: Stream, work: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+    pub(super) fn on_stream<T>(
+        &mut self,
+        stream: Stream,
+        work: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<T> {
         let previous = self.streams.current;
         self.select(stream);
         let result = work(self);
@@ -135,15 +146,26 @@ impl Interpreter<'_> {
     pub(super) fn put(&mut self, byte: u8) -> Flow {
         match self.streams.current {
             Stream::PRINTER => {
-                if byte >= b' ' && self.width().is_some_and(|width| self.streams.printer_column == width + 1) {
+                if byte >= b' '
+                    && self
+                        .width()
+                        .is_some_and(|width| self.streams.printer_column == width + 1)
+                {
                     self.new_line()?;
                 }
                 self.streams.printer_column = column_after(self.streams.printer_column, byte);
                 if !self.options.shows_printer && self.options.raw {
-                    self.remark(Finding::note, "what goes to the printer is left out; see it with --device printer");
+                    self.remark(
+                        Finding::note,
+                        "what goes to the printer is left out; see it with --device printer",
+                    );
                 }
                 // The printer port has seven data lines.
-                if self.options.shows_printer { self.show(byte & 0x7F, false) } else { Ok(()) }
+                if self.options.shows_printer {
+                    self.show(byte & 0x7F, false)
+                } else {
+                    Ok(())
+                }
             }
             Stream::FILE => {
                 self.streams.file_column = column_after(self.streams.file_column, byte);
@@ -151,25 +173,41 @@ impl Interpreter<'_> {
             }
             _ => {
                 self.cpc.output(byte);
-                if self.options.shows_screen { self.show(byte, true) } else { Ok(()) }
+                if self.options.shows_screen {
+                    self.show(byte, true)
+                } else {
+                    Ok(())
+                }
             }
         }
     }
 
     fn show(&mut self, byte: u8, is_screen: bool) -> Flow {
-        let Streams { output, screen_text, printer_text, .. } = &mut self.streams;
+        let Streams {
+            output,
+            screen_text,
+            printer_text,
+            ..
+        } = &mut self.streams;
         let written = if self.options.raw {
             output.write_all(&[byte])
         } else {
-            let character = if is_screen { screen_text } else { printer_text }.transcribe(byte, is_screen);
-            character.map_or(Ok(()), |character| output.write_all(character.encode_utf8(&mut [0; 4]).as_bytes()))
+            let character =
+                if is_screen { screen_text } else { printer_text }.transcribe(byte, is_screen);
+            character.map_or(Ok(()), |character| {
+                output.write_all(character.encode_utf8(&mut [0; 4]).as_bytes())
+            })
         };
         self.console(written)
     }
 
     /// Ends the line in the transcript alone. On the machine that line end belongs to "Ready".
     pub(super) fn end_shown_line(&mut self) -> Flow {
-        if self.options.shows_screen && !self.options.raw { self.show(b'\n', true) } else { Ok(()) }
+        if self.options.shows_screen && !self.options.raw {
+            self.show(b'\n', true)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn put_all(&mut self, bytes: &[u8]) -> Flow {

@@ -17,33 +17,55 @@ const CONCATENATION_TIME: Time = 600;
 /// The length of the string whose opening quote `text` starts with, and how much of `text` it takes.
 /// One that is never closed loses its trailing blanks.
 pub(super) fn quoted(text: &[u8]) -> (usize, usize) {
-    let length = text.iter().skip(1).take_while(|&&byte| byte != b'"' && byte != t::END_OF_LINE).count();
+    let length = text
+        .iter()
+        .skip(1)
+        .take_while(|&&byte| byte != b'"' && byte != t::END_OF_LINE)
+        .count();
     match text.get(length + 1) {
         Some(b'"') => (length, length + 2),
-        _ => (trimmed_length(text.get(1..=length).unwrap_or_default()), length + 1),
+        _ => (
+            trimmed_length(text.get(1..=length).unwrap_or_default()),
+            length + 1,
+        ),
     }
 }
 
 pub(super) fn trimmed_length(text: &[u8]) -> usize {
-    text.iter().rposition(|byte| !b" \t\r\n".contains(byte)).map_or(0, |last| last + 1)
+    text.iter()
+        .rposition(|byte| !b" \t\r\n".contains(byte))
+        .map_or(0, |last| last + 1)
 }
 
 impl Interpreter<'_> {
     /// The string stays where it stands in the program.
     pub(super) fn literal(&mut self) -> Flow<Descriptor> {
         let (length, taken) = quoted(self.rest());
-        let span = Span { address: self.ahead(1), length: length as u8 };
+        let span = Span {
+            address: self.ahead(1),
+            length: length as u8,
+        };
         self.advance(taken as u16);
         self.push_temporary(span)
     }
 
     pub(super) fn concatenate(&mut self, left: Descriptor, right: Descriptor) -> Flow<Value> {
         self.cpc.clock += CONCATENATION_TIME;
-        let length = self.span(left).length.checked_add(self.span(right).length).ok_or(BasicError::STRING_TOO_LONG)?;
+        let length = self
+            .span(left)
+            .length
+            .checked_add(self.span(right).length)
+            .ok_or(BasicError::STRING_TOO_LONG)?;
         let joined = self.allocate(length)?;
         let (right, left) = (self.release(right), self.release(left));
-        self.cpc.memory.copy(left.address, joined.address, left.length.into());
-        self.cpc.memory.copy(right.address, joined.address.wrapping_add(left.length.into()), right.length.into());
+        self.cpc
+            .memory
+            .copy(left.address, joined.address, left.length.into());
+        self.cpc.memory.copy(
+            right.address,
+            joined.address.wrapping_add(left.length.into()),
+            right.length.into(),
+        );
         self.push_temporary(joined).map(Value::String)
     }
 
@@ -59,14 +81,19 @@ impl Interpreter<'_> {
         let (skipped, wanted) = match code {
             t::LEFT => (0, first),
             t::RIGHT => (length.saturating_sub(first), first),
-            _ => {
-                (first.checked_sub(1).ok_or(BasicError::IMPROPER_ARGUMENT)?, self.optional(Self::byte)?.unwrap_or(255))
-            }
+            _ => (
+                first.checked_sub(1).ok_or(BasicError::IMPROPER_ARGUMENT)?,
+                self.optional(Self::byte)?.unwrap_or(255),
+            ),
         };
         self.expect(b')')?;
         let part = self.allocate(length.saturating_sub(skipped).min(wanted))?;
         let whole = self.release(string);
-        self.cpc.memory.copy(whole.address.wrapping_add(skipped.into()), part.address, part.length.into());
+        self.cpc.memory.copy(
+            whole.address.wrapping_add(skipped.into()),
+            part.address,
+            part.length.into(),
+        );
         self.push_temporary(part).map(Value::String)
     }
 
@@ -77,13 +104,23 @@ impl Interpreter<'_> {
         require(slot.kind == Kind::String, BasicError::TYPE_MISMATCH)?;
         self.move_to_heap(slot.descriptor())?;
         let skipped = self.next(Self::positive_byte)? - 1;
-        let wanted = self.closing(|this| this.optional(Self::byte))?.unwrap_or(255);
+        let wanted = self
+            .closing(|this| this.optional(Self::byte))?
+            .unwrap_or(255);
         self.expect(t::EQUAL)?;
         let new = self.string().map(|string| self.release(string))?;
         let old = self.span(slot.descriptor());
-        require(self.is_1_1() || skipped < old.length, BasicError::IMPROPER_ARGUMENT)?;
+        require(
+            self.is_1_1() || skipped < old.length,
+            BasicError::IMPROPER_ARGUMENT,
+        )?;
         // Byte by byte, as the ROM does: a string written into itself repeats its start.
-        for offset in 0..u16::from(old.length.saturating_sub(skipped).min(wanted).min(new.length)) {
+        for offset in 0..u16::from(
+            old.length
+                .saturating_sub(skipped)
+                .min(wanted)
+                .min(new.length),
+        ) {
             self.cpc.memory.copy(
                 new.address.wrapping_add(offset),
                 old.address.wrapping_add(offset + u16::from(skipped)),
@@ -101,7 +138,10 @@ impl Interpreter<'_> {
 
     fn first_character(&mut self, string: Descriptor) -> Flow<u8> {
         let span = self.release(string);
-        Ok(*self.bytes(span).first().ok_or(BasicError::IMPROPER_ARGUMENT)?)
+        Ok(*self
+            .bytes(span)
+            .first()
+            .ok_or(BasicError::IMPROPER_ARGUMENT)?)
     }
 
     pub(super) fn simple_string_function(&mut self, code: u8, argument: Value) -> Flow<Value> {
@@ -152,8 +192,15 @@ impl Interpreter<'_> {
             t::INSTR => self.position_in_string().map(Value::from),
             t::BIN | t::HEX => {
                 let word = self.address()?;
-                let width = usize::from(self.closing(|this| this.optional(|this| this.byte_in(0..=16)))?.unwrap_or(0));
-                let text = if code == t::BIN { format!("{word:0width$b}") } else { format!("{word:0width$X}") };
+                let width = usize::from(
+                    self.closing(|this| this.optional(|this| this.byte_in(0..=16)))?
+                        .unwrap_or(0),
+                );
+                let text = if code == t::BIN {
+                    format!("{word:0width$b}")
+                } else {
+                    format!("{word:0width$X}")
+                };
                 self.new_string(text.as_bytes())
             }
             t::DEC => {
@@ -187,7 +234,9 @@ impl Interpreter<'_> {
         };
         let wanted = self.closing(|this| this.next(Self::string))?;
         let (wanted, searched) = (self.release(wanted), self.release(searched));
-        let is_at = |&place: &u8| self.bytes(searched)[usize::from(place - 1)..].starts_with(self.bytes(wanted));
+        let is_at = |&place: &u8| {
+            self.bytes(searched)[usize::from(place - 1)..].starts_with(self.bytes(wanted))
+        };
         Ok((start..=searched.length).find(is_at).unwrap_or(0))
     }
 }

@@ -94,7 +94,10 @@ impl Value {
         match self {
             Self::Integer(integer) => Ok(integer),
             _ => {
-                let nearest = self.real()?.nearest().filter(|nearest| (i16::MIN.into()..=highest).contains(nearest));
+                let nearest = self
+                    .real()?
+                    .nearest()
+                    .filter(|nearest| (i16::MIN.into()..=highest).contains(nearest));
                 Ok(nearest.ok_or(BasicError::OVERFLOW)? as i16)
             }
         }
@@ -112,7 +115,9 @@ impl Value {
 
     #[inline(always)]
     pub fn within(self, range: RangeInclusive<i16>) -> Flow<i16> {
-        Ok(Some(self.integer()?).filter(|integer| range.contains(integer)).ok_or(BasicError::IMPROPER_ARGUMENT)?)
+        Ok(Some(self.integer()?)
+            .filter(|integer| range.contains(integer))
+            .ok_or(BasicError::IMPROPER_ARGUMENT)?)
     }
 
     #[inline(always)]
@@ -122,7 +127,11 @@ impl Value {
 
     #[inline(always)]
     pub fn string(self) -> Flow<Descriptor> {
-        if let Self::String(descriptor) = self { Ok(descriptor) } else { Err(MISMATCH.into()) }
+        if let Self::String(descriptor) = self {
+            Ok(descriptor)
+        } else {
+            Err(MISMATCH.into())
+        }
     }
 
     #[inline(always)]

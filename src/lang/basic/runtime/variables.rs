@@ -60,7 +60,15 @@ impl Entry {
             Kind::String => "$",
             Kind::Real => "",
         };
-        charset::text(&self.name.iter().map(|byte| byte & !t::LAST).collect::<Vec<_>>()).to_uppercase() + suffix
+        charset::text(
+            &self
+                .name
+                .iter()
+                .map(|byte| byte & !t::LAST)
+                .collect::<Vec<_>>(),
+        )
+        .to_uppercase()
+            + suffix
     }
 }
 
@@ -97,7 +105,11 @@ fn initial(letter: u8) -> usize {
 }
 
 fn same_name(one: &[u8], other: &[u8]) -> bool {
-    one.len() == other.len() && one.iter().zip(other).all(|(a, b)| (a ^ b) & !LOWER_CASE == 0)
+    one.len() == other.len()
+        && one
+            .iter()
+            .zip(other)
+            .all(|(a, b)| (a ^ b) & !LOWER_CASE == 0)
 }
 
 impl Interpreter<'_> {
@@ -120,11 +132,18 @@ impl Interpreter<'_> {
         }
         let name_end = self.ahead(length + 1);
         self.advance(length + 1);
-        Ok(Mention { token, name_end, kind, link })
+        Ok(Mention {
+            token,
+            name_end,
+            kind,
+            link,
+        })
     }
 
     fn name(&self, mention: Mention) -> &[u8] {
-        self.cpc.memory.range(mention.token.wrapping_add(3), mention.name_end)
+        self.cpc
+            .memory
+            .range(mention.token.wrapping_add(3), mention.name_end)
     }
 
     pub(super) fn names(&self, mention: Mention, entry: &Entry) -> bool {
@@ -133,7 +152,9 @@ impl Interpreter<'_> {
 
     /// Writes into the program where the variable was found and, if it has no suffix, its type.
     pub(super) fn link(&mut self, mention: Mention, link: u16) {
-        self.cpc.memory.set_word(mention.token.wrapping_add(1), link);
+        self.cpc
+            .memory
+            .set_word(mention.token.wrapping_add(1), link);
         if self.byte_at(mention.token) >= t::FOUND_INTEGER {
             let token = match mention.kind {
                 Kind::Integer => t::FOUND_INTEGER,
@@ -145,57 +166,103 @@ impl Interpreter<'_> {
     }
 
     /// Makes room for an entry at `at` in the area that starts at `area`, and writes its head.
-    pub(super) fn new_entry(&mut self, mention: Mention, area: Address, at: Address, size: u32) -> Flow<Entry> {
-        let mut entry = Entry { name: self.name(mention).into(), kind: mention.kind, link: 0 };
+    pub(super) fn new_entry(
+        &mut self,
+        mention: Mention,
+        area: Address,
+        at: Address,
+        size: u32,
+    ) -> Flow<Entry> {
+        let mut entry = Entry {
+            name: self.name(mention).into(),
+            kind: mention.kind,
+            link: 0,
+        };
         self.open_gap(at, size.saturating_add(entry.head_size().into()))?;
         let name = entry.name.iter().map(|byte| byte & !LOWER_CASE);
-        self.cpc.memory.write(at + 2, name.chain([mention.kind.size() as u8 - 1]));
+        self.cpc
+            .memory
+            .write(at + 2, name.chain([mention.kind.size() as u8 - 1]));
         entry.link = at + entry.head_size() - area + 1;
         Ok(entry)
     }
 
     /// Simple variables and functions share an area, below the arrays.
     fn new_simple_entry(&mut self, mention: Mention, size: u16) -> Flow<Entry> {
-        let entry = self.new_entry(mention, self.layout.variables, self.layout.arrays, size.into())?;
+        let entry = self.new_entry(
+            mention,
+            self.layout.variables,
+            self.layout.arrays,
+            size.into(),
+        )?;
         self.layout.arrays += entry.head_size() + size;
         Ok(entry)
     }
 
     #[inline(always)]
     fn linked(&self, link: u16, kind: Kind) -> Slot {
-        Slot { address: self.layout.variables.wrapping_add(link).wrapping_sub(1), kind }
+        Slot {
+            address: self.layout.variables.wrapping_add(link).wrapping_sub(1),
+            kind,
+        }
     }
 
     #[inline(always)]
     fn simple_variable(&mut self, mention: Mention) -> Option<Slot> {
-        if mention.link == 0 { self.look_up(mention) } else { Some(self.linked(mention.link, mention.kind)) }
+        if mention.link == 0 {
+            self.look_up(mention)
+        } else {
+            Some(self.linked(mention.link, mention.kind))
+        }
     }
 
     #[inline(never)]
     fn look_up(&mut self, mention: Mention) -> Option<Slot> {
-        let Variables { parameters, first_visible, end_visible, simple, .. } = &self.variables;
+        let Variables {
+            parameters,
+            first_visible,
+            end_visible,
+            simple,
+            ..
+        } = &self.variables;
         let name = self.name(mention);
-        let is_meant =
-            |(formal, _): &&(Mention, Slot)| formal.kind == mention.kind && same_name(self.name(*formal), name);
-        if let Some(&(_, slot)) = parameters[*first_visible..*end_visible].iter().rfind(is_meant) {
+        let is_meant = |(formal, _): &&(Mention, Slot)| {
+            formal.kind == mention.kind && same_name(self.name(*formal), name)
+        };
+        if let Some(&(_, slot)) = parameters[*first_visible..*end_visible]
+            .iter()
+            .rfind(is_meant)
+        {
             return Some(slot);
         }
-        let link = simple[initial(*name.first()?)].iter().find(|entry| self.names(mention, entry))?.link;
+        let link = simple[initial(*name.first()?)]
+            .iter()
+            .find(|entry| self.names(mention, entry))?
+            .link;
         self.link(mention, link);
         Some(self.linked(link, mention.kind))
     }
 
     #[inline(always)]
     pub(super) fn simple_target(&mut self, mention: Mention) -> Flow<Slot> {
-        self.simple_variable(mention).map_or_else(|| self.create(mention), Ok)
+        self.simple_variable(mention)
+            .map_or_else(|| self.create(mention), Ok)
     }
 
     #[cold]
     fn create(&mut self, mention: Mention) -> Flow<Slot> {
-        let (start, letter) = (self.layout.arrays, self.byte_at(mention.token.wrapping_add(3)));
+        let (start, letter) = (
+            self.layout.arrays,
+            self.byte_at(mention.token.wrapping_add(3)),
+        );
         let entry = self.new_simple_entry(mention, mention.kind.size())?;
         let (link, chain) = (entry.link, &mut self.variables.simple[initial(letter)]);
-        self.cpc.memory.set_word(start, chain.last().map_or(0, |previous| previous.link - previous.head_size()));
+        self.cpc.memory.set_word(
+            start,
+            chain
+                .last()
+                .map_or(0, |previous| previous.link - previous.head_size()),
+        );
         chain.push(entry);
         self.link(mention, link);
         Ok(self.linked(link, mention.kind))
@@ -210,19 +277,31 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn target(&mut self) -> Flow<Slot> {
         let mention = self.mention()?;
-        if self.at_subscripts() { self.element(mention) } else { self.simple_target(mention) }
+        if self.at_subscripts() {
+            self.element(mention)
+        } else {
+            self.simple_target(mention)
+        }
     }
 
     pub(super) fn existing_variable(&mut self) -> Flow<Option<Slot>> {
         let mention = self.mention()?;
-        if self.at_subscripts() { self.element(mention).map(Some) } else { Ok(self.simple_variable(mention)) }
+        if self.at_subscripts() {
+            self.element(mention).map(Some)
+        } else {
+            Ok(self.simple_variable(mention))
+        }
     }
 
     /// Reading makes an array, but no simple variable.
     #[inline(always)]
     pub(super) fn variable_value(&mut self) -> Flow<Value> {
         let mention = self.mention()?;
-        let slot = if self.at_subscripts() { Some(self.element(mention)?) } else { self.simple_variable(mention) };
+        let slot = if self.at_subscripts() {
+            Some(self.element(mention)?)
+        } else {
+            self.simple_variable(mention)
+        };
         Ok(match (slot, mention.kind) {
             (Some(slot), _) => self.load(slot),
             (None, Kind::Integer) => Value::Integer(0),
@@ -243,7 +322,10 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn store(&mut self, slot: Slot, value: Value) -> Flow {
         match slot.kind {
-            Kind::Integer => self.cpc.memory.set_word(slot.address, value.integer()? as u16),
+            Kind::Integer => self
+                .cpc
+                .memory
+                .set_word(slot.address, value.integer()? as u16),
             Kind::Real => self.cpc.memory.set_real(slot.address, value.real()?),
             Kind::String => {
                 let span = self.take_over(value.string()?)?;
@@ -271,13 +353,21 @@ impl Interpreter<'_> {
         };
         self.each(|this| {
             let first = letter(this)?;
-            let last = if this.accept(b'-') { letter(this)? } else { first };
-            require(first <= last, BasicError::SYNTAX).map(|()| this.variables.default_kinds[first..=last].fill(kind))
+            let last = if this.accept(b'-') {
+                letter(this)?
+            } else {
+                first
+            };
+            require(first <= last, BasicError::SYNTAX)
+                .map(|()| this.variables.default_kinds[first..=last].fill(kind))
         })
     }
 
     fn function_index(&self, mention: Mention) -> Option<usize> {
-        self.variables.functions.iter().position(|(entry, _)| self.names(mention, entry))
+        self.variables
+            .functions
+            .iter()
+            .position(|(entry, _)| self.names(mention, entry))
     }
 
     pub(super) fn define_function(&mut self) -> Flow {
@@ -288,7 +378,9 @@ impl Interpreter<'_> {
             None => self.new_simple_entry(mention, 2)?,
         };
         let value = self.linked(entry.link, entry.kind).address;
-        self.cpc.memory.set_byte(value - 1, (entry.kind.size() as u8 - 1) | FUNCTION_MARK);
+        self.cpc
+            .memory
+            .set_byte(value - 1, (entry.kind.size() as u8 - 1) | FUNCTION_MARK);
         self.cpc.memory.set_word(value, self.place.at);
         self.variables.functions.push((entry, self.place.at));
         self.skip_statement()
@@ -299,16 +391,25 @@ impl Interpreter<'_> {
         // Functions that call each other twice can make one statement take for ever.
         self.count_step()?;
         let mention = self.mention()?;
-        let mut definition =
-            self.variables.functions[self.function_index(mention).ok_or(BasicError::UNKNOWN_FUNCTION)?].1;
-        let (below, first) = (self.reserve_stack(CALL_FRAME)?, self.variables.parameters.len());
+        let mut definition = self.variables.functions[self
+            .function_index(mention)
+            .ok_or(BasicError::UNKNOWN_FUNCTION)?]
+        .1;
+        let (below, first) = (
+            self.reserve_stack(CALL_FRAME)?,
+            self.variables.parameters.len(),
+        );
         if self.read_at(&mut definition, |this| Ok(this.accept(b'(')))? {
             self.expect(b'(')?;
             loop {
                 let formal = self.read_at(&mut definition, Self::mention)?;
                 let size = self.name(formal).len() as u16 + 3 + formal.kind.size();
-                let slot =
-                    Slot { address: self.reserve_stack(size).map(super::control::stack_address)?, kind: formal.kind };
+                let slot = Slot {
+                    address: self
+                        .reserve_stack(size)
+                        .map(super::control::stack_address)?,
+                    kind: formal.kind,
+                };
                 let value = self.expression()?;
                 self.store(slot, value)?;
                 self.variables.parameters.push((formal, slot));
@@ -321,7 +422,8 @@ impl Interpreter<'_> {
             self.read_at(&mut definition, |this| this.expect(b')'))?;
         }
         let outer = (self.variables.first_visible, self.variables.end_visible);
-        (self.variables.first_visible, self.variables.end_visible) = (first, self.variables.parameters.len());
+        (self.variables.first_visible, self.variables.end_visible) =
+            (first, self.variables.parameters.len());
         let result = match self.read_at(&mut definition, Self::function_body)? {
             Value::String(string) if !self.is_temporary(string) => {
                 let text = self.take_characters(string);
@@ -352,25 +454,54 @@ impl Interpreter<'_> {
 
     /// All that can own a string.
     pub(super) fn string_variables(&self) -> Vec<Descriptor> {
-        let simple = self.variables.simple.iter().flatten().map(|entry| self.linked(entry.link, entry.kind));
-        let arrays = self.variables.arrays.iter().filter(|array| array.entry.kind == Kind::String);
+        let simple = self
+            .variables
+            .simple
+            .iter()
+            .flatten()
+            .map(|entry| self.linked(entry.link, entry.kind));
+        let arrays = self
+            .variables
+            .arrays
+            .iter()
+            .filter(|array| array.entry.kind == Kind::String);
         let parameters = self.variables.parameters.iter().map(|&(_, slot)| slot);
-        let slots = simple.chain(arrays.flat_map(|array| self.elements(array))).chain(parameters);
-        slots.filter(|slot| slot.kind == Kind::String).map(Slot::descriptor).collect()
+        let slots = simple
+            .chain(arrays.flat_map(|array| self.elements(array)))
+            .chain(parameters);
+        slots
+            .filter(|slot| slot.kind == Kind::String)
+            .map(Slot::descriptor)
+            .collect()
     }
 
     /// The simple variables and then the arrays, each in the order in which they were made.
     pub(super) fn dump(&self) -> String {
         let shown = |slot: Slot| match self.load(slot).number() {
             Ok(number) => charset::text(&number.written()),
-            Err(_) => format!("\"{}\"", charset::text(self.bytes(self.span(slot.descriptor())))),
+            Err(_) => format!(
+                "\"{}\"",
+                charset::text(self.bytes(self.span(slot.descriptor())))
+            ),
         };
         let mut simple: Vec<&Entry> = self.variables.simple.iter().flatten().collect();
         simple.sort_by_key(|entry| entry.link);
-        let simple =
-            simple.iter().map(|entry| format!("{} = {}\n", entry.label(), shown(self.linked(entry.link, entry.kind))));
+        let simple = simple.iter().map(|entry| {
+            format!(
+                "{} = {}\n",
+                entry.label(),
+                shown(self.linked(entry.link, entry.kind))
+            )
+        });
         let arrays = self.variables.arrays.iter().map(|array| {
-            format!("{}() = {}\n", array.entry.label(), self.elements(array).map(shown).collect::<Vec<_>>().join(" "))
+            format!(
+                "{}() = {}\n",
+                array.entry.label(),
+                self.elements(array)
+                    .map(shown)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            )
         });
         simple.chain(arrays).collect()
     }

@@ -50,21 +50,34 @@ fn long_table(digits: &str) -> String {
         return "TABLE U, U, 1, 0;".to_owned();
     }
     let groups = digits.as_bytes().rchunks(DIGITS_PER_ELEMENT).rev();
-    let values = groups.map(|group| group.iter().fold(0, |value, digit| value * 10 + u32::from(digit - b'0')));
-    values.fold(format!("TABLE U, U, {}, 1", digits.len()), |table, value| table + &format!(", {value}")) + ";"
+    let values = groups.map(|group| {
+        group
+            .iter()
+            .fold(0, |value, digit| value * 10 + u32::from(digit - b'0'))
+    });
+    values.fold(
+        format!("TABLE U, U, {}, 1", digits.len()),
+        |table, value| table + &format!(", {value}"),
+    ) + ";"
 }
 
 fn chain_table(text: &str) -> String {
     let values: Vec<usize> = text.chars().filter_map(signs::value).collect();
-    let pack = |group: &[usize]| (0..SIGNS_PER_ELEMENT).fold(0, |word, at| word << 8 | group.get(at).unwrap_or(&0));
+    let pack = |group: &[usize]| {
+        (0..SIGNS_PER_ELEMENT).fold(0, |word, at| word << 8 | group.get(at).unwrap_or(&0))
+    };
     let words = values.chunks(SIGNS_PER_ELEMENT).map(pack);
-    words.fold(format!("TABLE U, U, {}", values.len()), |table, word| table + &format!(", {word}"))
-        + "; // conjecture: 8 bits to a sign"
+    words.fold(format!("TABLE U, U, {}", values.len()), |table, word| {
+        table + &format!(", {word}")
+    }) + "; // conjecture: 8 bits to a sign"
 }
 
 fn subscript_count(instruction: &Instruction) -> usize {
     match &instruction.action {
-        Action::Assign { formula: Formula::Element { subscripts, .. }, .. } => subscripts.len(),
+        Action::Assign {
+            formula: Formula::Element { subscripts, .. },
+            ..
+        } => subscripts.len(),
         _ => 0,
     }
 }
@@ -77,7 +90,9 @@ impl Generator<'_> {
             (Kind::Constant, Type::Long) => long_table(text.trim_start_matches('.')),
             (Kind::Constant, Type::Chain) => chain_table(text),
             (Kind::Constant, _) => text.to_uppercase() + ";",
-            (Kind::Array { dimensions }, _) => format!("TABLE {dimensions}, U, 0 REP {};", 2 * dimensions),
+            (Kind::Array { dimensions }, _) => {
+                format!("TABLE {dimensions}, U, 0 REP {};", 2 * dimensions)
+            }
             _ => "U;".to_owned(),
         })
     }
@@ -85,18 +100,33 @@ impl Generator<'_> {
     pub(super) fn head(&mut self) {
         let identifiers = self.program.identifiers;
         let auxiliaries = (identifiers.first_auxiliary..identifiers.rows.len() as u32).map(Id);
-        let members = |vector| identifiers.originals().filter(move |(_, entity)| vector_of(entity) == Some(vector));
-        self.sheet.line(format_args!("BEGIN\n{EXTERNALS}\nSTATIC BEGIN"));
+        let members = |vector| {
+            identifiers
+                .originals()
+                .filter(move |(_, entity)| vector_of(entity) == Some(vector))
+        };
+        self.sheet
+            .line(format_args!("BEGIN\n{EXTERNALS}\nSTATIC BEGIN"));
         for (id, entity) in identifiers.originals() {
             if let Some(preset) = self.preset(entity) {
                 self.statement(format!("{} = {preset}", self.name(id)));
             }
         }
-        auxiliaries.clone().for_each(|id| self.statement(format!("{} = U;", self.name(id))));
+        auxiliaries
+            .clone()
+            .for_each(|id| self.statement(format!("{} = U;", self.name(id))));
         self.statement("Z = U; H1 = U; H2 = U; H3 = U; H4 = U; H5 = U; H6 = U;");
-        let subscripts = self.program.instructions.iter().map(subscript_count).max().unwrap_or(0);
+        let subscripts = self
+            .program
+            .instructions
+            .iter()
+            .map(subscript_count)
+            .max()
+            .unwrap_or(0);
         self.statement(format_args!("S = TABLE U REP {};", subscripts + 1));
-        self.statement(format_args!("HEAP = TABLE U REP {HEAP_SIZE}; // conjecture: the size is not on record"));
+        self.statement(format_args!(
+            "HEAP = TABLE U REP {HEAP_SIZE}; // conjecture: the size is not on record"
+        ));
         let counts = VECTORS.map(|vector| (vector, members(vector).count()));
         for (vector, count) in counts.into_iter().chain([("VHZ", auxiliaries.len() + 2)]) {
             self.statement(format_args!("{vector} = TABLE {count}, U REP {count};"));
@@ -120,9 +150,14 @@ impl Generator<'_> {
     }
 
     pub(super) fn tail(&mut self) {
-        self.statement(format_args!("MELDUNG( \"{}\" ); FINISH;", messages::PROGRAM_ENDED));
+        self.statement(format_args!(
+            "MELDUNG( \"{}\" ); FINISH;",
+            messages::PROGRAM_ENDED
+        ));
         for (label, message) in ALARMS {
-            self.sheet.line(format_args!("{label}: ABBRUCH( Z , \"{message}\" ); FINISH;"));
+            self.sheet.line(format_args!(
+                "{label}: ABBRUCH( Z , \"{message}\" ); FINISH;"
+            ));
         }
         self.sheet.line("END");
     }

@@ -20,7 +20,11 @@ struct Generator<'a> {
 
 pub(super) fn generate(program: &Program, sheet: &mut Sheet) {
     let auxiliaries = program.identifiers.rows.len() - program.identifiers.first_auxiliary as usize;
-    let mut generator = Generator { program, sheet, registered: vec![false; auxiliaries] };
+    let mut generator = Generator {
+        program,
+        sheet,
+        registered: vec![false; auxiliaries],
+    };
     generator.head();
     let mut line = None;
     for instruction in program.instructions {
@@ -39,7 +43,9 @@ impl Generator<'_> {
 
     fn name(&self, id: Id) -> String {
         let id = self.program.identifiers.resolved(id);
-        let Some(entity) = self.program.identifiers.entity(id) else { return format!("HZ.{}", id.0) };
+        let Some(entity) = self.program.identifiers.entity(id) else {
+            return format!("HZ.{}", id.0);
+        };
         let kind = match entity.kind {
             Kind::Constant => "K",
             Kind::Variable => "V",
@@ -47,7 +53,11 @@ impl Generator<'_> {
             Kind::VariablePointer => "P.V",
             Kind::ArrayPointer => "P.A",
         };
-        format!("{kind}.{}.{}", ["B", "I", "L", "M", "C"][entity.ty as usize], id.0)
+        format!(
+            "{kind}.{}.{}",
+            ["B", "I", "L", "M", "C"][entity.ty as usize],
+            id.0
+        )
     }
 
     fn operand(&self, Operand { id, vals }: Operand) -> String {
@@ -73,23 +83,45 @@ impl Generator<'_> {
     fn checks(&mut self, action: &Action) {
         match *action {
             Action::Labdef(_) => {}
-            Action::Goto(operand) | Action::Inp(_, operand) | Action::Dim(_, operand) => self.check_way(operand),
+            Action::Goto(operand) | Action::Inp(_, operand) | Action::Dim(_, operand) => {
+                self.check_way(operand)
+            }
             Action::Out(_, operand) => self.check(operand),
-            Action::Assign { to, ref formula, .. } => {
+            Action::Assign {
+                to, ref formula, ..
+            } => {
                 self.check_way(to);
                 match *formula {
                     Formula::Copy(from) => self.check_way(from),
                     Formula::Unary(_, _, from) => self.check(from),
-                    Formula::Binary { operator, left, right, .. } => {
+                    Formula::Binary {
+                        operator,
+                        left,
+                        right,
+                        ..
+                    } => {
                         self.check(left);
-                        self.check(right.deeper(-i8::from(matches!(operator, Binary::Lwb | Binary::Upb))));
+                        self.check(
+                            right.deeper(-i8::from(matches!(operator, Binary::Lwb | Binary::Upb))),
+                        );
                     }
-                    Formula::Choice { condition, branches: [then, otherwise], .. } => {
-                        [condition, then, otherwise].into_iter().for_each(|operand| self.check(operand));
+                    Formula::Choice {
+                        condition,
+                        branches: [then, otherwise],
+                        ..
+                    } => {
+                        [condition, then, otherwise]
+                            .into_iter()
+                            .for_each(|operand| self.check(operand));
                     }
-                    Formula::Element { array, ref subscripts } => {
+                    Formula::Element {
+                        array,
+                        ref subscripts,
+                    } => {
                         self.check_way(array);
-                        subscripts.iter().for_each(|&subscript| self.check(subscript));
+                        subscripts
+                            .iter()
+                            .for_each(|&subscript| self.check(subscript));
                     }
                 }
             }
@@ -97,9 +129,14 @@ impl Generator<'_> {
     }
 
     fn register(&mut self, id: Id, wanted: bool) {
-        let Some(index) = id.0.checked_sub(self.program.identifiers.first_auxiliary) else { return };
+        let Some(index) = id.0.checked_sub(self.program.identifiers.first_auxiliary) else {
+            return;
+        };
         if std::mem::replace(&mut self.registered[index as usize], wanted) != wanted {
-            self.statement(format_args!("VHZ ! {0} := - VHZ ! {0};", index + FIRST_IN_VHZ));
+            self.statement(format_args!(
+                "VHZ ! {0} := - VHZ ! {0};",
+                index + FIRST_IN_VHZ
+            ));
         }
     }
 
@@ -107,11 +144,23 @@ impl Generator<'_> {
         self.checks(&instruction.action);
         let (mut collected, mut saved) = (None, None);
         match instruction.action {
-            Action::Inp(ty, _) => self.statement(format_args!("H1 := INP{}();", ty.name().to_uppercase())),
-            Action::Assign { to, stored, ref formula } => {
-                let is_on_heap = matches!(stored, Stored::Value(Type::Long | Type::Chain) | Stored::Variable);
+            Action::Inp(ty, _) => {
+                self.statement(format_args!("H1 := INP{}();", ty.name().to_uppercase()))
+            }
+            Action::Assign {
+                to,
+                stored,
+                ref formula,
+            } => {
+                let is_on_heap = matches!(
+                    stored,
+                    Stored::Value(Type::Long | Type::Chain) | Stored::Variable
+                );
                 collected = (is_on_heap && to.vals == 0).then_some(to.id);
-                if let Formula::Binary { right, save: true, .. } = formula {
+                if let Formula::Binary {
+                    right, save: true, ..
+                } = formula
+                {
                     saved = Some(right.id);
                 }
             }
@@ -124,15 +173,23 @@ impl Generator<'_> {
         }
         match instruction.action {
             Action::Labdef(label) => self.sheet.line(format_args!("{}:", self.name(label))),
-            Action::Goto(target) => self.statement(format!("GOTO {0} EQ U COND AL , {0};", self.operand(target))),
+            Action::Goto(target) => self.statement(format!(
+                "GOTO {0} EQ U COND AL , {0};",
+                self.operand(target)
+            )),
             Action::Inp(_, to) => self.statement(format!("{} := H1;", self.operand(to))),
-            Action::Out(ty, from) => {
-                self.statement(format!("OUT{}( {} );", ty.name().to_uppercase(), self.operand(from)))
-            }
-            Action::Dim(count, array) => {
-                self.statement(format!("IF {count} NE RV {} DO GOTO AD;", self.operand(array)))
-            }
-            Action::Assign { to, ref formula, .. } => self.assignment(to, formula),
+            Action::Out(ty, from) => self.statement(format!(
+                "OUT{}( {} );",
+                ty.name().to_uppercase(),
+                self.operand(from)
+            )),
+            Action::Dim(count, array) => self.statement(format!(
+                "IF {count} NE RV {} DO GOTO AD;",
+                self.operand(array)
+            )),
+            Action::Assign {
+                to, ref formula, ..
+            } => self.assignment(to, formula),
         }
         collected.into_iter().for_each(|id| self.register(id, true));
     }
@@ -156,18 +213,44 @@ impl Generator<'_> {
         let result = ("<HZ>", to);
         match *formula {
             Formula::Copy(from) => self.expand("<HZ> := <OP>;", &[result, ("<OP>", from)]),
-            Formula::Unary(operator, ty, from) => self.expand(schemata::unary(operator, ty), &[result, ("<OP>", from)]),
-            Formula::Binary { operator, ty, left, right, .. } => {
-                self.expand(schemata::binary(operator, ty), &[result, ("<OPL>", left), ("<OPR>", right)]);
+            Formula::Unary(operator, ty, from) => {
+                self.expand(schemata::unary(operator, ty), &[result, ("<OP>", from)])
             }
-            Formula::Choice { condition, branches: [then, otherwise], .. } => {
-                let operands = [result, ("<BED>", condition), ("<OPT>", then), ("<OPE>", otherwise)];
+            Formula::Binary {
+                operator,
+                ty,
+                left,
+                right,
+                ..
+            } => {
+                self.expand(
+                    schemata::binary(operator, ty),
+                    &[result, ("<OPL>", left), ("<OPR>", right)],
+                );
+            }
+            Formula::Choice {
+                condition,
+                branches: [then, otherwise],
+                ..
+            } => {
+                let operands = [
+                    result,
+                    ("<BED>", condition),
+                    ("<OPT>", then),
+                    ("<OPE>", otherwise),
+                ];
                 self.expand("<HZ> := <BED> COND <OPT> , <OPE>;", &operands);
             }
-            Formula::Element { array, ref subscripts } => {
+            Formula::Element {
+                array,
+                ref subscripts,
+            } => {
                 self.expand("S ! 0 := <OP>; H1 := LV <OP> ! 1;", &[("<OP>", array)]);
                 for (number, &subscript) in (1..).zip(subscripts) {
-                    self.statement(format!("S ! {number} := {} - H1 ! {number};", self.operand(subscript)));
+                    self.statement(format!(
+                        "S ! {number} := {} - H1 ! {number};",
+                        self.operand(subscript)
+                    ));
                 }
                 self.expand("<HZ> := IV();", &[result]);
             }

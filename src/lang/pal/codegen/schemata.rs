@@ -6,10 +6,16 @@ pub(super) fn unary(operator: Unary, ty: Type) -> &'static str {
     let [int, long] = match operator {
         Unary::Plus => ["<HZ> := + <OP>;", "<HZ> := UNPLUS( <OP> );"],
         Unary::Minus => ["<HZ> := - <OP>;", "<HZ> := UNMINUS( <OP> );"],
-        Unary::Abs => ["<HZ> := <OP> LS 0 COND - <OP> , <OP>;", "<HZ> := ABS( <OP> );"],
+        Unary::Abs => [
+            "<HZ> := <OP> LS 0 COND - <OP> , <OP>;",
+            "<HZ> := ABS( <OP> );",
+        ],
         Unary::Sgp => ["<HZ> := <OP> LE -1 COND -1 , 1;", "<HZ> := SGP( <OP> );"],
         Unary::Sgn => ["<HZ> := <OP> GE 1 COND 1 , -1;", "<HZ> := SGN( <OP> );"],
-        Unary::Sign => ["<HZ> := <OP> GE 1 COND 1 , <OP> LE -1 COND -1 , 0;", "<HZ> := SIGN( <OP> );"],
+        Unary::Sign => [
+            "<HZ> := <OP> GE 1 COND 1 , <OP> LE -1 COND -1 , 0;",
+            "<HZ> := SIGN( <OP> );",
+        ],
         Unary::Dig => [
             "H1 := <OP> LS 0 COND - <OP> , <OP>; <HZ> := 0;
              BEGIN H1 := H1 / 10; <HZ> := <HZ> + 1 END

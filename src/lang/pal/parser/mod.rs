@@ -67,7 +67,10 @@ pub(super) fn parse(
 impl Parser<'_> {
     /// Writes a delimiter at the place of the token read last.
     fn emit(&mut self, delimiter: D) {
-        self.zw2.push(Token { symbol: Symbol::Delimiter(delimiter), place: self.tokens.previous });
+        self.zw2.push(Token {
+            symbol: Symbol::Delimiter(delimiter),
+            place: self.tokens.previous,
+        });
     }
 
     fn replace(&mut self, delimiter: D) {
@@ -76,12 +79,14 @@ impl Parser<'_> {
     }
 
     fn report(&mut self, german: &str, english: impl Into<String>) -> Failure {
-        self.findings.push(messages::error(self.tokens.peek().place, german, english));
+        self.findings
+            .push(messages::error(self.tokens.peek().place, german, english));
         Failure::Action
     }
 
     fn abort(&mut self, german: &str, english: String, help: impl Into<String>) -> Failure {
-        self.findings.push(messages::abort(self.tokens.previous, german, english).with_help(help));
+        self.findings
+            .push(messages::abort(self.tokens.previous, german, english).with_help(help));
         Failure::Pass
     }
 
@@ -91,7 +96,11 @@ impl Parser<'_> {
             Symbol::Delimiter(D::Bop | D::Begin | D::Eop) => return Failure::Action,
             Symbol::Name(name) => {
                 let designation = &self.designations[name];
-                let german = if designation.constant.is_some() { "Konstante" } else { "Identifikator" };
+                let german = if designation.constant.is_some() {
+                    "Konstante"
+                } else {
+                    "Identifikator"
+                };
                 (german.to_owned(), quoted(&designation.text))
             }
             Symbol::Delimiter(delimiter) => {
@@ -105,7 +114,10 @@ impl Parser<'_> {
                 (german, quoted(delimiter.name()))
             }
         };
-        self.report(&format!("{german} ergibt Fehler"), format!("expected {expected}, found {found}"))
+        self.report(
+            &format!("{german} ergibt Fehler"),
+            format!("expected {expected}, found {found}"),
+        )
     }
 
     /// Takes `wanted`, and writes `written` for it.
@@ -119,7 +131,10 @@ impl Parser<'_> {
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         if self.depth >= self.bounds.nesting {
-            let cause = format!("blocks and brackets are nested more than {} deep", self.bounds.nesting);
+            let cause = format!(
+                "blocks and brackets are nested more than {} deep",
+                self.bounds.nesting
+            );
             return Err(self.abort(messages::STACK_FULL_2, cause, MAX_NESTING.advice()));
         }
         self.depth += 1;
@@ -134,7 +149,11 @@ impl Parser<'_> {
             return Ok(());
         }
         let cause = format!("the identifier list outgrows parameter 2, which is {last_row}");
-        Err(self.abort(messages::IDENTIFIERS_FULL_2, cause, messages::RAISE_LIST_SIZE))
+        Err(self.abort(
+            messages::IDENTIFIERS_FULL_2,
+            cause,
+            messages::RAISE_LIST_SIZE,
+        ))
     }
 
     fn enter(&mut self, block: usize, entity: Entity) -> Id {
@@ -146,14 +165,20 @@ impl Parser<'_> {
     fn open_block(&mut self) -> (usize, Id) {
         self.emit(D::Begin);
         self.identifiers.blocks.push(Vec::new());
-        let begin = self.identifiers.push(Row::Begin { end: Id::UNKNOWN, line: self.tokens.previous.line });
+        let begin = self.identifiers.push(Row::Begin {
+            end: Id::UNKNOWN,
+            line: self.tokens.previous.line,
+        });
         (self.identifiers.blocks.len() - 1, begin)
     }
 
     fn close_block(&mut self, begin: Id) -> Parsed {
         self.emit(D::End);
         self.emit(D::Semicolon);
-        let own = self.identifiers.push(Row::End { begin, line: self.tokens.previous.line });
+        let own = self.identifiers.push(Row::End {
+            begin,
+            line: self.tokens.previous.line,
+        });
         if let Row::Begin { end, .. } = &mut self.identifiers.rows[begin.0 as usize] {
             *end = own;
         }
@@ -164,10 +189,22 @@ impl Parser<'_> {
         self.identifiers.push(Row::Unknown);
         self.tokens.advance();
         let (outermost, begin) = self.open_block();
-        let constants: Vec<_> =
-            self.designations.iter().filter_map(|(name, own)| Some((name, own.constant?))).collect();
+        let constants: Vec<_> = self
+            .designations
+            .iter()
+            .filter_map(|(name, own)| Some((name, own.constant?)))
+            .collect();
         for (name, ty) in constants.into_iter().filter(|&(_, ty)| ty != Type::Label) {
-            self.enter(outermost, Entity { name, ty, kind: Kind::Constant, same_as: None, place: None });
+            self.enter(
+                outermost,
+                Entity {
+                    name,
+                    ty,
+                    kind: Kind::Constant,
+                    same_as: None,
+                    place: None,
+                },
+            );
         }
         if !self.tokens.skip(D::Begin) {
             self.report(messages::NO_BEGIN, "begin must follow bop");
@@ -180,7 +217,10 @@ impl Parser<'_> {
         }
         self.nested(Self::block)?;
         if !self.tokens.skip(D::Eop) {
-            self.report(messages::WRONG_BLOCKS, "the outermost block has ended, so eop must follow");
+            self.report(
+                messages::WRONG_BLOCKS,
+                "the outermost block has ended, so eop must follow",
+            );
             while !self.tokens.skip(D::Eop) {
                 self.pass_over();
             }
@@ -203,7 +243,11 @@ impl Parser<'_> {
         let opened = self.tokens.previous.spot.line;
         let (block, begin) = self.open_block();
         loop {
-            let unit = if self.tokens.skip(D::Begin) { self.nested(Self::block) } else { self.action(block) };
+            let unit = if self.tokens.skip(D::Begin) {
+                self.nested(Self::block)
+            } else {
+                self.action(block)
+            };
             match unit {
                 Err(Failure::Pass) => return unit,
                 Ok(()) if !matches!(self.tokens.delimiter(), Some(D::Semicolon | D::End)) => {
@@ -216,7 +260,10 @@ impl Parser<'_> {
                 match self.tokens.delimiter() {
                     Some(D::Semicolon) => break self.pass_over(),
                     Some(D::Begin) => {
-                        self.report(messages::MISPLACED_BEGIN, "a block can begin only after `;` or `begin`");
+                        self.report(
+                            messages::MISPLACED_BEGIN,
+                            "a block can begin only after `;` or `begin`",
+                        );
                         break;
                     }
                     Some(D::End) => {
@@ -224,7 +271,10 @@ impl Parser<'_> {
                         return self.close_block(begin);
                     }
                     Some(D::Eop) => {
-                        self.report(messages::WRONG_BLOCKS, format!("the block begun in line {opened} has no end"));
+                        self.report(
+                            messages::WRONG_BLOCKS,
+                            format!("the block begun in line {opened} has no end"),
+                        );
                         return Err(Failure::Pass);
                     }
                     _ => self.pass_over(),
@@ -250,13 +300,19 @@ impl Parser<'_> {
             }
             Symbol::Delimiter(transfer @ (D::Inp | D::Out)) => loop {
                 self.replace(transfer);
-                if transfer == D::Inp { self.left_part() } else { self.expression() }?;
+                if transfer == D::Inp {
+                    self.left_part()
+                } else {
+                    self.expression()
+                }?;
                 if self.tokens.delimiter() != Some(D::Comma) {
                     break;
                 }
                 self.emit(D::Semicolon);
             },
-            Symbol::Name(name) if name != Name::HERE && self.designations[name].constant == Some(Type::Label) => {
+            Symbol::Name(name)
+                if name != Name::HERE && self.designations[name].constant == Some(Type::Label) =>
+            {
                 self.tokens.advance();
                 self.define_label(name);
                 return Ok(());
@@ -278,13 +334,26 @@ impl Parser<'_> {
     fn define_label(&mut self, name: Name) {
         let place = self.tokens.previous;
         if self.declared.insert((0, name)) {
-            self.labels.push(Entity { name, ty: Type::Label, kind: Kind::Constant, same_as: None, place: Some(place) });
+            self.labels.push(Entity {
+                name,
+                ty: Type::Label,
+                kind: Kind::Constant,
+                same_as: None,
+                place: Some(place),
+            });
         } else {
-            let cause = format!("the label {} is defined twice", quoted(&self.designations[name].text));
-            self.findings.push(messages::error(place, messages::LABEL_TWICE, cause));
+            let cause = format!(
+                "the label {} is defined twice",
+                quoted(&self.designations[name].text)
+            );
+            self.findings
+                .push(messages::error(place, messages::LABEL_TWICE, cause));
         }
         self.emit(D::Labdef);
-        self.zw2.push(Token { symbol: Symbol::Name(name), place });
+        self.zw2.push(Token {
+            symbol: Symbol::Name(name),
+            place,
+        });
         self.emit(D::Semicolon);
     }
 
@@ -296,17 +365,27 @@ impl Parser<'_> {
         }
         let label = *self.here.get_or_insert_with(|| {
             self.generated_labels += 1;
-            self.designations.enter(&format!(".{}", self.generated_labels - 1), Some(Type::Label))
+            self.designations.enter(
+                &format!(".{}", self.generated_labels - 1),
+                Some(Type::Label),
+            )
         });
         if self.designations.last_cell > self.bounds.last_designation_cell {
-            let cause = "the labels made for `here` outgrow the list of designations, parameter 1".to_owned();
-            return Err(self.abort(messages::DESIGNATIONS_FULL_2, cause, messages::RAISE_LIST_SIZE));
+            let cause = "the labels made for `here` outgrow the list of designations, parameter 1"
+                .to_owned();
+            return Err(self.abort(
+                messages::DESIGNATIONS_FULL_2,
+                cause,
+                messages::RAISE_LIST_SIZE,
+            ));
         }
         Ok(label)
     }
 
     fn identifier(&self) -> Option<Name> {
-        let Symbol::Name(name) = self.tokens.peek().symbol else { return None };
+        let Symbol::Name(name) = self.tokens.peek().symbol else {
+            return None;
+        };
         self.designations[name].constant.is_none().then_some(name)
     }
 
@@ -331,7 +410,9 @@ impl Parser<'_> {
     fn expression(&mut self) -> Parsed {
         loop {
             self.primary()?;
-            let Some(operator @ D::Binary(_)) = self.tokens.delimiter() else { return Ok(()) };
+            let Some(operator @ D::Binary(_)) = self.tokens.delimiter() else {
+                return Ok(());
+            };
             self.replace(operator);
         }
     }
@@ -344,7 +425,9 @@ impl Parser<'_> {
                 Symbol::Delimiter(D::Binary(Binary::Plus)) => self.replace(D::Unary(Unary::Plus)),
                 Symbol::Delimiter(D::Binary(Binary::Minus)) => self.replace(D::Unary(Unary::Minus)),
                 Symbol::Delimiter(D::Open) => return self.bracketed(D::Open, &[D::Close]),
-                Symbol::Delimiter(D::If) => return self.bracketed(D::If, &[D::Then, D::Else, D::Fi]),
+                Symbol::Delimiter(D::If) => {
+                    return self.bracketed(D::If, &[D::Then, D::Else, D::Fi]);
+                }
                 Symbol::Delimiter(_) => return Err(self.unexpected("an operand")),
                 Symbol::Name(_) if self.identifier().is_some() => return self.left_part(),
                 Symbol::Name(name) => {

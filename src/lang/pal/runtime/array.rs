@@ -29,9 +29,22 @@ impl Edge {
     fn widened(self, subscript: Word, thrift: u32) -> Self {
         let (lower, upper) = (self.lower.min(subscript), self.upper.max(subscript));
         let spare = (self.length() >> thrift) as Word;
-        let first = if lower < self.first { self.lower - spare } else { self.first.max(lower - spare) };
-        let last = if upper > self.last { self.upper + spare } else { self.last.min(upper + spare) };
-        Self { lower, upper, first: first.clamp(-INT_MAX, lower), last: last.clamp(upper, INT_MAX) }
+        let first = if lower < self.first {
+            self.lower - spare
+        } else {
+            self.first.max(lower - spare)
+        };
+        let last = if upper > self.last {
+            self.upper + spare
+        } else {
+            self.last.min(upper + spare)
+        };
+        Self {
+            lower,
+            upper,
+            first: first.clamp(-INT_MAX, lower),
+            last: last.clamp(upper, INT_MAX),
+        }
     }
 }
 
@@ -41,7 +54,9 @@ pub(super) struct Shape(Vec<Edge>);
 
 impl Shape {
     fn elements(&self) -> u64 {
-        self.0.iter().fold(1u64, |count, edge| count.saturating_mul(edge.room() as u64))
+        self.0
+            .iter()
+            .fold(1u64, |count, edge| count.saturating_mul(edge.room() as u64))
     }
 
     /// Where the element at `offset` lies in the shape `grown`.
@@ -56,7 +71,10 @@ impl Shape {
 
     /// The offsets of the runs of elements within the bounds, in lexicographic order.
     pub fn rows(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
-        let (last, outer) = self.0.split_last().map_or((None, &[][..]), |(last, outer)| (Some(*last), outer));
+        let (last, outer) = self
+            .0
+            .split_last()
+            .map_or((None, &[][..]), |(last, outer)| (Some(*last), outer));
         let count = outer.iter().map(|edge| edge.length()).product();
         last.into_iter().flat_map(move |last| {
             (0..count).map(move |mut row: usize| {
@@ -86,7 +104,8 @@ pub(super) struct Array {
 
 fn regrown<T: Clone>(old: &mut Vec<T>, filler: T, from: &Shape, to: &Shape) -> Ran {
     let mut new = Vec::new();
-    new.try_reserve_exact(to.elements() as usize).map_err(|_| Fault::HeapFull)?;
+    new.try_reserve_exact(to.elements() as usize)
+        .map_err(|_| Fault::HeapFull)?;
     new.resize(to.elements() as usize, filler);
     for row in from.rows() {
         let start = from.moved(row.start, to);
@@ -98,7 +117,11 @@ fn regrown<T: Clone>(old: &mut Vec<T>, filler: T, from: &Shape, to: &Shape) -> R
 
 impl Array {
     pub fn new(dimensions: u32, holds_words: bool) -> Self {
-        Self { dimensions, holds_words, ..Self::default() }
+        Self {
+            dimensions,
+            holds_words,
+            ..Self::default()
+        }
     }
 
     /// For an array of one dimension. `None` outside the bounds, where an undefined subscript lies too.
@@ -113,25 +136,42 @@ impl Array {
     #[inline]
     pub fn offset(&self, subscripts: impl Iterator<Item = Word>) -> Option<usize> {
         let start = (!self.shape.0.is_empty()).then_some(0)?;
-        self.shape.0.iter().zip(subscripts).try_fold(start, |offset, (edge, subscript)| {
-            (edge.lower..=edge.upper)
-                .contains(&subscript)
-                .then(|| offset * edge.room() + (subscript - edge.first) as usize)
-        })
+        self.shape
+            .0
+            .iter()
+            .zip(subscripts)
+            .try_fold(start, |offset, (edge, subscript)| {
+                (edge.lower..=edge.upper)
+                    .contains(&subscript)
+                    .then(|| offset * edge.room() + (subscript - edge.first) as usize)
+            })
     }
 
     pub fn bound(&self, operator: Binary, asked: Word) -> Ran<Word> {
         if !u32::try_from(asked).is_ok_and(|asked| (1..=self.dimensions).contains(&asked)) {
-            return Err(Fault::NoSuchBound { operator, asked, dimensions: self.dimensions });
+            return Err(Fault::NoSuchBound {
+                operator,
+                asked,
+                dimensions: self.dimensions,
+            });
         }
-        let edge = self.shape.0.get(asked as usize - 1).ok_or(Fault::BoundUndefined(operator))?;
-        Ok(if operator == Binary::Lwb { edge.lower } else { edge.upper })
+        let edge = self
+            .shape
+            .0
+            .get(asked as usize - 1)
+            .ok_or(Fault::BoundUndefined(operator))?;
+        Ok(if operator == Binary::Lwb {
+            edge.lower
+        } else {
+            edge.upper
+        })
     }
 
     /// Widens the bounds to take in an element. If the elements had to move, gives the shape that they left.
     pub fn take_in(&mut self, subscripts: &[Word], budget: &mut Budget) -> Ran<Option<Shape>> {
         let pairs = || self.shape.0.iter().zip(subscripts);
-        let has_room = !self.shape.0.is_empty() && pairs().all(|(edge, at)| (edge.first..=edge.last).contains(at));
+        let has_room = !self.shape.0.is_empty()
+            && pairs().all(|(edge, at)| (edge.first..=edge.last).contains(at));
         let left = if has_room {
             for (edge, &subscript) in self.shape.0.iter_mut().zip(subscripts) {
                 (edge.lower, edge.upper) = (edge.lower.min(subscript), edge.upper.max(subscript));
@@ -141,30 +181,52 @@ impl Array {
             Some(self.move_out(subscripts, budget)?)
         };
         if let Some(edge) = self.shape.0.first() {
-            self.vector = (edge.lower, edge.length() as u32, (edge.lower - edge.first) as u32);
+            self.vector = (
+                edge.lower,
+                edge.length() as u32,
+                (edge.lower - edge.first) as u32,
+            );
         }
         Ok(left)
     }
 
     fn move_out(&mut self, subscripts: &[Word], budget: &mut Budget) -> Ran<Shape> {
         const NO_SPARE: u32 = 24;
-        let element_size = if self.holds_words { size_of::<Word>() } else { size_of::<Value>() } as u64;
+        let element_size = if self.holds_words {
+            size_of::<Word>()
+        } else {
+            size_of::<Value>()
+        } as u64;
         let widened = |thrift| {
             let edge = |(dimension, &at): (usize, &Word)| match self.shape.0.get(dimension) {
                 Some(edge) => edge.widened(at, thrift),
-                None => Edge { lower: at, upper: at, first: at, last: at },
+                None => Edge {
+                    lower: at,
+                    upper: at,
+                    first: at,
+                    last: at,
+                },
             };
             Shape(subscripts.iter().enumerate().map(edge).collect())
         };
         // The old storage is still held while the elements move.
-        let (tight, room) = (widened(NO_SPARE), (budget.room() / element_size).min(u32::MAX.into()));
+        let (tight, room) = (
+            widened(NO_SPARE),
+            (budget.room() / element_size).min(u32::MAX.into()),
+        );
         let needed = tight.elements();
         let free = room.checked_sub(needed).ok_or(Fault::HeapFull)?;
         // Spare room leaves half of the free heap to others, and stays in proportion however many dimensions there are.
         let most = needed + (free / 2).min(3 * needed);
-        let shape = (1..NO_SPARE).map(widened).find(|shape| shape.elements() <= most).unwrap_or(tight);
+        let shape = (1..NO_SPARE)
+            .map(widened)
+            .find(|shape| shape.elements() <= most)
+            .unwrap_or(tight);
         let rows = shape.elements() / shape.0.last().map_or(1, |edge| edge.room() as u64);
-        budget.allow(0, shape.elements() * element_size / 16 + (rows + 1) * subscripts.len() as u64)?;
+        budget.allow(
+            0,
+            shape.elements() * element_size / 16 + (rows + 1) * subscripts.len() as u64,
+        )?;
         if self.holds_words {
             regrown(&mut self.words, UNDEFINED, &self.shape, &shape)?;
         } else {

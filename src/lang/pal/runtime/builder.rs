@@ -61,27 +61,49 @@ impl Builder {
     pub fn jump_on(&mut self, condition: Source, wanted: bool, target: Target) {
         let oriented = |jump: Op| jump.opposite(target).filter(|_| !wanted).unwrap_or(jump);
         if let Some(last) = self.last()
-            && let Op::Binary { operator, to, left, right } = *last
+            && let Op::Binary {
+                operator,
+                to,
+                left,
+                right,
+            } = *last
             && condition.is_spent
             && to == condition.cell
             && operator.is_relation()
         {
             *last = oriented(Op::jump_if(operator, left, right, target));
         } else {
-            self.push(oriented(Op::jump_if(Binary::Unequal, condition.cell, Cell(Id::FALSE.0), target)));
+            self.push(oriented(Op::jump_if(
+                Binary::Unequal,
+                condition.cell,
+                Cell(Id::FALSE.0),
+                target,
+            )));
         }
     }
 
     pub fn copy_word(&mut self, to: Cell, from: Source) {
-        match self.last().and_then(Op::result).filter(|result| from.is_spent && **result == from.cell) {
+        match self
+            .last()
+            .and_then(Op::result)
+            .filter(|result| from.is_spent && **result == from.cell)
+        {
             Some(result) => *result = to,
-            None => self.push(Op::Copy { to, from: from.cell }),
+            None => self.push(Op::Copy {
+                to,
+                from: from.cell,
+            }),
         }
     }
 
     pub fn copy_value(&mut self, to: Cell, from: Source) {
         if let Some(&mut Op::Wide(place)) = self.last()
-            && let WideOp::Binary { to: result, left, right, .. } = &mut self.code.wide_ops[place as usize]
+            && let WideOp::Binary {
+                to: result,
+                left,
+                right,
+                ..
+            } = &mut self.code.wide_ops[place as usize]
             && from.is_spent
             && *result == from.cell
         {
@@ -89,16 +111,28 @@ impl Builder {
             // In `X .= X * Y`, the old X may be worked on in place.
             left.is_spent |= left.cell == to && right.cell != to;
         } else {
-            self.push_wide(WideOp::Copy { to, from, must_be_defined: false });
+            self.push_wide(WideOp::Copy {
+                to,
+                from,
+                must_be_defined: false,
+            });
         }
     }
 
     pub fn store_word(&mut self, pointer: Cell, from: Cell) {
         if let Some(last) = self.last()
-            && let Op::Locate { to, array, subscript } = *last
+            && let Op::Locate {
+                to,
+                array,
+                subscript,
+            } = *last
             && to == pointer
         {
-            *last = Op::Put { array, subscript, from };
+            *last = Op::Put {
+                array,
+                subscript,
+                from,
+            };
         } else {
             self.push(Op::Store { pointer, from });
         }
@@ -120,12 +154,17 @@ impl Builder {
 
     /// A jump back to the test of a loop, whose exit lies just behind that jump, becomes the opposite test.
     fn test_at_foot(&mut self, place: usize) {
-        let Op::Jump { target: head } = self.code.ops[place] else { return };
+        let Op::Jump { target: head } = self.code.ops[place] else {
+            return;
+        };
         let mut test = self.code.ops[head as usize];
-        if test.target().is_some_and(|exit| *exit as usize == place + 1)
+        if test
+            .target()
+            .is_some_and(|exit| *exit as usize == place + 1)
             && let Some(opposite) = test.opposite(head + 1)
         {
-            (self.code.ops[place], self.code.origins[place]) = (opposite, self.code.origins[head as usize]);
+            (self.code.ops[place], self.code.origins[place]) =
+                (opposite, self.code.origins[head as usize]);
         }
     }
 }
@@ -133,17 +172,51 @@ impl Builder {
 /// Both ops as one, if they step a counter and test it.
 fn counting(step: Op, test: Op) -> Option<Op> {
     const FAR: Word = 2 * INT_MAX;
-    let Op::Add { to: counter, left: addend, right: step } = step else { return None };
+    let Op::Add {
+        to: counter,
+        left: addend,
+        right: step,
+    } = step
+    else {
+        return None;
+    };
     // The differences left - right for which the jump is taken.
     let (left, right, target, least, most) = match test {
-        Op::JumpIfLess { left, right, target } => (left, right, target, -FAR, -1),
-        Op::JumpIfNotGreater { left, right, target } => (left, right, target, -FAR, 0),
-        Op::JumpIfEqual { left, right, target } => (left, right, target, 0, 0),
+        Op::JumpIfLess {
+            left,
+            right,
+            target,
+        } => (left, right, target, -FAR, -1),
+        Op::JumpIfNotGreater {
+            left,
+            right,
+            target,
+        } => (left, right, target, -FAR, 0),
+        Op::JumpIfEqual {
+            left,
+            right,
+            target,
+        } => (left, right, target, 0, 0),
         // All the way round from 1 to -1.
-        Op::JumpIfUnequal { left, right, target } => (left, right, target, 1, -1),
+        Op::JumpIfUnequal {
+            left,
+            right,
+            target,
+        } => (left, right, target, 1, -1),
         _ => return None,
     };
-    let (limit, from) = if left == counter { (right, least) } else { (left, -most) };
+    let (limit, from) = if left == counter {
+        (right, least)
+    } else {
+        (left, -most)
+    };
     let fits = addend == counter && (left == counter || right == counter);
-    fits.then_some(Op::Count { counter, step, limit, target, from, span: (most - least) as u32 })
+    fits.then_some(Op::Count {
+        counter,
+        step,
+        limit,
+        target,
+        from,
+        span: (most - least) as u32,
+    })
 }

@@ -55,14 +55,24 @@ impl Reader<'_> {
     /// The next unit that is no comment or feed.
     fn unit(&mut self) -> Ran<Option<Unit>> {
         loop {
-            let unit = self.lexer.next_unit().map_err(|error| Fault::Data(self.relocated(&error)))?;
-            if let Some(error) = self.lexer.findings.iter().find(|finding| finding.severity == Severity::Error) {
+            let unit = self
+                .lexer
+                .next_unit()
+                .map_err(|error| Fault::Data(self.relocated(&error)))?;
+            if let Some(error) = self
+                .lexer
+                .findings
+                .iter()
+                .find(|finding| finding.severity == Severity::Error)
+            {
                 return Err(Fault::Data(self.relocated(error)));
             }
-            if !unit
-                .as_ref()
-                .is_some_and(|unit| matches!(unit.sort, Sort::ActionComment | Sort::LineComment | Sort::Feed(..)))
-            {
+            if !unit.as_ref().is_some_and(|unit| {
+                matches!(
+                    unit.sort,
+                    Sort::ActionComment | Sort::LineComment | Sort::Feed(..)
+                )
+            }) {
                 return Ok(unit);
             }
         }
@@ -74,8 +84,10 @@ impl Reader<'_> {
         [true, false].into_iter().find(|value| {
             let mut ahead = self.lexer.cursor;
             let is_plain = |sign| self.lexer.definitions.meaning(sign) == sign;
-            let found =
-                value.to_string().chars().all(|sign| is_plain(sign) && ahead.take().eq_ignore_ascii_case(&sign));
+            let found = value
+                .to_string()
+                .chars()
+                .all(|sign| is_plain(sign) && ahead.take().eq_ignore_ascii_case(&sign));
             if found {
                 self.lexer.cursor = ahead;
             }
@@ -91,26 +103,41 @@ impl Reader<'_> {
         }
         let mut unit = self.unit()?.ok_or_else(exhausted)?;
         let is_negative = unit.sort == Sort::Delimiter(Delimiter::Binary(Binary::Minus));
-        let is_signed = is_negative || unit.sort == Sort::Delimiter(Delimiter::Binary(Binary::Plus));
+        let is_signed =
+            is_negative || unit.sort == Sort::Delimiter(Delimiter::Binary(Binary::Plus));
         if is_signed && matches!(ty, Type::Int | Type::Long) {
             unit = self.unit()?.ok_or_else(exhausted)?;
         }
         Ok(match (ty, unit.sort) {
             (Type::Bool, Sort::Constant(Type::Bool)) => Datum::Word((unit.text == "true").into()),
             (Type::Int, Sort::Constant(Type::Int)) => {
-                let too_large = || self.fault(unit.spot, &format!("the number is beyond the largest int, {INT_MAX}"));
+                let too_large = || {
+                    self.fault(
+                        unit.spot,
+                        &format!("the number is beyond the largest int, {INT_MAX}"),
+                    )
+                };
                 let value = int_value(&unit.text).ok_or_else(too_large)?;
                 Datum::Word(if is_negative { -value } else { value })
             }
             (Type::Long, Sort::Constant(Type::Int | Type::Long)) => Datum::Value(long::parse(
-                &format!("{}{}", if is_negative { "-" } else { "" }, digits(&unit.text)),
+                &format!(
+                    "{}{}",
+                    if is_negative { "-" } else { "" },
+                    digits(&unit.text)
+                ),
                 budget,
             )?),
             (Type::Chain, Sort::Constant(Type::Chain)) => {
                 budget.allow(unit.text.len() as u64, 0)?;
                 Datum::Value(budget.chain(unit.text.chars().map(signs::printed).collect()))
             }
-            _ => return Err(self.fault(unit.spot, &format!("`inp` needs a constant of type {} here", ty.name()))),
+            _ => {
+                return Err(self.fault(
+                    unit.spot,
+                    &format!("`inp` needs a constant of type {} here", ty.name()),
+                ));
+            }
         })
     }
 }
@@ -123,8 +150,14 @@ fn exhausted() -> Fault {
 
 impl<'a> Data<'a> {
     /// `input` takes the place of the data behind `eop`.
-    pub fn new(scanned: &Scanned<'a>, input: Option<&'a str>, keyboard: Option<&'a mut (dyn BufRead + Send)>) -> Self {
-        let (cursor, origin) = input.map_or((scanned.data, "the data"), |input| (Cursor::new(input), "the input"));
+    pub fn new(
+        scanned: &Scanned<'a>,
+        input: Option<&'a str>,
+        keyboard: Option<&'a mut (dyn BufRead + Send)>,
+    ) -> Self {
+        let (cursor, origin) = input.map_or((scanned.data, "the data"), |input| {
+            (Cursor::new(input), "the input")
+        });
         let mut visible = cursor;
         visible.skip_space();
         Self {
@@ -146,7 +179,9 @@ impl<'a> Data<'a> {
     pub fn next(&mut self, ty: Type, budget: &mut Budget) -> Ran<Datum> {
         if let Some(keyboard) = self.keyboard.take() {
             let mut bytes = Vec::new();
-            keyboard.take(budget.room().saturating_add(1)).read_to_end(&mut bytes)?;
+            keyboard
+                .take(budget.room().saturating_add(1))
+                .read_to_end(&mut bytes)?;
             budget.allow(bytes.len() as u64, 0)?;
             (self.text, self.origin) = (read_text(&bytes).text.into(), "standard input");
             self.spot = Cursor::new("").spot;
@@ -154,26 +189,56 @@ impl<'a> Data<'a> {
         if self.has_ended {
             return Err(exhausted());
         }
-        let cursor = Cursor { rest: &self.text[self.offset..], spot: self.spot };
-        let mut reader =
-            Reader { lexer: Lexer::new(cursor, std::mem::take(&mut self.definitions)), origin: self.origin };
+        let cursor = Cursor {
+            rest: &self.text[self.offset..],
+            spot: self.spot,
+        };
+        let mut reader = Reader {
+            lexer: Lexer::new(cursor, std::mem::take(&mut self.definitions)),
+            origin: self.origin,
+        };
         let datum = reader.constant(ty, budget)?;
         match reader.unit()? {
-            Some(Unit { sort: Sort::Delimiter(Delimiter::Comma), .. }) => {}
-            Some(Unit { sort: Sort::Delimiter(Delimiter::Semicolon), .. }) => self.has_ended = true,
+            Some(Unit {
+                sort: Sort::Delimiter(Delimiter::Comma),
+                ..
+            }) => {}
+            Some(Unit {
+                sort: Sort::Delimiter(Delimiter::Semicolon),
+                ..
+            }) => self.has_ended = true,
             Some(unit) => {
-                return Err(reader.fault(unit.spot, "a comma or the closing semicolon must follow a constant"));
+                return Err(reader.fault(
+                    unit.spot,
+                    "a comma or the closing semicolon must follow a constant",
+                ));
             }
             None => {
-                let message = format!("{} ends without a semicolon, so it may have been cut short", self.origin);
-                self.findings.push(Finding::warning(Position::Whole, message));
+                let message = format!(
+                    "{} ends without a semicolon, so it may have been cut short",
+                    self.origin
+                );
+                self.findings
+                    .push(Finding::warning(Position::Whole, message));
             }
         }
         for finding in reader.lexer.findings.iter() {
-            self.findings.push(Finding::new(finding.severity, Position::Whole, reader.relocated(finding)));
+            self.findings.push(Finding::new(
+                finding.severity,
+                Position::Whole,
+                reader.relocated(finding),
+            ));
         }
-        let Lexer { cursor, definitions, .. } = reader.lexer;
-        (self.offset, self.spot, self.definitions) = (self.text.len() - cursor.rest.len(), cursor.spot, definitions);
+        let Lexer {
+            cursor,
+            definitions,
+            ..
+        } = reader.lexer;
+        (self.offset, self.spot, self.definitions) = (
+            self.text.len() - cursor.rest.len(),
+            cursor.spot,
+            definitions,
+        );
         Ok(datum)
     }
 }

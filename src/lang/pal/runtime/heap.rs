@@ -73,13 +73,21 @@ impl Value {
     }
 
     pub fn text(&self) -> &str {
-        if let Self::Chain(chain) = self { &chain.content } else { "" }
+        if let Self::Chain(chain) = self {
+            &chain.content
+        } else {
+            ""
+        }
     }
 }
 
 impl Budget {
     pub fn new(limit: u64, steps: u64) -> Self {
-        Self { limit, held: Rc::default(), steps_left: steps }
+        Self {
+            limit,
+            held: Rc::default(),
+            steps_left: steps,
+        }
     }
 
     pub fn room(&self) -> u64 {
@@ -91,24 +99,38 @@ impl Budget {
         if bytes > self.room() {
             return Err(Fault::HeapFull);
         }
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Fault::OutOfSteps)?;
+        self.steps_left = self
+            .steps_left
+            .checked_sub(steps)
+            .ok_or(Fault::OutOfSteps)?;
         Ok(())
     }
 
     pub fn claim(&self, bytes: u64) -> Claim {
         self.held.set(self.held.get() + bytes);
-        Claim { bytes, held: self.held.clone() }
+        Claim {
+            bytes,
+            held: self.held.clone(),
+        }
     }
 
     pub fn long(&self, number: IBig) -> Value {
-        i64::try_from(&number).map(Value::Small).unwrap_or_else(|_| {
-            let claim = self.claim(OVERHEAD + size_of_val(number.as_sign_words().1) as u64);
-            Value::Big(Rc::new(Held { content: number, _claim: claim }))
-        })
+        i64::try_from(&number)
+            .map(Value::Small)
+            .unwrap_or_else(|_| {
+                let claim = self.claim(OVERHEAD + size_of_val(number.as_sign_words().1) as u64);
+                Value::Big(Rc::new(Held {
+                    content: number,
+                    _claim: claim,
+                }))
+            })
     }
 
     pub fn chain(&self, text: String) -> Value {
         let claim = self.claim(OVERHEAD + text.len() as u64);
-        Value::Chain(Rc::new(Held { content: text, _claim: claim }))
+        Value::Chain(Rc::new(Held {
+            content: text,
+            _claim: claim,
+        }))
     }
 }

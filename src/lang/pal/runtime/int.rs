@@ -72,7 +72,11 @@ pub(super) fn binary(operator: Binary, left: Word, right: Word) -> Option<Word> 
         Binary::Times => in_range(i64::from(left) * i64::from(right)),
         Binary::Scale => {
             let power = 10i64.pow(right.unsigned_abs().min(8));
-            in_range(if right < 0 { i64::from(left) / power } else { i64::from(left) * power })
+            in_range(if right < 0 {
+                i64::from(left) / power
+            } else {
+                i64::from(left) * power
+            })
         }
         Binary::Mod if right == 0 => Some(left),
         Binary::Mod => Some(floored(left, right).1),

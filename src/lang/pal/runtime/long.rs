@@ -26,7 +26,11 @@ fn number(value: &Value) -> Cow<'_, IBig> {
 }
 
 fn owned(value: Value) -> IBig {
-    if let Value::Big(big) = value { big.into_content() } else { number(&value).into_owned() }
+    if let Value::Big(big) = value {
+        big.into_content()
+    } else {
+        number(&value).into_owned()
+    }
 }
 
 fn words(value: &Value) -> u64 {
@@ -36,13 +40,24 @@ fn words(value: &Value) -> u64 {
 /// Admits `times` the work of multiplying numbers of so many words. A step is worth four products of words.
 fn allow_product(budget: &mut Budget, first: u64, second: u64, times: u64) -> Ran {
     let (short, long) = (first.min(second).max(1), first.max(second));
-    let steps = long.saturating_mul(short.min(SHORT * u64::from(short.ilog2() + 1))).saturating_mul(times) / 4;
-    budget.allow((first + second) * 8 * if short > SHORT { WORKING_ROOM } else { 1 }, steps)
+    let steps = long
+        .saturating_mul(short.min(SHORT * u64::from(short.ilog2() + 1)))
+        .saturating_mul(times)
+        / 4;
+    budget.allow(
+        (first + second) * 8 * if short > SHORT { WORKING_ROOM } else { 1 },
+        steps,
+    )
 }
 
 /// Admits a change between binary and decimal.
 fn allow_conversion(budget: &mut Budget, words: u64) -> Ran {
-    allow_product(budget, words / 2, words / 2, u64::from(words.max(2).ilog2()))
+    allow_product(
+        budget,
+        words / 2,
+        words / 2,
+        u64::from(words.max(2).ilog2()),
+    )
 }
 
 pub(super) fn parse(digits: &str, budget: &mut Budget) -> Ran<Value> {
@@ -66,13 +81,21 @@ pub(super) fn compare(left: &Value, right: &Value, budget: &mut Budget) -> Ran<O
 pub(super) fn digits(value: &Value, budget: &mut Budget) -> Ran<Word> {
     let big = match value {
         Value::Big(big) => &big.content,
-        Value::Small(small) => return Ok(small.unsigned_abs().checked_ilog10().unwrap_or(0) as Word + 1),
+        Value::Small(small) => {
+            return Ok(small.unsigned_abs().checked_ilog10().unwrap_or(0) as Word + 1);
+        }
         Value::Undefined | Value::Chain(_) => return Err(Fault::Undefined),
     };
     // The leading words settle it, unless the number is very near a power of ten.
     let limbs = big.as_sign_words().1;
-    let (bits, skipped) = (dashu_int::Word::BITS as usize, limbs.len().saturating_sub(3));
-    let leading = limbs[skipped..].iter().rev().fold(0.0, |sum, &limb| sum * 2f64.powi(bits as i32) + limb as f64);
+    let (bits, skipped) = (
+        dashu_int::Word::BITS as usize,
+        limbs.len().saturating_sub(3),
+    );
+    let leading = limbs[skipped..]
+        .iter()
+        .rev()
+        .fold(0.0, |sum, &limb| sum * 2f64.powi(bits as i32) + limb as f64);
     let estimate = leading.log10() + (skipped * bits) as f64 * std::f64::consts::LOG10_2;
     let count = int::in_range(estimate as i64).ok_or(Fault::Overflow)?;
     let exponent = if (estimate - estimate.round()).abs() > 1e-6 {
@@ -109,9 +132,18 @@ pub(super) fn scale(value: &Value, exponent: Word, budget: &mut Budget) -> Ran<V
     }
     let power_words = places as u64 / DIGITS_PER_WORD + 1;
     allow_product(budget, power_words / 2, power_words / 2, 2)?;
-    allow_product(budget, words(value), power_words, if exponent < 0 { 4 } else { 1 })?;
+    allow_product(
+        budget,
+        words(value),
+        power_words,
+        if exponent < 0 { 4 } else { 1 },
+    )?;
     let power = IBig::from(10).pow(places);
-    Ok(budget.long(if exponent < 0 { number.as_ref() / power } else { number.as_ref() * power }))
+    Ok(budget.long(if exponent < 0 {
+        number.as_ref() / power
+    } else {
+        number.as_ref() * power
+    }))
 }
 
 /// The common case: operands and result fit 64 bits, and nothing needs rounding.
@@ -131,10 +163,20 @@ pub(super) fn small_arithmetic(operator: Binary, left: i64, right: i64) -> Optio
 pub(super) fn admit(operator: Binary, left: &Value, right: &Value, budget: &mut Budget) -> Ran {
     let (left_words, right_words) = (words(left), words(right));
     match operator {
-        Binary::Plus | Binary::Minus => budget.allow(8 * left_words.max(right_words), (left_words + right_words) / 4),
+        Binary::Plus | Binary::Minus => budget.allow(
+            8 * left_words.max(right_words),
+            (left_words + right_words) / 4,
+        ),
         Binary::Times => allow_product(budget, left_words, right_words, 1),
-        Binary::Div | Binary::Over if matches!(right, Value::Small(0)) => Err(Fault::DivisionByZero(operator)),
-        _ => allow_product(budget, left_words.saturating_sub(right_words) + 1, right_words, 4),
+        Binary::Div | Binary::Over if matches!(right, Value::Small(0)) => {
+            Err(Fault::DivisionByZero(operator))
+        }
+        _ => allow_product(
+            budget,
+            left_words.saturating_sub(right_words) + 1,
+            right_words,
+            4,
+        ),
     }
 }
 

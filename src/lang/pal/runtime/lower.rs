@@ -38,17 +38,31 @@ struct Lowering<'a> {
 pub(super) fn lower(program: &Program, traces: bool) -> Code {
     let (rows, instructions) = (program.identifiers.rows.len(), program.instructions);
     let mut builder = Builder::default();
-    builder.code =
-        Code { marks: vec![0; rows], array_numbers: vec![0; rows], cell_count: rows as u32, ..Code::default() };
-    let arrays = program.identifiers.originals().filter(|(_, entity)| matches!(entity.kind, Kind::Array { .. }));
+    builder.code = Code {
+        marks: vec![0; rows],
+        array_numbers: vec![0; rows],
+        cell_count: rows as u32,
+        ..Code::default()
+    };
+    let arrays = program
+        .identifiers
+        .originals()
+        .filter(|(_, entity)| matches!(entity.kind, Kind::Array { .. }));
     for (number, (id, _)) in (0..).zip(arrays) {
         builder.code.array_numbers[id.0 as usize] = number;
     }
     let choices = vec![Choice::default(); instructions.len()];
-    let mut lowering = Lowering { program, builder, elements: vec![Element::None; rows], choices, next_scratch: 0 };
+    let mut lowering = Lowering {
+        program,
+        builder,
+        elements: vec![Element::None; rows],
+        choices,
+        next_scratch: 0,
+    };
     let mut branch_starts = lowering.find_branches().into_iter().peekable();
     for (number, instruction) in instructions.iter().enumerate() {
-        while let Some((_, choice, branch)) = branch_starts.next_if(|&(start, ..)| start == number) {
+        while let Some((_, choice, branch)) = branch_starts.next_if(|&(start, ..)| start == number)
+        {
             lowering.turn_to(choice);
             lowering.start_branch(choice, branch);
         }
@@ -70,7 +84,11 @@ impl Lowering<'_> {
     /// The instruction before `number`, if it is the `cond` that yields `operand`.
     fn choice_before(&self, number: usize, operand: Operand) -> Option<usize> {
         let before = number.checked_sub(1)?;
-        let Action::Assign { to, formula: Formula::Choice { .. }, .. } = self.program.instructions[before].action
+        let Action::Assign {
+            to,
+            formula: Formula::Choice { .. },
+            ..
+        } = self.program.instructions[before].action
         else {
             return None;
         };
@@ -83,14 +101,28 @@ impl Lowering<'_> {
         for (number, instruction) in self.program.instructions.iter().enumerate().rev() {
             let targets = match instruction.action {
                 Action::Goto(target) => [self.choice_before(number, target), None],
-                Action::Assign { formula: Formula::Choice { branches: [then, otherwise], starts, .. }, .. } => {
+                Action::Assign {
+                    formula:
+                        Formula::Choice {
+                            branches: [then, otherwise],
+                            starts,
+                            ..
+                        },
+                    ..
+                } => {
                     branches.extend([(starts[0], number, 0), (starts[1], number, 1)]);
-                    let inner = [self.choice_before(starts[1], then), self.choice_before(number, otherwise)];
+                    let inner = [
+                        self.choice_before(starts[1], then),
+                        self.choice_before(number, otherwise),
+                    ];
                     inner.map(|inner| inner.filter(|_| self.choices[number].is_jump))
                 }
                 _ => continue,
             };
-            targets.into_iter().flatten().for_each(|choice| self.choices[choice].is_jump = true);
+            targets
+                .into_iter()
+                .flatten()
+                .for_each(|choice| self.choices[choice].is_jump = true);
         }
         // Where branches start at one instruction, the outer `if` comes first. Its `cond` is the later one.
         branches.sort_by_key(|&(start, choice, branch)| (start, std::cmp::Reverse(choice), branch));
@@ -102,7 +134,10 @@ impl Lowering<'_> {
     }
 
     fn kind(&self, id: Id) -> Option<Kind> {
-        self.program.identifiers.entity(id).map(|entity| entity.kind)
+        self.program
+            .identifiers
+            .entity(id)
+            .map(|entity| entity.kind)
     }
 
     fn scratch(&mut self) -> Cell {
@@ -121,8 +156,14 @@ impl Lowering<'_> {
         let to = self.scratch();
         self.builder.push_wide(match kind {
             _ if operand.vals > 0 => WideOp::Follow { to, hyper: cell },
-            Some(Kind::Variable) => WideOp::Point { to, at: Pointer::Variable(cell) },
-            _ => WideOp::Point { to, at: Pointer::Hyper(cell) },
+            Some(Kind::Variable) => WideOp::Point {
+                to,
+                at: Pointer::Variable(cell),
+            },
+            _ => WideOp::Point {
+                to,
+                at: Pointer::Hyper(cell),
+            },
         });
         to
     }
@@ -134,13 +175,25 @@ impl Lowering<'_> {
     /// The word or value cell for an operand that yields a value, which may still be undefined.
     fn source(&mut self, operand: Operand, ty: Type) -> Source {
         let cell = self.cell(operand.id);
-        let own = Source { cell, is_spent: self.program.identifiers.is_auxiliary(operand.id) };
+        let own = Source {
+            cell,
+            is_spent: self.program.identifiers.is_auxiliary(operand.id),
+        };
         match self.elements[cell.0 as usize] {
             _ if operand.vals == 0 => return own,
             Element::Fetched => return own,
             Element::Located(place) if fits_word(ty) => {
-                if let Op::Locate { to, array, subscript } = self.builder.code.ops[place] {
-                    self.builder.code.ops[place] = Op::Get { to, array, subscript };
+                if let Op::Locate {
+                    to,
+                    array,
+                    subscript,
+                } = self.builder.code.ops[place]
+                {
+                    self.builder.code.ops[place] = Op::Get {
+                        to,
+                        array,
+                        subscript,
+                    };
                     self.elements[cell.0 as usize] = Element::Fetched;
                     return own;
                 }
@@ -154,7 +207,10 @@ impl Lowering<'_> {
         } else {
             self.builder.push_wide(WideOp::Load { to, pointer });
         }
-        Source { cell: to, is_spent: true }
+        Source {
+            cell: to,
+            is_spent: true,
+        }
     }
 
     fn word(&mut self, operand: Operand) -> Cell {
@@ -170,31 +226,54 @@ impl Lowering<'_> {
         if self.choice_before(end, target).is_none() {
             let op = match self.constant_label(target) {
                 Some(target) => Op::Jump { target },
-                None => Op::JumpVia { label: self.word(target) },
+                None => Op::JumpVia {
+                    label: self.word(target),
+                },
             };
             self.builder.push(op);
         }
     }
 
     fn start_branch(&mut self, number: usize, branch: usize) {
-        let Action::Assign { to, stored, formula: Formula::Choice { condition, branches: [then, _], starts } } =
-            self.program.instructions[number].action
+        let Action::Assign {
+            to,
+            stored,
+            formula:
+                Formula::Choice {
+                    condition,
+                    branches: [then, _],
+                    starts,
+                },
+        } = self.program.instructions[number].action
         else {
             return;
         };
-        let Choice { is_jump, otherwise, .. } = self.choices[number];
-        let shortcut = if is_jump { self.constant_label(then) } else { None };
+        let Choice {
+            is_jump, otherwise, ..
+        } = self.choices[number];
+        let shortcut = if is_jump {
+            self.constant_label(then)
+        } else {
+            None
+        };
         if branch == 0 {
             let (otherwise, end) = (self.builder.new_mark(), self.builder.new_mark());
-            self.choices[number] = Choice { is_jump, otherwise, end };
+            self.choices[number] = Choice {
+                is_jump,
+                otherwise,
+                end,
+            };
             let condition = self.source(condition, Type::Bool);
-            self.builder.jump_on(condition, shortcut.is_some(), shortcut.unwrap_or(otherwise));
+            self.builder
+                .jump_on(condition, shortcut.is_some(), shortcut.unwrap_or(otherwise));
         } else if shortcut.is_none() {
             if is_jump {
                 self.jump(then.deeper(stored.level()), starts[1]);
             } else {
                 self.choose(Cell(to.id.0), stored, then);
-                self.builder.push(Op::Jump { target: self.choices[number].end });
+                self.builder.push(Op::Jump {
+                    target: self.choices[number].end,
+                });
             }
             self.builder.place_mark(otherwise);
         }
@@ -205,13 +284,25 @@ impl Lowering<'_> {
         if let Stored::Value(ty) = stored {
             let from = self.source(chosen, ty);
             if fits_word(ty) {
-                self.builder.push(Op::Unary { operator: Unary::Plus, to, from: from.cell });
+                self.builder.push(Op::Unary {
+                    operator: Unary::Plus,
+                    to,
+                    from: from.cell,
+                });
             } else {
-                self.builder.push_wide(WideOp::Copy { to, from, must_be_defined: true });
+                self.builder.push_wide(WideOp::Copy {
+                    to,
+                    from,
+                    must_be_defined: true,
+                });
             }
         } else {
             let from = self.pointer(chosen);
-            self.builder.push_wide(WideOp::CopyPointer { to, from, must_be_defined: true });
+            self.builder.push_wide(WideOp::CopyPointer {
+                to,
+                from,
+                must_be_defined: true,
+            });
         }
     }
 
@@ -222,7 +313,14 @@ impl Lowering<'_> {
             Action::Inp(ty, to) => {
                 let cell = self.scratch();
                 self.builder.push_wide(WideOp::Inp { ty, to: cell });
-                self.store(to, ty, Source { cell, is_spent: true });
+                self.store(
+                    to,
+                    ty,
+                    Source {
+                        cell,
+                        is_spent: true,
+                    },
+                );
             }
             Action::Out(ty, from) => {
                 let from = self.source(from, ty);
@@ -230,9 +328,14 @@ impl Lowering<'_> {
             }
             Action::Dim(given, array) => {
                 let array = self.array(array);
-                self.builder.push_wide(WideOp::CheckDimensions { array, given });
+                self.builder
+                    .push_wide(WideOp::CheckDimensions { array, given });
             }
-            Action::Assign { to, stored, ref formula } => self.assignment(number, to, stored, formula),
+            Action::Assign {
+                to,
+                stored,
+                ref formula,
+            } => self.assignment(number, to, stored, formula),
         }
     }
 
@@ -242,7 +345,10 @@ impl Lowering<'_> {
             (0, true) => self.builder.copy_word(cell, from),
             (0, false) => self.builder.copy_value(cell, from),
             (_, true) => self.builder.store_word(cell, from.cell),
-            (_, false) => self.builder.push_wide(WideOp::Store { pointer: cell, from }),
+            (_, false) => self.builder.push_wide(WideOp::Store {
+                pointer: cell,
+                from,
+            }),
         }
     }
 
@@ -256,54 +362,123 @@ impl Lowering<'_> {
             }
             (&Formula::Copy(from), _) => {
                 let from = self.pointer(from);
-                self.builder.push_wide(WideOp::CopyPointer { to, from, must_be_defined: false });
+                self.builder.push_wide(WideOp::CopyPointer {
+                    to,
+                    from,
+                    must_be_defined: false,
+                });
             }
             (&Formula::Unary(operator, ty, from), _) => match self.source(from, ty) {
-                from if fits_word(ty) => self.builder.push(Op::Unary { operator, to, from: from.cell }),
+                from if fits_word(ty) => self.builder.push(Op::Unary {
+                    operator,
+                    to,
+                    from: from.cell,
+                }),
                 from => self.builder.push_wide(WideOp::Unary { operator, to, from }),
             },
-            (&Formula::Binary { operator, ty, left, right, save }, _) => {
+            (
+                &Formula::Binary {
+                    operator,
+                    ty,
+                    left,
+                    right,
+                    save,
+                },
+                _,
+            ) => {
                 let left = self.source(left, ty);
                 self.binary(operator, ty, to, left, right, save);
             }
-            (&Formula::Choice { branches: [_, otherwise], .. }, _) if self.choices[number].is_jump => {
+            (
+                &Formula::Choice {
+                    branches: [_, otherwise],
+                    ..
+                },
+                _,
+            ) if self.choices[number].is_jump => {
                 self.jump(otherwise.deeper(stored.level()), number);
             }
-            (&Formula::Choice { branches: [_, otherwise], .. }, _) => {
+            (
+                &Formula::Choice {
+                    branches: [_, otherwise],
+                    ..
+                },
+                _,
+            ) => {
                 self.choose(to, stored, otherwise);
                 self.builder.place_mark(self.choices[number].end);
             }
             (Formula::Element { array, subscripts }, _) => {
-                let subscripts: Box<[Cell]> = subscripts.iter().map(|&subscript| self.word(subscript)).collect();
+                let subscripts: Box<[Cell]> = subscripts
+                    .iter()
+                    .map(|&subscript| self.word(subscript))
+                    .collect();
                 if let (&[subscript], 0) = (&*subscripts, array.vals) {
                     element = Element::Located(self.builder.code.ops.len());
                     let array = self.builder.code.array_numbers[self.cell(array.id).0 as usize];
-                    self.builder.push(Op::Locate { to, array, subscript });
+                    self.builder.push(Op::Locate {
+                        to,
+                        array,
+                        subscript,
+                    });
                 } else {
                     let array = self.array(*array);
-                    self.builder.push_wide(WideOp::Locate { to, array, subscripts });
+                    self.builder.push_wide(WideOp::Locate {
+                        to,
+                        array,
+                        subscripts,
+                    });
                 }
             }
         }
         self.elements[to.0 as usize] = element;
     }
 
-    fn binary(&mut self, operator: Binary, ty: Type, to: Cell, left: Source, right: Operand, save: bool) {
+    fn binary(
+        &mut self,
+        operator: Binary,
+        ty: Type,
+        to: Cell,
+        left: Source,
+        right: Operand,
+        save: bool,
+    ) {
         let op = match operator {
-            Binary::Lwb | Binary::Upb => WideOp::Bound { operator, to, dimension: left.cell, array: self.array(right) },
+            Binary::Lwb | Binary::Upb => WideOp::Bound {
+                operator,
+                to,
+                dimension: left.cell,
+                array: self.array(right),
+            },
             _ if fits_word(ty) => {
                 let right = self.word(right);
-                return self.builder.push(Op::binary(operator, to, left.cell, right));
+                return self
+                    .builder
+                    .push(Op::binary(operator, to, left.cell, right));
             }
-            Binary::Scale => WideOp::Scale { to, left, exponent: self.word(right) },
+            Binary::Scale => WideOp::Scale {
+                to,
+                left,
+                exponent: self.word(right),
+            },
             _ => {
                 let keeps_own_cell = save && right.vals == 0;
                 let mut right = self.source(right, ty);
                 right.is_spent &= !keeps_own_cell;
                 if operator.is_relation() {
-                    WideOp::Compare { relation: operator, to, left, right }
+                    WideOp::Compare {
+                        relation: operator,
+                        to,
+                        left,
+                        right,
+                    }
                 } else {
-                    WideOp::Binary { operator, to, left, right }
+                    WideOp::Binary {
+                        operator,
+                        to,
+                        left,
+                        right,
+                    }
                 }
             }
         };

@@ -29,33 +29,54 @@ pub(super) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn instruction(&self) -> Option<&'a Instruction> {
-        self.program.instructions.get(self.code.origins[self.place] as usize)
+        self.program
+            .instructions
+            .get(self.code.origins[self.place] as usize)
     }
 
     pub fn run(&mut self) -> Ran {
         loop {
             self.place = quick::run(self.code, &mut self.store, self.place);
             let (op, words) = (self.code.ops[self.place], &self.store.words);
-            let diagnosis = |operator, left: Cell, right: Cell| Err(int::diagnose(operator, words[left], words[right]));
+            let diagnosis = |operator, left: Cell, right: Cell| {
+                Err(int::diagnose(operator, words[left], words[right]))
+            };
             match op {
                 Op::Stop => return Ok(()),
                 _ if self.store.budget.steps_left == 0 => return Err(Fault::OutOfSteps),
                 Op::Wide(number) => {
-                    self.store.budget.steps_left = self.store.budget.steps_left.saturating_sub(STEPS_PER_WIDE_OP);
+                    self.store.budget.steps_left = self
+                        .store
+                        .budget
+                        .steps_left
+                        .saturating_sub(STEPS_PER_WIDE_OP);
                     self.wide(&self.code.wide_ops[number as usize])?;
                     self.place += 1;
                 }
-                Op::Get { array, subscript, .. }
-                | Op::Put { array, subscript, .. }
-                | Op::Locate { array, subscript, .. } => {
+                Op::Get {
+                    array, subscript, ..
+                }
+                | Op::Put {
+                    array, subscript, ..
+                }
+                | Op::Locate {
+                    array, subscript, ..
+                } => {
                     self.store.grow(array, &[words[subscript]])?;
                 }
-                Op::Add { left, right, .. } | Op::Subtract { left, right, .. } | Op::Multiply { left, right, .. } => {
+                Op::Add { left, right, .. }
+                | Op::Subtract { left, right, .. }
+                | Op::Multiply { left, right, .. } => {
                     return diagnosis(Binary::Times, left, right);
                 }
                 Op::Count { counter, step, .. } => return diagnosis(Binary::Plus, counter, step),
                 Op::Div { left, right, .. } => return diagnosis(Binary::Div, left, right),
-                Op::Binary { operator, left, right, .. } => return diagnosis(operator, left, right),
+                Op::Binary {
+                    operator,
+                    left,
+                    right,
+                    ..
+                } => return diagnosis(operator, left, right),
                 _ => return Err(Fault::Undefined),
             }
         }
@@ -65,7 +86,11 @@ impl<'a> Machine<'a> {
         let store = &mut self.store;
         match *op {
             WideOp::Point { to, at } => store.pointers[to] = at,
-            WideOp::CopyPointer { to, from, must_be_defined } => match store.pointers[from] {
+            WideOp::CopyPointer {
+                to,
+                from,
+                must_be_defined,
+            } => match store.pointers[from] {
                 Pointer::Undefined if must_be_defined => return Err(Fault::Undefined),
                 pointer => store.pointers[to] = pointer,
             },
@@ -73,35 +98,74 @@ impl<'a> Machine<'a> {
                 Pointer::Hyper(cell) => store.pointers[to] = store.pointers[cell],
                 _ => return Err(Fault::Undefined),
             },
-            WideOp::Locate { to, array, ref subscripts } => {
+            WideOp::Locate {
+                to,
+                array,
+                ref subscripts,
+            } => {
                 store.pointers[to] = store.locate(store.array_number(array)?, subscripts)?;
             }
             WideOp::CheckDimensions { array, given } => match store.array(array)?.dimensions {
-                dimensions if dimensions != given => return Err(Fault::Subscripts { given, dimensions }),
+                dimensions if dimensions != given => {
+                    return Err(Fault::Subscripts { given, dimensions });
+                }
                 _ => {}
             },
-            WideOp::Bound { operator, to, dimension, array } => {
-                store.words[to] = store.array(array)?.bound(operator, store.word(dimension)?)?;
+            WideOp::Bound {
+                operator,
+                to,
+                dimension,
+                array,
+            } => {
+                store.words[to] = store
+                    .array(array)?
+                    .bound(operator, store.word(dimension)?)?;
             }
-            WideOp::Copy { to, from, must_be_defined: true } => store.values[to] = store.fetch_defined(from)?,
+            WideOp::Copy {
+                to,
+                from,
+                must_be_defined: true,
+            } => store.values[to] = store.fetch_defined(from)?,
             WideOp::Copy { to, from, .. } => store.values[to] = store.fetch(from),
             WideOp::Load { to, pointer } => store.values[to] = store.value_at(pointer)?.clone(),
             WideOp::Store { pointer, from } => *store.value_at(pointer)? = store.fetch(from),
-            WideOp::Unary { operator: Unary::Dig, to, from } => {
+            WideOp::Unary {
+                operator: Unary::Dig,
+                to,
+                from,
+            } => {
                 store.words[to] = long::digits(&store.fetch_defined(from)?, &mut store.budget)?;
             }
             WideOp::Unary { operator, to, from } => {
-                store.values[to] = long::unary(operator, &store.fetch_defined(from)?, &mut store.budget)?;
+                store.values[to] =
+                    long::unary(operator, &store.fetch_defined(from)?, &mut store.budget)?;
             }
             WideOp::Scale { to, left, exponent } => {
-                store.values[to] = long::scale(&store.fetch_defined(left)?, store.word(exponent)?, &mut store.budget)?;
+                store.values[to] = long::scale(
+                    &store.fetch_defined(left)?,
+                    store.word(exponent)?,
+                    &mut store.budget,
+                )?;
             }
-            WideOp::Compare { relation, to, left, right } => {
-                let order =
-                    long::compare(&store.fetch_defined(left)?, &store.fetch_defined(right)?, &mut store.budget)?;
+            WideOp::Compare {
+                relation,
+                to,
+                left,
+                right,
+            } => {
+                let order = long::compare(
+                    &store.fetch_defined(left)?,
+                    &store.fetch_defined(right)?,
+                    &mut store.budget,
+                )?;
                 store.words[to] = int::holds(relation, order).into();
             }
-            WideOp::Binary { operator, to, left, right } => store.values[to] = binary(store, operator, left, right)?,
+            WideOp::Binary {
+                operator,
+                to,
+                left,
+                right,
+            } => store.values[to] = binary(store, operator, left, right)?,
             WideOp::Inp { ty, to } => {
                 self.printer.flush_if(self.data.needs_keyboard())?;
                 match self.data.next(ty, &mut store.budget)? {
@@ -112,7 +176,12 @@ impl<'a> Machine<'a> {
             WideOp::Out { ty, from } => self.out(ty, from)?,
             WideOp::Trace => {
                 if let (Some(instruction), Some(trace)) = (self.instruction(), &mut self.trace) {
-                    writeln!(trace, "{:>6}  {}", instruction.place.line, self.program.spell(instruction).0)?;
+                    writeln!(
+                        trace,
+                        "{:>6}  {}",
+                        instruction.place.line,
+                        self.program.spell(instruction).0
+                    )?;
                 }
             }
         }
@@ -125,12 +194,16 @@ impl<'a> Machine<'a> {
             if ty == Type::Int {
                 return Ok(self.printer.print(&word.to_string())?);
             }
-            self.printed_bool = self.printed_bool.or(self.instruction().map(|instruction| instruction.place.spot));
+            self.printed_bool = self
+                .printed_bool
+                .or(self.instruction().map(|instruction| instruction.place.spot));
             return Ok(self.printer.print(&(word != 0).to_string())?);
         }
         match self.store.fetch_defined(from)? {
             Value::Chain(chain) => self.printer.print(&chain.content)?,
-            number => self.printer.print(&long::decimal(&number, &mut self.store.budget)?)?,
+            number => self
+                .printer
+                .print(&long::decimal(&number, &mut self.store.budget)?)?,
         }
         Ok(())
     }
@@ -142,12 +215,19 @@ fn binary(store: &mut Store, operator: Binary, left: Source, right: Source) -> R
     match &store.values[left.cell] {
         Value::Undefined => Err(Fault::Undefined),
         chain @ Value::Chain(_) => {
-            let copied = if left.is_spent && !chain.is_shared() { 0 } else { chain.bytes() } + right.bytes();
+            let copied = if left.is_spent && !chain.is_shared() {
+                0
+            } else {
+                chain.bytes()
+            } + right.bytes();
             store.budget.allow(copied, copied / 32)?;
-            let Value::Chain(chain) = store.fetch(left) else { return Err(Fault::Undefined) };
+            let Value::Chain(chain) = store.fetch(left) else {
+                return Err(Fault::Undefined);
+            };
             let mut text = chain.into_content();
             if text.capacity() - text.len() < right.text().len() {
-                text.try_reserve_exact(right.text().len().max(text.len() / 8)).map_err(|_| Fault::HeapFull)?;
+                text.try_reserve_exact(right.text().len().max(text.len() / 8))
+                    .map_err(|_| Fault::HeapFull)?;
             }
             Ok(store.budget.chain(text + right.text()))
         }

@@ -39,15 +39,25 @@ pub(super) static MAX_STORE: Limit = Limit::new(
 );
 
 /// The first operand of `instruction` that has a name and is undefined.
-fn undefined_operand(instruction: &Instruction, program: &Program, store: &Store) -> Option<String> {
+fn undefined_operand(
+    instruction: &Instruction,
+    program: &Program,
+    store: &Store,
+) -> Option<String> {
     let operand = instruction.operands().into_iter().find(|operand| {
         let cell = Cell(program.identifiers.resolved(operand.id).0);
-        program.identifiers.entity(operand.id).filter(|_| operand.vals >= 0).is_some_and(|entity| match entity.kind {
-            Kind::Variable if fits_word(entity.ty) => store.word(cell).is_err(),
-            Kind::Variable => matches!(store.values[cell], Value::Undefined),
-            Kind::VariablePointer | Kind::ArrayPointer => store.pointers[cell] == Pointer::Undefined,
-            Kind::Constant | Kind::Array { .. } => false,
-        })
+        program
+            .identifiers
+            .entity(operand.id)
+            .filter(|_| operand.vals >= 0)
+            .is_some_and(|entity| match entity.kind {
+                Kind::Variable if fits_word(entity.ty) => store.word(cell).is_err(),
+                Kind::Variable => matches!(store.values[cell], Value::Undefined),
+                Kind::VariablePointer | Kind::ArrayPointer => {
+                    store.pointers[cell] == Pointer::Undefined
+                }
+                Kind::Constant | Kind::Array { .. } => false,
+            })
     })?;
     Some(quoted(&program.name(operand.id)))
 }
@@ -64,9 +74,24 @@ pub(super) fn run(
     let mut machine = Machine {
         program,
         code: &code,
-        store: Store::new(program, &code, Budget::new(settings.limit(&MAX_STORE)?, steps)),
-        data: Data::new(scanned, console.input, console.keyboard.as_mut().map(|keyboard| &mut **keyboard as _)),
-        printer: Printer::new(console.output, settings.flag(&RAW).then(codepage::zc1), settings.parse(&WIDTH)?),
+        store: Store::new(
+            program,
+            &code,
+            Budget::new(settings.limit(&MAX_STORE)?, steps),
+        ),
+        data: Data::new(
+            scanned,
+            console.input,
+            console
+                .keyboard
+                .as_mut()
+                .map(|keyboard| &mut **keyboard as _),
+        ),
+        printer: Printer::new(
+            console.output,
+            settings.flag(&RAW).then(codepage::zc1),
+            settings.parse(&WIDTH)?,
+        ),
         trace: console.trace.as_mut().map(|trace| &mut **trace as _),
         place: 0,
         printed_bool: None,
@@ -91,14 +116,25 @@ pub(super) fn run(
             let culprit = undefined_operand(instruction, program, &machine.store);
             findings.push(fault.into_finding(instruction.place, culprit)?);
         }
-        _ => machine.trace.iter_mut().try_for_each(|trace| writeln!(trace, "{}", messages::PROGRAM_ENDED))?,
+        _ => machine
+            .trace
+            .iter_mut()
+            .try_for_each(|trace| writeln!(trace, "{}", messages::PROGRAM_ENDED))?,
     }
     if console.wants_dump {
         let mut sheet = Sheet::new(settings.limit(&MAX_OUTPUT)?);
         let mut budget = Budget::new(u64::MAX, steps);
-        if dump::dump(program, &code, &machine.store, &mut budget, &mut sheet).is_err() || sheet.has_overflowed {
-            let limit = if sheet.has_overflowed { &MAX_OUTPUT } else { &MAX_STEPS };
-            findings.push(Finding::error(Position::Whole, "the dump is cut short").with_help(limit.advice()));
+        if dump::dump(program, &code, &machine.store, &mut budget, &mut sheet).is_err()
+            || sheet.has_overflowed
+        {
+            let limit = if sheet.has_overflowed {
+                &MAX_OUTPUT
+            } else {
+                &MAX_STEPS
+            };
+            findings.push(
+                Finding::error(Position::Whole, "the dump is cut short").with_help(limit.advice()),
+            );
         }
         outcome.dump = Some(sheet.text);
     }

@@ -246,28 +246,69 @@ impl Op {
             Binary::Times => Self::Multiply { to, left, right },
             Binary::Div => Self::Div { to, left, right },
             Binary::Mod => Self::Mod { to, left, right },
-            _ => Self::Binary { operator, to, left, right },
+            _ => Self::Binary {
+                operator,
+                to,
+                left,
+                right,
+            },
         }
     }
 
     pub fn jump_if(relation: Binary, left: Cell, right: Cell, target: Target) -> Self {
         match relation {
-            Binary::Less => Self::JumpIfLess { left, right, target },
-            Binary::Greater => Self::JumpIfLess { left: right, right: left, target },
-            Binary::NotGreater => Self::JumpIfNotGreater { left, right, target },
-            Binary::NotLess => Self::JumpIfNotGreater { left: right, right: left, target },
-            Binary::Equal => Self::JumpIfEqual { left, right, target },
-            _ => Self::JumpIfUnequal { left, right, target },
+            Binary::Less => Self::JumpIfLess {
+                left,
+                right,
+                target,
+            },
+            Binary::Greater => Self::JumpIfLess {
+                left: right,
+                right: left,
+                target,
+            },
+            Binary::NotGreater => Self::JumpIfNotGreater {
+                left,
+                right,
+                target,
+            },
+            Binary::NotLess => Self::JumpIfNotGreater {
+                left: right,
+                right: left,
+                target,
+            },
+            Binary::Equal => Self::JumpIfEqual {
+                left,
+                right,
+                target,
+            },
+            _ => Self::JumpIfUnequal {
+                left,
+                right,
+                target,
+            },
         }
     }
 
     /// For a conditional jump: one to `target` in the opposite case.
     pub fn opposite(self, target: Target) -> Option<Self> {
         Some(match self {
-            Self::JumpIfLess { left, right, .. } => Self::jump_if(Binary::NotLess, left, right, target),
-            Self::JumpIfNotGreater { left, right, .. } => Self::jump_if(Binary::Greater, left, right, target),
-            Self::JumpIfEqual { left, right, .. } => Self::JumpIfUnequal { left, right, target },
-            Self::JumpIfUnequal { left, right, .. } => Self::JumpIfEqual { left, right, target },
+            Self::JumpIfLess { left, right, .. } => {
+                Self::jump_if(Binary::NotLess, left, right, target)
+            }
+            Self::JumpIfNotGreater { left, right, .. } => {
+                Self::jump_if(Binary::Greater, left, right, target)
+            }
+            Self::JumpIfEqual { left, right, .. } => Self::JumpIfUnequal {
+                left,
+                right,
+                target,
+            },
+            Self::JumpIfUnequal { left, right, .. } => Self::JumpIfEqual {
+                left,
+                right,
+                target,
+            },
             _ => return None,
         })
     }

@@ -20,8 +20,18 @@ pub(super) struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(out: &'a mut (dyn Write + Send), code: Option<Arc<CodePage>>, width: Option<NonZeroU32>) -> Self {
-        Self { out, code, width, column: 0, has_substituted: false }
+    pub fn new(
+        out: &'a mut (dyn Write + Send),
+        code: Option<Arc<CodePage>>,
+        width: Option<NonZeroU32>,
+    ) -> Self {
+        Self {
+            out,
+            code,
+            width,
+            column: 0,
+            has_substituted: false,
+        }
     }
 
     pub fn flush_if(&mut self, is_due: bool) -> io::Result<()> {
@@ -47,7 +57,9 @@ impl<'a> Printer<'a> {
     }
 
     fn put(&mut self, sign: char) -> io::Result<()> {
-        let Some(code) = &self.code else { return self.out.write_all(sign.encode_utf8(&mut [0; 4]).as_bytes()) };
+        let Some(code) = &self.code else {
+            return self.out.write_all(sign.encode_utf8(&mut [0; 4]).as_bytes());
+        };
         let byte = signs::own_code(sign).or_else(|| u8::try_from(code.encode(sign)?).ok());
         self.has_substituted |= byte.is_none();
         self.out.write_all(&[byte.unwrap_or(SUBSTITUTE)])

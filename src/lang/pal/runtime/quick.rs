@@ -20,19 +20,31 @@ impl<const NEAR: bool> Index<Cell> for Words<'_, NEAR> {
 
     #[inline(always)]
     fn index(&self, cell: Cell) -> &Word {
-        &self.0[if NEAR { cell.0 as usize % NEAR_CELLS } else { cell.0 as usize }]
+        &self.0[if NEAR {
+            cell.0 as usize % NEAR_CELLS
+        } else {
+            cell.0 as usize
+        }]
     }
 }
 
 impl<const NEAR: bool> IndexMut<Cell> for Words<'_, NEAR> {
     #[inline(always)]
     fn index_mut(&mut self, cell: Cell) -> &mut Word {
-        &mut self.0[if NEAR { cell.0 as usize % NEAR_CELLS } else { cell.0 as usize }]
+        &mut self.0[if NEAR {
+            cell.0 as usize % NEAR_CELLS
+        } else {
+            cell.0 as usize
+        }]
     }
 }
 
 #[inline(always)]
-fn word_at<'a>(pointer: Pointer, words: &'a mut [Word], arrays: &'a mut [Array]) -> Option<&'a mut Word> {
+fn word_at<'a>(
+    pointer: Pointer,
+    words: &'a mut [Word],
+    arrays: &'a mut [Array],
+) -> Option<&'a mut Word> {
     match pointer {
         Pointer::Variable(cell) => Some(&mut words[cell]),
         Pointer::Element { array, offset } => arrays[array as usize].words.get_mut(offset as usize),
@@ -49,22 +61,58 @@ fn wide(
     pointers: &mut [Pointer],
     arrays: &[Array],
 ) -> Option<()> {
-    let small = |value: &Value| if let Value::Small(small) = *value { Some(small) } else { None };
+    let small = |value: &Value| {
+        if let Value::Small(small) = *value {
+            Some(small)
+        } else {
+            None
+        }
+    };
     match *op {
-        WideOp::Binary { operator, to, left, right } => {
-            let result = long::small_arithmetic(operator, small(&values[left.cell])?, small(&values[right.cell])?)?;
+        WideOp::Binary {
+            operator,
+            to,
+            left,
+            right,
+        } => {
+            let result = long::small_arithmetic(
+                operator,
+                small(&values[left.cell])?,
+                small(&values[right.cell])?,
+            )?;
             values[to] = Value::Small(result);
         }
-        WideOp::Compare { relation, to, left, right } => {
-            words[to] = int::holds(relation, small(&values[left.cell])?.cmp(&small(&values[right.cell])?)).into();
+        WideOp::Compare {
+            relation,
+            to,
+            left,
+            right,
+        } => {
+            words[to] = int::holds(
+                relation,
+                small(&values[left.cell])?.cmp(&small(&values[right.cell])?),
+            )
+            .into();
         }
         WideOp::Copy { to, from, .. } => values[to] = Value::Small(small(&values[from.cell])?),
         WideOp::Point { to, at } => pointers[to] = at,
-        WideOp::CopyPointer { to, from, .. } if pointers[from] != Pointer::Undefined => pointers[to] = pointers[from],
-        WideOp::Locate { to, array, ref subscripts } if subscripts.len() <= 4 => {
-            let Pointer::Array(array) = pointers[array] else { return None };
-            let offset = arrays[array as usize].offset(subscripts.iter().map(|&cell| words[cell]))?;
-            pointers[to] = Pointer::Element { array, offset: offset as u32 };
+        WideOp::CopyPointer { to, from, .. } if pointers[from] != Pointer::Undefined => {
+            pointers[to] = pointers[from]
+        }
+        WideOp::Locate {
+            to,
+            array,
+            ref subscripts,
+        } if subscripts.len() <= 4 => {
+            let Pointer::Array(array) = pointers[array] else {
+                return None;
+            };
+            let offset =
+                arrays[array as usize].offset(subscripts.iter().map(|&cell| words[cell]))?;
+            pointers[to] = Pointer::Element {
+                array,
+                offset: offset as u32,
+            };
         }
         _ => return None,
     }
@@ -83,7 +131,11 @@ pub(super) fn run(code: &Code, store: &mut Store, place: usize) -> usize {
 #[inline(never)]
 fn run_on<const NEAR: bool>(code: &Code, store: &mut Store, mut place: usize) -> usize {
     let (ops, arrays) = (&code.ops[..], &mut store.arrays[..]);
-    let mut words = Words::<NEAR>(if NEAR { &mut store.words[..NEAR_CELLS] } else { &mut store.words });
+    let mut words = Words::<NEAR>(if NEAR {
+        &mut store.words[..NEAR_CELLS]
+    } else {
+        &mut store.words
+    });
     let mut steps_left = store.budget.steps_left;
     macro_rules! or_leave {
         ($outcome:expr) => {
@@ -104,23 +156,52 @@ fn run_on<const NEAR: bool>(code: &Code, store: &mut Store, mut place: usize) ->
     while steps_left > 0 {
         match ops[place] {
             Op::Copy { to, from } => words[to] = words[from],
-            Op::Add { to, left, right } => words[to] = or_leave!(int::binary(Binary::Plus, words[left], words[right])),
+            Op::Add { to, left, right } => {
+                words[to] = or_leave!(int::binary(Binary::Plus, words[left], words[right]))
+            }
             Op::Subtract { to, left, right } => {
                 words[to] = or_leave!(int::binary(Binary::Minus, words[left], words[right]));
             }
             Op::Multiply { to, left, right } => {
                 words[to] = or_leave!(int::binary(Binary::Times, words[left], words[right]));
             }
-            Op::Div { to, left, right } => words[to] = or_leave!(int::binary(Binary::Div, words[left], words[right])),
-            Op::Mod { to, left, right } => words[to] = or_leave!(int::binary(Binary::Mod, words[left], words[right])),
-            Op::Binary { operator, to, left, right } => {
+            Op::Div { to, left, right } => {
+                words[to] = or_leave!(int::binary(Binary::Div, words[left], words[right]))
+            }
+            Op::Mod { to, left, right } => {
+                words[to] = or_leave!(int::binary(Binary::Mod, words[left], words[right]))
+            }
+            Op::Binary {
+                operator,
+                to,
+                left,
+                right,
+            } => {
                 words[to] = or_leave!(int::binary(operator, words[left], words[right]));
             }
-            Op::Unary { operator, to, from } => words[to] = int::unary(operator, or_leave!(defined(words[from]))),
-            Op::JumpIfLess { left, right, target } => jump_if!(left < right, target),
-            Op::JumpIfNotGreater { left, right, target } => jump_if!(left <= right, target),
-            Op::JumpIfEqual { left, right, target } => jump_if!(left == right, target),
-            Op::JumpIfUnequal { left, right, target } => jump_if!(left != right, target),
+            Op::Unary { operator, to, from } => {
+                words[to] = int::unary(operator, or_leave!(defined(words[from])))
+            }
+            Op::JumpIfLess {
+                left,
+                right,
+                target,
+            } => jump_if!(left < right, target),
+            Op::JumpIfNotGreater {
+                left,
+                right,
+                target,
+            } => jump_if!(left <= right, target),
+            Op::JumpIfEqual {
+                left,
+                right,
+                target,
+            } => jump_if!(left == right, target),
+            Op::JumpIfUnequal {
+                left,
+                right,
+                target,
+            } => jump_if!(left != right, target),
             Op::Jump { target } => {
                 (place, steps_left) = (target as usize, steps_left - 1);
                 continue;
@@ -129,7 +210,14 @@ fn run_on<const NEAR: bool>(code: &Code, store: &mut Store, mut place: usize) ->
                 (place, steps_left) = (or_leave!(defined(words[label])) as usize, steps_left - 1);
                 continue;
             }
-            Op::Count { counter, step, limit, target, from, span } => {
+            Op::Count {
+                counter,
+                step,
+                limit,
+                target,
+                from,
+                span,
+            } => {
                 let count = or_leave!(int::binary(Binary::Plus, words[counter], words[step]));
                 words[counter] = count;
                 // An undefined limit is left to the jump itself.
@@ -141,20 +229,37 @@ fn run_on<const NEAR: bool>(code: &Code, store: &mut Store, mut place: usize) ->
                     place += 1;
                 }
             }
-            Op::Get { to, array, subscript } => {
+            Op::Get {
+                to,
+                array,
+                subscript,
+            } => {
                 let array = &arrays[array as usize];
                 words[to] = array.words[or_leave!(array.vector_offset(words[subscript]))];
             }
-            Op::Put { array, subscript, from } => {
+            Op::Put {
+                array,
+                subscript,
+                from,
+            } => {
                 let array = &mut arrays[array as usize];
                 let offset = or_leave!(array.vector_offset(words[subscript]));
                 array.words[offset] = words[from];
             }
-            Op::Locate { to, array, subscript } => {
+            Op::Locate {
+                to,
+                array,
+                subscript,
+            } => {
                 let offset = or_leave!(arrays[array as usize].vector_offset(words[subscript]));
-                store.pointers[to] = Pointer::Element { array, offset: offset as u32 };
+                store.pointers[to] = Pointer::Element {
+                    array,
+                    offset: offset as u32,
+                };
             }
-            Op::Load { to, pointer } => words[to] = *or_leave!(word_at(store.pointers[pointer], words.0, arrays)),
+            Op::Load { to, pointer } => {
+                words[to] = *or_leave!(word_at(store.pointers[pointer], words.0, arrays))
+            }
             Op::Store { pointer, from } => {
                 let word = words[from];
                 *or_leave!(word_at(store.pointers[pointer], words.0, arrays)) = word;

@@ -31,7 +31,9 @@ impl Store {
             pointers: vec![Pointer::Undefined; count].into(),
             arrays: Vec::new(),
             budget,
-            movable: (identifiers.first_auxiliary..code.cell_count).map(Cell).collect(),
+            movable: (identifiers.first_auxiliary..code.cell_count)
+                .map(Cell)
+                .collect(),
         };
         // Constants were not kept in the heap (B.VI).
         let mut apart = Budget::new(u64::MAX, u64::MAX);
@@ -39,8 +41,12 @@ impl Store {
             let (cell, text) = (Cell(id.0), &*program.designations[entity.name].text);
             match (entity.kind, entity.ty) {
                 (Kind::Constant, Type::Bool) => store.words[cell] = (text == "true").into(),
-                (Kind::Constant, Type::Int) => store.words[cell] = text.parse().unwrap_or(UNDEFINED),
-                (Kind::Constant, Type::Label) => store.words[cell] = code.marks[id.0 as usize] as Word,
+                (Kind::Constant, Type::Int) => {
+                    store.words[cell] = text.parse().unwrap_or(UNDEFINED)
+                }
+                (Kind::Constant, Type::Label) => {
+                    store.words[cell] = code.marks[id.0 as usize] as Word
+                }
                 (Kind::Constant, Type::Long) => {
                     store.values[cell] = long::parse(&text[1..], &mut apart).unwrap_or_default()
                 }
@@ -63,7 +69,11 @@ impl Store {
     }
 
     pub fn array_number(&self, pointer: Cell) -> Ran<ArrayNumber> {
-        if let Pointer::Array(number) = self.pointers[pointer] { Ok(number) } else { Err(Fault::Undefined) }
+        if let Pointer::Array(number) = self.pointers[pointer] {
+            Ok(number)
+        } else {
+            Err(Fault::Undefined)
+        }
     }
 
     pub fn array(&self, pointer: Cell) -> Ran<&Array> {
@@ -73,7 +83,9 @@ impl Store {
     pub fn value_at(&mut self, pointer: Cell) -> Ran<&mut Value> {
         match self.pointers[pointer] {
             Pointer::Variable(cell) => Ok(&mut self.values[cell]),
-            Pointer::Element { array, offset } => Ok(&mut self.arrays[array as usize].values[offset as usize]),
+            Pointer::Element { array, offset } => {
+                Ok(&mut self.arrays[array as usize].values[offset as usize])
+            }
             _ => Err(Fault::Undefined),
         }
     }
@@ -81,7 +93,11 @@ impl Store {
     /// The value, defined or not.
     pub fn fetch(&mut self, source: Source) -> Value {
         let cell = &mut self.values[source.cell];
-        if source.is_spent { std::mem::take(cell) } else { cell.clone() }
+        if source.is_spent {
+            std::mem::take(cell)
+        } else {
+            cell.clone()
+        }
     }
 
     pub fn fetch_defined(&mut self, source: Source) -> Ran<Value> {
@@ -97,7 +113,9 @@ impl Store {
             return Err(Fault::Undefined);
         }
         let grown = &mut self.arrays[number as usize];
-        let Some(old_shape) = grown.take_in(subscripts, &mut self.budget)? else { return Ok(()) };
+        let Some(old_shape) = grown.take_in(subscripts, &mut self.budget)? else {
+            return Ok(());
+        };
         for &cell in &self.movable {
             if let Pointer::Element { array, offset } = &mut self.pointers[cell]
                 && *array == number
@@ -105,7 +123,8 @@ impl Store {
                 *offset = old_shape.moved(*offset as usize, &grown.shape) as u32;
             }
         }
-        self.budget.allow(0, (self.movable.len() * subscripts.len()) as u64)
+        self.budget
+            .allow(0, (self.movable.len() * subscripts.len()) as u64)
     }
 
     pub fn locate(&mut self, array: ArrayNumber, subscripts: &[Cell]) -> Ran<Pointer> {
@@ -113,7 +132,12 @@ impl Store {
         loop {
             let given = subscripts.iter().map(|&cell| self.words[cell]);
             match self.arrays[array as usize].offset(given.clone()) {
-                Some(offset) => return Ok(Pointer::Element { array, offset: offset as u32 }),
+                Some(offset) => {
+                    return Ok(Pointer::Element {
+                        array,
+                        offset: offset as u32,
+                    });
+                }
                 None => self.grow(array, &given.collect::<Vec<_>>())?,
             }
         }

@@ -26,18 +26,33 @@ impl Summand {
 impl Generator<'_> {
     /// Emits `code` with the place as its last operand.
     pub(super) fn access(&mut self, code: &str, place: &Place) {
-        let mut summands: Vec<(i64, Summand)> =
-            place.terms.iter().map(|(factor, term)| (*factor, self.summand(term))).collect();
+        let mut summands: Vec<(i64, Summand)> = place
+            .terms
+            .iter()
+            .map(|(factor, term)| (*factor, self.summand(term)))
+            .collect();
         let is_plain = |(factor, _): &(i64, Summand)| *factor == 1;
         // Only the first link of a chain of modifiers can have an address to work out.
-        let movable = summands.iter().filter(|(_, summand)| !summand.is_static()).count();
+        let movable = summands
+            .iter()
+            .filter(|(_, summand)| !summand.is_static())
+            .count();
         if movable > 1 || !summands.iter().all(is_plain) {
-            summands.sort_by_key(|(_, summand)| !matches!(summand, Summand::Register(spec) if spec == "B"));
-            summands = summands.into_iter().map(|(factor, summand)| self.made_simple(factor, summand)).collect();
+            summands.sort_by_key(
+                |(_, summand)| !matches!(summand, Summand::Register(spec) if spec == "B"),
+            );
+            summands = summands
+                .into_iter()
+                .map(|(factor, summand)| self.made_simple(factor, summand))
+                .collect();
         }
         let (mut part, literal) = (place.fixed_part(), format!("({}/A)", place.fixed_part()));
         if !summands.iter().all(is_plain) {
-            self.emit(if place.fits_address_part() { format!("XBA {part}") } else { format!("TCB {literal}") });
+            self.emit(if place.fits_address_part() {
+                format!("XBA {part}")
+            } else {
+                format!("TCB {literal}")
+            });
             for (factor, summand) in &summands {
                 self.add_to_b(*factor, summand);
             }
@@ -51,7 +66,11 @@ impl Generator<'_> {
         }
         summands.sort_by_key(|(_, summand)| summand.is_static());
         for (number, (_, summand)) in (1..).zip(&summands) {
-            let codes = if number == summands.len() { ("MF", "MCF") } else { ("M", "MC") };
+            let codes = if number == summands.len() {
+                ("MF", "MCF")
+            } else {
+                ("M", "MC")
+            };
             self.use_summand(summand, codes);
         }
         self.emit(format!("{code} {part}"));
@@ -59,27 +78,40 @@ impl Generator<'_> {
 
     fn use_summand(&mut self, summand: &Summand, (for_index, for_half): (&str, &str)) {
         match summand {
-            Summand::Place(place) => {
-                self.access(if place.access == Access::Index { for_index } else { for_half }, place)
-            }
+            Summand::Place(place) => self.access(
+                if place.access == Access::Index {
+                    for_index
+                } else {
+                    for_half
+                },
+                place,
+            ),
             Summand::Register(spec) => self.emit(format!("R {for_half} {spec}")),
         }
     }
 
     fn summand(&mut self, term: &Expression) -> Summand {
-        let location = if let Form::Location(location) = &term.form { Some(self.current(location)) } else { None };
+        let location = if let Form::Location(location) = &term.form {
+            Some(self.current(location))
+        } else {
+            None
+        };
         match location {
-            Some(Location::Place(place)) if !matches!(place.access, Access::Part(_)) && !place.is_leitblock() => {
+            Some(Location::Place(place))
+                if !matches!(place.access, Access::Part(_)) && !place.is_leitblock() =>
+            {
                 Summand::Place(place.last_half())
             }
             Some(Location::Register(register)) => Summand::Register(register.letter().to_owned()),
-            Some(Location::RegisterHalf { register, left }) => {
-                Summand::Register(format!("{}{}", register.letter(), if left { "L" } else { "" }))
-            }
+            Some(Location::RegisterHalf { register, left }) => Summand::Register(format!(
+                "{}{}",
+                register.letter(),
+                if left { "L" } else { "" }
+            )),
             _ => {
                 // It needs the arithmetic unit, which may hold the value that is on its way to this place.
-                let [a, q, result] =
-                    [Size::Full, Size::Full, Size::Short].map(|size| self.scratch(Access::Store(size)));
+                let [a, q, result] = [Size::Full, Size::Full, Size::Short]
+                    .map(|size| self.scratch(Access::Store(size)));
                 let (a, q) = (a.fixed_part(), q.fixed_part());
                 self.text_only(&[&format!("CU {a}"), "RT AQ", &format!("CU {q}"), "RT AQ"]);
                 self.load_word(term);
@@ -92,13 +124,23 @@ impl Generator<'_> {
     }
 
     fn text_only(&mut self, instructions: &[&str]) {
-        instructions.iter().for_each(|&text| self.text.push(super::text::Content::Instruction(text.to_owned())));
+        instructions.iter().for_each(|&text| {
+            self.text
+                .push(super::text::Content::Instruction(text.to_owned()))
+        });
     }
 
     /// A summand that [`Self::add_to_b`] can take.
     fn made_simple(&mut self, factor: i64, summand: Summand) -> (i64, Summand) {
         let is_index = matches!(&summand, Summand::Place(place) if place.access == Access::Index);
-        if summand.is_static() && factor.abs() <= if is_index { LARGEST_INDEX_FACTOR } else { MOST_REPEATS } {
+        if summand.is_static()
+            && factor.abs()
+                <= if is_index {
+                    LARGEST_INDEX_FACTOR
+                } else {
+                    MOST_REPEATS
+                }
+        {
             return (factor, summand);
         }
         let [once, sum] = [(); 2].map(|()| self.scratch(HALF));
@@ -120,10 +162,11 @@ impl Generator<'_> {
 
     fn add_to_b(&mut self, factor: i64, summand: &Summand) {
         match summand {
-            Summand::Place(place) if place.access == Access::Index => self.access(&format!("HBPX {factor}"), place),
-            Summand::Place(place) => {
-                (0..factor.abs()).for_each(|_| self.access(if factor > 0 { "HBC" } else { "VBC" }, place))
+            Summand::Place(place) if place.access == Access::Index => {
+                self.access(&format!("HBPX {factor}"), place)
             }
+            Summand::Place(place) => (0..factor.abs())
+                .for_each(|_| self.access(if factor > 0 { "HBC" } else { "VBC" }, place)),
             Summand::Register(_) => {}
         }
     }

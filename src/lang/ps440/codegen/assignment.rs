@@ -2,7 +2,9 @@
 
 use super::Generator;
 use super::formula::{Held, SHORT};
-use crate::lang::ps440::syntax::{Access, Expression, Form, Location, Operator, Place, Register, Size};
+use crate::lang::ps440::syntax::{
+    Access, Expression, Form, Location, Operator, Place, Register, Size,
+};
 use crate::lang::tas::Spot;
 
 const LARGEST_PARAMETER: i64 = 127;
@@ -37,9 +39,20 @@ impl Generator<'_> {
                 self.value_from(wants_value, "D");
             }
             (_, Some(operator)) => {
-                let own = Box::new(Expression { form: Form::Location(target.clone()), spot: source.spot });
+                let own = Box::new(Expression {
+                    form: Form::Location(target.clone()),
+                    spot: source.spot,
+                });
                 let form = Form::Chain(own, vec![(operator, source.clone())]);
-                self.assign(target, None, &Expression { form, spot: source.spot }, wants_value);
+                self.assign(
+                    target,
+                    None,
+                    &Expression {
+                        form,
+                        spot: source.spot,
+                    },
+                    wants_value,
+                );
             }
             (Location::Place(place), _) => self.assign_place(place, source, wants_value),
             (&Location::Register(register), _) => {
@@ -81,24 +94,47 @@ impl Generator<'_> {
 
     /// The full register that the source is, unless it has been saved.
     fn source_register(&mut self, source: &Expression) -> Option<Register> {
-        let Form::Location(Location::Register(register)) = source.form else { return None };
-        (register.is_full() && matches!(self.read(register), Location::Register(_))).then_some(register)
+        let Form::Location(Location::Register(register)) = source.form else {
+            return None;
+        };
+        (register.is_full() && matches!(self.read(register), Location::Register(_)))
+            .then_some(register)
     }
 
     /// The register that then holds the right halfword of the source.
     fn in_register(&mut self, source: &Expression) -> &'static str {
         let register = self.source_register(source);
-        register.unwrap_or_else(|| if self.load(source, false).fills_aq() { Register::Q } else { Register::A }).letter()
+        register
+            .unwrap_or_else(|| {
+                if self.load(source, false).fills_aq() {
+                    Register::Q
+                } else {
+                    Register::A
+                }
+            })
+            .letter()
     }
 
     /// Leaves the new value in B.
     fn step_index(&mut self, cell: &Place, minus: bool, source: &Expression) {
         let sign = if minus { "N" } else { "" };
-        match (source.integer().filter(|step| step.abs() <= LARGEST_PARAMETER), source.static_place(Access::Index)) {
-            (Some(step), _) => self.access(&format!("HXP {}", if minus { -step } else { step }), cell),
-            (_, Some(other)) => {
-                self.access(&format!("{} {}", if minus { "VXX" } else { "HXX" }, other.fixed_part()), cell)
+        match (
+            source
+                .integer()
+                .filter(|step| step.abs() <= LARGEST_PARAMETER),
+            source.static_place(Access::Index),
+        ) {
+            (Some(step), _) => {
+                self.access(&format!("HXP {}", if minus { -step } else { step }), cell)
             }
+            (_, Some(other)) => self.access(
+                &format!(
+                    "{} {}",
+                    if minus { "VXX" } else { "HXX" },
+                    other.fixed_part()
+                ),
+                cell,
+            ),
             _ if cell.is_static() && source.is_sum_for_b() => {
                 self.load_b(source);
                 self.access(&format!("RX B{sign}C"), cell);
@@ -111,9 +147,16 @@ impl Generator<'_> {
     }
 
     fn assign_index(&mut self, cell: &Place, source: &Expression) {
-        match (source.integer().filter(|value| value.abs() <= LARGEST_PARAMETER), source.static_place(Access::Index)) {
+        match (
+            source
+                .integer()
+                .filter(|value| value.abs() <= LARGEST_PARAMETER),
+            source.static_place(Access::Index),
+        ) {
             (Some(value), _) => self.access(&format!("ZX {value}"), cell),
-            (_, Some(other)) if cell.is_static() => self.access(&format!("TXX {}", cell.fixed_part()), other),
+            (_, Some(other)) if cell.is_static() => {
+                self.access(&format!("TXX {}", cell.fixed_part()), other)
+            }
             _ if cell.is_static() && source.is_sum_for_b() => {
                 self.load_b(source);
                 self.access("XC", cell);
@@ -129,7 +172,13 @@ impl Generator<'_> {
         match place.access {
             _ if place.is_leitblock() => {
                 self.load_word(source);
-                self.access("LEI", &Place { base: None, ..place.clone() });
+                self.access(
+                    "LEI",
+                    &Place {
+                        base: None,
+                        ..place.clone()
+                    },
+                );
             }
             Access::Index => {
                 self.assign_index(place, source);
@@ -159,7 +208,14 @@ impl Generator<'_> {
             }
             Access::Store(Size::Full) => {
                 let register = self.in_register(source);
-                self.access(&if register == "A" { "C".to_owned() } else { format!("C{register}") }, place);
+                self.access(
+                    &if register == "A" {
+                        "C".to_owned()
+                    } else {
+                        format!("C{register}")
+                    },
+                    place,
+                );
                 self.value_from(wants_value && register != "A", register);
             }
             Access::Store(Size::Long) => match self.load(source, true) {
@@ -178,7 +234,9 @@ impl Generator<'_> {
 
     /// The same location, with an address that the swap itself cannot change.
     fn pinned(&mut self, location: &Location, spot: Spot) -> Location {
-        let Location::Place(place) = location else { return location.clone() };
+        let Location::Place(place) = location else {
+            return location.clone();
+        };
         if place.terms.is_empty() || place.is_leitblock() {
             return location.clone();
         }
@@ -186,12 +244,19 @@ impl Generator<'_> {
         self.access("XBA", place);
         self.access("TBC", &pointer);
         let mut pinned = Place::new(place.access, None);
-        pinned.add(1, Expression { form: Form::Location(Location::Place(pointer)), spot });
+        pinned.add(
+            1,
+            Expression {
+                form: Form::Location(Location::Place(pointer)),
+                spot,
+            },
+        );
         Location::Place(pinned)
     }
 
     pub(super) fn swap(&mut self, first: &Location, second: &Location, spot: Spot) {
-        let is_word = |place: &Place| place.access == Access::Store(Size::Full) && !place.is_leitblock();
+        let is_word =
+            |place: &Place| place.access == Access::Store(Size::Full) && !place.is_leitblock();
         let is_cell = |place: &Place| place.access == Access::Index && place.is_static();
         match (self.pinned(first, spot), self.pinned(second, spot)) {
             (Location::Register(one), Location::Register(other)) if one == other => {}
@@ -204,7 +269,9 @@ impl Generator<'_> {
             (Location::Place(one), Location::Place(other)) if is_word(&one) && is_word(&other) => {
                 // `BC` thrice would lose the value if both are one word.
                 if one.is_static() && other.is_static() && one.fixed_part() != other.fixed_part() {
-                    [&one, &other, &one].into_iter().for_each(|place| self.access("BC", place));
+                    [&one, &other, &one]
+                        .into_iter()
+                        .for_each(|place| self.access("BC", place));
                 } else {
                     [("B", &one), ("BC", &other), ("C", &one)]
                         .into_iter()
@@ -215,19 +282,35 @@ impl Generator<'_> {
             | (Location::Place(place), Location::Register(register))
                 if is_word(&place) =>
             {
-                let exchange = (register != Register::A).then(|| format!("RT A{}", register.letter()));
-                exchange.iter().for_each(|instruction| self.emit(instruction));
+                let exchange =
+                    (register != Register::A).then(|| format!("RT A{}", register.letter()));
+                exchange
+                    .iter()
+                    .for_each(|instruction| self.emit(instruction));
                 self.access("BC", &place);
-                exchange.iter().for_each(|instruction| self.emit(instruction));
+                exchange
+                    .iter()
+                    .for_each(|instruction| self.emit(instruction));
             }
             (one, other) => {
                 // A register is read first and written last, since the other moves go through the registers.
-                let (one, other) = if matches!(other, Location::Place(_)) { (one, other) } else { (other, one) };
-                let value = |location: &Location| Expression { form: Form::Location(location.clone()), spot };
-                let copies = [(); 2].map(|()| Location::Place(self.scratch(Access::Store(one.size()))));
-                for (target, source) in
-                    [(&copies[0], &one), (&copies[1], &other), (&other, &copies[0]), (&one, &copies[1])]
-                {
+                let (one, other) = if matches!(other, Location::Place(_)) {
+                    (one, other)
+                } else {
+                    (other, one)
+                };
+                let value = |location: &Location| Expression {
+                    form: Form::Location(location.clone()),
+                    spot,
+                };
+                let copies =
+                    [(); 2].map(|()| Location::Place(self.scratch(Access::Store(one.size()))));
+                for (target, source) in [
+                    (&copies[0], &one),
+                    (&copies[1], &other),
+                    (&other, &copies[0]),
+                    (&one, &copies[1]),
+                ] {
                     self.assign(target, None, &value(source), false);
                 }
             }

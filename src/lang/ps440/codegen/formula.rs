@@ -22,7 +22,11 @@ impl Held {
     }
 
     pub fn size(self) -> Size {
-        if let Self::Value(size) = self { size } else { Size::Long }
+        if let Self::Value(size) = self {
+            size
+        } else {
+            Size::Long
+        }
     }
 }
 
@@ -54,7 +58,10 @@ impl Generator<'_> {
     /// For operators that have no long form. II.5.4.2 has the compiler say so.
     pub(super) fn shorten(&mut self, held: Held, at: &Expression) -> Held {
         if held == LONG {
-            self.problems.push(Finding::warning(at.spot.into(), "this LONG operand is shortened to its second word"));
+            self.problems.push(Finding::warning(
+                at.spot.into(),
+                "this LONG operand is shortened to its second word",
+            ));
         }
         if held.fills_aq() {
             self.emit("R B Q");
@@ -67,25 +74,40 @@ impl Generator<'_> {
             Location::Register(Register::A) => {}
             Location::Register(register) => self.emit(format!("R B {}", register.letter())),
             Location::Pair(first) => {
-                for (code, register, own) in [("B", first, Register::A), ("BQ", Register::Q, Register::Q)] {
+                for (code, register, own) in
+                    [("B", first, Register::A), ("BQ", Register::Q, Register::Q)]
+                {
                     match self.read(register) {
                         Location::Register(register) if register == own => {}
                         source => self.apply_at(code, Size::Full, &source),
                     }
                 }
             }
-            Location::RegisterPart { mask, .. } | Location::Place(Place { access: Access::Part(mask), .. }) => {
+            Location::RegisterPart { mask, .. }
+            | Location::Place(Place {
+                access: Access::Part(mask),
+                ..
+            }) => {
                 self.emit(format!("BQ ('{mask:X}'/2)"));
                 match self.current(location) {
-                    Location::RegisterPart { register, .. } => self.emit(format!("R BT {}", register.letter())),
-                    Location::Place(place) if place.is_leitblock() => self.read_leitblock(&place, "R BT A"),
+                    Location::RegisterPart { register, .. } => {
+                        self.emit(format!("R BT {}", register.letter()))
+                    }
+                    Location::Place(place) if place.is_leitblock() => {
+                        self.read_leitblock(&place, "R BT A")
+                    }
                     other => self.apply_at("BT", Size::Full, &other),
                 }
             }
             Location::Place(place) if place.is_leitblock() => match place.access {
-                Access::Store(Size::Short) => {
-                    self.read_leitblock(&place, if place.offset % 2 == 0 { "R B2V AL" } else { "R B2V A" })
-                }
+                Access::Store(Size::Short) => self.read_leitblock(
+                    &place,
+                    if place.offset % 2 == 0 {
+                        "R B2V AL"
+                    } else {
+                        "R B2V A"
+                    },
+                ),
                 Access::Store(Size::Long) => {
                     self.read_leitblock(&place.moved(place.access, 2), "RT AQ");
                     self.read_leitblock(&place, "");
@@ -108,8 +130,15 @@ impl Generator<'_> {
 
     fn read_leitblock(&mut self, place: &Place, then: &str) {
         self.access(
-            if place.base.as_deref() == Some(LEIT) { "BLEI" } else { "LEI" },
-            &Place { base: None, ..place.clone() },
+            if place.base.as_deref() == Some(LEIT) {
+                "BLEI"
+            } else {
+                "LEI"
+            },
+            &Place {
+                base: None,
+                ..place.clone()
+            },
         );
         if !then.is_empty() {
             self.emit(then);
@@ -123,7 +152,9 @@ impl Generator<'_> {
                 match (value.small_integer(), constant.size) {
                     (Some(number), _) => self.emit(format!("BA {number}")),
                     (_, Size::Short) => self.apply("B2V", Size::Short, value),
-                    (_, size) => self.apply(if size == Size::Long { "BZ" } else { "B" }, size, value),
+                    (_, size) => {
+                        self.apply(if size == Size::Long { "BZ" } else { "B" }, size, value)
+                    }
                 }
                 Held::Value(constant.size)
             }
@@ -151,7 +182,11 @@ impl Generator<'_> {
                 self.assign(target, *operator, source, true);
                 Held::Value(target.size())
             }
-            Form::Instruction { code, result, operand } => {
+            Form::Instruction {
+                code,
+                result,
+                operand,
+            } => {
                 self.instruction(code, result.as_ref(), operand);
                 match result {
                     Some(register) => self.load_location(register),
@@ -159,7 +194,10 @@ impl Generator<'_> {
                         .refuse(value, "this instruction was declared without a result register, so it has no value"),
                 }
             }
-            _ => self.refuse(value, "a condition has no value; it can stand only after IF, ELSF, WHILE or UNTIL"),
+            _ => self.refuse(
+                value,
+                "a condition has no value; it can stand only after IF, ELSF, WHILE or UNTIL",
+            ),
         }
     }
 
@@ -168,7 +206,12 @@ impl Generator<'_> {
         FULL
     }
 
-    pub(super) fn instruction(&mut self, code: &str, result: Option<&Location>, operand: &Location) {
+    pub(super) fn instruction(
+        &mut self,
+        code: &str,
+        result: Option<&Location>,
+        operand: &Location,
+    ) {
         match self.current(operand) {
             Location::Place(place) => self.access(code, &place),
             register => self.apply_at(code, Size::Short, &register),
@@ -176,16 +219,23 @@ impl Generator<'_> {
         self.forget_registers();
         match result {
             Some(&Location::Register(register)) => self.assigned(register),
-            Some(_) => [Register::A, Register::Q].into_iter().for_each(|register| self.assigned(register)),
+            Some(_) => [Register::A, Register::Q]
+                .into_iter()
+                .for_each(|register| self.assigned(register)),
             None => {}
         }
     }
 
     fn load_negated(&mut self, value: &Expression, wants_long: bool) -> Held {
-        match (value.small_integer().filter(|&number| number >= 0), value.simple_size()) {
+        match (
+            value.small_integer().filter(|&number| number >= 0),
+            value.simple_size(),
+        ) {
             (Some(number), _) => self.emit(format!("BAN {number}")),
             (_, Some(Size::Short)) => self.apply("B2VN", Size::Short, value),
-            (_, Some(size)) => self.apply(if size == Size::Long { "BZN" } else { "BN" }, size, value),
+            (_, Some(size)) => {
+                self.apply(if size == Size::Long { "BZN" } else { "BN" }, size, value)
+            }
             _ => {
                 let held = self.load(value, wants_long);
                 self.emit(if held.fills_aq() { "IR AQ" } else { "IR A" });

@@ -2,7 +2,9 @@
 
 use super::Generator;
 use crate::lang::ps440::constant::literal_text;
-use crate::lang::ps440::syntax::{Access, Expression, Form, Location, Operator, Place, Register, Size};
+use crate::lang::ps440::syntax::{
+    Access, Expression, Form, Location, Operator, Place, Register, Size,
+};
 
 /// The address part holds numbers below this.
 pub(super) const ADDRESS_PART: i64 = 1 << 16;
@@ -12,7 +14,10 @@ impl Expression {
     pub(super) fn integer(&self) -> Option<i64> {
         match &self.form {
             Form::Constant(constant) => constant.integer,
-            Form::Negated(inner) => inner.integer().filter(|&value| value != 0).map(|value| -value),
+            Form::Negated(inner) => inner
+                .integer()
+                .filter(|&value| value != 0)
+                .map(|value| -value),
             _ => None,
         }
     }
@@ -28,7 +33,11 @@ impl Expression {
     /// Its place, if that is static and has this access.
     pub(super) fn static_place(&self, access: Access) -> Option<&Place> {
         match &self.form {
-            Form::Location(Location::Place(place)) if place.access == access && place.is_static() => Some(place),
+            Form::Location(Location::Place(place))
+                if place.access == access && place.is_static() =>
+            {
+                Some(place)
+            }
             _ => None,
         }
     }
@@ -36,7 +45,10 @@ impl Expression {
     /// Whether B can add it in one instruction.
     pub(super) fn suits_b(&self) -> bool {
         self.small_integer().is_some()
-            || self.static_place(Access::Index).or(self.static_place(Access::Store(Size::Short))).is_some()
+            || self
+                .static_place(Access::Index)
+                .or(self.static_place(Access::Store(Size::Short)))
+                .is_some()
             || matches!(&self.form, Form::Reference(place) if place.is_static())
     }
 
@@ -71,14 +83,18 @@ impl Expression {
     }
 
     pub(super) fn at(place: Place, like: &Self) -> Self {
-        Self { form: Form::Location(Location::Place(place)), spot: like.spot }
+        Self {
+            form: Form::Location(Location::Place(place)),
+            spot: like.spot,
+        }
     }
 }
 
 impl Generator<'_> {
     /// A simple operand, or a reference, as a location. What has none is brought to B.
     fn locate(&mut self, operand: &Expression) -> Location {
-        let literal = |size, text: String| Location::Place(Place::new(Access::Store(size), Some(&text)));
+        let literal =
+            |size, text: String| Location::Place(Place::new(Access::Store(size), Some(&text)));
         match &operand.form {
             Form::Constant(constant) => literal(constant.size, literal_text(&constant.cells)),
             Form::Location(location) => self.current(location),
@@ -98,17 +114,27 @@ impl Generator<'_> {
 
     pub(super) fn apply_at(&mut self, code: &str, size: Size, location: &Location) {
         match location {
-            Location::Register(register) => return self.emit(format!("R {code} {}", register.letter())),
+            Location::Register(register) => {
+                return self.emit(format!("R {code} {}", register.letter()));
+            }
             Location::RegisterHalf { register, left } => {
                 let direct = if size == Size::Short { code } else { "TCB" };
-                self.emit(format!("R {direct} {}{}", register.letter(), if *left { "L" } else { "" }));
+                self.emit(format!(
+                    "R {direct} {}{}",
+                    register.letter(),
+                    if *left { "L" } else { "" }
+                ));
                 if size == Size::Short {
                     return;
                 }
             }
             Location::Place(place) if place.access == Access::Index => self.access("XB", place),
-            Location::Place(place) if size == Size::Short => return self.access(code, &place.last_half()),
-            Location::Place(place) if place.access == Access::Store(Size::Short) => self.access("TCB", place),
+            Location::Place(place) if size == Size::Short => {
+                return self.access(code, &place.last_half());
+            }
+            Location::Place(place) if place.access == Access::Store(Size::Short) => {
+                self.access("TCB", place)
+            }
             Location::Place(place) => return self.access(code, place),
             Location::Pair(_) | Location::RegisterPart { .. } => return,
         }
@@ -130,9 +156,11 @@ impl Generator<'_> {
         let pick = |plus: &'static str, less: &'static str| if minus { less } else { plus };
         match (&term.form, term.small_integer()) {
             (_, Some(0)) => {}
-            (_, Some(value)) => {
-                self.emit(format!("{} {}", if minus == (value > 0) { "VBA" } else { "HBA" }, value.abs()))
-            }
+            (_, Some(value)) => self.emit(format!(
+                "{} {}",
+                if minus == (value > 0) { "VBA" } else { "HBA" },
+                value.abs()
+            )),
             (Form::Reference(place), _) => self.access(pick("HBA", "VBA"), place),
             (Form::Location(Location::Place(place)), _) if place.access == Access::Index => {
                 self.access(pick("HBPX 1", "HBPX -1"), place)
@@ -144,10 +172,16 @@ impl Generator<'_> {
     /// Brings the right halfword of any value to B; without A where it can.
     pub(super) fn load_b(&mut self, value: &Expression) {
         match (&value.form, value.small_integer()) {
-            (_, Some(number)) => self.emit(format!("{} {}", if number < 0 { "XBAN" } else { "XBA" }, number.abs())),
+            (_, Some(number)) => self.emit(format!(
+                "{} {}",
+                if number < 0 { "XBAN" } else { "XBA" },
+                number.abs()
+            )),
             (Form::Chain(first, rest), _) if value.is_sum_for_b() => {
                 self.load_b(first);
-                rest.iter().for_each(|(operator, term)| self.add_in_b(*operator == Operator::Subtract, term));
+                rest.iter().for_each(|(operator, term)| {
+                    self.add_in_b(*operator == Operator::Subtract, term)
+                });
             }
             _ if value.simple_size().is_some() => match self.locate(value) {
                 Location::Register(Register::B) => {}

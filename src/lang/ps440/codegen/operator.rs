@@ -7,11 +7,19 @@ use crate::lang::ps440::syntax::{Access, Expression, Form, Location, Operator, P
 use crate::lang::tas::LONG_DIVISION;
 
 fn divides(operator: Operator) -> bool {
-    matches!(operator, Operator::Divide | Operator::Remainder | Operator::DivideWithRemainder)
+    matches!(
+        operator,
+        Operator::Divide | Operator::Remainder | Operator::DivideWithRemainder
+    )
 }
 
 impl Generator<'_> {
-    pub(super) fn chain(&mut self, first: &Expression, mut rest: &[(Operator, Expression)], wants_long: bool) -> Held {
+    pub(super) fn chain(
+        &mut self,
+        first: &Expression,
+        mut rest: &[(Operator, Expression)],
+        wants_long: bool,
+    ) -> Held {
         let divides_first = rest.first().is_some_and(|(operator, _)| divides(*operator));
         let is_long = |operand: &Expression| operand.simple_size() == Some(Size::Long);
         let mut held = if let [(Operator::FloatingDivide, divisor), later @ ..] = rest
@@ -59,12 +67,19 @@ impl Generator<'_> {
 
     /// Makes the right operand simple, and leaves the left one held.
     fn simplified(&mut self, held: Held, operand: &Expression, keeps_long: bool) -> Expression {
-        if operand.simple_size().is_some_and(|size| keeps_long || size != Size::Long) {
+        if operand
+            .simple_size()
+            .is_some_and(|size| keeps_long || size != Size::Long)
+        {
             return operand.clone();
         }
         let left = self.set_aside(held, operand);
         let right = self.load(operand, false);
-        let right = if right == LONG && keeps_long { right } else { self.shorten(right, operand) };
+        let right = if right == LONG && keeps_long {
+            right
+        } else {
+            self.shorten(right, operand)
+        };
         let right = self.set_aside(right, operand);
         self.load(&left, true);
         right
@@ -99,7 +114,13 @@ impl Generator<'_> {
     }
 
     /// Works out the right operand, then adds the left one to it.
-    fn sum_by_temporary(&mut self, held: Held, minus: bool, operand: &Expression, wants_long: bool) -> Held {
+    fn sum_by_temporary(
+        &mut self,
+        held: Held,
+        minus: bool,
+        operand: &Expression,
+        wants_long: bool,
+    ) -> Held {
         let left = self.set_aside(held, operand);
         let right = self.load(operand, wants_long);
         let mut right = if right == Held::Product && !held.fills_aq() && !wants_long {
@@ -144,7 +165,9 @@ impl Generator<'_> {
         }
         match operator {
             Operator::Logic(code) => self.apply(code, Size::Full, other),
-            _ if held == SHORT && other.simple_size() == Some(Size::Short) => self.apply("M2", Size::Short, other),
+            _ if held == SHORT && other.simple_size() == Some(Size::Short) => {
+                self.apply("M2", Size::Short, other)
+            }
             _ => {
                 self.apply("ML", Size::Full, other);
                 return Held::Product;
@@ -160,17 +183,28 @@ impl Generator<'_> {
         if operator == Operator::Remainder {
             self.emit("RT AQ");
         }
-        if operator == Operator::DivideWithRemainder { LONG } else { FULL }
+        if operator == Operator::DivideWithRemainder {
+            LONG
+        } else {
+            FULL
+        }
     }
 
     fn shift(&mut self, held: Held, letters: &str, count: &Expression, wants_long: bool) -> Held {
-        let held = if held == Held::Product && !wants_long { self.shorten(held, count) } else { held };
+        let held = if held == Held::Product && !wants_long {
+            self.shorten(held, count)
+        } else {
+            held
+        };
         let mut distance = Place::new(Access::Index, None);
         distance.add(1, count.clone());
         if distance.terms.is_empty() && !(0..128).contains(&distance.offset) {
             return self.refuse(count, "a shift goes 0 to 127 places");
         }
-        self.access(&format!("SH {}{letters}", if held.fills_aq() { "Z" } else { "A" }), &distance);
+        self.access(
+            &format!("SH {}{letters}", if held.fills_aq() { "Z" } else { "A" }),
+            &distance,
+        );
         if held == SHORT { FULL } else { held }
     }
 
@@ -183,7 +217,11 @@ impl Generator<'_> {
             _ => ("MLD", ""),
         };
         let is_lengthening = operator == Operator::LongFloatingMultiply;
-        let held = if held == Held::Product || is_lengthening { self.shorten(held, operand) } else { held };
+        let held = if held == Held::Product || is_lengthening {
+            self.shorten(held, operand)
+        } else {
+            held
+        };
         let mut right = self.simplified(held, operand, !is_lengthening);
         let right_is_long = right.simple_size() == Some(Size::Long);
         if held != LONG && !right_is_long {
@@ -192,7 +230,10 @@ impl Generator<'_> {
         }
         if (held == LONG) != right_is_long {
             let message = "one floating operand is FULL and one LONG; lengthening puts a zero word in front and so loses the value";
-            self.problems.push(Finding::warning(operand.spot.into(), message).with_help("X *** 1.0 gives X as LONG"));
+            self.problems.push(
+                Finding::warning(operand.spot.into(), message)
+                    .with_help("X *** 1.0 gives X as LONG"),
+            );
         }
         self.lengthen(held);
         if double.is_empty() || !right_is_long {
@@ -222,7 +263,9 @@ impl Generator<'_> {
         });
         self.divides_long = true;
         self.emit(format!("SFB {LONG_DIVISION}"));
-        places.iter().for_each(|place| self.emit(format!("{}/AB", place.fixed_part())));
+        places
+            .iter()
+            .for_each(|place| self.emit(format!("{}/AB", place.fixed_part())));
         LONG
     }
 }

@@ -33,8 +33,8 @@ fn changes(instruction: &str) -> u8 {
                 .find(|(name, _)| operands.starts_with(name))
                 .map_or(0, |named| named.1)
         }
-        "M" | "MF" | "MC" | "MCF" | "XB" | "XBA" | "XBAN" | "TCB" | "TRX" | "TXX" | "TTX" | "ZX" | "RX" | "HXP"
-        | "HXX" | "VXX" | "HBA" | "VBA" | "HBC" | "VBC" | "HBPX" => B,
+        "M" | "MF" | "MC" | "MCF" | "XB" | "XBA" | "XBAN" | "TCB" | "TRX" | "TXX" | "TTX"
+        | "ZX" | "RX" | "HXP" | "HXX" | "VXX" | "HBA" | "VBA" | "HBC" | "VBC" | "HBPX" => B,
         "B" | "BU" | "BN" | "BB" | "B2V" | "B2VN" | "BA" | "BAN" | "BT" | "BLEI" | "ZTR" => A,
         "BQ" => Q,
         "BD" | "CT" | "AC" | "SBC" => D,
@@ -62,7 +62,12 @@ impl Generator<'_> {
     /// Where the register's value is now: in itself, or where it was saved.
     pub(super) fn read(&mut self, register: Register) -> Location {
         let bit = 1 << register as u8;
-        match self.watch.saved.iter().find(|(saved, _)| *saved == register) {
+        match self
+            .watch
+            .saved
+            .iter()
+            .find(|(saved, _)| *saved == register)
+        {
             Some((_, place)) => Location::Place(place.clone()),
             None => {
                 self.watch.missed |= self.watch.changed & bit;
@@ -74,7 +79,13 @@ impl Generator<'_> {
     /// The program has assigned to the register.
     pub(super) fn assigned(&mut self, register: Register) {
         self.watch.changed &= !(1 << register as u8);
-        if let Some((_, place)) = self.watch.saved.iter().find(|(saved, _)| *saved == register).cloned() {
+        if let Some((_, place)) = self
+            .watch
+            .saved
+            .iter()
+            .find(|(saved, _)| *saved == register)
+            .cloned()
+        {
             self.save(register, &place);
         }
     }
@@ -97,14 +108,25 @@ impl Generator<'_> {
     /// Makes the code of one condition or simple statement.
     pub(super) fn keeping_registers(&mut self, generate: impl Fn(&mut Self)) {
         use Register::*;
-        let (length, waiting, problems) = (self.text.units.len(), self.text.waiting.clone(), self.problems.len());
+        let (length, waiting, problems) = (
+            self.text.units.len(),
+            self.text.waiting.clone(),
+            self.problems.len(),
+        );
         let mut to_save = 0;
         loop {
             self.watch = Watch::default();
             self.temporaries.release();
             // Y is saved by way of B, and so after it.
-            for register in [A, Q, D, H, B, Y].into_iter().filter(|&register| to_save & 1 << register as u8 != 0) {
-                let place = self.scratch(Access::Store(if register.is_full() { Size::Full } else { Size::Short }));
+            for register in [A, Q, D, H, B, Y]
+                .into_iter()
+                .filter(|&register| to_save & 1 << register as u8 != 0)
+            {
+                let place = self.scratch(Access::Store(if register.is_full() {
+                    Size::Full
+                } else {
+                    Size::Short
+                }));
                 self.save(register, &place);
                 self.watch.saved.push((register, place));
             }

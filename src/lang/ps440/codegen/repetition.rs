@@ -2,12 +2,24 @@
 
 use super::Generator;
 use crate::lang::ps440::constant::integer;
-use crate::lang::ps440::syntax::{Access, Counting, Expression, Form, Location, Loop, Operator, Place, Relation, Size};
+use crate::lang::ps440::syntax::{
+    Access, Counting, Expression, Form, Location, Loop, Operator, Place, Relation, Size,
+};
 use crate::lang::tas::Spot;
 
 fn number(value: i64, spot: Spot) -> Expression {
-    let constant = Expression { form: Form::Constant(integer(value.abs())), spot };
-    if value < 0 { Expression { form: Form::Negated(Box::new(constant)), spot } } else { constant }
+    let constant = Expression {
+        form: Form::Constant(integer(value.abs())),
+        spot,
+    };
+    if value < 0 {
+        Expression {
+            form: Form::Negated(Box::new(constant)),
+            spot,
+        }
+    } else {
+        constant
+    }
 }
 
 impl Generator<'_> {
@@ -42,7 +54,10 @@ impl Generator<'_> {
             self.text.other(format!("INDEX ({cell})"));
             Location::Place(Place::new(Access::Index, Some(&cell)))
         });
-        let own = Expression { form: Form::Location(variable.clone()), spot };
+        let own = Expression {
+            form: Form::Location(variable.clone()),
+            spot,
+        };
         let mut kept = Vec::new();
         let mut keep = |value: &Expression| {
             if value.small_integer().is_some() {
@@ -52,9 +67,13 @@ impl Generator<'_> {
             kept.push((Location::Place(place.clone()), value.clone()));
             Expression::at(place, value)
         };
-        let (step, end) = (keep(counting.by.as_ref().unwrap_or(&number(1, spot))), counting.to.as_ref().map(keep));
-        let counts_in_b =
-            own.static_place(Access::Index).is_some() && step.suits_b() && end.as_ref().is_none_or(Expression::suits_b);
+        let (step, end) = (
+            keep(counting.by.as_ref().unwrap_or(&number(1, spot))),
+            counting.to.as_ref().map(keep),
+        );
+        let counts_in_b = own.static_place(Access::Index).is_some()
+            && step.suits_b()
+            && end.as_ref().is_none_or(Expression::suits_b);
         let start = counting.from.clone().unwrap_or(number(0, spot));
         // Counting in B begins one step early, and so needs no jump into the loop.
         let early = start
@@ -62,11 +81,17 @@ impl Generator<'_> {
             .zip(step.integer())
             .filter(|_| counts_in_b)
             .map(|(start, step)| number(start - step, spot));
-        let goes_first =
-            early.is_some() && kept.iter().all(|(_, value)| value.static_place(Access::Store(Size::Short)).is_some());
-        kept.insert(if goes_first { 0 } else { kept.len() }, (variable.clone(), early.clone().unwrap_or(start)));
+        let goes_first = early.is_some()
+            && kept
+                .iter()
+                .all(|(_, value)| value.static_place(Access::Store(Size::Short)).is_some());
+        kept.insert(
+            if goes_first { 0 } else { kept.len() },
+            (variable.clone(), early.clone().unwrap_or(start)),
+        );
         self.keeping_registers(|generator| {
-            kept.iter().for_each(|(target, value)| generator.assign(target, None, value, false))
+            kept.iter()
+                .for_each(|(target, value)| generator.assign(target, None, value, false))
         });
         if counts_in_b {
             if early.is_none() {
@@ -77,7 +102,9 @@ impl Generator<'_> {
         let test = self.new_label();
         self.emit(format!("S {test}"));
         self.label(again.to_owned());
-        self.keeping_registers(|generator| generator.assign(&variable, Some(Operator::Add), &step, false));
+        self.keeping_registers(|generator| {
+            generator.assign(&variable, Some(Operator::Add), &step, false)
+        });
         self.label(test);
         let Some(end) = end else { return };
         let compared = |left: &Expression, relation, right: &Expression| Expression {
@@ -90,7 +117,10 @@ impl Generator<'_> {
                 Some(step) if step.signum() == sign => self.condition(&passed, true, exit),
                 Some(_) => {}
                 None => {
-                    let form = Form::Junction(false, vec![compared(&step, relation, &number(0, spot)), passed]);
+                    let form = Form::Junction(
+                        false,
+                        vec![compared(&step, relation, &number(0, spot)), passed],
+                    );
                     self.condition(&Expression { form, spot }, true, exit);
                 }
             }

@@ -15,10 +15,17 @@ impl Defined {
 
 impl Generator<'_> {
     pub(super) fn storage(&mut self, storage: &Storage) {
-        let Storage { halfwords, data, constant, .. } = *storage;
+        let Storage {
+            halfwords,
+            data,
+            constant,
+            ..
+        } = *storage;
         let label = storage.defined.label();
         if storage.access == Access::Index {
-            let others: String = (1..halfwords).map(|_| format!(", {}", self.new_label())).collect();
+            let others: String = (1..halfwords)
+                .map(|_| format!(", {}", self.new_label()))
+                .collect();
             return self.text.other(format!("INDEX ({label}{others})"));
         }
         let zone = match (constant, data) {
@@ -35,24 +42,45 @@ impl Generator<'_> {
             (Some(Content::Tas(..)), _) => Some(format!("{}0", if constant { "K" } else { zone })),
             _ => None,
         };
-        redirect.iter().for_each(|zone| self.text.other(format!("ABLAGE {zone} (K, B)")));
-        let even = if storage.access == Access::Store(Size::Short) { "" } else { "G" };
+        redirect
+            .iter()
+            .for_each(|zone| self.text.other(format!("ABLAGE {zone} (K, B)")));
+        let even = if storage.access == Access::Store(Size::Short) {
+            ""
+        } else {
+            "G"
+        };
         let space = |length: u32, even: &str| {
-            let spec = format!("{}{even}", if constant { "K" } else { zone.trim_matches('V') });
-            format!("ASP {length}{}{spec}", if spec.is_empty() { "" } else { "/" })
+            let spec = format!(
+                "{}{even}",
+                if constant {
+                    "K"
+                } else {
+                    zone.trim_matches('V')
+                }
+            );
+            format!(
+                "ASP {length}{}{spec}",
+                if spec.is_empty() { "" } else { "/" }
+            )
         };
         match &storage.content {
-            None => self.text.other(format!("{label}= {}", space(halfwords, even))),
+            None => self
+                .text
+                .other(format!("{label}= {}", space(halfwords, even))),
             Some(Content::List(cells)) => {
-                let needs_even = !even.is_empty() || cells.iter().any(|cell| cell.needs_even_address);
+                let needs_even =
+                    !even.is_empty() || cells.iter().any(|cell| cell.needs_even_address);
                 let mut start = (format!("{label}= "), if needs_even { "G" } else { "" });
                 for cell in cells {
                     let (label, even) = std::mem::take(&mut start);
-                    self.text.other(format!("{label}{}", cell.text(&format!("{zone}{even}"))));
+                    self.text
+                        .other(format!("{label}{}", cell.text(&format!("{zone}{even}"))));
                 }
                 let rest = halfwords.saturating_sub(cells.iter().map(|cell| cell.halfwords).sum());
                 if rest > 0 || cells.is_empty() {
-                    self.text.other(format!("{}{}", start.0, space(rest, start.1)));
+                    self.text
+                        .other(format!("{}{}", start.0, space(rest, start.1)));
                 }
             }
             Some(Content::Tas(text, spot)) => {

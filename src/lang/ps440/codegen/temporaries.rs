@@ -22,7 +22,11 @@ impl Pool {
     }
 
     fn borrow(&mut self, halfwords: i64) -> i64 {
-        if let Some(slot) = self.slots.iter_mut().find(|slot| slot.1 == halfwords && !slot.2) {
+        if let Some(slot) = self
+            .slots
+            .iter_mut()
+            .find(|slot| slot.1 == halfwords && !slot.2)
+        {
             slot.2 = true;
             return slot.0;
         }
@@ -45,12 +49,19 @@ pub(super) struct Mark(Vec<bool>);
 
 impl Temporaries {
     fn slots(&mut self) -> &mut Vec<(i64, i64, bool)> {
-        &mut self.own.as_mut().map_or(&mut self.standard, |own| &mut own.2).slots
+        &mut self
+            .own
+            .as_mut()
+            .map_or(&mut self.standard, |own| &mut own.2)
+            .slots
     }
 
     pub fn release(&mut self) {
         self.release_to(Mark(Vec::new()));
-        self.scratch.slots.iter_mut().for_each(|slot| slot.2 = false);
+        self.scratch
+            .slots
+            .iter_mut()
+            .for_each(|slot| slot.2 = false);
     }
 
     pub fn mark(&mut self) -> Mark {
@@ -68,7 +79,8 @@ impl Temporaries {
         let (access, halfwords) = (Access::Store(size), size.max(Size::Full) as i64);
         match &mut self.own {
             Some((place, _, pool)) => place.moved(access, take(pool, halfwords)),
-            None => Place::new(access, Some(HELPER_STORE)).moved(access, take(&mut self.standard, halfwords)),
+            None => Place::new(access, Some(HELPER_STORE))
+                .moved(access, take(&mut self.standard, halfwords)),
         }
     }
 }
@@ -84,7 +96,14 @@ impl Generator<'_> {
     }
 
     pub(super) fn scratch(&mut self, access: Access) -> Place {
-        let offset = self.temporaries.scratch.borrow(if access == Access::Store(Size::Long) { 4 } else { 2 });
+        let offset = self
+            .temporaries
+            .scratch
+            .borrow(if access == Access::Store(Size::Long) {
+                4
+            } else {
+                2
+            });
         Place::new(access, Some(&format!("{SCRATCH}+{offset}")))
     }
 }

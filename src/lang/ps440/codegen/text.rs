@@ -37,8 +37,16 @@ pub(super) struct Text {
 
 impl Text {
     pub fn push(&mut self, content: Content) {
-        let labels = if matches!(content, Content::Other(_)) { Vec::new() } else { std::mem::take(&mut self.waiting) };
-        self.units.push(Unit { labels, content, line: self.line });
+        let labels = if matches!(content, Content::Other(_)) {
+            Vec::new()
+        } else {
+            std::mem::take(&mut self.waiting)
+        };
+        self.units.push(Unit {
+            labels,
+            content,
+            line: self.line,
+        });
     }
 
     pub fn other(&mut self, text: impl Into<String>) {
@@ -49,17 +57,29 @@ impl Text {
     pub fn settle_labels(&mut self) {
         if !self.waiting.is_empty() {
             let labels = std::mem::take(&mut self.waiting);
-            self.units.push(Unit { labels, content: Content::Other("ASP 0/B".to_owned()), line: self.line });
+            self.units.push(Unit {
+                labels,
+                content: Content::Other("ASP 0/B".to_owned()),
+                line: self.line,
+            });
         }
     }
 
     /// Whether control can get here from what stands before.
     pub fn is_reachable(&self) -> bool {
-        let last =
-            self.units.iter().rfind(|unit| !unit.labels.is_empty() || !matches!(unit.content, Content::Other(_)));
-        let leaves = |text: &str| ["S ", "MU S ", "MABI S "].iter().any(|jump| text.starts_with(jump));
+        let last = self
+            .units
+            .iter()
+            .rfind(|unit| !unit.labels.is_empty() || !matches!(unit.content, Content::Other(_)));
+        let leaves = |text: &str| {
+            ["S ", "MU S ", "MABI S "]
+                .iter()
+                .any(|jump| text.starts_with(jump))
+        };
         !self.waiting.is_empty()
-            || last.is_some_and(|unit| !matches!(&unit.content, Content::Instruction(text) if leaves(text)))
+            || last.is_some_and(
+                |unit| !matches!(&unit.content, Content::Instruction(text) if leaves(text)),
+            )
     }
 
     /// The text, and the source line of each of its lines. A comment with the source line ends each unit (I.2.11).
@@ -83,9 +103,15 @@ impl Text {
                     Some(to) if to.abs_diff(position) <= REACH => format!("{code} {target} {spec}"),
                     _ => format!("{code} 2R {spec}, S 2R, S {target}"),
                 },
-                Content::Instruction(body) | Content::Other(body) | Content::Insertion(body) => body.clone(),
+                Content::Instruction(body) | Content::Other(body) | Content::Insertion(body) => {
+                    body.clone()
+                }
             };
-            let labels: String = unit.labels.iter().map(|label| format!("{label}= ")).collect();
+            let labels: String = unit
+                .labels
+                .iter()
+                .map(|label| format!("{label}= "))
+                .collect();
             _ = writeln!(text, "{labels:12}{body:27} --{}--", unit.line);
             lines.extend((unit.line..).take(1 + body.matches('\n').count()));
         }

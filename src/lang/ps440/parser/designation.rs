@@ -6,7 +6,9 @@ use super::{Need, Parsed, Parser, fault};
 use crate::lang::ps440::constant::literal_text;
 use crate::lang::ps440::lexer::Kind;
 use crate::lang::ps440::names::{Entry, Meaning, Standing};
-use crate::lang::ps440::syntax::{Access, Expression, Form, Location, Operator, Place, Register, Size};
+use crate::lang::ps440::syntax::{
+    Access, Expression, Form, Location, Operator, Place, Register, Size,
+};
 use crate::lang::tas::Spot;
 use crate::machine::tr440::Half;
 use crate::settings::MAX_NESTING;
@@ -29,7 +31,11 @@ const VALUE_OPERATORS: [(&str, Access); 4] = [
 ];
 
 fn integer(expression: &Expression) -> Option<i64> {
-    if let Form::Constant(constant) = &expression.form { constant.integer } else { None }
+    if let Form::Constant(constant) = &expression.form {
+        constant.integer
+    } else {
+        None
+    }
 }
 
 impl Place {
@@ -38,7 +44,8 @@ impl Place {
         let reduced = |value: i128| (value % i128::from(Half::MASK)) as i64;
         let scaled = |value: i64| reduced(i128::from(factor) * i128::from(value));
         let is_sum = |rest: &[(Operator, _)]| {
-            rest.iter().all(|(operator, _)| matches!(operator, Operator::Add | Operator::Subtract))
+            rest.iter()
+                .all(|(operator, _)| matches!(operator, Operator::Add | Operator::Subtract))
         };
         if let Some(value) = integer(&index) {
             self.offset = reduced((self.offset + scaled(value)).into());
@@ -49,7 +56,14 @@ impl Place {
             Form::Chain(first, rest) if is_sum(&rest) => {
                 self.add(factor, *first);
                 rest.into_iter().for_each(|(operator, term)| {
-                    self.add(if operator == Operator::Add { factor } else { -factor }, term)
+                    self.add(
+                        if operator == Operator::Add {
+                            factor
+                        } else {
+                            -factor
+                        },
+                        term,
+                    )
                 });
             }
             Form::Chain(first, mut rest) if matches!(&rest[..], [(Operator::Multiply, second)] if integer(&first).or(integer(second)).is_some()) =>
@@ -60,11 +74,20 @@ impl Place {
                     None => self.add(scaled(integer(&second).unwrap_or(0)), *first),
                 }
             }
-            Form::Reference(place) if factor == 1 && self.base.is_none() && place.terms.is_empty() => {
-                (self.base, self.far, self.offset) = (place.base, place.far, self.offset + place.offset);
+            Form::Reference(place)
+                if factor == 1 && self.base.is_none() && place.terms.is_empty() =>
+            {
+                (self.base, self.far, self.offset) =
+                    (place.base, place.far, self.offset + place.offset);
             }
             _ if factor == 0 => {}
-            form => self.terms.push((factor, Rc::new(Expression { form, spot: index.spot }))),
+            form => self.terms.push((
+                factor,
+                Rc::new(Expression {
+                    form,
+                    spot: index.spot,
+                }),
+            )),
         }
     }
 }
@@ -82,9 +105,8 @@ impl Parser<'_> {
             Location::Place(place) if place.write_protected => {
                 fault(spot, "a constant declared with IS cannot be assigned to")
             }
-            Location::Register(Register::Y | Register::U | Register::F) | Location::Pair(Register::H) => {
-                fault(spot, "RY, BU, BF and RHQ can only be read")
-            }
+            Location::Register(Register::Y | Register::U | Register::F)
+            | Location::Pair(Register::H) => fault(spot, "RY, BU, BF and RHQ can only be read"),
             Location::RegisterHalf { .. } | Location::RegisterPart { .. } => {
                 fault(spot, "a part of a register can only be read")
             }
@@ -100,7 +122,8 @@ impl Parser<'_> {
             place.weight = self.weight - before;
             // The weight bounds the depth to which later stages recurse.
             if place.weight > 4 * self.bounds.nesting {
-                let finding = spot.error("with its equivalences put in, this designation is nested too deeply");
+                let finding = spot
+                    .error("with its equivalences put in, this designation is nested too deeply");
                 return self.give_up(finding.with_help(MAX_NESTING.advice()));
             }
         }
@@ -132,13 +155,21 @@ impl Parser<'_> {
             }
             (_, true) => fault(spot, format!("{name} is not a selector")),
             (Some(Meaning::Data(location)), _) => {
-                self.spend(if let Location::Place(place) = &location { place.weight - 1 } else { 0 })?;
+                self.spend(if let Location::Place(place) = &location {
+                    place.weight - 1
+                } else {
+                    0
+                })?;
                 self.indexed(location)
             }
-            (Some(Meaning::Code(..)), _) => {
-                fault(spot, format!("{name} is a label or procedure and has no value; REF gives its address"))
-            }
-            (Some(_), _) => fault(spot, format!("{name} is a selector or instruction, not a variable")),
+            (Some(Meaning::Code(..)), _) => fault(
+                spot,
+                format!("{name} is a label or procedure and has no value; REF gives its address"),
+            ),
+            (Some(_), _) => fault(
+                spot,
+                format!("{name} is a selector or instruction, not a variable"),
+            ),
             (None, _) => {
                 self.report(
                     spot.error(format!("{name} is not declared"))
@@ -148,7 +179,10 @@ impl Parser<'_> {
                 _ = self.names.define(
                     &name,
                     false,
-                    Entry { meaning: Meaning::Data(stand_in.clone()), standing: Standing::Provisional },
+                    Entry {
+                        meaning: Meaning::Data(stand_in.clone()),
+                        standing: Standing::Provisional,
+                    },
                     0,
                 );
                 self.indexed(stand_in)
@@ -157,7 +191,9 @@ impl Parser<'_> {
     }
 
     fn index(&mut self) -> Parsed<Option<Expression>> {
-        let Some(close) = self.choose(&[("[", "]"), ("(", ")")]) else { return Ok(None) };
+        let Some(close) = self.choose(&[("[", "]"), ("(", ")")]) else {
+            return Ok(None);
+        };
         let index = self.nested(Self::expression)?;
         self.expect(close).map(|()| Some(index))
     }
@@ -167,7 +203,13 @@ impl Parser<'_> {
         if !matches!(self.symbol(), "[" | "(") {
             return Ok(location);
         }
-        let Location::Place(place @ Place { access: Access::Store(_) | Access::Index, .. }) = &mut location else {
+        let Location::Place(
+            place @ Place {
+                access: Access::Store(_) | Access::Index,
+                ..
+            },
+        ) = &mut location
+        else {
             return fault(spot, "registers and parts of words take no index");
         };
         let inherited = std::mem::take(&mut place.terms);
@@ -181,9 +223,14 @@ impl Parser<'_> {
     /// What follows REF: any object with an address, declared now or later, or a constant list.
     pub(super) fn referent(&mut self) -> Parsed<Place> {
         let spot = self.spot();
-        let at = |base: &str, far| Place { far, ..Place::new(Access::Store(Size::Short), Some(base)) };
+        let at = |base: &str, far| Place {
+            far,
+            ..Place::new(Access::Store(Size::Short), Some(base))
+        };
         let location = match self.ahead(0).clone() {
-            Kind::Name(name) if matches!(self.names.peek(&name), None | Some(Meaning::Code(..))) => {
+            Kind::Name(name)
+                if matches!(self.names.peek(&name), None | Some(Meaning::Code(..))) =>
+            {
                 self.next += 1;
                 let tas_name = if let Some(Meaning::Code(_, known)) = self.names.peek(&name) {
                     known.to_string()
@@ -191,7 +238,8 @@ impl Parser<'_> {
                     name.clone()
                 };
                 if tas_name == name {
-                    self.forward.push((name, self.names.segment(), Need::Address, spot));
+                    self.forward
+                        .push((name, self.names.segment(), Need::Address, spot));
                 }
                 self.indexed(Location::Place(at(&tas_name, true)))?
             }
@@ -202,29 +250,60 @@ impl Parser<'_> {
             )),
         };
         match location {
-            Location::Place(place) if !matches!(place.access, Access::Part(_)) && !place.is_leitblock() => Ok(place),
-            _ => fault(spot, "registers, parts of words and the Leitblock have no address"),
+            Location::Place(place)
+                if !matches!(place.access, Access::Part(_)) && !place.is_leitblock() =>
+            {
+                Ok(place)
+            }
+            _ => fault(
+                spot,
+                "registers, parts of words and the Leitblock have no address",
+            ),
         }
     }
 }
 
 fn select(access: Access, offset: i64, whole: Location, spot: Spot) -> Parsed<Location> {
     Ok(match (whole, access, offset) {
-        (Location::Place(place @ Place { access: Access::Store(_), .. }), ..) => {
-            Location::Place(place.moved(access, offset))
-        }
-        (Location::Place(place @ Place { access: Access::Index, .. }), Access::Store(Size::Short), _) => {
-            Location::Place(place.moved(Access::Index, offset))
-        }
+        (
+            Location::Place(
+                place @ Place {
+                    access: Access::Store(_),
+                    ..
+                },
+            ),
+            ..,
+        ) => Location::Place(place.moved(access, offset)),
+        (
+            Location::Place(
+                place @ Place {
+                    access: Access::Index,
+                    ..
+                },
+            ),
+            Access::Store(Size::Short),
+            _,
+        ) => Location::Place(place.moved(Access::Index, offset)),
         (Location::Place(_), ..) => {
-            return fault(spot, "this selector cannot be applied to a part of a word or an index cell");
+            return fault(
+                spot,
+                "this selector cannot be applied to a part of a word or an index cell",
+            );
         }
         (Location::Pair(first), Access::Store(Size::Long), 0) => Location::Pair(first),
         (Location::Pair(first), _, 0..4) => {
-            return select(access, offset % 2, Location::Register(if offset < 2 { first } else { Register::Q }), spot);
+            return select(
+                access,
+                offset % 2,
+                Location::Register(if offset < 2 { first } else { Register::Q }),
+                spot,
+            );
         }
         (Location::Register(register), Access::Store(Size::Short), 0 | 1) if register.is_full() => {
-            Location::RegisterHalf { register, left: offset == 0 }
+            Location::RegisterHalf {
+                register,
+                left: offset == 0,
+            }
         }
         (Location::Register(register), Access::Store(Size::Full), 0) if register.is_full() => {
             Location::Register(register)

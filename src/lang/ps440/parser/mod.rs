@@ -64,16 +64,26 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn ahead(&self, count: usize) -> &Kind {
-        self.tokens.get(self.next + count).map_or(&Kind::End, |token| &token.kind)
+        self.tokens
+            .get(self.next + count)
+            .map_or(&Kind::End, |token| &token.kind)
     }
 
     fn spot(&self) -> Spot {
-        self.tokens.get(self.next).or(self.tokens.last()).map(|token| token.spot).unwrap_or_default()
+        self.tokens
+            .get(self.next)
+            .or(self.tokens.last())
+            .map(|token| token.spot)
+            .unwrap_or_default()
     }
 
     /// The next keyword or sign, or else the empty string.
     fn symbol(&self) -> &'static str {
-        if let Kind::Symbol(symbol) = self.ahead(0) { symbol } else { "" }
+        if let Kind::Symbol(symbol) = self.ahead(0) {
+            symbol
+        } else {
+            ""
+        }
     }
 
     fn accept(&mut self, symbol: &str) -> bool {
@@ -84,7 +94,10 @@ impl Parser<'_> {
 
     /// Takes the next symbol if the table has it.
     fn choose<T: Copy>(&mut self, table: &[(&str, T)]) -> Option<T> {
-        table.iter().find(|(symbol, _)| self.accept(symbol)).map(|&(_, value)| value)
+        table
+            .iter()
+            .find(|(symbol, _)| self.accept(symbol))
+            .map(|&(_, value)| value)
     }
 
     fn expected<T>(&self, what: &str) -> Parsed<T> {
@@ -99,17 +112,27 @@ impl Parser<'_> {
     }
 
     fn expect(&mut self, symbol: &str) -> Parsed<()> {
-        if self.accept(symbol) { Ok(()) } else { self.expected(&format!("`{symbol}`")) }
+        if self.accept(symbol) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{symbol}`"))
+        }
     }
 
     fn name(&mut self) -> Parsed<String> {
-        let Kind::Name(name) = self.ahead(0).clone() else { return self.expected("a name") };
+        let Kind::Name(name) = self.ahead(0).clone() else {
+            return self.expected("a name");
+        };
         self.next += 1;
         Ok(name)
     }
 
     fn size(&mut self) -> Option<Size> {
-        self.choose(&[("SHORT", Size::Short), ("FULL", Size::Full), ("LONG", Size::Long)])
+        self.choose(&[
+            ("SHORT", Size::Short),
+            ("FULL", Size::Full),
+            ("LONG", Size::Long),
+        ])
     }
 
     /// Bits with tag 1 may stand for a number (I.3.2.4).
@@ -117,12 +140,18 @@ impl Parser<'_> {
         let value = match self.ahead(0) {
             &Kind::Literal(Literal::Integer(value)) => u32::try_from(value).ok(),
             Kind::Literal(Literal::Bits(bits)) if bits.tag == Tag::Fixed => {
-                super::constant::bit_cells(bits, Size::Full).ok().and_then(|words| u32::try_from(words[0]).ok())
+                super::constant::bit_cells(bits, Size::Full)
+                    .ok()
+                    .and_then(|words| u32::try_from(words[0]).ok())
             }
             _ => None,
         };
         let Some(value) = value.filter(|value| range.contains(value)) else {
-            return self.expected(&format!("a number from {} to {}", range.start(), range.end()));
+            return self.expected(&format!(
+                "a number from {} to {}",
+                range.start(),
+                range.end()
+            ));
         };
         self.next += 1;
         Ok(value)
@@ -144,7 +173,10 @@ impl Parser<'_> {
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= self.bounds.nesting {
-            let message = format!("constructs are nested more than {} deep", self.bounds.nesting);
+            let message = format!(
+                "constructs are nested more than {} deep",
+                self.bounds.nesting
+            );
             return self.give_up(self.spot().error(message).with_help(MAX_NESTING.advice()));
         }
         self.depth += 1;
@@ -155,8 +187,15 @@ impl Parser<'_> {
 
     fn spend(&mut self, symbols: u64) -> Parsed<()> {
         self.weight = self.weight.saturating_add(symbols);
-        if self.weight > self.bounds.expansion.saturating_add(self.tokens.len() as u64) {
-            let finding = self.spot().error("equivalences and repeated constants expand past the limit");
+        if self.weight
+            > self
+                .bounds
+                .expansion
+                .saturating_add(self.tokens.len() as u64)
+        {
+            let finding = self
+                .spot()
+                .error("equivalences and repeated constants expand past the limit");
             return self.give_up(finding.with_help(MAX_EXPANSION.advice()));
         }
         Ok(())
@@ -177,7 +216,9 @@ impl Parser<'_> {
         for (name, segment, need, spot) in std::mem::take(&mut self.forward) {
             let entry = self.names.find_in(segment, &name);
             let message = match entry.map(|entry| (entry.standing, &entry.meaning)) {
-                Some((Standing::Specified(_), _)) => format!("{name} has a SPEC and no declaration"),
+                Some((Standing::Specified(_), _)) => {
+                    format!("{name} has a SPEC and no declaration")
+                }
                 Some((Standing::Independent, Meaning::Code(..))) => continue,
                 Some((Standing::Independent, _)) if need != Need::Code => continue,
                 Some((Standing::Independent | Standing::Dependent, _)) => {
@@ -212,5 +253,9 @@ pub(super) fn parse(tokens: &[Token], bounds: Bounds, findings: &mut Findings) -
     };
     let statements = parser.program();
     parser.check_forward_names();
-    Program { statements, names: parser.names, variables: parser.variables }
+    Program {
+        statements,
+        names: parser.names,
+        variables: parser.variables,
+    }
 }

@@ -4,7 +4,8 @@ use super::{Need, Parsed, Parser, fault};
 use crate::lang::ps440::lexer::Kind;
 use crate::lang::ps440::names::Meaning;
 use crate::lang::ps440::syntax::{
-    Access, Action, CodeKind, Counting, Defined, Form, Location, Loop, Place, Size, Statement, Target,
+    Access, Action, CodeKind, Counting, Defined, Form, Location, Loop, Place, Size, Statement,
+    Target,
 };
 
 /// Symbols that end a sequence of statements.
@@ -14,7 +15,10 @@ impl Parser<'_> {
     pub(super) fn program(&mut self) -> Vec<Statement> {
         let mut statements = Vec::new();
         if self.symbol() != "SEGMENT" {
-            self.recover(|parser| parser.expected::<()>("`SEGMENT` and a name at the start of the program"), false);
+            self.recover(
+                |parser| parser.expected::<()>("`SEGMENT` and a name at the start of the program"),
+                false,
+            );
             self.names.open_segment();
         }
         loop {
@@ -22,7 +26,10 @@ impl Parser<'_> {
             let spot = self.spot();
             if self.accept("SEGMENT") {
                 self.names.open_segment();
-                statements.extend(self.recover(Self::segment_head, true).map(|action| Statement { action, spot }));
+                statements.extend(
+                    self.recover(Self::segment_head, true)
+                        .map(|action| Statement { action, spot }),
+                );
             } else if self.accept("FINIS") {
                 return statements;
             } else if *self.ahead(0) == Kind::End {
@@ -36,7 +43,10 @@ impl Parser<'_> {
     }
 
     fn segment_head(&mut self) -> Parsed<Action> {
-        if let Some(kind) = self.choose(&[("PROC", CodeKind::Procedure), ("PROCSFB", CodeKind::SfbProcedure)]) {
+        if let Some(kind) = self.choose(&[
+            ("PROC", CodeKind::Procedure),
+            ("PROCSFB", CodeKind::SfbProcedure),
+        ]) {
             return self.procedure(kind, true, true);
         }
         let name = self.define_code(CodeKind::Label, true)?.name;
@@ -63,7 +73,9 @@ impl Parser<'_> {
         while *self.ahead(0) != Kind::End {
             match self.symbol() {
                 "SEGMENT" | "FINIS" => return,
-                symbol if open == 0 && (wanted.contains(&symbol) || CLOSERS.contains(&symbol)) => return,
+                symbol if open == 0 && (wanted.contains(&symbol) || CLOSERS.contains(&symbol)) => {
+                    return;
+                }
                 "BEGIN" | "IF" | "CASE" => open += 1,
                 "END" | "FI" | "ESAC" => open -= 1,
                 _ => {}
@@ -81,7 +93,11 @@ impl Parser<'_> {
         while !self.at_sequence_end() {
             let whole = |parser: &mut Self| {
                 statements.push(parser.statement()?);
-                if parser.at_sequence_end() || parser.symbol() == ";" { Ok(()) } else { parser.expected("`;`") }
+                if parser.at_sequence_end() || parser.symbol() == ";" {
+                    Ok(())
+                } else {
+                    parser.expected("`;`")
+                }
             };
             self.recover(whole, true);
             self.accept(";");
@@ -95,25 +111,41 @@ impl Parser<'_> {
             loop {
                 let (spot, global) = (parser.spot(), parser.symbol() == "GLOBAL");
                 let skipped = usize::from(global);
-                if !matches!((parser.ahead(skipped), parser.ahead(skipped + 1)), (Kind::Name(_), Kind::Symbol(":"))) {
-                    let statement = Statement { action: parser.action()?, spot };
+                if !matches!(
+                    (parser.ahead(skipped), parser.ahead(skipped + 1)),
+                    (Kind::Name(_), Kind::Symbol(":"))
+                ) {
+                    let statement = Statement {
+                        action: parser.action()?,
+                        spot,
+                    };
                     if parts.is_empty() {
                         return Ok(statement);
                     }
                     parts.push(statement);
-                    return Ok(Statement { action: Action::Block(parts), spot });
+                    return Ok(Statement {
+                        action: Action::Block(parts),
+                        spot,
+                    });
                 }
                 parser.next += skipped;
                 let defined: Defined = parser.define_code(CodeKind::Label, global)?;
                 parser.next += 1;
-                parts.push(Statement { action: Action::Label(defined), spot });
+                parts.push(Statement {
+                    action: Action::Label(defined),
+                    spot,
+                });
             }
         })
     }
 
     fn action(&mut self) -> Parsed<Action> {
         let spot = self.spot();
-        let transfers = [("GOTO", CodeKind::Label), ("CALL", CodeKind::Procedure), ("CALLSFB", CodeKind::SfbProcedure)];
+        let transfers = [
+            ("GOTO", CodeKind::Label),
+            ("CALL", CodeKind::Procedure),
+            ("CALLSFB", CodeKind::SfbProcedure),
+        ];
         if let Some(kind) = self.choose(&transfers) {
             return self.transfer(Some(kind));
         }
@@ -141,8 +173,7 @@ impl Parser<'_> {
 
     /// Whether the name is a jump or call with its keyword left out (II.4.4.1, II.4.4.2.5).
     fn stands_alone(&self, name: &str) -> bool {
-        let ends =
-            matches!(self.ahead(1), Kind::Symbol(next) if CLOSERS.contains(next) || [";", ",", "UNTIL"].contains(next));
+        let ends = matches!(self.ahead(1), Kind::Symbol(next) if CLOSERS.contains(next) || [";", ",", "UNTIL"].contains(next));
         ends && matches!(self.names.peek(name), None | Some(Meaning::Code(..)))
     }
 
@@ -159,9 +190,13 @@ impl Parser<'_> {
                 }
                 Ok(Action::Swap(first.clone(), second))
             }
-            Form::Location(Location::Place(Place { access: Access::Store(Size::Short), .. })) => {
-                Ok(Action::Transfer(Some(CodeKind::Label), Target::Computed(expression)))
-            }
+            Form::Location(Location::Place(Place {
+                access: Access::Store(Size::Short),
+                ..
+            })) => Ok(Action::Transfer(
+                Some(CodeKind::Label),
+                Target::Computed(expression),
+            )),
             _ => Ok(Action::Expression(expression)),
         }
     }
@@ -178,13 +213,18 @@ impl Parser<'_> {
         };
         self.next += 1;
         if *tas_name == name {
-            self.forward.push((name.clone(), self.names.segment(), Need::Code, spot));
+            self.forward
+                .push((name.clone(), self.names.segment(), Need::Code, spot));
         }
-        if kind
-            .zip(own_kind)
-            .is_some_and(|(used, own)| used != own && used != CodeKind::Label && own != CodeKind::Label)
-        {
-            self.warn(spot, format!("{name} is the other kind of procedure: CALL is for PROC, CALLSFB for PROCSFB"));
+        if kind.zip(own_kind).is_some_and(|(used, own)| {
+            used != own && used != CodeKind::Label && own != CodeKind::Label
+        }) {
+            self.warn(
+                spot,
+                format!(
+                    "{name} is the other kind of procedure: CALL is for PROC, CALLSFB for PROCSFB"
+                ),
+            );
         }
         Ok(Action::Transfer(kind.or(own_kind), Target::Named(tas_name)))
     }
@@ -201,15 +241,28 @@ impl Parser<'_> {
         let mut branches = Vec::new();
         while self.accept(if branches.is_empty() { "IF" } else { "ELSF" }) {
             let spot = self.spot();
-            let condition =
-                self.recover(|parser| parser.expression().and_then(|test| parser.expect("THEN").map(|()| test)), false);
+            let condition = self.recover(
+                |parser| {
+                    parser
+                        .expression()
+                        .and_then(|test| parser.expect("THEN").map(|()| test))
+                },
+                false,
+            );
             if condition.is_none() {
                 self.skip_to(&["THEN", ";"]);
                 self.accept("THEN");
             }
-            branches.push((condition.unwrap_or_else(|| Self::zero(spot)), self.sequence()));
+            branches.push((
+                condition.unwrap_or_else(|| Self::zero(spot)),
+                self.sequence(),
+            ));
         }
-        let otherwise = if self.accept("ELSE") { self.sequence() } else { Vec::new() };
+        let otherwise = if self.accept("ELSE") {
+            self.sequence()
+        } else {
+            Vec::new()
+        };
         self.expect("FI")?;
         Ok(Action::If(branches, otherwise))
     }
@@ -237,16 +290,32 @@ impl Parser<'_> {
             self.check_assignable(&variable, spot)?;
             counting.variable = Some(variable);
         }
-        let part = |parser: &mut Self, keyword| parser.accept(keyword).then(|| parser.expression()).transpose();
-        (counting.from, counting.by, counting.to) = (part(self, "FROM")?, part(self, "BY")?, part(self, "TO")?);
+        let part = |parser: &mut Self, keyword| {
+            parser
+                .accept(keyword)
+                .then(|| parser.expression())
+                .transpose()
+        };
+        (counting.from, counting.by, counting.to) =
+            (part(self, "FROM")?, part(self, "BY")?, part(self, "TO")?);
         let counting = (self.next > start).then_some(counting);
         let while_condition = part(self, "WHILE")?;
         self.expect("DO")?;
         let body = self.statement()?;
         let until = match part(self, "UNTIL")? {
-            Some(condition) => Some((condition, self.accept("CONTINUE").then(|| self.statement()).transpose()?)),
+            Some(condition) => Some((
+                condition,
+                self.accept("CONTINUE")
+                    .then(|| self.statement())
+                    .transpose()?,
+            )),
             None => None,
         };
-        Ok(Action::Loop(Box::new(Loop { counting, while_condition, body, until })))
+        Ok(Action::Loop(Box::new(Loop {
+            counting,
+            while_condition,
+            body,
+            until,
+        })))
     }
 }

@@ -19,16 +19,25 @@ pub(super) struct Value {
 
 impl Value {
     pub fn address(address: u32, length: u32) -> Self {
-        Self { number: address as i32, relocation: 1, length }
+        Self {
+            number: address as i32,
+            relocation: 1,
+            length,
+        }
     }
 
     fn plain(number: u32) -> Self {
-        Self { number: number as i32, relocation: 0, length: 1 }
+        Self {
+            number: number as i32,
+            relocation: 0,
+            length: 1,
+        }
     }
 
     pub fn within(self, what: &'static str, least: i32, most: i32) -> Assembled<u32> {
         let fits = self.relocation == 0 && (least..=most).contains(&self.number);
-        fits.then_some(self.number as u32).ok_or(Mistake::OutOfRange { what, least, most })
+        fits.then_some(self.number as u32)
+            .ok_or(Mistake::OutOfRange { what, least, most })
     }
 }
 
@@ -75,21 +84,38 @@ pub(super) fn quoted(text: &mut &str) -> Assembled<String> {
 impl Scope<'_> {
     pub fn value(&self, mut text: &str) -> Assembled<Value> {
         let value = self.leading(&mut text)?;
-        if text.is_empty() { Ok(value) } else { Err(Mistake::Expected("the operand to end after its expression")) }
+        if text.is_empty() {
+            Ok(value)
+        } else {
+            Err(Mistake::Expected("the operand to end after its expression"))
+        }
     }
 
     /// The expression with which the text begins.
     pub fn leading(&self, text: &mut &str) -> Assembled<Value> {
         let value = self.sum(text, 0)?;
-        if matches!(value.relocation, 0 | 1) { Ok(value) } else { Err(Mistake::Expected("a number or one address")) }
+        if matches!(value.relocation, 0 | 1) {
+            Ok(value)
+        } else {
+            Err(Mistake::Expected("a number or one address"))
+        }
     }
 
     fn sum(&self, text: &mut &str, depth: u32) -> Assembled<Value> {
-        let mut sum = if text.starts_with(['+', '-']) { Value::plain(0) } else { self.product(text, depth)? };
-        while let Some((_, sign)) = [("+", 1), ("-", -1)].into_iter().find(|(sign, _)| takes(text, sign)) {
+        let mut sum = if text.starts_with(['+', '-']) {
+            Value::plain(0)
+        } else {
+            self.product(text, depth)?
+        };
+        while let Some((_, sign)) = [("+", 1), ("-", -1)]
+            .into_iter()
+            .find(|(sign, _)| takes(text, sign))
+        {
             let term = self.product(text, depth)?;
             sum.number = sum.number.wrapping_add(term.number.wrapping_mul(sign));
-            sum.relocation = sum.relocation.wrapping_add(term.relocation.wrapping_mul(sign));
+            sum.relocation = sum
+                .relocation
+                .wrapping_add(term.relocation.wrapping_mul(sign));
         }
         Ok(sum)
     }
@@ -102,9 +128,10 @@ impl Scope<'_> {
                 return Err(Mistake::Expected("plain numbers in a product or quotient"));
             }
             product.number = match sign {
-                "*" => {
-                    product.number.checked_mul(factor.number).ok_or(Mistake::Expected("a product that fits a word"))?
-                }
+                "*" => product
+                    .number
+                    .checked_mul(factor.number)
+                    .ok_or(Mistake::Expected("a product that fits a word"))?,
                 _ => product.number.checked_div(factor.number).unwrap_or(0),
             };
         }
@@ -112,7 +139,10 @@ impl Scope<'_> {
     }
 
     fn symbol(&self, name: &str) -> Assembled<Value> {
-        self.symbols.get(name).copied().ok_or_else(|| Mistake::Undefined(name.to_owned()))
+        self.symbols
+            .get(name)
+            .copied()
+            .ok_or_else(|| Mistake::Undefined(name.to_owned()))
     }
 
     fn term(&self, text: &mut &str, depth: u32) -> Assembled<Value> {
@@ -121,7 +151,11 @@ impl Scope<'_> {
         }
         if depth < DEEPEST && takes(text, "(") {
             let value = self.sum(text, depth + 1)?;
-            return if takes(text, ")") { Ok(value) } else { Err(Mistake::Expected("a closing parenthesis")) };
+            return if takes(text, ")") {
+                Ok(value)
+            } else {
+                Err(Mistake::Expected("a closing parenthesis"))
+            };
         }
         let word = take_while(text, is_in_symbol);
         let number = match word {
@@ -130,11 +164,17 @@ impl Scope<'_> {
             "B" if takes(text, "'") => u32::from_str_radix(&quoted(text)?, 2).ok(),
             "C" if takes(text, "'") => {
                 let bytes = ebcdic(&quoted(text)?)?;
-                (1..=4).contains(&bytes.len()).then(|| bytes.iter().fold(0, |word, &byte| word << 8 | u32::from(byte)))
+                (1..=4).contains(&bytes.len()).then(|| {
+                    bytes
+                        .iter()
+                        .fold(0, |word, &byte| word << 8 | u32::from(byte))
+                })
             }
             _ if is_symbol(word) => return self.symbol(word),
             _ => word.parse().ok(),
         };
-        number.map(Value::plain).ok_or(Mistake::Expected("a symbol, or a number that fits a word"))
+        number
+            .map(Value::plain)
+            .ok_or(Mistake::Expected("a symbol, or a number that fits a word"))
     }
 }

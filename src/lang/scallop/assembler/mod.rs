@@ -30,7 +30,11 @@ pub(super) enum Mistake {
     #[error("expected {0}")]
     Expected(&'static str),
     #[error("{what} must be a plain number from {least} to {most}")]
-    OutOfRange { what: &'static str, least: i32, most: i32 },
+    OutOfRange {
+        what: &'static str,
+        least: i32,
+        most: i32,
+    },
     #[error("no base register reaches this address; see to USING and LTORG")]
     NotAddressable,
     #[error("`{0}` has no code in EBCDIC")]
@@ -89,7 +93,14 @@ struct FirstPass<'a> {
 
 /// A literal that uses `*` has another value in each instruction.
 fn literal_key(pool: usize, text: &str, here: u32) -> (usize, String) {
-    (pool, if text.contains('*') { format!("{text} {here}") } else { text.to_owned() })
+    (
+        pool,
+        if text.contains('*') {
+            format!("{text} {here}")
+        } else {
+            text.to_owned()
+        },
+    )
 }
 
 pub(super) fn lay_out<'a>(
@@ -108,7 +119,15 @@ pub(super) fn lay_out<'a>(
         literals: HashMap::new(),
     };
     let allowance = 1 << 20;
-    let mut pass = FirstPass { section, origin, here: origin, allowance, store_size, pool: 0, waiting: Vec::new() };
+    let mut pass = FirstPass {
+        section,
+        origin,
+        here: origin,
+        allowance,
+        store_size,
+        pool: 0,
+        waiting: Vec::new(),
+    };
     for statement in statements {
         if let Err(mistake) = pass.statement(statement) {
             let is_fatal = matches!(mistake, Mistake::TooLarge);
@@ -119,14 +138,22 @@ pub(super) fn lay_out<'a>(
         }
     }
     pass.here = pass.section.end;
-    mistakes.extend(pass.literal_pool().err().map(|mistake| (statements.last().map_or(1, |last| last.line), mistake)));
+    mistakes.extend(
+        pass.literal_pool()
+            .err()
+            .map(|mistake| (statements.last().map_or(1, |last| last.line), mistake)),
+    );
     pass.section.export(mistakes);
     pass.section
 }
 
 impl<'a> FirstPass<'a> {
     fn scope(&self) -> Scope<'_> {
-        Scope { symbols: &self.section.symbols, here: self.here, entries: None }
+        Scope {
+            symbols: &self.section.symbols,
+            here: self.here,
+            entries: None,
+        }
     }
 
     fn define(&mut self, name: &str, value: Value) -> Assembled {
@@ -134,9 +161,14 @@ impl<'a> FirstPass<'a> {
             return Ok(());
         }
         if !expression::is_symbol(name) {
-            return Err(Mistake::Expected("a name of letters and digits in column 1, or a blank"));
+            return Err(Mistake::Expected(
+                "a name of letters and digits in column 1, or a blank",
+            ));
         }
-        self.section.symbols.insert(name.to_owned(), value).map_or(Ok(()), |_| Err(Mistake::DefinedTwice(name.into())))
+        self.section
+            .symbols
+            .insert(name.to_owned(), value)
+            .map_or(Ok(()), |_| Err(Mistake::DefinedTwice(name.into())))
     }
 
     fn align(&mut self, boundary: u32) -> u32 {
@@ -145,10 +177,15 @@ impl<'a> FirstPass<'a> {
     }
 
     fn advance(&mut self, length: u64) -> Assembled {
-        let end = u32::try_from(u64::from(self.here) + length).ok().filter(|&end| end <= self.store_size);
+        let end = u32::try_from(u64::from(self.here) + length)
+            .ok()
+            .filter(|&end| end <= self.store_size);
         let end = end.ok_or(Mistake::TooLarge)?;
         let overlap = self.section.end.min(end).saturating_sub(self.here);
-        self.allowance = self.allowance.checked_sub(overlap.into()).ok_or(Mistake::TooLarge)?;
+        self.allowance = self
+            .allowance
+            .checked_sub(overlap.into())
+            .ok_or(Mistake::TooLarge)?;
         (self.here, self.section.end) = (end, self.section.end.max(end));
         Ok(())
     }
@@ -156,12 +193,24 @@ impl<'a> FirstPass<'a> {
     fn place(&mut self, statement: &'a Statement, length: u64, here: u32, work: Work) -> Assembled {
         let address = self.here;
         self.advance(length)?;
-        self.section.placed.push(Placed { statement, address, length: length as u32, pool: self.pool, here, work });
+        self.section.placed.push(Placed {
+            statement,
+            address,
+            length: length as u32,
+            pool: self.pool,
+            here,
+            work,
+        });
         Ok(())
     }
 
     fn statement(&mut self, statement: &'a Statement) -> Assembled {
-        let Statement { name, operation, operands, .. } = statement;
+        let Statement {
+            name,
+            operation,
+            operands,
+            ..
+        } = statement;
         if statement.is_cut {
             return Err(Mistake::Expected(
                 "the operands to end before column 72, or to go on in column 16 of the next card",
@@ -171,9 +220,10 @@ impl<'a> FirstPass<'a> {
             "TITLE" | "PRINT" | "SPACE" | "EJECT" => Ok(()),
             "START" | "CSECT" => {
                 let address = self.align(8);
-                self.section
-                    .entries
-                    .extend((!name.is_empty()).then(|| (name.clone(), Address::new(address), statement.line)));
+                self.section.entries.extend(
+                    (!name.is_empty())
+                        .then(|| (name.clone(), Address::new(address), statement.line)),
+                );
                 self.define(name, Value::address(address, 1))
             }
             "EQU" => self.define(name, self.scope().value(operands)?),
@@ -181,10 +231,12 @@ impl<'a> FirstPass<'a> {
             "DROP" => self.place(statement, 0, self.here, Work::Drop),
             "ENTRY" => self.place(statement, 0, self.here, Work::Entry),
             "END" => self.place(statement, 0, self.here, Work::End),
-            "EXTRN" => split_operands(operands).into_iter().try_for_each(|external| {
-                self.section.externals.push((external, statement.line));
-                self.define(external, Value::address(0, 1))
-            }),
+            "EXTRN" => split_operands(operands)
+                .into_iter()
+                .try_for_each(|external| {
+                    self.section.externals.push((external, statement.line));
+                    self.define(external, Value::address(0, 1))
+                }),
             "LTORG" => {
                 let address = self.align(8);
                 self.define(name, Value::address(address, 1))?;
@@ -210,13 +262,20 @@ impl<'a> FirstPass<'a> {
 
     fn fill_with_branches(&mut self, statement: &'a Statement) -> Assembled {
         let (offset, boundary) = match statement.operands.as_bytes() {
-            &[offset @ (b'0' | b'2' | b'4' | b'6'), b',', boundary @ (b'4' | b'8')] if offset < boundary => {
-                (u32::from(offset - b'0'), u32::from(boundary - b'0'))
-            }
+            &[
+                offset @ (b'0' | b'2' | b'4' | b'6'),
+                b',',
+                boundary @ (b'4' | b'8'),
+            ] if offset < boundary => (u32::from(offset - b'0'), u32::from(boundary - b'0')),
             _ => return Err(Mistake::Expected("an even byte and a boundary of 4 or 8")),
         };
         while self.align(2) % boundary != offset {
-            self.place(statement, 2, self.here, Work::Constant(Constant::parse("X'0700'", &self.scope())?))?;
+            self.place(
+                statement,
+                2,
+                self.here,
+                Work::Constant(Constant::parse("X'0700'", &self.scope())?),
+            )?;
         }
         self.define(&statement.name, Value::address(self.here, 1))
     }
@@ -226,11 +285,19 @@ impl<'a> FirstPass<'a> {
             let constant = Constant::parse(text, &self.scope())?;
             let address = self.align(constant.boundary);
             if number == 0 {
-                self.define(&statement.name, Value::address(address, constant.first_length()))?;
+                self.define(
+                    &statement.name,
+                    Value::address(address, constant.first_length()),
+                )?;
             }
             match statement.operation.as_str() {
                 "DS" => self.advance(constant.length())?,
-                _ => self.place(statement, constant.length(), address, Work::Constant(constant))?,
+                _ => self.place(
+                    statement,
+                    constant.length(),
+                    address,
+                    Work::Constant(constant),
+                )?,
             }
         }
         Ok(())
@@ -238,13 +305,31 @@ impl<'a> FirstPass<'a> {
 
     fn instruction(&mut self, statement: &'a Statement) -> Assembled {
         let operation = Operation::named(&statement.operation);
-        let (address, length) = (self.align(2), operation.as_ref().map_or(4, |it| Instruction::length_of(it.code)));
+        let (address, length) = (
+            self.align(2),
+            operation
+                .as_ref()
+                .map_or(4, |it| Instruction::length_of(it.code)),
+        );
         self.define(&statement.name, Value::address(address, length))?;
         let operation = operation?;
-        for text in split_operands(&statement.operands).into_iter().filter_map(|text| text.strip_prefix('=')) {
-            self.waiting.push((text, Constant::parse(text, &self.scope())?, statement, address));
+        for text in split_operands(&statement.operands)
+            .into_iter()
+            .filter_map(|text| text.strip_prefix('='))
+        {
+            self.waiting.push((
+                text,
+                Constant::parse(text, &self.scope())?,
+                statement,
+                address,
+            ));
         }
-        self.place(statement, length.into(), address, Work::Instruction(operation))
+        self.place(
+            statement,
+            length.into(),
+            address,
+            Work::Instruction(operation),
+        )
     }
 
     /// Lengths that are multiples of 8, 4 and 2 come first, which aligns them all.
@@ -255,7 +340,9 @@ impl<'a> FirstPass<'a> {
         for (text, constant, statement, user) in waiting {
             let key = literal_key(self.pool, text, user);
             if !self.section.literals.contains_key(&key) {
-                self.section.literals.insert(key, Value::address(self.here, constant.first_length()));
+                self.section
+                    .literals
+                    .insert(key, Value::address(self.here, constant.first_length()));
                 self.place(statement, constant.length(), user, Work::Constant(constant))?;
             }
         }
@@ -266,13 +353,31 @@ impl<'a> FirstPass<'a> {
 
 impl Section<'_> {
     fn export(&mut self, mistakes: &mut Mistakes) {
-        for Placed { statement, here, work, .. } in &self.placed {
-            let scope = Scope { symbols: &self.symbols, here: *here, entries: None };
-            if matches!(work, Work::Entry | Work::End) && !matches!(statement.operands.as_str(), "" | ",") {
+        for Placed {
+            statement,
+            here,
+            work,
+            ..
+        } in &self.placed
+        {
+            let scope = Scope {
+                symbols: &self.symbols,
+                here: *here,
+                entries: None,
+            };
+            if matches!(work, Work::Entry | Work::End)
+                && !matches!(statement.operands.as_str(), "" | ",")
+            {
                 for name in split_operands(&statement.operands) {
-                    match scope.value(name).map(|value| Address::new(value.number as u32)) {
+                    match scope
+                        .value(name)
+                        .map(|value| Address::new(value.number as u32))
+                    {
                         Ok(address) if matches!(work, Work::End) => self.start = address,
-                        Ok(address) => self.entries.push((name.to_owned(), address, statement.line)),
+                        Ok(address) => {
+                            self.entries
+                                .push((name.to_owned(), address, statement.line))
+                        }
                         Err(mistake) => mistakes.push((statement.line, mistake)),
                     }
                 }
@@ -281,30 +386,60 @@ impl Section<'_> {
     }
 
     pub fn address_of(&self, symbol: &str) -> Option<Address> {
-        self.symbols.get(symbol).map(|value| Address::new(value.number as u32))
+        self.symbols
+            .get(symbol)
+            .map(|value| Address::new(value.number as u32))
     }
 
     /// Address, length and line of all that is put into the store but literals.
     pub fn pieces(&self) -> impl Iterator<Item = (Address, u32, u32)> {
         let is_own = |placed: &&Placed| placed.length > 0 && placed.here == placed.address;
-        self.placed.iter().filter(is_own).map(|it| (Address::new(it.address), it.length, it.statement.line))
+        self.placed
+            .iter()
+            .filter(is_own)
+            .map(|it| (Address::new(it.address), it.length, it.statement.line))
     }
 
-    pub fn generate(&mut self, entries: &HashMap<String, Address>, store: &mut [u8], mistakes: &mut Mistakes) {
+    pub fn generate(
+        &mut self,
+        entries: &HashMap<String, Address>,
+        store: &mut [u8],
+        mistakes: &mut Mistakes,
+    ) {
         for &(name, line) in &self.externals {
             match entries.get(name) {
-                Some(address) => _ = self.symbols.insert(name.to_owned(), Value::address(address.bits(), 1)),
+                Some(address) => {
+                    _ = self
+                        .symbols
+                        .insert(name.to_owned(), Value::address(address.bits(), 1))
+                }
                 None => mistakes.push((line, Mistake::Unresolved(name.to_owned()))),
             }
         }
         let mut bases = instruction::Bases::default();
-        for Placed { statement, address, length, pool, here, work } in &self.placed {
-            let scope = Scope { symbols: &self.symbols, here: *here, entries: Some(entries) };
-            let bytes = store.get_mut(*address as usize..(address + length) as usize).unwrap_or_default();
+        for Placed {
+            statement,
+            address,
+            length,
+            pool,
+            here,
+            work,
+        } in &self.placed
+        {
+            let scope = Scope {
+                symbols: &self.symbols,
+                here: *here,
+                entries: Some(entries),
+            };
+            let bytes = store
+                .get_mut(*address as usize..(address + length) as usize)
+                .unwrap_or_default();
             let operands = split_operands(&statement.operands);
             let literal = |text: &str| self.literals.get(&literal_key(*pool, text, *here)).copied();
             let done = match work {
-                Work::Instruction(operation) => operation.encode(&operands, &scope, &bases, &literal, bytes),
+                Work::Instruction(operation) => {
+                    operation.encode(&operands, &scope, &bases, &literal, bytes)
+                }
                 Work::Constant(constant) => constant.write(&scope, bytes),
                 Work::Using => bases.using(&operands, &scope),
                 Work::Drop => bases.drop(&operands, &scope),

@@ -3,7 +3,9 @@
 use super::pages::{ALWAYS, EQUAL, Item, OVERFLOW};
 use super::{Generator, OWN_VALUE, REACH, variable_symbol};
 use crate::lang::scallop::runtime::{FREE_STORE, Service};
-use crate::lang::scallop::syntax::{Expression, Label, Operand, Operator, ProcedureId, Source, Step, VariableId};
+use crate::lang::scallop::syntax::{
+    Expression, Label, Operand, Operator, ProcedureId, Source, Step, VariableId,
+};
 
 const VALUE: u8 = 1;
 const SECOND: u8 = 2;
@@ -34,7 +36,11 @@ impl Generator<'_> {
             Place::Register(other) => self.emit(mnemonics[1], format!("{register},{other}")),
             Place::Store(address, variable) => {
                 let operands = format!("{register},{address}");
-                self.push(Item::Instruction { mnemonic: mnemonics[0], operands, variable });
+                self.push(Item::Instruction {
+                    mnemonic: mnemonics[0],
+                    operands,
+                    variable,
+                });
             }
         }
     }
@@ -46,12 +52,22 @@ impl Generator<'_> {
     }
 
     fn is_near(&self, offset: i64) -> bool {
-        self.bases.iter().any(|base| (0..REACH).contains(&(offset - self.offsets[base.0])))
+        self.bases
+            .iter()
+            .any(|base| (0..REACH).contains(&(offset - self.offsets[base.0])))
     }
 
     fn variable(&mut self, id: VariableId, subscript: Option<&Expression>) -> Place {
         let (symbol, offset) = (variable_symbol(id), self.offsets[id.0]);
-        if let Some(Expression { first: Operand { source: Source::Constant(index), .. }, steps, .. }) = subscript
+        if let Some(Expression {
+            first:
+                Operand {
+                    source: Source::Constant(index),
+                    ..
+                },
+            steps,
+            ..
+        }) = subscript
             && steps.is_empty()
             && self.is_near(offset + 4 * i64::from(*index))
         {
@@ -66,7 +82,14 @@ impl Generator<'_> {
             self.emit("L", format!("3,=A({symbol})"));
             return Place::Store(format!("0({index},3)"), Some(id));
         }
-        Place::Store(if subscript.is_some() { format!("{symbol}(2)") } else { symbol }, Some(id))
+        Place::Store(
+            if subscript.is_some() {
+                format!("{symbol}(2)")
+            } else {
+                symbol
+            },
+            Some(id),
+        )
     }
 
     /// Into register 2. One register is enough, since only the first operand can have a subscript of its own.
@@ -97,7 +120,9 @@ impl Generator<'_> {
     fn call_for_value(&mut self, id: ProcedureId, live: Live, into: u8) {
         match live {
             Live::Product => self.preserving(0, |this| this.call_for_value(id, Live::Value, into)),
-            Live::Value => self.preserving(VALUE, |this| this.call_for_value(id, Live::Nothing, into)),
+            Live::Value => {
+                self.preserving(VALUE, |this| this.call_for_value(id, Live::Nothing, into))
+            }
             Live::Nothing => {
                 self.emit("SR", "1,1");
                 self.call(id);
@@ -121,7 +146,10 @@ impl Generator<'_> {
             Source::Pointer => return Place::Register(12),
             Source::Stack => {
                 self.emit("C", format!("12,=V({FREE_STORE})"));
-                self.push(Item::Guard { branch: "BNE", service: Service::StackEmpty });
+                self.push(Item::Guard {
+                    branch: "BNE",
+                    service: Service::StackEmpty,
+                });
                 self.emit("S", "12,=F'4'");
                 return Place::Store("0(,12)".to_owned(), None);
             }
@@ -145,13 +173,19 @@ impl Generator<'_> {
             Source::Call(id) => self.call(id),
             Source::Stack => {
                 self.emit("CLR", "12,13");
-                self.push(Item::Guard { branch: "BL", service: Service::StackFull });
+                self.push(Item::Guard {
+                    branch: "BL",
+                    service: Service::StackFull,
+                });
                 self.emit("ST", "1,0(,12)");
                 self.emit("LA", "12,4(,12)");
             }
             Source::Pointer => {
                 self.emit("CLR", "1,13");
-                self.push(Item::Guard { branch: "BNH", service: Service::StackFull });
+                self.push(Item::Guard {
+                    branch: "BNH",
+                    service: Service::StackFull,
+                });
                 self.emit("LR", "12,1");
             }
             _ => {
@@ -175,20 +209,45 @@ impl Generator<'_> {
         for step in &expression.steps {
             match *step {
                 Step::Assign(ref target) => self.assign(target, register),
-                Step::Apply { operator, ref operand, overflow } if operator.is_division() => {
+                Step::Apply {
+                    operator,
+                    ref operand,
+                    overflow,
+                } if operator.is_division() => {
                     self.divide(operator, operand, has_product, overflow);
                 }
-                Step::Apply { operator, ref operand, overflow } => self.apply(register, operator, operand, overflow),
+                Step::Apply {
+                    operator,
+                    ref operand,
+                    overflow,
+                } => self.apply(register, operator, operand, overflow),
             }
-            has_product = matches!(step, Step::Apply { operator: Operator::Multiply, overflow: None, .. });
+            has_product = matches!(
+                step,
+                Step::Apply {
+                    operator: Operator::Multiply,
+                    overflow: None,
+                    ..
+                }
+            );
         }
     }
 
-    fn apply(&mut self, register: u8, operator: Operator, operand: &Operand, overflow: Option<Label>) {
+    fn apply(
+        &mut self,
+        register: u8,
+        operator: Operator,
+        operand: &Operand,
+        overflow: Option<Label>,
+    ) {
         let mut place = self.operand(operand, Live::Value);
         let (mnemonics, negated) = match operator {
             Operator::ShiftLeft | Operator::ShiftRight => {
-                let mnemonic = if operator == Operator::ShiftLeft { "SLL" } else { "SRL" };
+                let mnemonic = if operator == Operator::ShiftLeft {
+                    "SLL"
+                } else {
+                    "SRL"
+                };
                 if let Source::Constant(count) = operand.source {
                     return self.emit(mnemonic, format!("1,{}", count & 63));
                 }
@@ -212,17 +271,35 @@ impl Generator<'_> {
             _ => (["A", "AR"], false),
         };
         if negated {
-            self.load(SECOND, std::mem::replace(&mut place, Place::Register(SECOND)));
+            self.load(
+                SECOND,
+                std::mem::replace(&mut place, Place::Register(SECOND)),
+            );
             self.operate(["X", "XR"], SECOND, literal(-1));
         }
         self.operate(mnemonics, register, place);
-        overflow.into_iter().for_each(|label| self.jump(OVERFLOW, label));
+        overflow
+            .into_iter()
+            .for_each(|label| self.jump(OVERFLOW, label));
     }
 
     /// After a divide error the supervisor goes on with the pair unchanged, which gives the rules of 3.5.2,
     /// and with condition code 3.
-    fn divide(&mut self, operator: Operator, operand: &Operand, has_product: bool, overflow: Option<Label>) {
-        let divisor = self.operand(operand, if has_product { Live::Product } else { Live::Value });
+    fn divide(
+        &mut self,
+        operator: Operator,
+        operand: &Operand,
+        has_product: bool,
+        overflow: Option<Label>,
+    ) {
+        let divisor = self.operand(
+            operand,
+            if has_product {
+                Live::Product
+            } else {
+                Live::Value
+            },
+        );
         if !has_product {
             self.emit("LR", "0,1");
             self.emit("SRDA", "0,32");

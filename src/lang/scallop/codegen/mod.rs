@@ -47,16 +47,27 @@ struct Generator<'a> {
     case_tables: Vec<(Spot, Vec<Label>)>,
 }
 
-pub(super) fn generate(module: &Module, text: &[&str], findings: &mut Findings) -> Option<Assembly> {
+pub(super) fn generate(
+    module: &Module,
+    text: &[&str],
+    findings: &mut Findings,
+) -> Option<Assembly> {
     let (mut offsets, mut bases, mut end) = (Vec::new(), Vec::<VariableId>::new(), 0);
     for (number, variable) in module.variables.iter().enumerate() {
         offsets.push(end);
-        if bases.len() < BASE_COUNT && bases.last().is_none_or(|base| end - offsets[base.0] >= REACH) {
+        if bases.len() < BASE_COUNT
+            && bases
+                .last()
+                .is_none_or(|base| end - offsets[base.0] >= REACH)
+        {
             bases.push(VariableId(number));
         }
         end += 4 * variable.words.min(Address::COUNT.into()) as i64;
         if end >= Address::COUNT.into() {
-            let message = format!("with {} the variables outgrow the 16M bytes that addresses reach", variable.name);
+            let message = format!(
+                "with {} the variables outgrow the 16M bytes that addresses reach",
+                variable.name
+            );
             findings.push(Finding::error(variable.spot.into(), message));
             return None;
         }
@@ -73,16 +84,30 @@ pub(super) fn generate(module: &Module, text: &[&str], findings: &mut Findings) 
         case_tables: Vec::new(),
     };
     for (number, procedure) in module.procedures.iter().enumerate() {
-        procedure.body.iter().for_each(|body| generator.procedure(number, procedure, body));
+        procedure
+            .body
+            .iter()
+            .for_each(|body| generator.procedure(number, procedure, body));
     }
-    let mut assembly = pages::write(module, &generator.bases, &generator.items, &generator.case_tables, text);
+    let mut assembly = pages::write(
+        module,
+        &generator.bases,
+        &generator.items,
+        &generator.case_tables,
+        text,
+    );
     write_data(module, &mut assembly);
     Some(assembly)
 }
 
 fn write_data(module: &Module, assembly: &mut Assembly) {
     for (number, string) in module.strings.iter().enumerate() {
-        assembly.line("", "DC", &format!("F'{}'", string.len()), "LENGTH OF THE STRING");
+        assembly.line(
+            "",
+            "DC",
+            &format!("F'{}'", string.len()),
+            "LENGTH OF THE STRING",
+        );
         assembly.line(&format!("S${number}"), "DS", "0F", "");
         let mut bytes = string.to_vec();
         bytes.resize(string.len().next_multiple_of(4), super::lexer::BLANK);
@@ -93,14 +118,29 @@ fn write_data(module: &Module, assembly: &mut Assembly) {
     }
     for (number, variable) in module.variables.iter().enumerate() {
         assembly.spot = variable.spot;
-        let filled: u64 = variable.fill.iter().map(|&(count, _)| u64::from(count)).sum();
+        let filled: u64 = variable
+            .fill
+            .iter()
+            .map(|&(count, _)| u64::from(count))
+            .sum();
         let zeros = ((variable.words - filled) as u32, Fill::Constant(0));
         let mut label = variable_symbol(VariableId(number));
-        for &(count, fill) in variable.fill.iter().chain([&zeros]).filter(|(count, _)| *count > 0) {
-            let factor = if count == 1 { String::new() } else { count.to_string() };
+        for &(count, fill) in variable
+            .fill
+            .iter()
+            .chain([&zeros])
+            .filter(|(count, _)| *count > 0)
+        {
+            let factor = if count == 1 {
+                String::new()
+            } else {
+                count.to_string()
+            };
             let constant = match fill {
                 Fill::Constant(value) => format!("{factor}F'{value}'"),
-                Fill::Address { variable, bytes } => format!("{factor}A({}{bytes:+})", variable_symbol(variable)),
+                Fill::Address { variable, bytes } => {
+                    format!("{factor}A({}{bytes:+})", variable_symbol(variable))
+                }
                 Fill::String(string) => format!("{factor}A(S${})", string.0),
             };
             let remark = if label.is_empty() { "" } else { &variable.name };
@@ -116,7 +156,11 @@ impl Generator<'_> {
     }
 
     fn emit(&mut self, mnemonic: &'static str, operands: impl Into<String>) {
-        self.push(Item::Instruction { mnemonic, operands: operands.into(), variable: None });
+        self.push(Item::Instruction {
+            mnemonic,
+            operands: operands.into(),
+            variable: None,
+        });
     }
 
     fn new_label(&mut self) -> Label {
@@ -151,14 +195,25 @@ impl Generator<'_> {
 
     fn procedure(&mut self, number: usize, procedure: &Procedure, body: &Statement) {
         let has_own_bases = number == 0 && !self.bases.is_empty();
-        let saved_bases = format!("{FIRST_BASE},{},{FRAME_HEAD}(13)", FIRST_BASE + self.bases.len().max(1) - 1);
-        self.frame_used = FRAME_HEAD + if has_own_bases { 4 * self.bases.len() as u32 } else { 0 };
+        let saved_bases = format!(
+            "{FIRST_BASE},{},{FRAME_HEAD}(13)",
+            FIRST_BASE + self.bases.len().max(1) - 1
+        );
+        self.frame_used = FRAME_HEAD
+            + if has_own_bases {
+                4 * self.bases.len() as u32
+            } else {
+                0
+            };
         (self.frame_size, self.spot) = (self.frame_used, procedure.spot);
         self.push(Item::Entry(number));
         let opens_frame = self.items.len();
         self.emit("S", "");
         self.emit("CR", "13,12");
-        self.push(Item::Guard { branch: "BNL", service: Service::CallsTooDeep });
+        self.push(Item::Guard {
+            branch: "BNL",
+            service: Service::CallsTooDeep,
+        });
         for operands in ["1,0(,13)", "14,4(,13)", "11,8(,13)", "12,12(,13)"] {
             self.emit("ST", operands);
         }
@@ -179,7 +234,11 @@ impl Generator<'_> {
             self.emit("L", operands);
         }
         let frame = format!("13,=F'{}'", self.frame_size);
-        self.items[opens_frame].1 = Item::Instruction { mnemonic: "S", operands: frame.clone(), variable: None };
+        self.items[opens_frame].1 = Item::Instruction {
+            mnemonic: "S",
+            operands: frame.clone(),
+            variable: None,
+        };
         self.emit("A", frame);
         self.push(Item::Return);
     }

@@ -77,7 +77,11 @@ pub(in crate::lang::scallop) struct Assembly {
 impl Assembly {
     /// Column 72 must stay blank.
     fn card(&mut self, text: &str) {
-        let columns: String = text.chars().take(COLUMNS - 1).map(|c| if c.is_control() { ' ' } else { c }).collect();
+        let columns: String = text
+            .chars()
+            .take(COLUMNS - 1)
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
         _ = writeln!(self.text, "{}", columns.trim_end());
         self.spots.push(self.spot);
     }
@@ -91,9 +95,19 @@ impl Assembly {
     }
 
     fn branch(&mut self, mask: u8, target: &str) {
-        let names = [(ALWAYS, "B"), (EQUAL, "BE"), (LOW, "BL"), (HIGH, "BH"), (OVERFLOW, "BO")];
+        let names = [
+            (ALWAYS, "B"),
+            (EQUAL, "BE"),
+            (LOW, "BL"),
+            (HIGH, "BH"),
+            (OVERFLOW, "BO"),
+        ];
         let opposites = [(7, "BNE"), (11, "BNL"), (13, "BNH"), (14, "BNO")];
-        match names.iter().chain(&opposites).find(|(named, _)| *named == mask) {
+        match names
+            .iter()
+            .chain(&opposites)
+            .find(|(named, _)| *named == mask)
+        {
             Some((_, name)) => self.plain(name, target),
             None => self.plain("BC", &format!("{mask},{target}")),
         }
@@ -107,7 +121,8 @@ impl Assembly {
 
 /// The symbol of each page, the page of each item, and the page of each label.
 fn paginate(items: &[(Spot, Item)]) -> (Vec<String>, Vec<usize>, HashMap<usize, usize>) {
-    let (mut symbols, mut pages, mut labels, mut used) = (Vec::new(), Vec::new(), HashMap::new(), 0);
+    let (mut symbols, mut pages, mut labels, mut used) =
+        (Vec::new(), Vec::new(), HashMap::new(), 0);
     for (_, item) in items {
         used += item.most_bytes();
         if let Item::Entry(number) = item {
@@ -133,7 +148,10 @@ pub(super) fn write(
     cards: &[&str],
 ) -> Assembly {
     let (symbols, pages, labels) = paginate(items);
-    let mut out = Assembly { spot: module.procedures[0].spot, ..Assembly::default() };
+    let mut out = Assembly {
+        spot: module.procedures[0].spot,
+        ..Assembly::default()
+    };
     out.line(&module.procedures[0].name, "START", "0", "");
     for (register, &base) in (FIRST_BASE..).zip(bases) {
         out.plain("USING", &format!("{},{register}", variable_symbol(base)));
@@ -149,17 +167,32 @@ pub(super) fn write(
             out.plain("USING", &format!("{symbol},11"));
         }
         out.spot = *spot;
-        if !matches!(item, Item::Label(_)) && std::mem::replace(&mut quoted, spot.card) != spot.card {
-            let card = cards.get(spot.card as usize - 1).copied().unwrap_or_default();
+        if !matches!(item, Item::Label(_)) && std::mem::replace(&mut quoted, spot.card) != spot.card
+        {
+            let card = cards
+                .get(spot.card as usize - 1)
+                .copied()
+                .unwrap_or_default();
             let columns: String = card.chars().take(COLUMNS).collect();
             out.card(&format!("*{:5}  {}", spot.card, columns.trim()));
         }
         match *item {
-            Item::Instruction { mnemonic, ref operands, variable } => {
-                out.line("", mnemonic, operands, variable.map_or("", |id| &module.variables[id.0].name));
+            Item::Instruction {
+                mnemonic,
+                ref operands,
+                variable,
+            } => {
+                out.line(
+                    "",
+                    mnemonic,
+                    operands,
+                    variable.map_or("", |id| &module.variables[id.0].name),
+                );
             }
             Item::Label(Label(label)) => out.line(&format!("L${label}"), "EQU", "*", ""),
-            Item::Jump { mask, label } if labels[&label.0] == page => out.branch(mask, &format!("L${}", label.0)),
+            Item::Jump { mask, label } if labels[&label.0] == page => {
+                out.branch(mask, &format!("L${}", label.0))
+            }
             Item::Jump { mask, label } => {
                 if mask != ALWAYS {
                     out.branch(ALWAYS - mask, "*+12");
@@ -204,7 +237,9 @@ pub(super) fn write(
     for (number, (spot, table)) in case_tables.iter().enumerate() {
         out.spot = *spot;
         out.line(&format!("T${number}"), "DS", "0F", "CASE TABLE");
-        table.iter().for_each(|Label(label)| out.plain("DC", &format!("A({},L${label})", symbols[labels[label]])));
+        table.iter().for_each(|Label(label)| {
+            out.plain("DC", &format!("A({},L${label})", symbols[labels[label]]))
+        });
     }
     out
 }

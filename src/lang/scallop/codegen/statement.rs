@@ -2,7 +2,9 @@
 
 use super::Generator;
 use super::pages::{ALWAYS, EQUAL, HIGH, Item, LOW};
-use crate::lang::scallop::syntax::{Action, Connective, Expression, Label, Relation, Statement, Term};
+use crate::lang::scallop::syntax::{
+    Action, Connective, Expression, Label, Relation, Statement, Term,
+};
 
 const COUNTER: u8 = 5;
 
@@ -29,12 +31,18 @@ impl Generator<'_> {
         match &statement.action {
             Action::Nothing => {}
             Action::Evaluate(expression) => self.evaluate(expression),
-            Action::Compound(statements) => statements.iter().for_each(|statement| self.statement(statement)),
+            Action::Compound(statements) => statements
+                .iter()
+                .for_each(|statement| self.statement(statement)),
             Action::Goto(label) => {
                 self.spot = statement.spot;
                 self.goto(*label);
             }
-            Action::If { condition, then, otherwise } => {
+            Action::If {
+                condition,
+                then,
+                otherwise,
+            } => {
                 let (fails, end) = (self.new_label(), self.new_label());
                 self.condition(condition, fails);
                 self.statement(then);
@@ -45,8 +53,16 @@ impl Generator<'_> {
                     self.place(end);
                 }
             }
-            Action::Case { selector, cases, otherwise } => self.case(selector, cases, otherwise),
-            Action::Loop { count, body, is_innermost } => self.repetition(count, body, *is_innermost),
+            Action::Case {
+                selector,
+                cases,
+                otherwise,
+            } => self.case(selector, cases, otherwise),
+            Action::Loop {
+                count,
+                body,
+                is_innermost,
+            } => self.repetition(count, body, *is_innermost),
         }
     }
 
@@ -87,7 +103,10 @@ impl Generator<'_> {
             });
         }
         self.spot = count.first.spot;
-        self.push(Item::Count { register: COUNTER, label: again });
+        self.push(Item::Count {
+            register: COUNTER,
+            label: again,
+        });
         self.place(end);
     }
 
@@ -95,17 +114,29 @@ impl Generator<'_> {
     fn condition(&mut self, terms: &[Term], fails: Label) {
         // Where the terms so far continue if they are true, and if they are false.
         let (mut if_true, mut if_false) = (None, None);
-        let last_or = terms.iter().rposition(|term| term.connective == Some(Connective::Or));
+        let last_or = terms
+            .iter()
+            .rposition(|term| term.connective == Some(Connective::Or));
         for (number, term) in terms.iter().enumerate() {
             if term.connective == Some(Connective::Or) {
                 let target = *if_true.get_or_insert_with(|| self.new_label());
                 self.term(term, true, target);
-                if_false.take().into_iter().for_each(|label| self.place(label));
+                if_false
+                    .take()
+                    .into_iter()
+                    .for_each(|label| self.place(label));
             } else {
                 let is_final = Some(number) > last_or;
-                let target = if is_final { fails } else { *if_false.get_or_insert_with(|| self.new_label()) };
+                let target = if is_final {
+                    fails
+                } else {
+                    *if_false.get_or_insert_with(|| self.new_label())
+                };
                 self.term(term, false, target);
-                if_true.take().into_iter().for_each(|label| self.place(label));
+                if_true
+                    .take()
+                    .into_iter()
+                    .for_each(|label| self.place(label));
             }
         }
     }
@@ -122,7 +153,10 @@ impl Generator<'_> {
             if number > 0 {
                 self.jump(ALWAYS - holds, broken);
             }
-            holds = mask(*relation, self.compare(right, number + 1 < term.chain.len()));
+            holds = mask(
+                *relation,
+                self.compare(right, number + 1 < term.chain.len()),
+            );
         }
         self.jump(if wanted { holds } else { ALWAYS - holds }, target);
         if wanted && term.chain.len() > 1 {

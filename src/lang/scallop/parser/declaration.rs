@@ -4,9 +4,17 @@ use super::{Meaning, Parsed, Parser};
 use crate::finding::Finding;
 use crate::lang::scallop::lexer::{Kind, Word};
 use crate::lang::scallop::messages::{Conjecture, Message, Spot};
-use crate::lang::scallop::syntax::{Fill, Module, Operator, Procedure, ProcedureId, Variable, VariableId};
+use crate::lang::scallop::syntax::{
+    Fill, Module, Operator, Procedure, ProcedureId, Variable, VariableId,
+};
 
-const DECLARATORS: [Word; 5] = [Word::New, Word::Foreward, Word::External, Word::Procedure, Word::Begin];
+const DECLARATORS: [Word; 5] = [
+    Word::New,
+    Word::Foreward,
+    Word::External,
+    Word::Procedure,
+    Word::Begin,
+];
 
 impl<'a> Parser<'a> {
     pub(super) fn module(&mut self) -> Option<Module> {
@@ -29,20 +37,33 @@ impl<'a> Parser<'a> {
         }
         self.body(id);
         self.close_scope();
-        Some(Module { is_program, ..std::mem::take(&mut self.module) })
-    }
-
-    fn head(&mut self, is_program: bool) -> (&'a str, Spot) {
-        let message = if is_program { Message::ProgramNameMissing } else { Message::ProcedureNameMissing };
-        let spot = self.spot();
-        self.name(message, "a name must follow, beginning with a letter").unwrap_or_else(|_| {
-            self.skip_to(&DECLARATORS);
-            ("", spot)
+        Some(Module {
+            is_program,
+            ..std::mem::take(&mut self.module)
         })
     }
 
+    fn head(&mut self, is_program: bool) -> (&'a str, Spot) {
+        let message = if is_program {
+            Message::ProgramNameMissing
+        } else {
+            Message::ProcedureNameMissing
+        };
+        let spot = self.spot();
+        self.name(message, "a name must follow, beginning with a letter")
+            .unwrap_or_else(|_| {
+                self.skip_to(&DECLARATORS);
+                ("", spot)
+            })
+    }
+
     fn add_procedure(&mut self, name: &str, spot: Spot) -> ProcedureId {
-        self.module.procedures.push(Procedure { name: name.into(), spot, end: spot, body: None });
+        self.module.procedures.push(Procedure {
+            name: name.into(),
+            spot,
+            end: spot,
+            body: None,
+        });
         ProcedureId(self.module.procedures.len() - 1)
     }
 
@@ -53,23 +74,45 @@ impl<'a> Parser<'a> {
     }
 
     fn declare(&mut self, name: &'a str, meaning: Meaning) {
-        self.names.entry(name).or_default().push((self.scopes.len(), meaning));
-        self.scopes.last_mut().into_iter().for_each(|(_, names)| names.push(name));
+        self.names
+            .entry(name)
+            .or_default()
+            .push((self.scopes.len(), meaning));
+        self.scopes
+            .last_mut()
+            .into_iter()
+            .for_each(|(_, names)| names.push(name));
     }
 
     fn declare_once(&mut self, (name, spot): (&'a str, Spot), meaning: Meaning, message: Message) {
         if self.own_meaning(name).is_some() {
-            self.report(message, spot, format!("{name} is already declared on this level"));
+            self.report(
+                message,
+                spot,
+                format!("{name} is already declared on this level"),
+            );
         }
         self.declare(name, meaning);
     }
 
     fn close_scope(&mut self) {
-        for name in self.scopes.pop().map(|(_, names)| names).unwrap_or_default() {
-            let Some((_, Meaning::Procedure(id))) = self.names.get_mut(name).and_then(Vec::pop) else { continue };
-            let Some(is_called) = self.announced.remove(&id.0) else { continue };
+        for name in self
+            .scopes
+            .pop()
+            .map(|(_, names)| names)
+            .unwrap_or_default()
+        {
+            let Some((_, Meaning::Procedure(id))) = self.names.get_mut(name).and_then(Vec::pop)
+            else {
+                continue;
+            };
+            let Some(is_called) = self.announced.remove(&id.0) else {
+                continue;
+            };
             let spot = self.module.procedures[id.0].spot;
-            let english = format!("'FOREWARD' announces {name}, but no such procedure follows on the same level");
+            let english = format!(
+                "'FOREWARD' announces {name}, but no such procedure follows on the same level"
+            );
             self.findings.push(match is_called {
                 true => Message::ForewardSyntax.at(spot, english),
                 false => Finding::warning(spot.into(), english),
@@ -96,7 +139,10 @@ impl<'a> Parser<'a> {
             } else if self.takes_word(Word::External) {
                 self.external()
             } else {
-                self.fail(Message::DeclarationExpected, "a declaration or 'BEGIN' must follow")
+                self.fail(
+                    Message::DeclarationExpected,
+                    "a declaration or 'BEGIN' must follow",
+                )
             };
             if parsed.is_err() {
                 self.skip_to(&DECLARATORS);
@@ -110,7 +156,10 @@ impl<'a> Parser<'a> {
         }
         let body = self.outermost_statement();
         let procedure = &mut self.module.procedures[id.0];
-        (procedure.body, procedure.end) = (Some(body), self.tokens[self.next.clamp(1, self.tokens.len()) - 1].spot);
+        (procedure.body, procedure.end) = (
+            Some(body),
+            self.tokens[self.next.clamp(1, self.tokens.len()) - 1].spot,
+        );
         self.close_scope();
     }
 
@@ -120,7 +169,11 @@ impl<'a> Parser<'a> {
             Some(Meaning::Procedure(id)) if self.announced.remove(&id.0).is_some() => id,
             _ => {
                 let id = self.add_procedure(name, spot);
-                self.declare_once((name, spot), Meaning::Procedure(id), Message::ProcedureTwice);
+                self.declare_once(
+                    (name, spot),
+                    Meaning::Procedure(id),
+                    Message::ProcedureTwice,
+                );
                 id
             }
         };
@@ -134,13 +187,22 @@ impl<'a> Parser<'a> {
         match self.peek() {
             Kind::Word(_) | Kind::EndOfDeck => Ok(false),
             Kind::Sign(';') => self.fail(message, "a declaration ends without a semicolon"),
-            _ => self.expect(&Kind::Sign(','), message, "a comma or the next word symbol must follow").map(|()| true),
+            _ => self
+                .expect(
+                    &Kind::Sign(','),
+                    message,
+                    "a comma or the next word symbol must follow",
+                )
+                .map(|()| true),
         }
     }
 
     fn foreward(&mut self) -> Parsed<()> {
         loop {
-            let name = self.name(Message::ForewardSyntax, "the name of a procedure must follow")?;
+            let name = self.name(
+                Message::ForewardSyntax,
+                "the name of a procedure must follow",
+            )?;
             let id = self.add_procedure(name.0, name.1);
             self.declare_once(name, Meaning::Procedure(id), Message::ProcedureTwice);
             self.announced.insert(id.0, false);
@@ -152,7 +214,10 @@ impl<'a> Parser<'a> {
 
     fn external(&mut self) -> Parsed<()> {
         loop {
-            let name = self.name(Message::ExternalExpected, "the name of an external procedure must follow")?;
+            let name = self.name(
+                Message::ExternalExpected,
+                "the name of an external procedure must follow",
+            )?;
             let id = self.add_procedure(name.0, name.1);
             self.declare_once(name, Meaning::Procedure(id), Message::ExternalTwice);
             if !self.list_goes_on(Message::ExternalComma)? {
@@ -164,7 +229,10 @@ impl<'a> Parser<'a> {
     fn variables(&mut self) -> Parsed<()> {
         let mut name = self.name(Message::NewBeginsWrongly, "a name must follow 'NEW'")?;
         loop {
-            let (id, is_outermost) = (VariableId(self.module.variables.len()), self.scopes.len() == 2);
+            let (id, is_outermost) = (
+                VariableId(self.module.variables.len()),
+                self.scopes.len() == 2,
+            );
             if !is_outermost {
                 self.rely_on(Conjecture::LocalVariable, name.1);
             }
@@ -179,13 +247,24 @@ impl<'a> Parser<'a> {
             let mut reserved = 1;
             if self.takes(&Kind::Sign('[')) {
                 let &Kind::Number(last @ 0..) = self.peek() else {
-                    return self.fail(Message::NewSyntax, "a reservation factor is a number that is not negative");
+                    return self.fail(
+                        Message::NewSyntax,
+                        "a reservation factor is a number that is not negative",
+                    );
                 };
                 self.next += 1;
-                self.expect(&Kind::Sign(']'), Message::NewSyntax, "a bracket must close the reservation factor")?;
+                self.expect(
+                    &Kind::Sign(']'),
+                    Message::NewSyntax,
+                    "a bracket must close the reservation factor",
+                )?;
                 reserved += last as u64;
             }
-            let fill = if self.takes(&Kind::Sign('=')) { self.fill_list()? } else { Vec::new() };
+            let fill = if self.takes(&Kind::Sign('=')) {
+                self.fill_list()?
+            } else {
+                Vec::new()
+            };
             let variable = &mut self.module.variables[id.0];
             variable.words = reserved.max(fill.iter().map(|&(count, _)| u64::from(count)).sum());
             variable.fill = fill;
@@ -223,11 +302,17 @@ impl<'a> Parser<'a> {
         let value = match *self.peek() {
             Kind::Number(value) | Kind::Literal(value) => value,
             Kind::LeastMagnitude if is_negated => i32::MIN,
-            Kind::LeastMagnitude => return self.fail(Message::DecimalTooLong, "the number is above 2147483647"),
+            Kind::LeastMagnitude => {
+                return self.fail(Message::DecimalTooLong, "the number is above 2147483647");
+            }
             _ => return self.fail(Message::NewSyntax, "a number or a literal must follow"),
         };
         self.next += 1;
-        Ok(if is_negated { value.wrapping_neg() } else { value })
+        Ok(if is_negated {
+            value.wrapping_neg()
+        } else {
+            value
+        })
     }
 
     fn address_constant(&mut self) -> Parsed<Fill> {
@@ -236,15 +321,26 @@ impl<'a> Parser<'a> {
         let mut bytes = 0;
         if self.takes(&Kind::Sign('[')) {
             bytes = self.signed_constant()?.wrapping_mul(4);
-            self.expect(&Kind::Sign(']'), Message::NewSyntax, "the subscript of an address constant is one constant")?;
+            self.expect(
+                &Kind::Sign(']'),
+                Message::NewSyntax,
+                "the subscript of an address constant is one constant",
+            )?;
         }
-        if matches!(self.peek(), Kind::Operator(Operator::Add | Operator::Subtract)) {
+        if matches!(
+            self.peek(),
+            Kind::Operator(Operator::Add | Operator::Subtract)
+        ) {
             bytes = bytes.wrapping_add(self.signed_constant()?);
         }
         if let Some(Meaning::Variable(variable)) = self.meaning(name) {
             return Ok(Fill::Address { variable, bytes });
         }
-        self.report(Message::AddressUndeclared, spot, format!("{name} is not a variable declared before this place"));
+        self.report(
+            Message::AddressUndeclared,
+            spot,
+            format!("{name} is not a variable declared before this place"),
+        );
         Ok(Fill::Constant(0))
     }
 }

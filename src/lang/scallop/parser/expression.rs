@@ -8,29 +8,49 @@ use crate::lang::scallop::syntax::{Expression, Operand, Operator, Source, Step, 
 impl Parser<'_> {
     /// Passes an optional sign, and tells whether it is a minus.
     pub(super) fn sign(&mut self) -> bool {
-        !self.takes(&Kind::Operator(Operator::Add)) && self.takes(&Kind::Operator(Operator::Subtract))
+        !self.takes(&Kind::Operator(Operator::Add))
+            && self.takes(&Kind::Operator(Operator::Subtract))
     }
 
     fn opening(&mut self, message: Message) -> Parsed<Expression> {
         let (is_negated, spot) = (self.sign(), self.spot());
         let first = match is_negated && self.takes(&Kind::LeastMagnitude) {
-            true => Operand { spot, source: Source::Constant(i32::MIN) },
+            true => Operand {
+                spot,
+                source: Source::Constant(i32::MIN),
+            },
             false => self.operand(message)?,
         };
         Ok(match first.source {
             Source::Constant(value) if is_negated => {
-                let first = Operand { spot, source: Source::Constant(value.wrapping_neg()) };
-                Expression { is_negated: false, first, steps: Vec::new() }
+                let first = Operand {
+                    spot,
+                    source: Source::Constant(value.wrapping_neg()),
+                };
+                Expression {
+                    is_negated: false,
+                    first,
+                    steps: Vec::new(),
+                }
             }
-            _ => Expression { is_negated, first, steps: Vec::new() },
+            _ => Expression {
+                is_negated,
+                first,
+                steps: Vec::new(),
+            },
         })
     }
 
     pub(super) fn expression(&mut self) -> Parsed<Expression> {
         let mut expression = self.opening(Message::IllegalOperand)?;
         loop {
-            if let (Some(Step::Assign(Operand { source: Source::Call(_), spot })), Kind::Operator(_) | Kind::Assign) =
-                (expression.steps.last(), self.peek())
+            if let (
+                Some(Step::Assign(Operand {
+                    source: Source::Call(_),
+                    spot,
+                })),
+                Kind::Operator(_) | Kind::Assign,
+            ) = (expression.steps.last(), self.peek())
             {
                 self.rely_on(Conjecture::ValueAfterCall, *spot);
             }
@@ -39,15 +59,22 @@ impl Parser<'_> {
                     self.next += 1;
                     let operand = self.operand(Message::IllegalOperand)?;
                     let is_asked = operator.is_arithmetic() && self.takes_word(Word::Overflow);
-                    let overflow = is_asked.then(|| self.jump_target(Message::NoNameAfterOverflow)).transpose()?;
-                    Step::Apply { operator, operand, overflow }
+                    let overflow = is_asked
+                        .then(|| self.jump_target(Message::NoNameAfterOverflow))
+                        .transpose()?;
+                    Step::Apply {
+                        operator,
+                        operand,
+                        overflow,
+                    }
                 }
                 Kind::Assign => {
                     self.next += 1;
                     Step::Assign(self.target(Message::IllegalOperand)?)
                 }
                 Kind::Word(Word::Overflow) => {
-                    let english = "'OVERFLOW' must directly follow an arithmetic operator and its operand";
+                    let english =
+                        "'OVERFLOW' must directly follow an arithmetic operator and its operand";
                     return self.fail(Message::OverflowMisplaced, english);
                 }
                 Kind::Word(_) | Kind::Sign(';') | Kind::EndOfDeck => return Ok(expression),
@@ -57,7 +84,12 @@ impl Parser<'_> {
                         "an operator must follow; an assignment is `value =: variable`",
                     );
                 }
-                _ => return self.fail(Message::OperatorExpected, "an operator or a semicolon must follow"),
+                _ => {
+                    return self.fail(
+                        Message::OperatorExpected,
+                        "an operator or a semicolon must follow",
+                    );
+                }
             };
             expression.steps.push(step);
         }
@@ -65,7 +97,10 @@ impl Parser<'_> {
 
     fn target(&mut self, message: Message) -> Parsed<Operand> {
         let target = self.operand(message)?;
-        if matches!(target.source, Source::Constant(_) | Source::Address(..) | Source::String(_) | Source::Memory) {
+        if matches!(
+            target.source,
+            Source::Constant(_) | Source::Address(..) | Source::String(_) | Source::Memory
+        ) {
             self.report(
                 Message::WrongOperand,
                 target.spot,
@@ -83,15 +118,21 @@ impl Parser<'_> {
             let step = match *self.peek() {
                 Kind::Operator(operator @ (Operator::Add | Operator::Subtract)) => {
                     self.next += 1;
-                    Step::Apply { operator, operand: self.operand(Message::IllegalInSubscript)?, overflow: None }
+                    Step::Apply {
+                        operator,
+                        operand: self.operand(Message::IllegalInSubscript)?,
+                        overflow: None,
+                    }
                 }
                 Kind::Assign => {
                     self.next += 1;
                     Step::Assign(self.target(Message::IllegalInSubscript)?)
                 }
                 _ => {
-                    return self
-                        .fail(Message::IllegalOperator, "a subscript goes on with `+`, `-` or `=:`, or is closed");
+                    return self.fail(
+                        Message::IllegalOperator,
+                        "a subscript goes on with `+`, `-` or `=:`, or is closed",
+                    );
                 }
             };
             let (Step::Apply { operand, .. } | Step::Assign(operand)) = &step;
@@ -105,14 +146,18 @@ impl Parser<'_> {
         let english = match operand.source {
             Source::Constant(_) | Source::Variable(_, None) => return,
             Source::Variable(..) | Source::Computed(_) if is_first => return,
-            Source::Variable(..) | Source::Computed(_) => "only the first operand of a subscript may have a subscript",
+            Source::Variable(..) | Source::Computed(_) => {
+                "only the first operand of a subscript may have a subscript"
+            }
             _ => "a subscript holds only constants and variables; assign this to a variable first",
         };
         self.report(Message::IllegalInSubscript, operand.spot, english);
     }
 
     fn optional_subscript(&mut self) -> Parsed<Option<Box<Expression>>> {
-        self.takes(&Kind::Sign('[')).then(|| self.nested(Self::subscript)).transpose()
+        self.takes(&Kind::Sign('['))
+            .then(|| self.nested(Self::subscript))
+            .transpose()
     }
 
     /// `message` is for a symbol that begins no operand.
@@ -123,7 +168,9 @@ impl Parser<'_> {
                 self.next += 1;
                 Source::Constant(*value)
             }
-            Kind::LeastMagnitude => return self.fail(Message::DecimalTooLong, "the number is above 2147483647"),
+            Kind::LeastMagnitude => {
+                return self.fail(Message::DecimalTooLong, "the number is above 2147483647");
+            }
             Kind::String(bytes) => Source::String(self.string(bytes)),
             Kind::Name(name) => self.named(name)?,
             Kind::Sign('[') => {
@@ -144,7 +191,12 @@ impl Parser<'_> {
                 Source::Address(variable, self.optional_subscript()?)
             }
             &Kind::Sign(sign @ ('&' | '(')) => self.own_value(sign == '(')?,
-            Kind::Operator(_) => return self.fail(message, "an operand must follow; only the first may have a sign"),
+            Kind::Operator(_) => {
+                return self.fail(
+                    message,
+                    "an operand must follow; only the first may have a sign",
+                );
+            }
             _ => return self.fail(message, "an operand must follow"),
         };
         Ok(Operand { spot, source })
@@ -154,7 +206,11 @@ impl Parser<'_> {
         let spot = self.spot();
         self.next += 1;
         let meaning = self.meaning(name).unwrap_or_else(|| {
-            self.report(Message::WrongOperand, spot, format!("{name} is not declared"));
+            self.report(
+                Message::WrongOperand,
+                spot,
+                format!("{name} is not declared"),
+            );
             // A module with an error is never translated, so any variable can stand in.
             Meaning::Variable(VariableId(0))
         });
@@ -164,7 +220,9 @@ impl Parser<'_> {
         Ok(match meaning {
             Meaning::Variable(variable) => Source::Variable(variable, self.optional_subscript()?),
             Meaning::Procedure(id) => {
-                self.announced.entry(id.0).and_modify(|is_called| *is_called = true);
+                self.announced
+                    .entry(id.0)
+                    .and_modify(|is_called| *is_called = true);
                 self.calls_and_loops += 1;
                 Source::Call(id)
             }
@@ -176,18 +234,24 @@ impl Parser<'_> {
 
     /// `&P`, or `(P)`, which is what E 1, E 2 and E 59 speak of.
     fn own_value(&mut self, in_parentheses: bool) -> Parsed<Source> {
-        const NO_GROUPING: &str = "parentheses hold only the name of the procedure; expressions have none";
+        const NO_GROUPING: &str =
+            "parentheses hold only the name of the procedure; expressions have none";
         self.next += 1;
         let (name, spot) = match in_parentheses {
             true => self.name(Message::NoNameAfterParenthesis, NO_GROUPING)?,
-            false => self.name(Message::NoNameAfterSign, "the name of the procedure must follow `&`")?,
+            false => self.name(
+                Message::NoNameAfterSign,
+                "the name of the procedure must follow `&`",
+            )?,
         };
         if in_parentheses {
             self.expect(&Kind::Sign(')'), Message::ParenthesisMissing, NO_GROUPING)?;
             self.rely_on(Conjecture::Parentheses, spot);
         }
-        let is_running = |&(id, _): &(super::ProcedureId, _)| *self.module.procedures[id.0].name == *name;
-        let is_main = self.scopes.len() == 2 && self.meaning(name) != Some(Meaning::Procedure(super::ProcedureId(0)));
+        let is_running =
+            |&(id, _): &(super::ProcedureId, _)| *self.module.procedures[id.0].name == *name;
+        let is_main = self.scopes.len() == 2
+            && self.meaning(name) != Some(Meaning::Procedure(super::ProcedureId(0)));
         if is_main || !self.scopes.last().is_some_and(is_running) {
             self.report(
                 Message::OtherProcedure,

@@ -47,7 +47,11 @@ struct Parser<'a> {
 }
 
 pub(super) fn parse(tokens: &[Token], nesting: u64, findings: &mut Findings) -> Vec<Module> {
-    let standard = [("STACK", Meaning::Stack), ("POINTER", Meaning::Pointer), ("MEMORY", Meaning::Memory)];
+    let standard = [
+        ("STACK", Meaning::Stack),
+        ("POINTER", Meaning::Pointer),
+        ("MEMORY", Meaning::Memory),
+    ];
     let mut parser = Parser {
         tokens,
         next: 0,
@@ -56,7 +60,10 @@ pub(super) fn parse(tokens: &[Token], nesting: u64, findings: &mut Findings) -> 
         blamed: None,
         levels_left: nesting,
         module: Module::default(),
-        names: standard.into_iter().map(|(name, meaning)| (name, vec![(0, meaning)])).collect(),
+        names: standard
+            .into_iter()
+            .map(|(name, meaning)| (name, vec![(0, meaning)]))
+            .collect(),
         scopes: Vec::new(),
         announced: HashMap::new(),
         labels: Labels::default(),
@@ -102,19 +109,32 @@ impl<'a> Parser<'a> {
     /// A syntax error at the next token.
     fn fail<T>(&mut self, message: Message, english: &str) -> Parsed<T> {
         let here = self.next.min(self.tokens.len() - 1);
-        let follows_fault = *self.peek() == Kind::EndOfDeck && here > 0 && self.tokens[here - 1].kind == Kind::Faulty;
-        if *self.peek() != Kind::Faulty && !follows_fault && self.blamed.replace(here) != Some(here) {
+        let follows_fault = *self.peek() == Kind::EndOfDeck
+            && here > 0
+            && self.tokens[here - 1].kind == Kind::Faulty;
+        if *self.peek() != Kind::Faulty && !follows_fault && self.blamed.replace(here) != Some(here)
+        {
             self.report(message, self.spot(), english);
         }
         Err(Reported)
     }
 
     fn expect(&mut self, wanted: &Kind, message: Message, english: &str) -> Parsed<()> {
-        if self.takes(wanted) { Ok(()) } else { self.fail(message, english) }
+        if self.takes(wanted) {
+            Ok(())
+        } else {
+            self.fail(message, english)
+        }
     }
 
     fn name(&mut self, message: Message, english: &str) -> Parsed<(&'a str, Spot)> {
-        let Token { kind: Kind::Name(name), spot } = self.token(0) else { return self.fail(message, english) };
+        let Token {
+            kind: Kind::Name(name),
+            spot,
+        } = self.token(0)
+        else {
+            return self.fail(message, english);
+        };
         self.next += 1;
         Ok((name, *spot))
     }

@@ -28,7 +28,14 @@ pub(super) struct Printer {
 
 impl Printer {
     pub fn new(width: Option<NonZeroU32>, raw: bool) -> Self {
-        Self { page: ebcdic_037(), width, raw, column: 0, findings: Findings::default(), reported: [false; 256] }
+        Self {
+            page: ebcdic_037(),
+            width,
+            raw,
+            column: 0,
+            findings: Findings::default(),
+            reported: [false; 256],
+        }
     }
 
     fn put(&mut self, byte: u8, out: &mut Output) -> io::Result<()> {
@@ -36,18 +43,33 @@ impl Printer {
         if !ends_line && self.width.is_some_and(|width| self.column >= width.get()) {
             self.put(NEW_LINE, out)?;
         }
-        self.column = if ends_line { 0 } else { self.column.saturating_add(1) };
+        self.column = if ends_line {
+            0
+        } else {
+            self.column.saturating_add(1)
+        };
         if self.raw {
             return out.write_all(&[byte]);
         }
-        let visible = self.page.decode(byte.into()).filter(|&c| !c.is_control() || matches!(c, '\t' | '\u{C}'));
+        let visible = self
+            .page
+            .decode(byte.into())
+            .filter(|&c| !c.is_control() || matches!(c, '\t' | '\u{C}'));
         let shown = if ends_line { Some('\n') } else { visible };
         if shown.is_none() && !std::mem::replace(&mut self.reported[usize::from(byte)], true) {
-            let message =
-                format!("the program printed X'{byte:02X}', which has no visible sign; it is shown as U+FFFD");
-            self.findings.push(Finding::warning(Position::Whole, message).with_help("--raw writes the bytes"));
+            let message = format!(
+                "the program printed X'{byte:02X}', which has no visible sign; it is shown as U+FFFD"
+            );
+            self.findings.push(
+                Finding::warning(Position::Whole, message).with_help("--raw writes the bytes"),
+            );
         }
-        out.write_all(shown.unwrap_or(char::REPLACEMENT_CHARACTER).encode_utf8(&mut [0; 4]).as_bytes())
+        out.write_all(
+            shown
+                .unwrap_or(char::REPLACEMENT_CHARACTER)
+                .encode_utf8(&mut [0; 4])
+                .as_bytes(),
+        )
     }
 
     pub fn print(&mut self, bytes: &[u8], out: &mut Output) -> io::Result<()> {
@@ -55,7 +77,10 @@ impl Printer {
     }
 
     pub fn number(&mut self, value: i32, out: &mut Output) -> io::Result<()> {
-        value.to_string().bytes().try_for_each(|sign| self.put(if sign == b'-' { 0x60 } else { 0xF0 | sign }, out))
+        value
+            .to_string()
+            .bytes()
+            .try_for_each(|sign| self.put(if sign == b'-' { 0x60 } else { 0xF0 | sign }, out))
     }
 
     /// The characters of a literal of either kind, without what filled it up to a word.
@@ -79,7 +104,12 @@ pub(super) struct Reader {
 
 impl Reader {
     pub fn new(input: Option<&str>) -> Self {
-        let mut reader = Self { page: ebcdic_037(), text: String::new(), used: 0, line: 1 };
+        let mut reader = Self {
+            page: ebcdic_037(),
+            text: String::new(),
+            used: 0,
+            line: 1,
+        };
         reader.refill(input.unwrap_or_default().to_owned());
         reader
     }
@@ -107,7 +137,10 @@ impl Reader {
     }
 
     fn take_if(&mut self, wanted: impl Fn(char) -> bool) -> Option<char> {
-        let c = self.text[self.used..].chars().next().filter(|&c| wanted(plain_sign(c)))?;
+        let c = self.text[self.used..]
+            .chars()
+            .next()
+            .filter(|&c| wanted(plain_sign(c)))?;
         self.used += c.len_utf8();
         self.line = self.line.saturating_add(u32::from(c == '\n'));
         Some(plain_sign(c))
@@ -119,7 +152,10 @@ impl Reader {
             None => Ok(END_OF_INPUT),
             Some('\n') => Ok(NEW_LINE.into()),
             Some(c) => self.page.encode(c).map(i32::from).ok_or_else(|| {
-                Ending::abort(format!("`{c}` in line {} of the input has no code in EBCDIC", self.line))
+                Ending::abort(format!(
+                    "`{c}` in line {} of the input has no code in EBCDIC",
+                    self.line
+                ))
             }),
         }
     }
@@ -127,16 +163,29 @@ impl Reader {
     pub fn number(&mut self, mut keyboard: Keyboard, out: &mut Output) -> Result<i32, Ending> {
         loop {
             if self.rest(&mut keyboard, out)?.is_empty() {
-                return Err(Ending::abort_with("ININT has reached the end of the input", "give the data with --input"));
+                return Err(Ending::abort_with(
+                    "ININT has reached the end of the input",
+                    "give the data with --input",
+                ));
             }
-            if self.take_if(|c| c.is_whitespace() || matches!(c, ',' | ';')).is_none() {
+            if self
+                .take_if(|c| c.is_whitespace() || matches!(c, ',' | ';'))
+                .is_none()
+            {
                 break;
             }
         }
         let sign = self.take_if(|c| matches!(c, '+' | '-'));
-        let number: String =
-            sign.into_iter().chain(std::iter::from_fn(|| self.take_if(|c| c.is_ascii_digit()))).collect();
-        let cause = || format!("ININT finds no whole number that fits a word in line {} of the input", self.line);
+        let number: String = sign
+            .into_iter()
+            .chain(std::iter::from_fn(|| self.take_if(|c| c.is_ascii_digit())))
+            .collect();
+        let cause = || {
+            format!(
+                "ININT finds no whole number that fits a word in line {} of the input",
+                self.line
+            )
+        };
         number.parse().map_err(|_| Ending::abort(cause()))
     }
 }

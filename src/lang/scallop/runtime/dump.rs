@@ -13,9 +13,15 @@ pub(super) fn variables(image: &Image, store: &Store) -> String {
     for (address, &(unit, id)) in &image.variables {
         let variable = &image.units[unit].variables[id.0];
         if unit == image.main && variable.is_outermost {
-            let words = store.field(*address, 4 * variable.words as usize).unwrap_or_default().as_chunks().0;
+            let words = store
+                .field(*address, 4 * variable.words as usize)
+                .unwrap_or_default()
+                .as_chunks()
+                .0;
             _ = write!(dump, "{} =", variable.name);
-            words.iter().for_each(|&word| _ = write!(dump, " {}", i32::from_be_bytes(word)));
+            words
+                .iter()
+                .for_each(|&word| _ = write!(dump, " {}", i32::from_be_bytes(word)));
             dump.push('\n');
         }
     }
@@ -23,14 +29,23 @@ pub(super) fn variables(image: &Image, store: &Store) -> String {
 }
 
 pub(super) fn core(cpu: &Processor, out: &mut dyn Write) -> io::Result<()> {
-    let row = |words: &mut dyn Iterator<Item = u32>| words.map(|word| format!(" {word:08X}")).collect::<String>();
+    let row = |words: &mut dyn Iterator<Item = u32>| {
+        words.map(|word| format!(" {word:08X}")).collect::<String>()
+    };
     writeln!(out, "CC     {}", cpu.condition)?;
-    for (title, registers) in ["R0-7  ", "R8-15 "].into_iter().zip(cpu.registers.chunks(8)) {
+    for (title, registers) in ["R0-7  ", "R8-15 "]
+        .into_iter()
+        .zip(cpu.registers.chunks(8))
+    {
         writeln!(out, "{title}{}", row(&mut registers.iter().copied()))?;
     }
     let rows = cpu.store.bytes().chunks(BYTES_PER_ROW).enumerate();
     for (number, bytes) in rows.filter(|(_, bytes)| bytes.iter().any(|&byte| byte != 0)) {
-        let mut words = bytes.as_chunks().0.iter().map(|&word| u32::from_be_bytes(word));
+        let mut words = bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| u32::from_be_bytes(word));
         writeln!(out, "{:06X}{}", number * BYTES_PER_ROW, row(&mut words))?;
     }
     Ok(())
@@ -46,17 +61,35 @@ pub(super) fn trace_line(
 ) -> String {
     let source = image.pieces.get(&cpu.current).map(|piece| {
         let unit = &image.units[piece.unit];
-        let owner = unit.procedure(piece.line).or(unit.file.as_deref()).unwrap_or_default().escape_debug();
-        if piece.unit == 0 { "system".to_owned() } else { format!("card {} {owner}", unit.spot(piece.line).card) }
+        let owner = unit
+            .procedure(piece.line)
+            .or(unit.file.as_deref())
+            .unwrap_or_default()
+            .escape_debug();
+        if piece.unit == 0 {
+            "system".to_owned()
+        } else {
+            format!("card {} {owner}", unit.spot(piece.line).card)
+        }
     });
-    let mut line =
-        format!("{:06X} {:26} {:22}", cpu.current.bits(), source.unwrap_or_default(), instruction.to_string());
+    let mut line = format!(
+        "{:06X} {:26} {:22}",
+        cpu.current.bits(),
+        source.unwrap_or_default(),
+        instruction.to_string()
+    );
     if let Some((name, Ok(value))) =
         operand.and_then(|address| Some((image.name_of(address)?, cpu.store.word(address))))
     {
         _ = write!(line, " {name}={}", value as i32);
     }
-    for (number, (&now, _)) in cpu.registers.iter().zip(before).enumerate().filter(|(_, (now, before))| now != before) {
+    for (number, (&now, _)) in cpu
+        .registers
+        .iter()
+        .zip(before)
+        .enumerate()
+        .filter(|(_, (now, before))| now != before)
+    {
         _ = write!(line, " R{number}={}", now as i32);
     }
     line.trim_end().to_owned()

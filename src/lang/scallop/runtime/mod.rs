@@ -58,7 +58,17 @@ pub(super) enum Service {
 impl Service {
     fn numbered(number: u8) -> Option<Self> {
         use Service::*;
-        let all = [Finish, StackFull, CallsTooDeep, StackEmpty, OutInt, OutChar, OutString, InInt, InChar];
+        let all = [
+            Finish,
+            StackFull,
+            CallsTooDeep,
+            StackEmpty,
+            OutInt,
+            OutChar,
+            OutString,
+            InInt,
+            InChar,
+        ];
         all.into_iter().find(|&service| service as u8 == number)
     }
 }
@@ -72,11 +82,17 @@ enum Ending {
 
 impl Ending {
     fn abort(cause: impl Into<String>) -> Self {
-        Self::Aborted { cause: cause.into(), help: None }
+        Self::Aborted {
+            cause: cause.into(),
+            help: None,
+        }
     }
 
     fn abort_with(cause: impl Into<String>, help: impl Into<String>) -> Self {
-        Self::Aborted { cause: cause.into(), help: Some(help.into()) }
+        Self::Aborted {
+            cause: cause.into(),
+            help: Some(help.into()),
+        }
     }
 }
 
@@ -112,29 +128,58 @@ impl Supervisor<'_, '_> {
     /// Places a finding at the card of the present instruction; in a system procedure, at that of the call.
     fn finding(&self, severity: Severity, message: String) -> Finding {
         let piece = |address| self.image.pieces.get(&address);
-        let own = piece(self.cpu.current).and_then(|own| if own.unit == 0 { piece(self.caller()) } else { Some(own) });
+        let own = piece(self.cpu.current).and_then(|own| {
+            if own.unit == 0 {
+                piece(self.caller())
+            } else {
+                Some(own)
+            }
+        });
         let Some(piece) = own.filter(|piece| piece.unit != 0) else {
-            return Finding::new(severity, Position::Address(self.cpu.current.bits()), message);
+            return Finding::new(
+                severity,
+                Position::Address(self.cpu.current.bits()),
+                message,
+            );
         };
         let unit = &self.image.units[piece.unit];
-        let within = unit.procedure(piece.line).map(|name| format!("in {name}: ")).unwrap_or_default();
-        Finding { severity, ..unit.error(piece.line, within + &message) }
+        let within = unit
+            .procedure(piece.line)
+            .map(|name| format!("in {name}: "))
+            .unwrap_or_default();
+        Finding {
+            severity,
+            ..unit.error(piece.line, within + &message)
+        }
     }
 
     fn warn(&mut self, message: &str) {
         if self.warned.insert(self.cpu.current) {
-            self.findings.push(self.finding(Severity::Warning, message.to_owned()));
+            self.findings
+                .push(self.finding(Severity::Warning, message.to_owned()));
         }
     }
 
     fn advance(&mut self) -> io::Result<Stop> {
-        let Some(trace) = self.console.trace.as_mut() else { return Ok(self.cpu.run(&mut self.steps_left)) };
+        let Some(trace) = self.console.trace.as_mut() else {
+            return Ok(self.cpu.run(&mut self.steps_left));
+        };
         loop {
             let (at, before) = (self.cpu.counter, self.cpu.registers);
-            let instruction = self.cpu.fetch(at).ok().map(|instruction| (instruction, self.cpu.indexed(instruction)));
+            let instruction = self
+                .cpu
+                .fetch(at)
+                .ok()
+                .map(|instruction| (instruction, self.cpu.indexed(instruction)));
             let result = self.cpu.step(&mut self.steps_left);
-            if let Some((instruction, operand)) = instruction.filter(|_| result != Err(Stop::StepsUsedUp)) {
-                writeln!(trace, "{}", dump::trace_line(self.image, &self.cpu, instruction, operand, &before))?;
+            if let Some((instruction, operand)) =
+                instruction.filter(|_| result != Err(Stop::StepsUsedUp))
+            {
+                writeln!(
+                    trace,
+                    "{}",
+                    dump::trace_line(self.image, &self.cpu, instruction, operand, &before)
+                )?;
             }
             if let Err(stop) = result {
                 return Ok(stop);
@@ -144,7 +189,12 @@ impl Supervisor<'_, '_> {
 
     /// A division in a SCALLOP program is passed over (3.5.2). Anywhere else the error stands.
     fn divide_error(&mut self) -> Result<(), Ending> {
-        if !self.image.pieces.get(&self.cpu.current).is_some_and(|piece| piece.is_scallop) {
+        if !self
+            .image
+            .pieces
+            .get(&self.cpu.current)
+            .is_some_and(|piece| piece.is_scallop)
+        {
             return Err(Fault::Divide.into());
         }
         let instruction = self.cpu.fetch(self.cpu.current)?;
@@ -153,7 +203,10 @@ impl Supervisor<'_, '_> {
             None => self.cpu.registers[usize::from(instruction.0[1] & 15)],
         };
         // `BO`, or `BNO` around a jump to another page.
-        let is_asked = self.cpu.fetch(self.cpu.counter).is_ok_and(|next| matches!(next.0, [0x47, 0x10 | 0xE0, ..]));
+        let is_asked = self
+            .cpu
+            .fetch(self.cpu.counter)
+            .is_ok_and(|next| matches!(next.0, [0x47, 0x10 | 0xE0, ..]));
         if divisor != 0 && !is_asked {
             self.warn("the quotient does not fit a word, so the division is not done, as with a divisor of 0");
         }
@@ -163,17 +216,37 @@ impl Supervisor<'_, '_> {
 
     fn serve(&mut self, service: Service) -> Result<(), Ending> {
         const MORE_STORE: &str = "a larger store is set with --store, up to 16M";
-        let (value, Console { output, keyboard, .. }) = (self.cpu.registers[1], &mut *self.console);
+        let (
+            value,
+            Console {
+                output, keyboard, ..
+            },
+        ) = (self.cpu.registers[1], &mut *self.console);
         match service {
             Service::Finish => return Err(Ending::Finished),
-            Service::StackFull => return Err(Ending::abort_with("the stack outgrows the store", MORE_STORE)),
+            Service::StackFull => {
+                return Err(Ending::abort_with(
+                    "the stack outgrows the store",
+                    MORE_STORE,
+                ));
+            }
             Service::CallsTooDeep => {
-                if self.image.pieces.get(&self.caller()).is_some_and(|call| call.unit != 0) {
+                if self
+                    .image
+                    .pieces
+                    .get(&self.caller())
+                    .is_some_and(|call| call.unit != 0)
+                {
                     self.cpu.current = self.caller();
                 }
-                return Err(Ending::abort_with("the stack of calls outgrows the store", MORE_STORE));
+                return Err(Ending::abort_with(
+                    "the stack of calls outgrows the store",
+                    MORE_STORE,
+                ));
             }
-            Service::StackEmpty => self.warn("STACK is read while it is empty, which gives the word before it"),
+            Service::StackEmpty => {
+                self.warn("STACK is read while it is empty, which gives the word before it")
+            }
             Service::OutInt => self.printer.number(value as i32, output)?,
             Service::OutChar => self.printer.word(value, output)?,
             Service::OutString => {
@@ -184,10 +257,16 @@ impl Supervisor<'_, '_> {
                         "OUTSTRING was given {address}, which is not the address of a string"
                     )));
                 }
-                self.printer.print(self.cpu.store.field(address, length as usize)?, output)?;
+                self.printer
+                    .print(self.cpu.store.field(address, length as usize)?, output)?;
             }
-            Service::InInt => self.cpu.registers[1] = self.reader.number(keyboard.as_deref_mut(), output)? as u32,
-            Service::InChar => self.cpu.registers[1] = self.reader.character(keyboard.as_deref_mut(), output)? as u32,
+            Service::InInt => {
+                self.cpu.registers[1] = self.reader.number(keyboard.as_deref_mut(), output)? as u32
+            }
+            Service::InChar => {
+                self.cpu.registers[1] =
+                    self.reader.character(keyboard.as_deref_mut(), output)? as u32
+            }
         }
         Ok(())
     }
@@ -196,11 +275,16 @@ impl Supervisor<'_, '_> {
         match self.advance()? {
             Stop::Service(number) => match Service::numbered(number) {
                 Some(service) => self.serve(service),
-                None => Err(Ending::abort(format!("SVC {number} is not provided; Siemens' calls are not on record"))),
+                None => Err(Ending::abort(format!(
+                    "SVC {number} is not provided; Siemens' calls are not on record"
+                ))),
             },
             Stop::Fault(Fault::Divide) => self.divide_error(),
             Stop::Fault(fault) => Err(fault.into()),
-            Stop::StepsUsedUp => Err(Ending::abort_with("the run was stopped at the step limit", MAX_STEPS.advice())),
+            Stop::StepsUsedUp => Err(Ending::abort_with(
+                "the run was stopped at the step limit",
+                MAX_STEPS.advice(),
+            )),
         }
     }
 }
@@ -230,16 +314,26 @@ pub(super) fn run(
         Ending::Finished => {}
         Ending::Io(error) => supervisor.findings.push(at_output_limit(error)?),
         Ending::Aborted { cause, help } => {
-            supervisor.findings.push(Finding { help, ..supervisor.finding(Severity::Error, cause) });
+            supervisor.findings.push(Finding {
+                help,
+                ..supervisor.finding(Severity::Error, cause)
+            });
         }
     }
-    let Supervisor { cpu, printer, findings, .. } = supervisor;
+    let Supervisor {
+        cpu,
+        printer,
+        findings,
+        ..
+    } = supervisor;
     if settings.flag(&CORE_DUMP) {
         let line_end = if printer.column > 0 { "\n" } else { "" };
         write!(console.output, "{line_end}")?;
         dump::core(&cpu, console.output)?;
     }
-    outcome.dump = console.wants_dump.then(|| dump::variables(&image, &cpu.store));
+    outcome.dump = console
+        .wants_dump
+        .then(|| dump::variables(&image, &cpu.store));
     outcome.findings.append(printer.findings);
     outcome.findings.append(findings);
     Ok(())

@@ -14,7 +14,10 @@ const CARRIAGE_RETURN: u8 = 22;
 const END_OF_MEDIUM: u8 = 33;
 
 pub(super) fn octads(text: &str) -> Vec<u8> {
-    text.chars().filter_map(|c| zc1().encode(c)).map(|code| code as u8).collect()
+    text.chars()
+        .filter_map(|c| zc1().encode(c))
+        .map(|code| code as u8)
+        .collect()
 }
 
 /// Gathers a line, and prints it when it is full or a feed comes (appendix 1, 3.2).
@@ -34,7 +37,15 @@ impl Printer {
 
     pub fn new(width: Option<NonZeroU32>, raw: bool) -> Self {
         let findings = Findings::default();
-        Self { line: Vec::new(), column: 0, width, raw, page_heading: Vec::new(), findings, unprintable: [false; 256] }
+        Self {
+            line: Vec::new(),
+            column: 0,
+            width,
+            raw,
+            page_heading: Vec::new(),
+            findings,
+            unprintable: [false; 256],
+        }
     }
 
     fn pass_on(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -44,15 +55,27 @@ impl Printer {
         }
         let character = |octad: u8| {
             let is_feed = matches!(octad, NEW_LINE..=NEW_FORM);
-            let printable = zc1().decode(octad.into()).filter(|&c| is_feed || !c.is_control() && c < '\u{E000}');
-            if printable.is_none() && !std::mem::replace(&mut self.unprintable[usize::from(octad)], true) {
-                let message =
-                    format!("the program printed octad {octad}, which has no visible sign; it is shown as U+FFFD");
-                self.findings.push(Finding::warning(Position::Whole, message).with_help("--raw writes the octads"));
+            let printable = zc1()
+                .decode(octad.into())
+                .filter(|&c| is_feed || !c.is_control() && c < '\u{E000}');
+            if printable.is_none()
+                && !std::mem::replace(&mut self.unprintable[usize::from(octad)], true)
+            {
+                let message = format!(
+                    "the program printed octad {octad}, which has no visible sign; it is shown as U+FFFD"
+                );
+                self.findings.push(
+                    Finding::warning(Position::Whole, message).with_help("--raw writes the octads"),
+                );
             }
             printable.unwrap_or(char::REPLACEMENT_CHARACTER)
         };
-        out.write_all(line.into_iter().map(character).collect::<String>().as_bytes())
+        out.write_all(
+            line.into_iter()
+                .map(character)
+                .collect::<String>()
+                .as_bytes(),
+        )
     }
 
     fn feed(&mut self, feed: u8, out: &mut dyn Write) -> io::Result<()> {
@@ -96,7 +119,11 @@ impl Printer {
 
     /// Ends the line, if one is begun.
     pub fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if self.column > 0 { self.feed(NEW_LINE, out) } else { Ok(()) }
+        if self.column > 0 {
+            self.feed(NEW_LINE, out)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn drop_line(&mut self) {
@@ -114,9 +141,17 @@ pub(super) struct InputText {
 
 impl InputText {
     pub fn new(text: Option<&str>) -> Self {
-        let closed =
-            |text: &str| expand_tabs(text).lines().flat_map(|line| line.chars().chain(['\n'])).collect::<Vec<_>>();
-        Self { characters: text.map(|text| closed(text).into_iter()), line: 1, column: 0 }
+        let closed = |text: &str| {
+            expand_tabs(text)
+                .lines()
+                .flat_map(|line| line.chars().chain(['\n']))
+                .collect::<Vec<_>>()
+        };
+        Self {
+            characters: text.map(|text| closed(text).into_iter()),
+            line: 1,
+            column: 0,
+        }
     }
 
     fn characters(
@@ -136,17 +171,27 @@ impl InputText {
         Ok(self.characters(keyboard)?.as_slice().iter().collect())
     }
 
-    pub fn next(&mut self, keyboard: Option<&mut (dyn BufRead + Send + '_)>) -> Result<u8, Interruption> {
+    pub fn next(
+        &mut self,
+        keyboard: Option<&mut (dyn BufRead + Send + '_)>,
+    ) -> Result<u8, Interruption> {
         let Some(c) = self.characters(keyboard)?.next() else {
             if (self.line, self.column) != (1, 0) {
                 return Ok(END_OF_MEDIUM);
             }
-            let finding = Finding::error(Position::Whole, "the program reads, and there is no input");
+            let finding =
+                Finding::error(Position::Whole, "the program reads, and there is no input");
             return Err(Interruption::Aborted(Box::new(
-                finding.with_original("Keine Daten vorhanden").with_help("give it with --input"),
+                finding
+                    .with_original("Keine Daten vorhanden")
+                    .with_help("give it with --input"),
             )));
         };
-        (self.line, self.column) = if c == '\n' { (self.line + 1, 0) } else { (self.line, self.column + 1) };
+        (self.line, self.column) = if c == '\n' {
+            (self.line + 1, 0)
+        } else {
+            (self.line, self.column + 1)
+        };
         let code = zc1().encode(c).or_else(|| zc1().encode(plain_sign(c)));
         code.map(|code| code as u8).ok_or_else(|| {
             Interruption::abort(format!(

@@ -31,7 +31,9 @@ const ALARM_CELLAR: u32 = 16;
 
 /// The module IOC as TAS text.
 pub(crate) static FRAME: LazyLock<String> = LazyLock::new(|| {
-    let names = (0..KGZ).map(|number| format!("IOC{number}")).chain(["KGZ", "UMTZ", LONG_DIVISION].map(String::from));
+    let names = (0..KGZ)
+        .map(|number| format!("IOC{number}"))
+        .chain(["KGZ", "UMTZ", LONG_DIVISION].map(String::from));
     let entry = |(number, name): (u8, String)| {
         let back = match number {
             0 | KGZ => "MABI S 0",
@@ -59,7 +61,14 @@ pub(super) struct State {
 impl State {
     pub fn new(free: Address) -> Self {
         let (dump_areas, conjectures) = (BTreeSet::new(), BTreeSet::new());
-        Self { free, version: Vec::new(), dump_areas, continuation: None, called_by_sfb: false, conjectures }
+        Self {
+            free,
+            version: Vec::new(),
+            dump_areas,
+            continuation: None,
+            called_by_sfb: false,
+            conjectures,
+        }
     }
 }
 
@@ -71,7 +80,10 @@ fn span(word: Word) -> (Address, Address) {
 
 fn twelve_characters(text: &str) -> (Word, Word) {
     let octads = octads(text);
-    (Word::from_octads(&octads), Word::from_octads(octads.get(6..).unwrap_or_default()))
+    (
+        Word::from_octads(&octads),
+        Word::from_octads(octads.get(6..).unwrap_or_default()),
+    )
 }
 
 impl System<'_, '_> {
@@ -93,7 +105,8 @@ impl System<'_, '_> {
     /// A text ends before TE or before a word of another tag.
     fn text(&mut self, start: Address, most_words: u32) -> Result<Vec<u8>, Alarm> {
         self.cpu.store.word(start)?;
-        let words = (0..most_words).map_while(|place| self.cpu.store.word(start.plus(2 * place as i32)).ok());
+        let words = (0..most_words)
+            .map_while(|place| self.cpu.store.word(start.plus(2 * place as i32)).ok());
         let text: Vec<u8> = words
             .take_while(|word| word.tag() == Tag::Text)
             .flat_map(Word::octads)
@@ -116,7 +129,9 @@ impl System<'_, '_> {
     fn number(&self, limit: i64) -> Result<i64, Alarm> {
         match self.cpu.a {
             a if a.tag() != Tag::Fixed => Err(Alarm::WrongTag),
-            a => Some(a.value()).filter(|value| (0..limit).contains(value)).ok_or(Alarm::Overflow),
+            a => Some(a.value())
+                .filter(|value| (0..limit).contains(value))
+                .ok_or(Alarm::Overflow),
         }
     }
 
@@ -125,21 +140,37 @@ impl System<'_, '_> {
         let start = self.frame.free.0 + offset;
         if start + halfwords > Address::LIMIT {
             self.print_line(&octads("FEHLER: ZU WENIG KERNSPEICHER.\nABBRUCH"))?;
-            return Err(Interruption::abort("there is no room above the program for the store that it asks for"));
+            return Err(Interruption::abort(
+                "there is no room above the program for the store that it asks for",
+            ));
         }
         if self.cpu.store.word(Address(start)).is_err() {
-            (start..start + halfwords)
-                .step_by(2)
-                .for_each(|at| self.cpu.store.load(Address(at), DEFAULT_FILL, Access::Writable));
+            (start..start + halfwords).step_by(2).for_each(|at| {
+                self.cpu
+                    .store
+                    .load(Address(at), DEFAULT_FILL, Access::Writable)
+            });
         }
         Ok(Address(start))
     }
 
     fn closing_line(&mut self) -> io::Result<()> {
-        self.conjecture("the wording of the lines that open and close the run (IOC0, IOC12) is not on record");
-        let version = self.frame.version.iter().copied().filter(|&octad| octad != 0);
+        self.conjecture(
+            "the wording of the lines that open and close the run (IOC0, IOC12) is not on record",
+        );
+        let version = self
+            .frame
+            .version
+            .iter()
+            .copied()
+            .filter(|&octad| octad != 0);
         let mut line = octads(&format!("ENDE {}", self.image.modules[0].name));
-        line.extend(octads(" ").into_iter().filter(|_| version.clone().next().is_some()).chain(version.clone()));
+        line.extend(
+            octads(" ")
+                .into_iter()
+                .filter(|_| version.clone().next().is_some())
+                .chain(version.clone()),
+        );
         self.print_line(&line)
     }
 
@@ -167,15 +198,28 @@ impl System<'_, '_> {
 
     fn divide_long(&mut self) -> Served {
         let operand = |place| {
-            let address = self.cpu.store.half(self.cpu.b.address().plus(place))?.address();
-            let words = (self.cpu.store.word(address)?.fetched(), self.cpu.store.word(address.plus(2))?.fetched());
-            if words.0.tag() == Tag::Floating { Ok(words) } else { Err(Alarm::WrongTag) }
+            let address = self
+                .cpu
+                .store
+                .half(self.cpu.b.address().plus(place))?
+                .address();
+            let words = (
+                self.cpu.store.word(address)?.fetched(),
+                self.cpu.store.word(address.plus(2))?.fetched(),
+            );
+            if words.0.tag() == Tag::Floating {
+                Ok(words)
+            } else {
+                Err(Alarm::WrongTag)
+            }
         };
         let (dividend, divisor) = (operand(0)?, operand(1)?);
         match Exact::double(dividend.0, dividend.1).over(&Exact::double(divisor.0, divisor.1)) {
-            Some(quotient) => {
-                self.cpu.deliver(&quotient, Precision::Double, exponent(dividend.0) - exponent(divisor.0))
-            }
+            Some(quotient) => self.cpu.deliver(
+                &quotient,
+                Precision::Double,
+                exponent(dividend.0) - exponent(divisor.0),
+            ),
             None => self.cpu.overflow_if(true),
         }
         Ok(())
@@ -187,23 +231,37 @@ impl System<'_, '_> {
         match number {
             0 => {
                 self.conjecture("the wording of the lines that open and close the run (IOC0, IOC12) is not on record");
-                self.frame.version =
-                    self.cpu.q.octads().into_iter().filter(|_| self.cpu.q.tag() == Tag::Text).collect();
+                self.frame.version = self
+                    .cpu
+                    .q
+                    .octads()
+                    .into_iter()
+                    .filter(|_| self.cpu.q.tag() == Tag::Text)
+                    .collect();
                 let heading = self.text_at_a().unwrap_or_default();
                 self.print_line(&heading)?;
             }
             1 => {
                 self.conjecture("the size of the work store that IOC1 grants is not on record");
                 let start = self.grant(START_RECORD + ALARM_CELLAR, WORK_STORE)?;
-                self.cpu.a =
-                    Word::from_halves(Tag::Instruction, start.plus(WORK_STORE as i32 - 2).into(), start.into());
+                self.cpu.a = Word::from_halves(
+                    Tag::Instruction,
+                    start.plus(WORK_STORE as i32 - 2).into(),
+                    start.into(),
+                );
             }
             2 => {
-                self.conjecture("the layout of the start record is not on record; IOC2 gives an empty one");
+                self.conjecture(
+                    "the layout of the start record is not on record; IOC2 gives an empty one",
+                );
                 self.cpu.a = Word::extended(self.grant(0, START_RECORD)?.into());
             }
             3 => {
-                self.cpu.a = Word::from_value(self.input.next(self.console.keyboard.as_deref_mut())?.into());
+                self.cpu.a = Word::from_value(
+                    self.input
+                        .next(self.console.keyboard.as_deref_mut())?
+                        .into(),
+                );
                 self.cpu.h = self.cpu.a;
             }
             4 => _ = self.frame.dump_areas.insert(span(a)),
@@ -211,7 +269,12 @@ impl System<'_, '_> {
             6 | 7 | 9 => {
                 let text = self.text_at_a()?;
                 self.print(
-                    &[&[NEW_LINE][..usize::from(number == 6)], &text, &[NEW_LINE][..usize::from(number != 9)]].concat(),
+                    &[
+                        &[NEW_LINE][..usize::from(number == 6)],
+                        &text,
+                        &[NEW_LINE][..usize::from(number != 9)],
+                    ]
+                    .concat(),
                 )?;
             }
             8 => self.print(&[NEW_LINE])?,
@@ -223,14 +286,25 @@ impl System<'_, '_> {
                     self.cpu.a = Word::new(Tag::Text, 0);
                 }
             }
-            12 => return self.closing_line().map_err(Into::into).and(Err(Interruption::Finished)),
+            12 => {
+                return self
+                    .closing_line()
+                    .map_err(Into::into)
+                    .and(Err(Interruption::Finished));
+            }
             13 => self.print(&[a.bits() as u8])?,
             14 if a.tag() == Tag::Text => self.print(&a.octads())?,
             14 => {}
             15 => self.print(&[NEW_FORM])?,
             16 => {
-                self.conjecture("the layout of the protocol that IOC16 prints is taken from the compiler's");
-                for (number, line) in (1..).zip(self.input.rest(self.console.keyboard.as_deref_mut())?.lines()) {
+                self.conjecture(
+                    "the layout of the protocol that IOC16 prints is taken from the compiler's",
+                );
+                for (number, line) in (1..).zip(
+                    self.input
+                        .rest(self.console.keyboard.as_deref_mut())?
+                        .lines(),
+                ) {
                     self.print_line(&octads(format!("{:06}  {line}", number * 10u64).trim_end()))?;
                 }
             }
@@ -242,26 +316,47 @@ impl System<'_, '_> {
                     self.print_line(&octads("ABBRUCH"))?;
                     self.closing_line()?;
                 }
-                return Err(Interruption::abort("the program reports an irregular end (IOC17)"));
+                return Err(Interruption::abort(
+                    "the program reports an irregular end (IOC17)",
+                ));
             }
             18 => {
                 let (first, last) = span(a);
                 self.spend((last.0 - first.0) / 2);
-                (first.0..=last.0)
-                    .step_by(2)
-                    .try_for_each(|at| self.cpu.store.set_word(Address(at), self.cpu.q.with_mark(false)))?;
+                (first.0..=last.0).step_by(2).try_for_each(|at| {
+                    self.cpu
+                        .store
+                        .set_word(Address(at), self.cpu.q.with_mark(false))
+                })?;
             }
-            19 => self.printer.page_heading = self.text_at_a()?.into_iter().filter(|&octad| octad != 0).collect(),
+            19 => {
+                self.printer.page_heading = self
+                    .text_at_a()?
+                    .into_iter()
+                    .filter(|&octad| octad != 0)
+                    .collect()
+            }
             20 => {
-                let counts = [self.input.column.into(), i64::from(self.input.line) * 10, self.printer.column.into()];
+                let counts = [
+                    self.input.column.into(),
+                    i64::from(self.input.line) * 10,
+                    self.printer.column.into(),
+                ];
                 [self.cpu.a, self.cpu.q, self.cpu.h] = counts.map(Word::from_value);
             }
             21 => self.frame.continuation = Some(a.right().address()),
-            22 => self.print(&octads(&self.cpu.store.word(self.cpu.b.address())?.to_string()))?,
+            22 => self.print(&octads(
+                &self.cpu.store.word(self.cpu.b.address())?.to_string(),
+            ))?,
             KGZ => {
                 let digits = self.number(10_000_000_000_000)?.to_string();
-                let tetrads = digits.bytes().fold(0, |tetrads, digit| tetrads << 4 | u64::from(digit & 15));
-                (self.cpu.a, self.cpu.q) = (Word::new(Tag::Fixed, tetrads >> 48), Word::new(Tag::Fixed, tetrads));
+                let tetrads = digits
+                    .bytes()
+                    .fold(0, |tetrads, digit| tetrads << 4 | u64::from(digit & 15));
+                (self.cpu.a, self.cpu.q) = (
+                    Word::new(Tag::Fixed, tetrads >> 48),
+                    Word::new(Tag::Fixed, tetrads),
+                );
             }
             UMTZ => (self.cpu.a, self.cpu.q) = twelve_characters(&format!("{:012X}", a.bits())),
             DDV => self.divide_long()?,
@@ -284,8 +379,12 @@ impl System<'_, '_> {
         for (first, last) in self.frame.dump_areas.clone() {
             self.conjecture("the layout of the alarm dump is not on record");
             for start in (first.0..=last.0).step_by(8) {
-                let words = (start..=last.0.min(start + 6)).step_by(2).map(|at| self.cpu.store.word(Address(at)));
-                let Ok(words) = words.map(|word| word.map(|word| format!("  {word}"))).collect::<Result<String, _>>()
+                let words = (start..=last.0.min(start + 6))
+                    .step_by(2)
+                    .map(|at| self.cpu.store.word(Address(at)));
+                let Ok(words) = words
+                    .map(|word| word.map(|word| format!("  {word}")))
+                    .collect::<Result<String, _>>()
                 else {
                     return self.print_line(&octads("ALARM IM ALARMPROGRAMM"));
                 };
@@ -298,7 +397,9 @@ impl System<'_, '_> {
     /// Sets up the registers for the address given to IOC21, if there is one.
     pub(super) fn continuation(&mut self, alarm: Alarm, at: Address) -> Option<Address> {
         let target = self.frame.continuation?;
-        self.conjecture("the alarm information that a continuation address receives is not on record");
+        self.conjecture(
+            "the alarm information that a continuation address receives is not on record",
+        );
         let cellar = self.grant(START_RECORD, ALARM_CELLAR).ok()?;
         for (place, word) in (0..).zip([self.cpu.a, self.cpu.q, self.cpu.d, self.cpu.h]) {
             self.cpu.store.set_word(cellar.plus(2 * place), word).ok()?;

@@ -12,7 +12,9 @@ use super::linker::Image;
 use super::protocol::Variable;
 use crate::finding::{Finding, Findings, Position};
 use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit};
-use crate::machine::tr440::{Address, Alarm, Assumption, Half, Processor, Stop, Store, disassemble};
+use crate::machine::tr440::{
+    Address, Alarm, Assumption, Half, Processor, Stop, Store, disassemble,
+};
 use crate::settings::{MAX_STEPS, Settings};
 
 /// Why a service does not return to the program.
@@ -59,16 +61,23 @@ impl System<'_, '_> {
     fn at_instruction(&self, mut finding: Finding, address: Address) -> Finding {
         let source = |address: Address| {
             let &(module, item) = self.image.instructions.get(&address)?;
-            Some(&self.image.modules[module]).filter(|module| !module.origin.built_in).map(|module| (module, item))
+            Some(&self.image.modules[module])
+                .filter(|module| !module.origin.built_in)
+                .map(|module| (module, item))
         };
         let in_frame = self.image.instructions.contains_key(&address);
-        let callers = [self.cpu.b, self.cpu.index(self.cpu.u).unwrap_or_default()].map(|back| back.address().plus(-1));
+        let callers = [self.cpu.b, self.cpu.index(self.cpu.u).unwrap_or_default()]
+            .map(|back| back.address().plus(-1));
         let caller = callers[usize::from(!self.frame.called_by_sfb)];
-        let Some((module, item)) = source(address).or_else(|| source(caller).filter(|_| in_frame)) else {
+        let Some((module, item)) = source(address).or_else(|| source(caller).filter(|_| in_frame))
+        else {
             finding.position = Position::Address(address.0);
             return finding;
         };
-        finding.position = Position::Line { line: module.items[item].spot.line, column: 0 };
+        finding.position = Position::Line {
+            line: module.items[item].spot.line,
+            column: 0,
+        };
         module.origin.place(finding)
     }
 
@@ -80,14 +89,18 @@ impl System<'_, '_> {
     }
 
     fn advance(&mut self) -> io::Result<Stop> {
-        let Some(trace) = self.console.trace.as_mut() else { return Ok(self.cpu.run(&mut self.steps_left)) };
+        let Some(trace) = self.console.trace.as_mut() else {
+            return Ok(self.cpu.run(&mut self.steps_left));
+        };
         loop {
             let at = self.cpu.f;
             let text = self.cpu.store.half(at).map(disassemble).unwrap_or_default();
             let result = self.cpu.step(&mut self.steps_left);
-            let line = self.image.instructions.get(&at).map(|&(module, item)| match &self.image.modules[module] {
-                module if module.origin.built_in => module.name.clone(),
-                module => format!("line {}", module.origin.line(module.items[item].spot.line)),
+            let line = self.image.instructions.get(&at).map(|&(module, item)| {
+                match &self.image.modules[module] {
+                    module if module.origin.built_in => module.name.clone(),
+                    module => format!("line {}", module.origin.line(module.items[item].spot.line)),
+                }
             });
             if result != Err(Stop::StepsUsedUp) {
                 let Processor { a, q, h, b, .. } = &self.cpu;
@@ -106,13 +119,21 @@ impl System<'_, '_> {
     }
 
     /// Whether the program goes on.
-    fn alarm(&mut self, alarm: Alarm, at: Address, handler: &mut Option<Address>) -> io::Result<bool> {
+    fn alarm(
+        &mut self,
+        alarm: Alarm,
+        at: Address,
+        handler: &mut Option<Address>,
+    ) -> io::Result<bool> {
         let message = format!("{alarm}; raised by {}", self.describe(at));
         self.dump_noted_areas()?;
         // An `ALARM` address serves once: a second alarm meets the alarm lock.
         let target = self.continuation(alarm, at).or_else(|| handler.take());
         let finding = match target {
-            Some(target) => Finding::warning(Position::Whole, format!("{message}; the program goes on at {target}")),
+            Some(target) => Finding::warning(
+                Position::Whole,
+                format!("{message}; the program goes on at {target}"),
+            ),
             None => Finding::error(Position::Whole, message),
         };
         self.findings.push(self.at_instruction(finding, at));
@@ -134,12 +155,17 @@ impl System<'_, '_> {
                         Position::Whole,
                         format!("the run was stopped at the step limit of {limit} instructions"),
                     );
-                    (Interruption::Aborted(Box::new(finding.with_help(MAX_STEPS.advice()))), self.cpu.f)
+                    (
+                        Interruption::Aborted(Box::new(finding.with_help(MAX_STEPS.advice()))),
+                        self.cpu.f,
+                    )
                 }
             };
             match interruption {
                 Interruption::Alarm(alarm) if self.alarm(alarm, at, &mut handler)? => continue,
-                Interruption::Aborted(finding) => self.findings.push(self.at_instruction(*finding, at)),
+                Interruption::Aborted(finding) => {
+                    self.findings.push(self.at_instruction(*finding, at))
+                }
                 Interruption::Io(error) => return Err(error),
                 Interruption::Alarm(_) | Interruption::Finished => {}
             }
@@ -151,25 +177,38 @@ impl System<'_, '_> {
         if number.0 == frame::SERVICE_GROUP {
             return self.frame_service(number.1, at);
         }
-        let block =
-            std::mem::replace(&mut self.cpu.b, Half::new(u16::from_be_bytes([number.0, number.1]).into())).address();
+        let block = std::mem::replace(
+            &mut self.cpu.b,
+            Half::new(u16::from_be_bytes([number.0, number.1]).into()),
+        )
+        .address();
         match number {
             (0, 12) => Err(Interruption::Finished),
-            (0, 16) => Err(Interruption::abort("the program reports an irregular end (SSR 0 16)")),
+            (0, 16) => Err(Interruption::abort(
+                "the program reports an irregular end (SSR 0 16)",
+            )),
             (6, 16) => {
-                self.conjecture("the parameter block of SSR 6 16 is inferred from surviving programs");
-                let (text, words) = (self.cpu.store.half(block.plus(2))?, self.cpu.store.half(block.plus(3))?);
+                self.conjecture(
+                    "the parameter block of SSR 6 16 is inferred from surviving programs",
+                );
+                let (text, words) = (
+                    self.cpu.store.half(block.plus(2))?,
+                    self.cpu.store.half(block.plus(3))?,
+                );
                 self.print_text(text.address(), words.value().max(0) as u32)?;
                 Ok(self.printer.finish(self.console.output)?)
             }
-            (left, right) => Err(Interruption::abort(format!("the system service SSR {left} {right} is not known"))),
+            (left, right) => Err(Interruption::abort(format!(
+                "the system service SSR {left} {right} is not known"
+            ))),
         }
     }
 
     /// Says it once.
     fn conjecture(&mut self, message: &'static str) {
         if self.frame.conjectures.insert(message) {
-            self.findings.push(Finding::conjecture(Position::Whole, message));
+            self.findings
+                .push(Finding::conjecture(Position::Whole, message));
         }
     }
 }
@@ -188,7 +227,11 @@ pub(crate) fn run(
     }
     let width = settings.parse::<std::num::NonZeroU32>(&WIDTH)?;
     let limit = settings.limit(&MAX_STEPS)?;
-    let mut cpu = Processor::new(std::mem::replace(&mut image.store, Store::new()), image.start, image.index_base);
+    let mut cpu = Processor::new(
+        std::mem::replace(&mut image.store, Store::new()),
+        image.start,
+        image.index_base,
+    );
     cpu.u = image.return_cell;
     cpu.prepare(image.code.clone());
     let mut system = System {
@@ -204,7 +247,13 @@ pub(crate) fn run(
     if let Err(error) = system.supervise(limit) {
         system.findings.push(at_output_limit(error)?);
     }
-    let System { cpu, mut findings, printer, console, .. } = system;
+    let System {
+        cpu,
+        mut findings,
+        printer,
+        console,
+        ..
+    } = system;
     findings.append(printer.findings);
     findings.extend(cpu.assumptions.iter().map(|assumption| {
         Finding::conjecture(
@@ -222,7 +271,12 @@ pub(crate) fn run(
         )
     }));
     outcome.findings.append(findings);
-    outcome.dump =
-        console.wants_dump.then(|| image.dump(&variables.unwrap_or_else(|| image.variables()), &cpu.store, cpu.x));
+    outcome.dump = console.wants_dump.then(|| {
+        image.dump(
+            &variables.unwrap_or_else(|| image.variables()),
+            &cpu.store,
+            cpu.x,
+        )
+    });
     Ok(())
 }

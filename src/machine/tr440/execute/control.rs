@@ -8,13 +8,18 @@ use crate::machine::tr440::{Address, Alarm, Assumption, Half, Processor, Registe
 impl Processor {
     pub(super) fn branch(&mut self, op: Op, instruction: Instruction) -> Done {
         let part = instruction.part;
-        let target = if instruction.far { part.address() } else { Address(self.f.0 & !0xFFFF | part.bits() & 0xFFFF) };
+        let target = if instruction.far {
+            part.address()
+        } else {
+            Address(self.f.0 & !0xFFFF | part.bits() & 0xFFFF)
+        };
         if let Some(taken) = self.condition(op) {
             self.jump = taken.then_some(target);
             return Ok(true);
         }
         if let Some(taken) = self.local_condition(op, part)? {
-            self.jump = taken.then_some(self.f.plus(Half::from_parameter(part.left_byte()).value()));
+            self.jump =
+                taken.then_some(self.f.plus(Half::from_parameter(part.left_byte()).value()));
             return Ok(true);
         }
         self.jump = match op {
@@ -92,12 +97,14 @@ impl Processor {
                 count.value() < 0
             }
             ST | STN => {
-                let has_tag = Register::named(part, 0x20).any(|named| self.register(named).tag() == spec_tag(part));
+                let has_tag = Register::named(part, 0x20)
+                    .any(|named| self.register(named).tag() == spec_tag(part));
                 (has_tag || part.has(2)) == (op == ST)
             }
             SBIT => {
                 let word = *self.register(Register::ALL[usize::from(right >> 6)]);
-                48u8.checked_sub(right & 0x3F).is_some_and(|place| word.bits() >> place & 1 == 1)
+                48u8.checked_sub(right & 0x3F)
+                    .is_some_and(|place| word.bits() >> place & 1 == 1)
             }
             SEGG => {
                 self.demand(Tag::Floating, &[self.a]);

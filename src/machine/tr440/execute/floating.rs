@@ -8,17 +8,27 @@ use crate::machine::tr440::{Alarm, Assumption, Processor, Tag, Word};
 impl Processor {
     pub(super) fn floating(&mut self, op: Op, instruction: Instruction) -> Done {
         match op {
-            GA | GAB | GAC | GSB | GSBB | GSBC | GSBI | GSBD | AU | SBU => self.floating_sum(op, instruction)?,
+            GA | GAB | GAC | GSB | GSBB | GSBC | GSBI | GSBD | AU | SBU => {
+                self.floating_sum(op, instruction)?
+            }
             GML | GMLN | GMLA | GMAN | MLD => {
                 let operand = self.fetch_to_d(instruction)?;
                 self.demand(Tag::Floating, &[self.a, operand]);
                 let product = Exact::single(self.a).times(&Exact::single(operand));
-                let mut result = if matches!(op, GMLN | GMAN) { product.negated() } else { product };
+                let mut result = if matches!(op, GMLN | GMAN) {
+                    product.negated()
+                } else {
+                    product
+                };
                 if matches!(op, GMLA | GMAN) {
                     self.demand(Tag::Floating, &[self.h]);
                     result = result.plus(&Exact::single(self.h));
                 }
-                let precision = if op == MLD { Precision::Double } else { Precision::Single };
+                let precision = if op == MLD {
+                    Precision::Double
+                } else {
+                    Precision::Single
+                };
                 self.deliver(&result, precision, exponent(self.a) + exponent(operand));
             }
             GDV | GDVI | REZ => {
@@ -31,19 +41,31 @@ impl Processor {
                 self.demand(Tag::Floating, &[dividend, divisor]);
                 self.d = Word::ZERO;
                 match Exact::single(dividend).over(&Exact::single(divisor)) {
-                    Some(quotient) => {
-                        self.deliver(&quotient, Precision::Single, exponent(dividend) - exponent(divisor))
-                    }
+                    Some(quotient) => self.deliver(
+                        &quotient,
+                        Precision::Single,
+                        exponent(dividend) - exponent(divisor),
+                    ),
                     None => self.overflow_if(true),
                 }
             }
             DA | DSB | DML => {
-                let (high, low) = (self.fetch(instruction)?, self.fetch_at(instruction.address().plus(2))?);
-                self.wrong_tag_if([self.a, self.q, high, low].iter().any(|word| !word.tag().is_number()));
+                let (high, low) = (
+                    self.fetch(instruction)?,
+                    self.fetch_at(instruction.address().plus(2))?,
+                );
+                self.wrong_tag_if(
+                    [self.a, self.q, high, low]
+                        .iter()
+                        .any(|word| !word.tag().is_number()),
+                );
                 let (own, operand) = (Exact::double(self.a, self.q), Exact::double(high, low));
                 let (result, unshifted) = match op {
                     DA => (own.plus(&operand), exponent(self.a).max(exponent(high))),
-                    DSB => (own.plus(&operand.negated()), exponent(self.a).max(exponent(high))),
+                    DSB => (
+                        own.plus(&operand.negated()),
+                        exponent(self.a).max(exponent(high)),
+                    ),
                     _ => (own.times(&operand), exponent(self.a) + exponent(high)),
                 };
                 self.deliver(&result, Precision::Double, unshifted);
@@ -54,7 +76,11 @@ impl Processor {
     }
 
     fn floating_sum(&mut self, op: Op, instruction: Instruction) -> Result<(), Alarm> {
-        let operand = if op == GSBD { self.fetch(instruction)? } else { self.fetch_to_d(instruction)? };
+        let operand = if op == GSBD {
+            self.fetch(instruction)?
+        } else {
+            self.fetch_to_d(instruction)?
+        };
         let (left, right) = match op {
             GA | GAC | AU => (self.a, operand),
             GAB => (self.a, operand.magnitude()),
@@ -64,7 +90,10 @@ impl Processor {
             _ => (operand, self.a.negated()),
         };
         self.demand(Tag::Floating, &[left, right]);
-        let (sum, unshifted) = (Exact::single(left).plus(&Exact::single(right)), exponent(left).max(exponent(right)));
+        let (sum, unshifted) = (
+            Exact::single(left).plus(&Exact::single(right)),
+            exponent(left).max(exponent(right)),
+        );
         let before = self.a;
         if matches!(op, AU | SBU) {
             self.accept(sum.unnormalised(unshifted), unshifted);
@@ -92,6 +121,8 @@ impl Processor {
             self.assume(Assumption::Rounding);
         }
         (self.a, self.q) = (result.high, result.low);
-        self.y = result.exponent.map_or(0, |exponent| (4 * (unshifted - exponent)).clamp(0, 255) as u8);
+        self.y = result.exponent.map_or(0, |exponent| {
+            (4 * (unshifted - exponent)).clamp(0, 255) as u8
+        });
     }
 }

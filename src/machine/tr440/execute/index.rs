@@ -14,7 +14,13 @@ impl Processor {
     pub(super) fn index_arithmetic(&mut self, op: Op, instruction: Instruction) -> Done {
         let (part, address) = (instruction.part, instruction.address());
         let (left, right) = (part.left_byte(), part.right_byte());
-        let signed = |value: Half, minus_bit: u32| if part.has(minus_bit) { value.negated() } else { value };
+        let signed = |value: Half, minus_bit: u32| {
+            if part.has(minus_bit) {
+                value.negated()
+            } else {
+                value
+            }
+        };
         match op {
             XB => self.b = self.index(right)?,
             XC => self.set_index(right, self.b)?,
@@ -38,41 +44,57 @@ impl Processor {
                 self.set_index(left, self.index(right)?)?;
                 self.index_and_b(right, first)?;
             }
-            HXP | MH => self.index_and_b(right, self.index(right)?.plus(Half::from_parameter(left)))?,
+            HXP | MH => {
+                self.index_and_b(right, self.index(right)?.plus(Half::from_parameter(left)))?
+            }
             HXX | MHX => self.index_and_b(right, self.index(right)?.plus(self.index(left)?))?,
             VXX => self.index_and_b(right, self.index(right)?.minus(self.index(left)?))?,
             TXR => {
                 self.b = signed(self.index(right)?, 0x800);
-                Register::named(part, 0x8000).for_each(|named| *self.register(named) = Word::extended(self.b));
+                Register::named(part, 0x8000)
+                    .for_each(|named| *self.register(named) = Word::extended(self.b));
             }
             TRX => {
-                let value =
-                    Register::named(part, 0x8000).next().map_or(Half::ZERO, |named| self.register(named).right());
+                let value = Register::named(part, 0x8000)
+                    .next()
+                    .map_or(Half::ZERO, |named| self.register(named).right());
                 self.index_and_b(right, signed(value, 0x800))?;
             }
             RX | MRX => {
                 let otherwise = if part.has(0x800) { self.b } else { Half::ZERO };
-                let value =
-                    Register::named(part, 0x8000).next().map_or(otherwise, |named| self.register(named).right());
+                let value = Register::named(part, 0x8000)
+                    .next()
+                    .map_or(otherwise, |named| self.register(named).right());
                 self.b = self.index(right)?.plus(signed(value, 0x400));
                 if part.has(0x100) {
                     self.set_index(right, self.b)?;
                 }
             }
             SHB => {
-                let shift = if part.has(0x8000) { u32::unbounded_shl } else { u32::unbounded_shr };
+                let shift = if part.has(0x8000) {
+                    u32::unbounded_shl
+                } else {
+                    u32::unbounded_shr
+                };
                 self.b = Half::new(shift(self.b.bits(), right.into()));
             }
             ZU => self.u = right,
             ZI => self.x = Address(self.store.half(address)?.bits() % Address::LIMIT),
             BCI => {
                 let old = self.store.word(address)?;
-                self.store.set_word(address, Word::from_halves(Tag::Text, self.x.into(), Half::new(self.u.into())))?;
-                (self.x, self.u) = (Address(old.left().bits() % Address::LIMIT), old.right().right_byte());
+                self.store.set_word(
+                    address,
+                    Word::from_halves(Tag::Text, self.x.into(), Half::new(self.u.into())),
+                )?;
+                (self.x, self.u) = (
+                    Address(old.left().bits() % Address::LIMIT),
+                    old.right().right_byte(),
+                );
             }
             BCL => {
                 let old = self.store.half(address)?;
-                self.store.set_half(address, Half::new(old.bits() & !0xFF | u32::from(self.k)))?;
+                self.store
+                    .set_half(address, Half::new(old.bits() & !0xFF | u32::from(self.k)))?;
                 self.k = old.right_byte();
             }
             LZL => self.k = self.k & !right | left,
@@ -88,8 +110,13 @@ impl Processor {
     pub(super) fn modify(&mut self, op: Op, instruction: Instruction) -> Done {
         let Instruction { part, mod2, .. } = instruction;
         let (code, right) = (part.left_byte(), part.right_byte());
-        let second =
-            |part, mod2| Instruction { part, mod2, operand: Operand::Store, far: false, depth: instruction.depth + 1 };
+        let second = |part, mod2| Instruction {
+            part,
+            mod2,
+            operand: Operand::Store,
+            far: false,
+            depth: instruction.depth + 1,
+        };
         let parameter = Half::from_parameter(right);
         match op {
             MF | MFU => self.mod1 = self.index(right)?.plus(mod2),
@@ -113,15 +140,29 @@ impl Processor {
             EMB => self.perform(code, second(self.index(right)?, self.b))?,
             MAB | MABI => {
                 self.b = self.b.plus(parameter);
-                self.perform(code, Instruction { far: op == MABI, ..second(self.b, Half::ZERO) })?;
+                self.perform(
+                    code,
+                    Instruction {
+                        far: op == MABI,
+                        ..second(self.b, Half::ZERO)
+                    },
+                )?;
             }
             MU => {
                 let target = self.index(self.u)?.plus(parameter);
-                self.perform(code, Instruction { far: true, ..second(target, Half::ZERO) })?;
+                self.perform(
+                    code,
+                    Instruction {
+                        far: true,
+                        ..second(target, Half::ZERO)
+                    },
+                )?;
                 self.u = self.u.wrapping_sub(self.jump.is_some().into());
             }
             EMU => {
-                let target = self.store.half(self.index(self.u)?.plus(parameter).address())?;
+                let target = self
+                    .store
+                    .half(self.index(self.u)?.plus(parameter).address())?;
                 self.perform(code, second(target, mod2))?;
             }
             RLR => {
@@ -132,10 +173,18 @@ impl Processor {
                 let (word, half) = self.source_register(part);
                 self.perform(
                     code,
-                    Instruction { operand: Operand::Register(word, half), ..second(Half::ZERO, Half::ZERO) },
+                    Instruction {
+                        operand: Operand::Register(word, half),
+                        ..second(Half::ZERO, Half::ZERO)
+                    },
                 )?;
             }
-            T => self.interpret(self.half(instruction)?, Half::ZERO, mod2, instruction.depth + 1)?,
+            T => self.interpret(
+                self.half(instruction)?,
+                Half::ZERO,
+                mod2,
+                instruction.depth + 1,
+            )?,
             _ => return Ok(false),
         }
         match op {
@@ -149,7 +198,9 @@ impl Processor {
     fn end_of_chain(&mut self, mut link: Half) -> Result<Half, Alarm> {
         for _ in 0..Address::LIMIT {
             if link.has(1 << 23) {
-                return Ok(Half::new(link.bits() & !(1 << 23) | (link.bits() & 1 << 22) << 1));
+                return Ok(Half::new(
+                    link.bits() & !(1 << 23) | (link.bits() & 1 << 22) << 1,
+                ));
             }
             link = self.store.half(link.address())?;
             self.extra_steps += 1;
@@ -160,11 +211,23 @@ impl Processor {
     fn source_register(&mut self, spec: Half) -> (Word, Half) {
         let named = Register::named(spec, 0x80).next();
         if spec.has(8) {
-            let small = [self.f.plus(1).into(), Half::new(self.u.into()), self.b, Half::new(self.y.into())];
+            let small = [
+                self.f.plus(1).into(),
+                Half::new(self.u.into()),
+                self.b,
+                Half::new(self.y.into()),
+            ];
             let half = named.map_or(Half::ZERO, |named| small[named as usize]);
             return (Word::extended(half), half);
         }
         let word = named.map_or(Word::ZERO, |named| *self.register(named));
-        (word, if spec.has(1) { word.right() } else { word.left() })
+        (
+            word,
+            if spec.has(1) {
+                word.right()
+            } else {
+                word.left()
+            },
+        )
     }
 }

@@ -83,7 +83,11 @@ impl Processor {
             || self.shift(op, instruction)?
             || self.search(op, instruction)?
             || self.characters(op, instruction)?;
-        if done { Ok(()) } else { Err(Alarm::UnknownCode(op.definition().code)) }
+        if done {
+            Ok(())
+        } else {
+            Err(Alarm::UnknownCode(op.definition().code))
+        }
     }
 
     /// The operand word with its bits unchanged.
@@ -140,6 +144,9 @@ impl Processor {
 
     /// The zeros of the mask in Q, and the count of ones to their right.
     fn field(&self) -> (u64, u32) {
-        (!self.q.bits() & Word::MASK, self.q.bits().trailing_ones() % 48)
+        (
+            !self.q.bits() & Word::MASK,
+            self.q.bits().trailing_ones() % 48,
+        )
     }
 }

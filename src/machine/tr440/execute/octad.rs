@@ -21,8 +21,14 @@ impl Processor {
                 let count = instruction.part.value().max(0) as u32;
                 for offset in 0..count {
                     let repeats = self.h.tag() == Tag::Instruction;
-                    let from = if repeats { source - source % 6 + (source + offset) % 6 } else { source + offset };
-                    self.a = self.set_octad(target + offset, self.octad(from)?)?.with_tag(Tag::Text);
+                    let from = if repeats {
+                        source - source % 6 + (source + offset) % 6
+                    } else {
+                        source + offset
+                    };
+                    self.a = self
+                        .set_octad(target + offset, self.octad(from)?)?
+                        .with_tag(Tag::Text);
                     (self.d, self.b) = (self.a, Half::new((target + offset) / 3));
                 }
                 self.q = Word::new(Tag::Text, 0);
@@ -46,12 +52,18 @@ impl Processor {
     }
 
     fn next_character(&mut self, op: Op, instruction: Instruction) -> Result<(), Alarm> {
-        let (counter_cell, address_cell) = (instruction.part.left_byte(), instruction.part.right_byte());
+        let (counter_cell, address_cell) =
+            (instruction.part.left_byte(), instruction.part.right_byte());
         let (counter, word_address) = (self.index(counter_cell)?, self.index(address_cell)?);
         let (width, number) = (counter.bits() >> 12 & 15, u32::from(counter.right_byte()));
-        let shift = 48u32.checked_sub(width * (number + 1)).filter(|_| matches!(width, 4 | 6 | 8 | 12));
+        let shift = 48u32
+            .checked_sub(width * (number + 1))
+            .filter(|_| matches!(width, 4 | 6 | 8 | 12));
         let shift = shift.ok_or(Alarm::UnknownCode(op.definition().code))?;
-        let (address, mask) = (word_address.plus(instruction.mod2).address(), (1 << width) - 1);
+        let (address, mask) = (
+            word_address.plus(instruction.mod2).address(),
+            (1 << width) - 1,
+        );
         let word = self.store.word(address)?;
         if op == BNZ {
             self.a = word.with_bits(word.bits() >> shift & mask);
@@ -64,21 +76,44 @@ impl Processor {
         if shift == 0 {
             self.set_index(address_cell, word_address.plus(Half::new(2)))?;
         }
-        self.set_index(counter_cell, Half::new(if shift == 0 { counter.bits() & !0xFF } else { counter.bits() + 1 }))
+        self.set_index(
+            counter_cell,
+            Half::new(if shift == 0 {
+                counter.bits() & !0xFF
+            } else {
+                counter.bits() + 1
+            }),
+        )
     }
 
     fn translate(&mut self, instruction: Instruction) -> Result<(), Alarm> {
         let spec = instruction.part;
-        let width =
-            [(0x8000, 6), (0x4000, 8)].into_iter().find(|&(bit, _)| spec.has(bit)).map_or(12, |(_, width)| width);
+        let width = [(0x8000, 6), (0x4000, 8)]
+            .into_iter()
+            .find(|&(bit, _)| spec.has(bit))
+            .map_or(12, |(_, width)| width);
         self.b = self.index(spec.right_byte())?.plus(instruction.mod2);
-        let (count, mask) = (if spec.has(0x1000) { 48 / width } else { 1 }, (1 << width) - 1);
+        let (count, mask) = (
+            if spec.has(0x1000) { 48 / width } else { 1 },
+            (1 << width) - 1,
+        );
         let mut bits = 0;
         for place in 0..count {
             let character = self.a.bits() >> (place * width) & mask;
-            let pair = self.store.half(self.b.address().plus(character as i32 / 2))?.bits();
-            let entry = u64::from(if character.is_multiple_of(2) { pair >> 12 } else { pair & 0xFFF });
-            bits |= if count == 1 { entry } else { (entry & mask) << (place * width) };
+            let pair = self
+                .store
+                .half(self.b.address().plus(character as i32 / 2))?
+                .bits();
+            let entry = u64::from(if character.is_multiple_of(2) {
+                pair >> 12
+            } else {
+                pair & 0xFFF
+            });
+            bits |= if count == 1 {
+                entry
+            } else {
+                (entry & mask) << (place * width)
+            };
         }
         self.a = self.a.with_bits(bits);
         if count > 1 {
@@ -97,11 +132,16 @@ impl Processor {
             () if spec.has(0x10) => self.h.right(),
             () => self.b,
         };
-        let (width, is_long) = if as_tetrads { (4, false) } else { (8, count > 6) };
+        let (width, is_long) = if as_tetrads {
+            (4, false)
+        } else {
+            (8, count > 6)
+        };
         if spec.has(0x8000) {
             let mut bits = 0u128;
             for offset in 0..count {
-                bits = bits << width | u128::from(self.octad(pointer.bits() + offset)?) & ((1 << width) - 1);
+                bits = bits << width
+                    | u128::from(self.octad(pointer.bits() + offset)?) & ((1 << width) - 1);
             }
             self.a = Word::new(Tag::Text, if is_long { bits >> 48 } else { bits } as u64);
             if is_long {
@@ -110,8 +150,16 @@ impl Processor {
         } else {
             let (a, q) = (u128::from(self.a.bits()), u128::from(self.q.bits()));
             for offset in 0..count {
-                let octad = (if is_long { a << 48 | q } else { a } >> (width * (count - 1 - offset))) as u8;
-                self.set_octad(pointer.bits() + offset, if as_tetrads { DIGIT_ZONE | octad & 15 } else { octad })?;
+                let octad =
+                    (if is_long { a << 48 | q } else { a } >> (width * (count - 1 - offset))) as u8;
+                self.set_octad(
+                    pointer.bits() + offset,
+                    if as_tetrads {
+                        DIGIT_ZONE | octad & 15
+                    } else {
+                        octad
+                    },
+                )?;
             }
         }
         let next = Half::new(pointer.bits() + count);

@@ -6,7 +6,10 @@ use crate::machine::tr440::{Address, Alarm, Assumption, Processor, Tag, Word};
 
 impl Processor {
     pub(super) fn search(&mut self, op: Op, instruction: Instruction) -> Done {
-        let (start, step) = (instruction.address(), if op == TLI { 2 } else { self.b.value() });
+        let (start, step) = (
+            instruction.address(),
+            if op == TLI { 2 } else { self.b.value() },
+        );
         match op {
             TLD | TDM | TMAX | TMIN if step == 0 => {}
             TLI | TLD | TDM => self.first_match(op, start, step)?,
@@ -24,7 +27,9 @@ impl Processor {
 
     /// Leaves the other bits of the word found in A and Q.
     fn deliver_rest(&mut self, found: Option<Word>) {
-        self.a = found.map_or(Word::new(Tag::Text, 0), |word| word.with_bits(word.bits() & self.h.bits()));
+        self.a = found.map_or(Word::new(Tag::Text, 0), |word| {
+            word.with_bits(word.bits() & self.h.bits())
+        });
         self.q = self.a;
         self.wrong_tag_if(found.is_none());
     }
@@ -53,13 +58,22 @@ impl Processor {
 
     fn extreme(&mut self, op: Op, start: Address, step: i32) -> Result<(), Alarm> {
         let (mut best, mut best_address) = (self.store.word(start)?.fetched(), start);
-        for address in std::iter::successors(Some(start.plus(step)), |address| Some(address.plus(step))) {
+        for address in
+            std::iter::successors(Some(start.plus(step)), |address| Some(address.plus(step)))
+        {
             let word = self.store.word(address)?.fetched();
             if word.tag() != best.tag() {
                 break;
             }
-            let order = compare(word.with_bits(self.key(word)), best.with_bits(self.key(best)));
-            if if op == TMAX { order.is_gt() } else { order.is_lt() } {
+            let order = compare(
+                word.with_bits(self.key(word)),
+                best.with_bits(self.key(best)),
+            );
+            if if op == TMAX {
+                order.is_gt()
+            } else {
+                order.is_lt()
+            } {
                 (best, best_address) = (word, address);
             }
             self.extra_steps += 1;
@@ -75,13 +89,21 @@ impl Processor {
         let (mut low, mut high) = (0, length);
         while low < high {
             let middle = low.midpoint(high);
-            if self.key(self.store.word(start.plus(2 * middle))?) < wanted { low = middle + 1 } else { high = middle }
+            if self.key(self.store.word(start.plus(2 * middle))?) < wanted {
+                low = middle + 1
+            } else {
+                high = middle
+            }
         }
         let address = start.plus(2 * low);
-        let found = (low < length).then(|| self.store.word(address)).transpose()?;
+        let found = (low < length)
+            .then(|| self.store.word(address))
+            .transpose()?;
         (self.b, self.d) = (address.into(), self.d.with_bits(wanted));
         self.deliver_rest(found);
-        self.jump = found.is_none_or(|word| self.key(word) != wanted).then_some(self.f.plus(2));
+        self.jump = found
+            .is_none_or(|word| self.key(word) != wanted)
+            .then_some(self.f.plus(2));
         Ok(())
     }
 }

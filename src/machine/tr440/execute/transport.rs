@@ -21,7 +21,12 @@ impl Processor {
                 self.a = self.q;
             }
             BZ => (self.a, self.q) = (self.fetch_at(address)?, self.fetch_at(address.plus(2))?),
-            BZN => (self.a, self.q) = (self.fetch_at(address)?.negated(), self.fetch_at(address.plus(2))?.negated()),
+            BZN => {
+                (self.a, self.q) = (
+                    self.fetch_at(address)?.negated(),
+                    self.fetch_at(address.plus(2))?.negated(),
+                )
+            }
             BT => {
                 let (word, (field, shift)) = (self.raw(instruction)?, self.field());
                 self.a = word.with_bits((word.bits() & field) >> shift);
@@ -30,11 +35,22 @@ impl Processor {
                 let (left, right) = (self.store.half(address)?, self.store.half(address.plus(1))?);
                 self.a = Word::from_halves(self.store.word(address)?.tag(), left, right);
             }
-            B2 => self.a = Word::from_halves(self.raw(instruction)?.tag(), Half::ZERO, self.half(instruction)?),
+            B2 => {
+                self.a = Word::from_halves(
+                    self.raw(instruction)?.tag(),
+                    Half::ZERO,
+                    self.half(instruction)?,
+                )
+            }
             B2V => self.a = Word::extended(self.half(instruction)?),
             B2VN => self.a = Word::extended(self.half(instruction)?).negated(),
             B3 => self.a = Word::from_value((self.half(instruction)?.bits() & 0xFFFF).into()),
-            B3V => self.a = Word::new(Tag::Fixed, i64::from(self.half(instruction)?.bits() as i16) as u64),
+            B3V => {
+                self.a = Word::new(
+                    Tag::Fixed,
+                    i64::from(self.half(instruction)?.bits() as i16) as u64,
+                )
+            }
             BA | BAR => self.a = instruction.number(),
             BAN | BANR => self.a = instruction.number().negated(),
             // No Leitblock and no control bits are on record: they read as zero.
@@ -58,7 +74,8 @@ impl Processor {
                     *self.register(first) = std::mem::replace(self.register(second), saved);
                 }
             }
-            LR => Register::named(part, 0x20).for_each(|named| *self.register(named) = Word::new(spec_tag(part), 0)),
+            LR => Register::named(part, 0x20)
+                .for_each(|named| *self.register(named) = Word::new(spec_tag(part), 0)),
             ZTR => {
                 for named in Register::named(part, 0x20) {
                     *self.register(named) = self.register(named).with_tag(spec_tag(part));
@@ -87,7 +104,12 @@ impl Processor {
             CB => self.put(address, self.a.magnitude(), false)?,
             CMT | CMR | CMC => {
                 self.wrong_tag_if(!self.a.tag().is_number());
-                let mark = op == CMT || if op == CMR { self.mark } else { self.store.word(address)?.is_marked() };
+                let mark = op == CMT
+                    || if op == CMR {
+                        self.mark
+                    } else {
+                        self.store.word(address)?.is_marked()
+                    };
                 self.put(address, self.a, mark)?;
             }
             CQ => self.put(address, self.q, false)?,
@@ -105,17 +127,26 @@ impl Processor {
             C2 => self.store.set_half(address, self.a.right())?,
             C3 => {
                 let kept = self.store.half(address)?.bits() & 0xFF_0000;
-                self.store.set_half(address, Half::new(kept | self.a.right().bits() & 0xFFFF))?;
+                self.store
+                    .set_half(address, Half::new(kept | self.a.right().bits() & 0xFFFF))?;
             }
             ZT0 | ZT1 | ZT2 | ZT3 => {
                 let tag = Tag::of(op.definition().code.into());
-                self.store.set_word(address, self.store.word(address)?.with_tag(tag))?;
+                self.store
+                    .set_word(address, self.store.word(address)?.with_tag(tag))?;
             }
             LC | LMT | LMC | ZMC => {
                 let old = self.store.word(address)?;
                 self.wrong_tag_if(op != LC && !old.tag().is_number());
-                let word = if matches!(op, LC | LMT) { old.with_bits(0) } else { old };
-                self.store.set_word(address, word.with_mark(if op == LC { old.is_marked() } else { op != LMC }))?;
+                let word = if matches!(op, LC | LMT) {
+                    old.with_bits(0)
+                } else {
+                    old
+                };
+                self.store.set_word(
+                    address,
+                    word.with_mark(if op == LC { old.is_marked() } else { op != LMC }),
+                )?;
             }
             WTV | WTR => {
                 let step = if op == WTV { 2 } else { -2 };
@@ -131,8 +162,17 @@ impl Processor {
             QCR => {
                 let counters = Half::new(u32::from_be_bytes([0, self.k, self.y, self.u]));
                 let first = Word::from_halves(Tag::of(2 + u32::from(self.mark)), self.b, counters);
-                let block = [first, self.a, self.q, self.d, self.h, Word::new(Tag::Instruction, 0)];
-                (0..).zip(block).try_for_each(|(place, word)| self.store.set_word(address.plus(2 * place), word))?;
+                let block = [
+                    first,
+                    self.a,
+                    self.q,
+                    self.d,
+                    self.h,
+                    Word::new(Tag::Instruction, 0),
+                ];
+                (0..).zip(block).try_for_each(|(place, word)| {
+                    self.store.set_word(address.plus(2 * place), word)
+                })?;
             }
             _ => return Ok(false),
         }

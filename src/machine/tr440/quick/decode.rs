@@ -8,13 +8,20 @@ const MOST_JUMPS_FOLDED: usize = 4;
 
 impl From<Half> for Source {
     fn from(constant: Half) -> Self {
-        Self { constant: constant.bits(), ..Self::default() }
+        Self {
+            constant: constant.bits(),
+            ..Self::default()
+        }
     }
 }
 
 impl From<Address> for Source {
     fn from(at: Address) -> Self {
-        Self { at, mask: Half::MASK, constant: 0 }
+        Self {
+            at,
+            mask: Half::MASK,
+            constant: 0,
+        }
     }
 }
 
@@ -29,9 +36,16 @@ struct Cursor<'a> {
 
 impl Cursor<'_> {
     fn next(&mut self) -> Option<(Op, Half)> {
-        let bits = self.store.constant(self.at).filter(|_| self.store.instruction(self.at).is_ok())?.bits();
+        let bits = self
+            .store
+            .constant(self.at)
+            .filter(|_| self.store.instruction(self.at).is_ok())?
+            .bits();
         (self.at, self.steps) = (self.at.plus(1), self.steps + 1);
-        Some((Op::decode((bits >> 16) as u8, bits)?, Half::new(bits & 0xFFFF)))
+        Some((
+            Op::decode((bits >> 16) as u8, bits)?,
+            Half::new(bits & 0xFFFF),
+        ))
     }
 
     /// Moves on only if `read` succeeds.
@@ -42,7 +56,8 @@ impl Cursor<'_> {
 
     /// The address part, if this instruction comes next.
     fn take(&mut self, wanted: Op) -> Option<Half> {
-        self.attempt(|cursor| cursor.next().filter(|&(op, _)| op == wanted)).map(|(_, part)| part)
+        self.attempt(|cursor| cursor.next().filter(|&(op, _)| op == wanted))
+            .map(|(_, part)| part)
     }
 
     fn assigned(&self, part: Half) -> Option<Address> {
@@ -50,7 +65,8 @@ impl Cursor<'_> {
     }
 
     fn writable(&self, address: Address) -> Option<Address> {
-        (self.store.half(address).is_ok() && self.store.constant(address).is_none()).then_some(address)
+        (self.store.half(address).is_ok() && self.store.constant(address).is_none())
+            .then_some(address)
     }
 
     fn cell(&self, number: u8) -> Option<Address> {
@@ -59,7 +75,10 @@ impl Cursor<'_> {
 
     /// Where the instruction just read jumps to.
     fn jumped(self, part: Half) -> Self {
-        Self { at: Address(self.at.plus(-1).0 & !0xFFFF | part.bits()), ..self }
+        Self {
+            at: Address(self.at.plus(-1).0 & !0xFFFF | part.bits()),
+            ..self
+        }
     }
 
     fn past_jumps(mut self) -> Self {
@@ -84,9 +103,20 @@ impl Cursor<'_> {
                 (MCF, part) => cursor.assigned(part)?,
                 _ => return None,
             };
-            Some(Source { constant: bias.map_or(0, Half::bits), ..at.into() })
+            Some(Source {
+                constant: bias.map_or(0, Half::bits),
+                ..at.into()
+            })
         });
-        self.next().map(|(op, base)| (op, Place { base: base.bits(), modifier: modifier.unwrap_or_default() }))
+        self.next().map(|(op, base)| {
+            (
+                op,
+                Place {
+                    base: base.bits(),
+                    modifier: modifier.unwrap_or_default(),
+                },
+            )
+        })
     }
 
     fn action(&mut self) -> Option<Action> {
@@ -115,8 +145,14 @@ impl Cursor<'_> {
                 });
                 stored.unwrap_or(Action::LoadNumber(part))
             }
-            AA => Action::AddNumber { summand: part, written: part },
-            SBA => Action::AddNumber { summand: part.negated(), written: part },
+            AA => Action::AddNumber {
+                summand: part,
+                written: part,
+            },
+            SBA => Action::AddNumber {
+                summand: part.negated(),
+                written: part,
+            },
             TXR if left == 0x80 => Action::LoadIndex(self.cell(right)?),
             TXR if left == 0x10 => Action::LoadIndexToH(self.cell(right)?),
             TRX if left == 0x80 => Action::StoreIndex(self.cell(right)?),
@@ -166,23 +202,43 @@ impl Cursor<'_> {
     /// What `VBA` or `VBC` takes from B; +0, which changes nothing, if neither comes.
     fn subtrahend(&mut self) -> Source {
         let stored = self.attempt(|cursor| cursor.take(VBC).and_then(|part| cursor.assigned(part)));
-        stored.map(Source::from).or_else(|| self.take(VBA).map(Source::from)).unwrap_or_default()
+        stored
+            .map(Source::from)
+            .or_else(|| self.take(VBA).map(Source::from))
+            .unwrap_or_default()
     }
 
     /// All before the jump of a test on B.
     fn test_of_b(&mut self) -> Test {
         let upwards = self.attempt(|cursor| {
-            let step = cursor.take(TCB).and_then(|part| cursor.assigned(part))?.into();
-            let add = cursor.take(SXKG).and_then(|_| cursor.take(RX)).filter(|part| part.left_byte() == 0x09)?;
-            Some(Test::CountUpwards { cell: cursor.cell(add.right_byte())?, step, end: cursor.subtrahend() })
+            let step = cursor
+                .take(TCB)
+                .and_then(|part| cursor.assigned(part))?
+                .into();
+            let add = cursor
+                .take(SXKG)
+                .and_then(|_| cursor.take(RX))
+                .filter(|part| part.left_byte() == 0x09)?;
+            Some(Test::CountUpwards {
+                cell: cursor.cell(add.right_byte())?,
+                step,
+                end: cursor.subtrahend(),
+            })
         });
         let prepared = upwards.or_else(|| {
             self.attempt(|cursor| {
                 let (op, part) = cursor.next()?;
                 let Some(step) = cursor.step(op, part.left_byte()) else {
-                    return Some(Test::Difference(cursor.b_source(op, part)?, cursor.subtrahend()));
+                    return Some(Test::Difference(
+                        cursor.b_source(op, part)?,
+                        cursor.subtrahend(),
+                    ));
                 };
-                Some(Test::Count { cell: cursor.cell(part.right_byte())?, step, end: cursor.subtrahend() })
+                Some(Test::Count {
+                    cell: cursor.cell(part.right_byte())?,
+                    step,
+                    end: cursor.subtrahend(),
+                })
             })
         });
         prepared.unwrap_or_else(|| Test::BMinus(self.subtrahend()))
@@ -195,12 +251,15 @@ impl Cursor<'_> {
             matches!(op, SXI | SXN | SXK | SXG | SXKG | SXGG).then_some((test, op, target))
         });
         on_b.or_else(|| {
-            let word = self.attempt(|cursor| cursor.take(BH).and_then(|part| cursor.assigned(part)));
+            let word =
+                self.attempt(|cursor| cursor.take(BH).and_then(|part| cursor.assigned(part)));
             match self.next()? {
                 (op @ (SI | SN | SK | SG | SKG | SGG), target) => {
                     Some((word.map_or(Test::AWithH, Test::AWithWord), op, target))
                 }
-                (op @ (SI0 | SN0 | SK0 | SG0 | SKG0 | SGG0), target) if word.is_none() => Some((Test::A, op, target)),
+                (op @ (SI0 | SN0 | SK0 | SG0 | SKG0 | SGG0), target) if word.is_none() => {
+                    Some((Test::A, op, target))
+                }
                 _ => None,
             }
         })
@@ -220,15 +279,29 @@ fn taken_for(jump: Op) -> (i32, i32) {
 }
 
 pub(super) fn entry(store: &Store, at: Address, index_base: Address) -> Entry {
-    let mut cursor = Cursor { store, index_base, at, steps: 0 };
-    let (mut action, mut untested, mut test) = (Action::Nothing, cursor.exit(), cursor.attempt(Cursor::test));
+    let mut cursor = Cursor {
+        store,
+        index_base,
+        at,
+        steps: 0,
+    };
+    let (mut action, mut untested, mut test) =
+        (Action::Nothing, cursor.exit(), cursor.attempt(Cursor::test));
     if test.is_none() {
         action = cursor.attempt(Cursor::action).unwrap_or(Action::Slow);
         cursor = cursor.past_jumps();
         (untested, test) = (cursor.exit(), cursor.attempt(Cursor::test));
     }
     let Some((test, jump, target)) = test else {
-        return Entry { action, test: Test::None, low: 0, span: 0, taken: untested, otherwise: untested, untested };
+        return Entry {
+            action,
+            test: Test::None,
+            low: 0,
+            span: 0,
+            taken: untested,
+            otherwise: untested,
+            untested,
+        };
     };
     let (low, high) = taken_for(jump);
     Entry {

@@ -134,21 +134,34 @@ impl Source {
 impl Processor {
     /// Decodes the program's code, for speed.
     pub fn prepare(&mut self, code: Range<Address>) {
-        let entries = (code.start.0..code.end.0).map(|at| decode::entry(&self.store, Address(at), self.x)).collect();
-        self.quick = QuickCode { first: code.start.0, index_base: self.x, entries };
+        let entries = (code.start.0..code.end.0)
+            .map(|at| decode::entry(&self.store, Address(at), self.x))
+            .collect();
+        self.quick = QuickCode {
+            first: code.start.0,
+            index_base: self.x,
+            entries,
+        };
     }
 
     pub(super) fn run_quickly(&mut self, steps: &mut u64) {
         let is_modified = self.mod1 != Half::ZERO || self.mod2 != Half::ZERO;
-        if is_modified || self.overflow.or(self.wrong_tag).is_some() || self.x != self.quick.index_base {
+        if is_modified
+            || self.overflow.or(self.wrong_tag).is_some()
+            || self.x != self.quick.index_base
+        {
             return;
         }
         let code = std::mem::take(&mut self.quick);
         let (mut at, mut left) = (self.f, *steps);
-        while let Some(entry) =
-            code.entries.get(at.0.wrapping_sub(code.first) as usize).filter(|_| left > LONGEST_ENTRY)
+        while let Some(entry) = code
+            .entries
+            .get(at.0.wrapping_sub(code.first) as usize)
+            .filter(|_| left > LONGEST_ENTRY)
         {
-            let Some(exit) = self.enter(entry).filter(|exit| exit.steps > 0) else { break };
+            let Some(exit) = self.enter(entry).filter(|exit| exit.steps > 0) else {
+                break;
+            };
             left -= u64::from(exit.steps);
             if exit.to == at && at == entry.otherwise.to {
                 left = self.fill(entry, left);
@@ -163,21 +176,39 @@ impl Processor {
     fn locate(&self, place: &Place) -> (Address, Half) {
         // A negative modifier gives no valid address and so takes the slow path: a plain sum serves here.
         let modifier = place.modifier.bits(&self.store);
-        (Address(place.base + modifier), if place.modifier.mask == 0 { self.b } else { Half::new(modifier) })
+        (
+            Address(place.base + modifier),
+            if place.modifier.mask == 0 {
+                self.b
+            } else {
+                Half::new(modifier)
+            },
+        )
     }
 
     /// Applies `effect` to the operand word, unless it declines.
     #[inline(always)]
-    fn with_word(&mut self, place: &Place, effect: impl FnOnce(&mut Self, Word, Address) -> Option<()>) -> Option<()> {
+    fn with_word(
+        &mut self,
+        place: &Place,
+        effect: impl FnOnce(&mut Self, Word, Address) -> Option<()>,
+    ) -> Option<()> {
         let (address, b) = self.locate(place);
-        let word = self.store.word(address).ok().filter(|word| !word.is_marked())?;
+        let word = self
+            .store
+            .word(address)
+            .ok()
+            .filter(|word| !word.is_marked())?;
         effect(self, word.fetched(), address).map(|()| self.b = b)
     }
 
     #[inline(always)]
     fn store_word(&mut self, place: &Place, word: Word) -> Option<()> {
         let (address, b) = Some(self.locate(place)).filter(|_| !word.overflows())?;
-        self.store.set_word(address, word.with_mark(false)).ok().map(|()| self.b = b)
+        self.store
+            .set_word(address, word.with_mark(false))
+            .ok()
+            .map(|()| self.b = b)
     }
 
     #[inline(always)]
@@ -203,8 +234,12 @@ impl Processor {
         match entry.action {
             Action::Slow => return None,
             Action::Nothing => {}
-            Action::Load(ref place) => self.with_word(place, |cpu, word, _| Some(word).map(|word| cpu.a = word))?,
-            Action::LoadQ(ref place) => self.with_word(place, |cpu, word, _| Some(word).map(|word| cpu.q = word))?,
+            Action::Load(ref place) => {
+                self.with_word(place, |cpu, word, _| Some(word).map(|word| cpu.a = word))?
+            }
+            Action::LoadQ(ref place) => {
+                self.with_word(place, |cpu, word, _| Some(word).map(|word| cpu.q = word))?
+            }
             Action::LoadHalf(ref place) => {
                 let (address, b) = self.locate(place);
                 (self.a, self.b) = (Word::extended(self.store.half(address).ok()?), b);
@@ -232,45 +267,70 @@ impl Processor {
                 self.a = Word::extended(number);
             }
             Action::StoreIndex(cell) => self.index_via_b(cell, self.a.right()),
-            Action::Add(ref place) => self.with_word(place, |cpu, word, _| cpu.sum(cpu.a.plus(word), word))?,
-            Action::Subtract(ref place) => self.with_word(place, |cpu, word, _| cpu.sum(cpu.a.minus(word), word))?,
+            Action::Add(ref place) => {
+                self.with_word(place, |cpu, word, _| cpu.sum(cpu.a.plus(word), word))?
+            }
+            Action::Subtract(ref place) => {
+                self.with_word(place, |cpu, word, _| cpu.sum(cpu.a.minus(word), word))?
+            }
             Action::AddTo(ref place) => self.with_word(place, |cpu, word, address| {
                 let result = Some(word.plus(cpu.a)).filter(|result| !result.overflows())?;
-                cpu.store.set_word(address, result.with_mark(false)).ok().map(|()| cpu.d = result)
+                cpu.store
+                    .set_word(address, result.with_mark(false))
+                    .ok()
+                    .map(|()| cpu.d = result)
             })?,
             Action::AddNumber { summand, written } => {
                 let own = Some(self.a).filter(|own| matches!(own.tag(), Tag::Fixed | Tag::Text))?;
                 self.sum(own.plus(Word::extended(summand)), Word::extended(written))?;
             }
             Action::And(ref place) => self.with_word(place, |cpu, word, _| {
-                (cpu.a, cpu.d) = (Word::new(cpu.a.tag().max(word.tag()), cpu.a.bits() & word.bits()), word);
+                (cpu.a, cpu.d) = (
+                    Word::new(cpu.a.tag().max(word.tag()), cpu.a.bits() & word.bits()),
+                    word,
+                );
                 Some(())
             })?,
             Action::Multiply(ref place) => self.with_word(place, |cpu, word, _| {
                 (is_fixed(cpu.a) && is_fixed(word)).then(|| {
-                    (cpu.a, cpu.q) = Word::double(i128::from(cpu.a.value()) * i128::from(word.value()));
+                    (cpu.a, cpu.q) =
+                        Word::double(i128::from(cpu.a.value()) * i128::from(word.value()));
                     (cpu.d, cpu.y) = (word, 0);
                 })
             })?,
             Action::Divide(ref place) => self.with_word(place, |cpu, word, _| {
                 let (dividend, divisor) = (cpu.q.value(), word.value());
-                (cpu.a == Word::ZERO && is_fixed(cpu.q) && is_fixed(word) && divisor != 0).then(|| {
-                    (cpu.a, cpu.q) = (Word::from_value(dividend / divisor), Word::from_value(dividend % divisor));
-                    (cpu.d, cpu.y) = (Word::ZERO, 0);
-                })
+                (cpu.a == Word::ZERO && is_fixed(cpu.q) && is_fixed(word) && divisor != 0).then(
+                    || {
+                        (cpu.a, cpu.q) = (
+                            Word::from_value(dividend / divisor),
+                            Word::from_value(dividend % divisor),
+                        );
+                        (cpu.d, cpu.y) = (Word::ZERO, 0);
+                    },
+                )
             })?,
             Action::LoadB(ref source) => self.b = source.read(&self.store),
             Action::AddToB(ref source) => self.b = self.b.plus(source.read(&self.store)),
-            Action::AddIndexToB(cell) => self.b = self.b.plus(Half::from_value(self.store.assigned_half(cell).value())),
+            Action::AddIndexToB(cell) => {
+                self.b = self
+                    .b
+                    .plus(Half::from_value(self.store.assigned_half(cell).value()))
+            }
             Action::StoreB(address) => self.store.set_writable_half(address, self.b),
             Action::SetIndex(cell, ref source) => self.index_via_b(cell, source.read(&self.store)),
-            Action::StepIndex(cell, ref step) => {
-                self.index_via_b(cell, self.store.assigned_half(cell).plus(step.read(&self.store)))
+            Action::StepIndex(cell, ref step) => self.index_via_b(
+                cell,
+                self.store.assigned_half(cell).plus(step.read(&self.store)),
+            ),
+            Action::AddBToIndex(cell) => {
+                self.index_via_b(cell, self.store.assigned_half(cell).plus(self.b))
             }
-            Action::AddBToIndex(cell) => self.index_via_b(cell, self.store.assigned_half(cell).plus(self.b)),
             Action::Call(back) => {
                 let cell = Some(self.u.wrapping_add(1)).filter(|&cell| cell != 255)?;
-                self.set_index(cell, back.into()).ok().map(|()| self.u = cell)?;
+                self.set_index(cell, back.into())
+                    .ok()
+                    .map(|()| self.u = cell)?;
             }
             Action::Return => {
                 let to = self.index(self.u).ok()?.plus(Half::ZERO).address();
@@ -305,9 +365,19 @@ impl Processor {
                 compare(self.a, self.h) as i32
             }
             Test::BMinus(ref subtrahend) => self.subtract_to_b(self.b, subtrahend),
-            Test::Difference(ref from, ref subtrahend) => self.subtract_to_b(from.read(&self.store), subtrahend),
-            Test::Count { cell, ref step, ref end } => self.count(cell, step.read(&self.store), end),
-            Test::CountUpwards { cell, ref step, ref end } => match step.read(&self.store) {
+            Test::Difference(ref from, ref subtrahend) => {
+                self.subtract_to_b(from.read(&self.store), subtrahend)
+            }
+            Test::Count {
+                cell,
+                ref step,
+                ref end,
+            } => self.count(cell, step.read(&self.store), end),
+            Test::CountUpwards {
+                cell,
+                ref step,
+                ref end,
+            } => match step.read(&self.store) {
                 step if step.value() > 0 => self.count(cell, step, end),
                 _ => return entry.untested,
             },
