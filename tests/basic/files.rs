@@ -1,7 +1,7 @@
 //! Files on the medium that a program came from. The expected values are worked out.
 
-use crate::support::{Desk, shared};
-use crate::{prints, run};
+use super::{prints, run};
+use crate::support::{TestDir, shared};
 
 #[test]
 fn what_is_written_is_read_back() {
@@ -45,32 +45,32 @@ fn bar_commands_rename_and_erase() {
 #[test]
 fn programs_run_each_other_and_write_to_a_copy_of_their_medium() {
     for format in ["dsk", "cdt"] {
-        let desk = Desk::new();
-        desk.write("ONE.BAS", "10 PRINT 1:RUN \"TWO.BAS\"\n")
+        let dir = TestDir::new();
+        dir.write("ONE.BAS", "10 PRINT 1:RUN \"TWO.BAS\"\n")
             .write("TWO.BAS", "10 PRINT 2:SAVE \"NEW.BAS\"\n");
-        desk.run([
+        dir.run([
             "encode", "ONE.BAS", "TWO.BAS", "--format", format, "-o", "old",
         ])
         .exits(0);
-        let before = desk.read("old");
+        let before = dir.read("old");
         assert_eq!(
-            desk.run(["run", "old", "ONE.BAS", "--save-medium", "new"])
+            dir.run(["run", "old", "ONE.BAS", "--save-medium", "new"])
                 .exits(0)
                 .text(),
             " 1 \n 2 \n"
         );
         assert_eq!(
-            desk.run(["decode", "new", "NEW.BAS"]).exits(0).text(),
+            dir.run(["decode", "new", "NEW.BAS"]).exits(0).text(),
             "10 PRINT 2:SAVE \"NEW.BAS\"\n"
         );
-        assert_eq!(desk.read("old"), before);
+        assert_eq!(dir.read("old"), before);
     }
 }
 
 #[test]
 #[ignore = "needs the outside samples"]
 fn programs_on_real_media_list_and_run() {
-    let (desk, mut count) = (Desk::new(), 0);
+    let (dir, mut count) = (TestDir::new(), 0);
     let folders = ["dsk", "cdt"]
         .map(|kind| std::fs::read_dir(shared().join("samples/cpc-media").join(kind)).unwrap());
     for medium in folders
@@ -79,21 +79,21 @@ fn programs_on_real_media_list_and_run() {
         .map(|entry| entry.unwrap().path().display().to_string())
     {
         let members: Vec<serde_json::Value> =
-            serde_json::from_slice(&desk.run(["ls", &medium, "--json"]).stdout).unwrap_or_default();
+            serde_json::from_slice(&dir.run(["ls", &medium, "--json"]).stdout).unwrap_or_default();
         for member in members.iter().filter(|member| {
             member["type"]
                 .as_str()
                 .is_some_and(|kind| kind.contains("basic"))
         }) {
             let name = member["name"].as_str().unwrap();
-            let listing = desk.run(["decode", &medium, name]);
+            let listing = dir.run(["decode", &medium, name]);
             // These files only test a tape writer: their few bytes are no program.
             assert!(
                 listing.code == 0 || medium.ends_with("sjasm-basic.cdt"),
                 "{medium} {name}: {}",
                 listing.stderr
             );
-            let ran = desk.run(["run", &medium, name, "--max-steps", "100K"]);
+            let ran = dir.run(["run", &medium, name, "--max-steps", "100K"]);
             assert!(
                 ran.code <= 1 && !ran.stderr.contains("Syntax error"),
                 "{medium} {name}: {}",

@@ -2,8 +2,8 @@
 
 use lochwerk::{Item, Options, View};
 
+use super::{run, with_source};
 use crate::support::repository;
-use crate::{run, with_source};
 
 #[test]
 fn limits_stop_a_run_and_name_their_option() {

@@ -1,7 +1,7 @@
 //! What no recording covers. The expected values are worked out from the rules in `docs/basic.md`.
 
-use crate::support::Desk;
-use crate::{fails, prints, run, with_source};
+use super::{fails, prints, run, with_source};
+use crate::support::TestDir;
 
 #[test]
 fn errors_that_no_recorded_case_raises() {
@@ -88,16 +88,16 @@ fn notes_take_their_time() {
 
 #[test]
 fn keys_come_only_when_the_program_waits() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let source = "10 WHILE INKEY$<>\"\":WEND\n20 a$=INKEY$:IF a$=\"\" THEN 20\n30 WHILE INKEY(47):WEND:CALL &BB18\n\
                   40 LINE INPUT \"\",b$:PRINT a$;b$:PLOT 0,399\n50 IF INKEY$=\"\" THEN 50";
-    desk.write("p.bas", source).write("keys", "ax yend, £\r\n");
-    let ran = desk
+    dir.write("p.bas", source).write("keys", "ax yend, £\r\n");
+    let ran = dir
         .run(["run", "p.bas", "--input", "keys", "--screen", "s.scr"])
         .exits(0)
         .says("waiting for a key in 50");
     assert_eq!(ran.text(), "\naend, £\n");
-    assert_eq!(desk.read("s.scr")[0] & 0x80, 0x80);
+    assert_eq!(dir.read("s.scr")[0] & 0x80, 0x80);
     run("10 INPUT a").exits(0).says("waiting for a key in 10");
 }
 
@@ -135,23 +135,23 @@ fn control_codes_stay_out_of_the_transcript() {
 
 #[test]
 fn the_users_own_font_is_drawn_and_read_back() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let font: Vec<u8> = (0..=255).flat_map(|code| [code; 8]).collect();
-    desk.write(
+    dir.write(
         "p.bas",
         "10 MODE 2:PRINT \"A\":LOCATE 1,1:b=PEEK(&F800):PRINT ASC(COPYCHR$(#0));b",
     )
     .write("font", font);
     assert!(
-        desk.run(["run", "p.bas", "--font", "font"])
+        dir.run(["run", "p.bas", "--font", "font"])
             .exits(0)
             .text()
             .starts_with("A\n 65  65 ")
     );
-    desk.run(["run", "p.bas", "--font", "p.bas"])
+    dir.run(["run", "p.bas", "--font", "p.bas"])
         .exits(2)
         .says("--font");
-    desk.run(["run", "p.bas", "--screen", "s.png"])
+    dir.run(["run", "p.bas", "--screen", "s.png"])
         .exits(0)
         .says("only resemble");
 }

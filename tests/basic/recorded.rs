@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::support::{Desk, repository};
+use crate::support::{TestDir, repository};
 
 fn path(name: &str, suffix: &str) -> PathBuf {
     repository(&format!("tests/basic/recorded/{name}.{suffix}"))
@@ -50,8 +50,8 @@ fn displayed(screen: &[u8]) -> Vec<u8> {
 
 fn check_runs(version: &str) {
     for name in cases() {
-        let (desk, source, keys) = (
-            Desk::new(),
+        let (dir, source, keys) = (
+            TestDir::new(),
             text_path(&name, "bas"),
             text_path(&name, "stdin"),
         );
@@ -70,13 +70,13 @@ fn check_runs(version: &str) {
                 .into_iter()
                 .flatten(),
         );
-        let ran = desk
+        let ran = dir
             .run(arguments)
             .exits_like(&name, &recorded(&name, "out", version));
         assert_same(&ran.stdout, &recorded(&name, "out", version), &name);
         assert!(
             !has_screen
-                || displayed(&desk.read("s.scr")) == displayed(&recorded(&name, "scr", version)),
+                || displayed(&dir.read("s.scr")) == displayed(&recorded(&name, "scr", version)),
             "{name}"
         );
     }
@@ -113,7 +113,7 @@ fn tokens_are_those_of_both_machines() {
         .iter()
         .flat_map(|name| [(name, "1.0"), (name, "1.1")])
     {
-        let ran = Desk::new().run([
+        let ran = TestDir::new().run([
             "compile",
             "--emit",
             "tokens",
@@ -132,7 +132,7 @@ fn listings_are_those_of_the_6128() {
             .unwrap()
             .replace('\r', "");
         assert_eq!(
-            Desk::new()
+            TestDir::new()
                 .run(["decode", &text_path(&name, "tok")])
                 .exits(0)
                 .text(),
@@ -175,7 +175,7 @@ fn reals_agree_to_the_last_bit() {
                 .zip(group)
                 .map(|(line, vector)| format!("{line} DATA {},{}\n", vector[1], vector[2])),
         );
-        let text = crate::run(&source).exits(0).text();
+        let text = super::run(&source).exits(0).text();
         let ours: Vec<Vec<&str>> = text
             .lines()
             .map(|line| line.split_whitespace().collect())
@@ -191,10 +191,10 @@ fn reals_agree_to_the_last_bit() {
 #[test]
 fn the_picture_has_the_recorded_inks() {
     // The program fills a stripe 40 units wide with each ink.
-    let desk = Desk::new();
-    desk.run(["run", &text_path("screen_ink", "bas"), "--screen", "s.png"])
+    let dir = TestDir::new();
+    dir.run(["run", &text_path("screen_ink", "bas"), "--screen", "s.png"])
         .exits(0);
-    let picture = image::load_from_memory(&desk.read("s.png"))
+    let picture = image::load_from_memory(&dir.read("s.png"))
         .unwrap()
         .into_rgb8();
     let palette = std::fs::read_to_string(path("screen_ink", "pal")).unwrap();

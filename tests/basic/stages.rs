@@ -1,7 +1,7 @@
 //! The diagrams, and listings of programs that have run, are protected or are damaged.
 
-use crate::support::{Desk, Ran};
-use crate::with_source;
+use super::with_source;
+use crate::support::{Ran, TestDir};
 
 fn tokens(source: &str) -> Vec<u8> {
     with_source("compile", source, &["--emit", "tokens"])
@@ -10,7 +10,7 @@ fn tokens(source: &str) -> Vec<u8> {
 }
 
 fn list(stored: &[u8]) -> Ran {
-    Desk::new()
+    TestDir::new()
         .write("stored", stored)
         .run(["decode", "stored"])
 }
@@ -89,7 +89,7 @@ fn a_program_saved_after_a_run_lists_and_runs() {
     let stored = b"\x10\x00\x0A\x00\x0B\x05\x00\xE1\xEF\x0F\x01\xA0\x1D\x7F\x01\x00\x0B\x00\x14\x00\xBF \x0B\x05\x00\xE1\x00\x00\x00";
     assert_eq!(list(stored).exits(0).text(), "10 a=1:GOTO 20\n20 PRINT a\n");
     assert_eq!(
-        Desk::new()
+        TestDir::new()
             .write("stored", stored)
             .run(["run", "stored"])
             .exits(0)

@@ -9,6 +9,6 @@ fn every_stored_medium_gives_the_text_it_was_made_from() {
         "crd", "cbn", "h80", "ptp", "hex5", "fb80", "vb", "aws", "tap", "words",
     ] {
         let bytes = std::fs::read(repository(&format!("corpora/media/squares.{suffix}"))).unwrap();
-        assert_eq!(crate::decode(&bytes, "").sound().text(), text, "{suffix}");
+        assert_eq!(super::decode(&bytes, "").sound().text(), text, "{suffix}");
     }
 }

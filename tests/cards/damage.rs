@@ -2,15 +2,15 @@
 
 use lochwerk::{Item, Options, View};
 
-use crate::support::Desk;
-use crate::{PROGRAM, decode, encode, open, options, punched, try_encode};
+use super::{PROGRAM, decode, encode, open, options, punched, try_encode};
+use crate::support::TestDir;
 
 #[test]
 fn an_illegal_punch_is_visible_and_sets_the_exit_code() {
-    let desk = Desk::new();
-    desk.write("deck", punched(&[&[0o4400], &[0o4400, 0o0700, 0o4200]]));
+    let dir = TestDir::new();
+    dir.write("deck", punched(&[&[0o4400], &[0o4400, 0o0700, 0o4200]]));
     assert_eq!(
-        desk.run(["decode", "deck"])
+        dir.run(["decode", "deck"])
             .exits(1)
             .says("card 2, column 2: the punches 1-2-3")
             .text(),
@@ -152,7 +152,7 @@ fn limits_refuse_quickly_and_name_their_option() {
     assert!(refusal(&deck, "max-cards=3").contains("--max-cards"));
     assert!(
         refusal(
-            &crate::view(&deck, "card=1", View::Png).bytes,
+            &super::view(&deck, "card=1", View::Png).bytes,
             "max-pixels=1000"
         )
         .contains("--max-pixels")
@@ -205,7 +205,7 @@ fn strangers_are_not_claimed() {
 #[test]
 fn mutated_files_never_panic() {
     let mut random = fastrand::Rng::with_seed(2);
-    for format in crate::round_trips::FORMATS {
+    for format in super::round_trips::FORMATS {
         let sound = encode(&PROGRAM.replace('*', "X"), &format!("format={format}"));
         let name = format.split(' ').next().unwrap();
         for round in 0..12 {

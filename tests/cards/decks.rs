@@ -2,7 +2,7 @@
 
 use lochwerk::View;
 
-use crate::{PROGRAM, decode, encode, open, punched, try_rewrite, view};
+use super::{PROGRAM, decode, encode, open, punched, try_rewrite, view};
 
 #[test]
 fn each_layout_spells_a_as_published() {

@@ -2,8 +2,8 @@
 
 use lochwerk::View;
 
-use crate::support::Desk;
-use crate::{PROGRAM, decode, ebcdic, encode, open, punched, try_encode, try_rewrite, view};
+use super::{PROGRAM, decode, ebcdic, encode, open, punched, try_encode, try_rewrite, view};
+use crate::support::TestDir;
 
 fn all_bytes(page: &str) -> String {
     decode(
@@ -15,7 +15,7 @@ fn all_bytes(page: &str) -> String {
 }
 
 #[test]
-fn fault_01_both_directions_agree_on_all_256_bytes() {
+fn both_directions_agree_on_all_256_bytes() {
     let bytes = Vec::from_iter(0..=255);
     for page in [
         "037", "273", "500", "1047", "1140", "1141", "df04", "df04-15",
@@ -30,7 +30,7 @@ fn fault_01_both_directions_agree_on_all_256_bytes() {
 }
 
 #[test]
-fn fault_02_a_line_feed_can_be_written_as_0x15() {
+fn a_line_feed_can_be_written_as_0x15() {
     assert_eq!(
         encode("A\n", "format=dataset recfm=stream codepage=1047"),
         [0xC1, 0x25]
@@ -45,7 +45,7 @@ fn fault_02_a_line_feed_can_be_written_as_0x15() {
 }
 
 #[test]
-fn fault_03_the_swap_works_with_any_page() {
+fn the_swap_works_with_any_page() {
     for page in ["037", "273", "500", "1141"] {
         assert_eq!(
             decode(
@@ -67,7 +67,7 @@ fn fault_03_the_swap_works_with_any_page() {
 }
 
 #[test]
-fn fault_04_brackets_follow_the_page() {
+fn brackets_follow_the_page() {
     assert_eq!(
         encode("[]", "format=dataset recfm=stream codepage=037"),
         [0xBA, 0xBB]
@@ -79,14 +79,14 @@ fn fault_04_brackets_follow_the_page() {
 }
 
 #[test]
-fn fault_05_the_default_page_keeps_the_bar_and_is_named() {
+fn the_default_page_keeps_the_bar_and_is_named() {
     let deck = encode("A | B\n", "format=cards-ebcdic");
     assert_eq!(deck[2], 0x4F);
     assert_eq!(decode(&deck, "").finds("read as 037").text(), "A | B\n");
 }
 
 #[test]
-fn fault_06_page_500_differs_from_037_in_seven_places() {
+fn page_500_differs_from_037_in_seven_places() {
     let (first, second) = (all_bytes("037"), all_bytes("500"));
     let places: Vec<_> = (0..=255u8)
         .zip(first.chars().zip(second.chars()))
@@ -97,7 +97,7 @@ fn fault_06_page_500_differs_from_037_in_seven_places() {
 }
 
 #[test]
-fn fault_07_punches_are_the_master_form_and_the_table_is_named() {
+fn punches_are_the_master_form_and_the_table_is_named() {
     // 12-2-8 and 11-2-8.
     let deck = punched(&[&[0o4202, 0o2202]]);
     for (code, text) in [("029", "¢!\n"), ("dec-029", "[]\n"), ("dec-026", "?:\n")] {
@@ -110,13 +110,13 @@ fn fault_07_punches_are_the_master_form_and_the_table_is_named() {
 }
 
 #[test]
-fn fault_08_an_unpunchable_character_is_located() {
-    let desk = Desk::new();
-    desk.write("text", "FINE\nA{B\n");
-    desk.run(["encode", "text", "--format", "crd", "-o", "deck"])
+fn an_unpunchable_character_is_located() {
+    let dir = TestDir::new();
+    dir.write("text", "FINE\nA{B\n");
+    dir.run(["encode", "text", "--format", "crd", "-o", "deck"])
         .exits(1)
         .says("line 2, column 2: the code 029 has no '{'");
-    assert!(!desk.path("deck").exists());
+    assert!(!dir.path("deck").exists());
 }
 
 fn records(word: impl Fn(u8) -> [u8; 4]) -> Vec<u8> {
@@ -127,7 +127,7 @@ fn records(word: impl Fn(u8) -> [u8; 4]) -> Vec<u8> {
 }
 
 #[test]
-fn fault_09_the_length_word_counts_itself_unless_it_does_not() {
+fn the_length_word_counts_itself_unless_it_does_not() {
     assert_eq!(
         encode("ONE\nSEVEN\nTWELVE\n", "format=dataset recfm=V"),
         records(|length| [0, length + 4, 0, 0])
@@ -141,7 +141,7 @@ fn fault_09_the_length_word_counts_itself_unless_it_does_not() {
 }
 
 #[test]
-fn fault_10_the_length_may_be_in_any_place_and_order() {
+fn the_length_may_be_in_any_place_and_order() {
     for place in 0..4 {
         for extra in [0, 4] {
             let file = records(|length| {
@@ -157,7 +157,7 @@ fn fault_10_the_length_may_be_in_any_place_and_order() {
 }
 
 #[test]
-fn fault_11_records_must_fill_their_block() {
+fn records_must_fill_their_block() {
     let block = [&[0, 30, 0, 0], &records(|length| [0, length + 4, 0, 0])[..]].concat();
     let mut file = block.repeat(3);
     file[30 + 21] += 2;
@@ -176,7 +176,7 @@ fn numbered_deck() -> String {
 }
 
 #[test]
-fn fault_12_the_sequence_field_is_known_for_what_it_is() {
+fn the_sequence_field_is_known_for_what_it_is() {
     let mut deck = encode(&numbered_deck(), "format=crd");
     deck.drain(320..480);
     let read = decode(&deck, "").finds("column 73: the card with sequence number 30 is missing");
@@ -193,7 +193,7 @@ fn fault_12_the_sequence_field_is_known_for_what_it_is() {
 }
 
 #[test]
-fn fault_13_the_sequence_field_stays_beside_the_text() {
+fn the_sequence_field_stays_beside_the_text() {
     for format in ["format=crd", "format=dataset"] {
         assert_eq!(
             decode(&encode(&numbered_deck(), format), "").text(),
@@ -203,7 +203,7 @@ fn fault_13_the_sequence_field_stays_beside_the_text() {
 }
 
 #[test]
-fn fault_14_a_space_needs_no_shift() {
+fn a_space_needs_no_shift() {
     assert_eq!(
         encode("1 1\n", "format=papertape"),
         [0x1B, 0x17, 0x04, 0x17, 0x08, 0x02]
@@ -211,7 +211,7 @@ fn fault_14_a_space_needs_no_shift() {
 }
 
 #[test]
-fn fault_15_the_variant_of_ita2_is_explicit() {
+fn the_variant_of_ita2_is_explicit() {
     let tape = encode("A;\n", "format=papertape codepage=ita2-us");
     assert_eq!(
         [
@@ -228,7 +228,7 @@ fn fault_15_the_variant_of_ita2_is_explicit() {
 }
 
 #[test]
-fn fault_16_the_asa_byte_is_part_of_the_record() {
+fn the_asa_byte_is_part_of_the_record() {
     assert_eq!(
         encode("1ABCD\n EFGH\n", "format=dataset recfm=FBA lrecl=5"),
         ebcdic("1ABCD EFGH")
@@ -245,7 +245,7 @@ fn fault_16_the_asa_byte_is_part_of_the_record() {
 }
 
 #[test]
-fn fault_17_odd_blocks_are_padded_and_e11_is_told_apart() {
+fn odd_blocks_are_padded_and_e11_is_told_apart() {
     let block =
         |padding: &[u8]| [&[5, 0, 0, 0], &ebcdic("HELLO")[..], padding, &[5, 0, 0, 0]].concat();
     for (format, padding) in [("tap", &[0][..]), ("e11", &[])] {
@@ -266,11 +266,11 @@ fn fault_17_odd_blocks_are_padded_and_e11_is_told_apart() {
 }
 
 #[test]
-fn fault_18_the_container_is_detected_and_checked_for_each_file() {
-    let desk = Desk::new();
-    desk.write("1.tap", encode(PROGRAM, "format=aws"))
+fn the_container_is_detected_and_checked_for_each_file() {
+    let dir = TestDir::new();
+    dir.write("1.tap", encode(PROGRAM, "format=aws"))
         .write("2.tap", encode(PROGRAM, "format=tap"));
-    let listing = desk
+    let listing = dir
         .run(["identify", "1.tap", "2.tap", "--csv"])
         .exits(0)
         .text();
@@ -278,7 +278,7 @@ fn fault_18_the_container_is_detected_and_checked_for_each_file() {
         listing.contains("1.tap,aws,") && listing.contains("2.tap,tap,"),
         "{listing}"
     );
-    desk.run(["ls", "2.tap", "--format", "aws"])
+    dir.run(["ls", "2.tap", "--format", "aws"])
         .exits(1)
         .says("header is broken");
 }

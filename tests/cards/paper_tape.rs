@@ -2,8 +2,8 @@
 
 use lochwerk::View;
 
-use crate::support::Desk;
-use crate::{decode, encode, view};
+use super::{decode, encode, view};
+use crate::support::TestDir;
 
 const MESSAGE: &str = "THE MEETING STARTS AT 10.30 IN ROOM 7\nPLEASE BRING THE PROGRAM TAPES (3)\n";
 
@@ -136,14 +136,14 @@ fn every_bad_two_of_five_frame_is_located() {
 #[test]
 fn a_spreadsheet_gives_another_weighting() {
     let rows = "11;0\r\n101;1\r\n110;2\r\n1001;3\r\n1010;4\r\n1100;5\r\n10001;6\r\n10010;7\r\n10100;8\r\n11000;9\r\n";
-    let desk = Desk::new();
-    desk.write(
+    let dir = TestDir::new();
+    dir.write(
         "own.csv",
         format!("\u{FEFF}Unser Code;\r\n;\r\nHoles;Digit\r\n{rows}"),
     )
     .write("tape", [0b11000, 0b00011, 0b01010]);
     assert_eq!(
-        desk.run(["decode", "tape", "--codepage", "own.csv"])
+        dir.run(["decode", "tape", "--codepage", "own.csv"])
             .exits(0)
             .text(),
         "904\n"
@@ -152,20 +152,20 @@ fn a_spreadsheet_gives_another_weighting() {
 
 #[test]
 fn a_listed_code_page_can_be_given_back() {
-    let desk = Desk::new();
-    desk.write("text", "A1 +\n");
+    let dir = TestDir::new();
+    dir.write("text", "A1 +\n");
     for (code, format) in [
         ("alcor", "papertape"),
         ("029", "crd"),
         ("273", "dataset"),
         ("zc1", "tr440-words"),
     ] {
-        desk.write(
+        dir.write(
             "own.csv",
-            desk.run(["codepages", code, "--csv"]).exits(0).stdout,
+            dir.run(["codepages", code, "--csv"]).exits(0).stdout,
         );
         let written = |page| {
-            desk.run(["encode", "text", "--format", format, "--codepage", page])
+            dir.run(["encode", "text", "--format", format, "--codepage", page])
                 .exits(0)
                 .stdout
         };

@@ -2,13 +2,13 @@
 
 use std::process::Command;
 
-use crate::support::Desk;
-use crate::{PROGRAM, decode, encode};
+use super::{PROGRAM, decode, encode};
+use crate::support::TestDir;
 
-fn tool(desk: &Desk, program: &str, arguments: &[&str]) -> String {
+fn tool(dir: &TestDir, program: &str, arguments: &[&str]) -> String {
     let output = Command::new(program)
         .args(arguments)
-        .current_dir(desk.path(""))
+        .current_dir(dir.path(""))
         .output()
         .expect(program);
     assert!(
@@ -22,15 +22,15 @@ fn tool(desk: &Desk, program: &str, arguments: &[&str]) -> String {
 #[test]
 #[ignore = "needs glibc's iconv"]
 fn the_ibm_pages_equal_iconv_on_all_256_bytes() {
-    let desk = Desk::new();
-    desk.write("bytes", Vec::from_iter(0..=255));
+    let dir = TestDir::new();
+    dir.write("bytes", Vec::from_iter(0..=255));
     for page in [
         "IBM037", "IBM273", "IBM500", "IBM1047", "IBM1140", "IBM1141",
     ] {
-        let theirs = tool(&desk, "iconv", &["-f", page, "-t", "UTF-8", "bytes"]);
+        let theirs = tool(&dir, "iconv", &["-f", page, "-t", "UTF-8", "bytes"]);
         assert_eq!(theirs.chars().count(), 256);
         assert_eq!(
-            desk.run(["decode", "bytes", "--codepage", page])
+            dir.run(["decode", "bytes", "--codepage", page])
                 .exits(0)
                 .text(),
             theirs,
@@ -42,22 +42,22 @@ fn the_ibm_pages_equal_iconv_on_all_256_bytes() {
 #[test]
 #[ignore = "needs hercules"]
 fn hercules_reads_our_tapes() {
-    let (desk, text) = (Desk::new(), PROGRAM.repeat(10));
+    let (dir, text) = (TestDir::new(), PROGRAM.repeat(10));
     for (format, blocks) in [("aws", 3), ("aws recfm=VB blksize=1000", 3), ("het", 3)] {
-        desk.write(
+        dir.write(
             "tape",
             encode(&text, &format!("format={format} volser=TEST01")),
         );
         if format != "het" {
-            let map = tool(&desk, "tapemap", &["tape"]);
+            let map = tool(&dir, "tapemap", &["tape"]);
             assert!(
                 map.contains("VOL1TEST01") && map.contains(&format!("File 2: Blocks={blocks},")),
                 "{map}"
             );
         }
-        tool(&desk, "hetget", &["-a", "-s", "tape", "out", "1"]);
+        tool(&dir, "hetget", &["-a", "-s", "tape", "out", "1"]);
         assert_eq!(
-            String::from_utf8(desk.read("out")).unwrap(),
+            String::from_utf8(dir.read("out")).unwrap(),
             text,
             "{format}"
         );
@@ -71,10 +71,10 @@ fn we_read_what_hercules_compresses_and_chunks() {
         .into_iter()
         .enumerate()
     {
-        let (desk, text) = (Desk::new(), PROGRAM.repeat(30));
-        desk.write("ours", encode(&text, "format=aws blksize=16000"));
-        tool(&desk, "hetupd", &[flags, &["ours", "theirs"]].concat());
-        let read = decode(&desk.read("theirs"), "").sound();
+        let (dir, text) = (TestDir::new(), PROGRAM.repeat(30));
+        dir.write("ours", encode(&text, "format=aws blksize=16000"));
+        tool(&dir, "hetupd", &[flags, &["ours", "theirs"]].concat());
+        let read = decode(&dir.read("theirs"), "").sound();
         assert_eq!(
             (read.format.as_str(), read.text()),
             (if index < 2 { "het" } else { "aws" }, text.as_str())

@@ -5,8 +5,8 @@ use std::io::Cursor;
 use image::{GrayImage, ImageFormat, Luma, imageops};
 use lochwerk::View;
 
-use crate::support::Desk;
-use crate::{PROGRAM, decode, encode, open, view};
+use super::{PROGRAM, decode, encode, open, view};
+use crate::support::TestDir;
 
 fn drawn(text: &str, options: &str) -> GrayImage {
     image::load_from_memory(&view(&encode(text, options), options, View::Png).bytes)
@@ -145,19 +145,19 @@ fn a_smudge_is_a_doubtful_column_and_is_marked_red() {
 
 #[test]
 fn a_folder_and_a_stack_of_cards_are_decks() {
-    let (desk, lines) = (
-        Desk::new(),
+    let (dir, lines) = (
+        TestDir::new(),
         PROGRAM.split_inclusive('\n').take(2).collect::<Vec<_>>(),
     );
     for (name, line) in ["deck/card9.png", "deck/card10.png"].iter().zip(&lines) {
-        desk.write(name, saved(&drawn(line, "format=crd"), ImageFormat::Png));
+        dir.write(name, saved(&drawn(line, "format=crd"), ImageFormat::Png));
     }
-    desk.write(
+    dir.write(
         "stack.png",
         saved(&drawn(&lines.concat(), "format=crd"), ImageFormat::Png),
     );
     for deck in ["deck", "stack.png"] {
-        assert_eq!(desk.run(["decode", deck]).exits(0).text(), lines.concat());
+        assert_eq!(dir.run(["decode", deck]).exits(0).text(), lines.concat());
     }
 }
 
@@ -182,7 +182,7 @@ fn a_card_cut_on_the_right_is_never_read_backwards_in_silence() {
     ] {
         let backwards: String = format!("{line:80}").chars().rev().collect();
         let picture = imageops::flip_horizontal(&drawn(&backwards, "format=crd"));
-        let ran = Desk::new()
+        let ran = TestDir::new()
             .write("card.png", saved(&picture, ImageFormat::Png))
             .run(["decode", "card.png"]);
         assert!(

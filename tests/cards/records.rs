@@ -2,8 +2,8 @@
 
 use lochwerk::View;
 
-use crate::support::Desk;
-use crate::{PROGRAM, decode, ebcdic, encode, open, try_rewrite, view};
+use super::{PROGRAM, decode, ebcdic, encode, open, try_rewrite, view};
+use crate::support::TestDir;
 
 #[test]
 fn the_record_length_is_told_from_the_columns() {
@@ -146,33 +146,33 @@ fn tr440_text_is_read_from_octads_and_words() {
 
 #[test]
 fn a_labelled_tape_starts_as_published_and_lists_its_data_sets() {
-    let desk = Desk::new();
-    desk.write("first.f", PROGRAM).write("second", "ONE LINE\n");
-    desk.run(["encode", "first.f", "second", "--format", "aws", "-o", "t"])
+    let dir = TestDir::new();
+    dir.write("first.f", PROGRAM).write("second", "ONE LINE\n");
+    dir.run(["encode", "first.f", "second", "--format", "aws", "-o", "t"])
         .exits(0);
     assert_eq!(
-        desk.read("t")[..10],
+        dir.read("t")[..10],
         [0x50, 0, 0, 0, 0xA0, 0, 0xE5, 0xD6, 0xD3, 0xF1]
     );
-    let listing = desk.run(["ls", "t", "--csv"]).exits(0).text();
+    let listing = dir.run(["ls", "t", "--csv"]).exits(0).text();
     assert!(
         listing.contains("FIRST.F,data set,720,ok,1,FB,80,3200,1") && listing.contains("SECOND,"),
         "{listing}"
     );
     assert_eq!(
-        desk.run(["decode", "t", "second"]).exits(0).text(),
+        dir.run(["decode", "t", "second"]).exits(0).text(),
         "ONE LINE\n"
     );
 }
 
 #[test]
 fn an_empty_data_set_does_not_end_the_tape() {
-    let desk = Desk::new();
-    desk.write("empty", "").write("full", PROGRAM);
-    desk.run(["encode", "empty", "full", "--format", "tap", "-o", "t"])
+    let dir = TestDir::new();
+    dir.write("empty", "").write("full", PROGRAM);
+    dir.run(["encode", "empty", "full", "--format", "tap", "-o", "t"])
         .exits(0);
-    assert_eq!(desk.run(["decode", "t", "empty"]).exits(0).text(), "");
-    assert_eq!(desk.run(["decode", "t", "2"]).exits(0).text(), PROGRAM);
+    assert_eq!(dir.run(["decode", "t", "empty"]).exits(0).text(), "");
+    assert_eq!(dir.run(["decode", "t", "2"]).exits(0).text(), PROGRAM);
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use lochwerk::View;
 
-use crate::support::Desk;
-use crate::{decode, encode, open, punched, try_rewrite, view};
+use super::{decode, encode, open, punched, try_rewrite, view};
+use crate::support::TestDir;
 
 pub const FORMATS: [&str; 33] = [
     "crd",
@@ -81,9 +81,9 @@ fn text_comes_back_from_every_format() {
 
 #[test]
 fn every_character_of_every_code_comes_back() {
-    let (desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(4));
+    let (dir, mut random) = (TestDir::new(), fastrand::Rng::with_seed(4));
     let table = |arguments: &[&str]| {
-        serde_json::from_slice::<Vec<serde_json::Value>>(&desk.run(arguments).exits(0).stdout)
+        serde_json::from_slice::<Vec<serde_json::Value>>(&dir.run(arguments).exits(0).stdout)
             .unwrap()
     };
     for code in table(&["codepages", "--json"]) {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{Desk, Ran, shared};
+use crate::support::{Ran, TestDir, shared};
 
 fn samples(folder: &str, suffixes: &[&str]) -> Vec<PathBuf> {
     let entries =
@@ -20,7 +20,7 @@ fn samples(folder: &str, suffixes: &[&str]) -> Vec<PathBuf> {
 }
 
 fn decode(path: &Path, arguments: &[&str]) -> Ran {
-    Desk::new()
+    TestDir::new()
         .run([&["decode", path.to_str().unwrap()], arguments].concat())
         .exits(0)
 }
@@ -135,7 +135,7 @@ fn the_card_tables_equal_the_published_ones() {
             let byte = u8::from_str_radix(cells[byte_cell], 16).unwrap();
             let card = [vec![byte | start], vec![byte; 79]].concat();
             let columns =
-                crate::view(&card, &format!("format={format}"), lochwerk::View::Columns).sound();
+                super::view(&card, &format!("format={format}"), lochwerk::View::Columns).sound();
             assert_eq!(&columns.text()[..4], cells[column_cell], "{row}");
         }
     }

@@ -1,6 +1,6 @@
 //! Recordings: their shapes, wear and dropouts.
 
-use crate::made::*;
+use super::made::*;
 
 const RATE: u32 = 22_050;
 
@@ -21,12 +21,12 @@ fn any_rate_depth_channel_and_polarity_is_read() {
         let frames = recorded(&payload, rate)
             .into_iter()
             .flat_map(|sample| gains.iter().map(move |gain| gain * sample));
-        let desk = desk_with(
+        let dir = desk_with(
             "a.wav",
             wav(&frames.collect::<Vec<_>>(), rate, gains.len() as u16, depth),
         );
-        assert_eq!(column(&desk, "a.wav", "name"), ["SONG"]);
-        assert_eq!(raw(&desk, "a.wav", "SONG").exits(0).stdout, payload);
+        assert_eq!(column(&dir, "a.wav", "name"), ["SONG"]);
+        assert_eq!(raw(&dir, "a.wav", "SONG").exits(0).stdout, payload);
     }
 }
 
@@ -47,19 +47,19 @@ fn a_data_size_of_zero_or_too_much_means_all_there_is() {
 #[test]
 fn runs_of_ones_are_data_and_not_a_leader() {
     let payload = [vec![0xFF; 600], vec![0; 300], vec![0xFF; 124]].concat();
-    let desk = desk_with("a.wav", wav(&recorded(&payload, RATE), RATE, 1, 16));
-    let listing = run(&desk, "ls a.wav --json").exits(0);
+    let dir = desk_with("a.wav", wav(&recorded(&payload, RATE), RATE, 1, 16));
+    let listing = run(&dir, "ls a.wav --json").exits(0);
     assert_eq!((rows(&listing).len(), listing.stderr.as_str()), (1, ""));
-    assert_eq!(raw(&desk, "a.wav", "SONG").stdout, payload);
+    assert_eq!(raw(&dir, "a.wav", "SONG").stdout, payload);
 }
 
 #[test]
 fn hiss_that_defeats_the_first_filter_is_read_by_another() {
     let mut samples = recorded(&noise(1, 500), RATE);
     wear(&mut samples, RATE, 0.45, 1);
-    let desk = desk_with("a.wav", wav(&samples, RATE, 1, 16));
+    let dir = desk_with("a.wav", wav(&samples, RATE, 1, 16));
     assert_eq!(
-        raw(&desk, "a.wav", "SONG")
+        raw(&dir, "a.wav", "SONG")
             .exits(0)
             .says("other filters")
             .stdout,
@@ -74,8 +74,8 @@ fn a_dropout_is_timed_and_the_segments_after_it_are_saved() {
     let mut samples = whole.clone();
     // Two leaders and the header take 3.5 s, and a segment of noise about 1 s.
     samples[RATE as usize * 5..][..RATE as usize / 20].fill(0.0);
-    let desk = desk_with("a.wav", wav(&samples, RATE, 1, 16));
-    let saved = raw(&desk, "a.wav", "SONG")
+    let dir = desk_with("a.wav", wav(&samples, RATE, 1, 16));
+    let saved = raw(&dir, "a.wav", "SONG")
         .exits(1)
         .says("time 0:04.")
         .says("segment 2 fails")
@@ -84,10 +84,10 @@ fn a_dropout_is_timed_and_the_segments_after_it_are_saved() {
         (&saved[..256], &saved[512..]),
         (&payload[..256], &payload[512..])
     );
-    run(&desk, "encode a.wav --format cdt -o a.cdt").exits(1);
-    desk.write("twice.wav", wav(&[samples, whole].concat(), RATE, 1, 16));
+    run(&dir, "encode a.wav --format cdt -o a.cdt").exits(1);
+    dir.write("twice.wav", wav(&[samples, whole].concat(), RATE, 1, 16));
     assert_eq!(
-        raw(&desk, "twice.wav", "SONG")
+        raw(&dir, "twice.wav", "SONG")
             .exits(0)
             .says("from the copy")
             .stdout,

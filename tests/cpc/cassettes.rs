@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::made::*;
+use super::made::*;
 
 fn pulses(record: &[u8]) -> impl Iterator<Item = u8> {
     bits(record)
@@ -91,17 +91,17 @@ fn a_record_may_be_spelt_with_any_kind_of_block() {
     ];
     for spell in [in_pieces, direct, embedded_csw, generalised] {
         let records = records("SPELT", &noise(1, 700));
-        let desk = desk_with(
+        let dir = desk_with(
             "a.cdt",
             cdt(remarks
                 .iter()
                 .cloned()
                 .chain(records.iter().map(|record| spell(record)))),
         );
-        assert_eq!(column(&desk, "a.cdt", "name"), ["SPELT"]);
-        assert_eq!(raw(&desk, "a.cdt", "SPELT").exits(0).stdout, noise(1, 700));
+        assert_eq!(column(&dir, "a.cdt", "name"), ["SPELT"]);
+        assert_eq!(raw(&dir, "a.cdt", "SPELT").exits(0).stdout, noise(1, 700));
         assert!(
-            run(&desk, "identify a.cdt")
+            run(&dir, "identify a.cdt")
                 .exits(0)
                 .text()
                 .contains("Title")
@@ -144,7 +144,7 @@ fn calls_and_jumps_are_followed_and_loops_are_bounded() {
         [vec![0x26], words(&[2, 4, 2])].concat(),
         [vec![0x23], words(&[5])].concat(),
     );
-    let desk = desk_with(
+    let dir = desk_with(
         "a.cdt",
         cdt([
             call,
@@ -155,14 +155,14 @@ fn calls_and_jumps_are_followed_and_loops_are_bounded() {
             vec![0x27],
         ]),
     );
-    assert_eq!(raw(&desk, "a.cdt", "F").exits(0).stdout, b"payload");
-    desk.write(
+    assert_eq!(raw(&dir, "a.cdt", "F").exits(0).stdout, b"payload");
+    dir.write(
         "b.cdt",
         cdt([vec![0x23, 0, 0], header.clone(), data.clone()]),
     );
-    run(&desk, "ls b.cdt").exits(1).says("endless loop");
-    assert_eq!(raw(&desk, "b.cdt", "F").stdout, b"payload");
-    desk.write(
+    run(&dir, "ls b.cdt").exits(1).says("endless loop");
+    assert_eq!(raw(&dir, "b.cdt", "F").stdout, b"payload");
+    dir.write(
         "c.cdt",
         cdt([
             header,
@@ -171,7 +171,7 @@ fn calls_and_jumps_are_followed_and_loops_are_bounded() {
         ]),
     );
     assert!(
-        run(&desk, "ls c.cdt --max-pulses 200K")
+        run(&dir, "ls c.cdt --max-pulses 200K")
             .exits(1)
             .says("--max-pulses")
             .text()
@@ -189,8 +189,8 @@ fn a_lost_block_is_damage_and_later_bytes_keep_their_places() {
     ] {
         let mut tape = [records("HURT", &payload), records("FINE", b"fine")].concat();
         tape.drain(lost.clone());
-        let desk = desk_with("a.cdt", cdt_of(&tape));
-        let saved = raw(&desk, "a.cdt", "HURT")
+        let dir = desk_with("a.cdt", cdt_of(&tape));
+        let saved = raw(&dir, "a.cdt", "HURT")
             .exits(1)
             .says("time 0:")
             .says(words)
@@ -198,7 +198,7 @@ fn a_lost_block_is_damage_and_later_bytes_keep_their_places() {
         assert!(
             saved[..2048] == payload[..2048] && (lost.end == 5 || saved[4096..] == payload[4096..])
         );
-        assert_eq!(raw(&desk, "a.cdt", "FINE").exits(0).stdout, b"fine");
+        assert_eq!(raw(&dir, "a.cdt", "FINE").exits(0).stdout, b"fine");
     }
 }
 
@@ -210,12 +210,12 @@ fn two_damaged_copies_mend_each_other() {
     first[2][5] ^= 0x10;
     first.truncate(4);
     second[1][900] ^= 0x10;
-    let desk = desk_with("a.cdt", cdt_of(&[first, second].concat()));
-    run(&desk, "ls a.cdt")
+    let dir = desk_with("a.cdt", cdt_of(&[first, second].concat()));
+    run(&dir, "ls a.cdt")
         .exits(0)
         .says("taken from the copy at time");
     for name in ["TWICE", "TWICE~2"] {
-        assert!(raw(&desk, "a.cdt", name).exits(0).stdout == payload);
+        assert!(raw(&dir, "a.cdt", name).exits(0).stdout == payload);
     }
 }
 
@@ -226,8 +226,8 @@ fn another_version_of_a_file_is_no_copy() {
         newer[changed] ^= 0xFF;
         let mut older = records("SAVE", &noise(1, 1024));
         older[1][50] ^= 1;
-        let desk = desk_with("a.cdt", cdt_of(&[older, records("SAVE", &newer)].concat()));
-        assert_eq!(column(&desk, "a.cdt", "status"), ["damaged", "ok"]);
+        let dir = desk_with("a.cdt", cdt_of(&[older, records("SAVE", &newer)].concat()));
+        assert_eq!(column(&dir, "a.cdt", "status"), ["damaged", "ok"]);
     }
 }
 
@@ -235,7 +235,7 @@ fn another_version_of_a_file_is_no_copy() {
 fn custom_blocks_are_listed_and_dumped_and_are_no_damage() {
     let custom = [vec![0x2C], noise(2, 999)].concat();
     let spectrum = b"\x10\x10\x00\x03\x00\xFF\x12\xED".to_vec();
-    let desk = desk_with(
+    let dir = desk_with(
         "a.cdt",
         cdt([
             turbo(&custom, 16),
@@ -243,9 +243,9 @@ fn custom_blocks_are_listed_and_dumped_and_are_no_damage() {
             spectrum,
         ]),
     );
-    run(&desk, "ls a.cdt").exits(0);
+    run(&dir, "ls a.cdt").exits(0);
     assert_eq!(
-        column(&desk, "a.cdt", "type"),
+        column(&dir, "a.cdt", "type"),
         ["other", "cpc-record", "other"]
     );
     for (name, bytes) in [
@@ -253,7 +253,7 @@ fn custom_blocks_are_listed_and_dumped_and_are_no_damage() {
         ("block-001", noise(3, 512)),
         ("block-002", vec![0xFF, 0x12, 0xED]),
     ] {
-        assert_eq!(raw(&desk, "a.cdt", name).exits(0).stdout, bytes);
+        assert_eq!(raw(&dir, "a.cdt", name).exits(0).stdout, bytes);
     }
 }
 
@@ -261,7 +261,7 @@ fn custom_blocks_are_listed_and_dumped_and_are_no_damage() {
 fn a_length_that_lies_costs_only_its_own_block() {
     let mut image = cdt_of(&[records("HURT", b"hurt"), records("FINE", b"fine")].concat());
     image[10 + 16..10 + 19].fill(0xFF);
-    let desk = desk_with("a.cdt", image);
-    run(&desk, "ls a.cdt").exits(1).says("offset 10");
-    assert_eq!(raw(&desk, "a.cdt", "FINE").exits(0).stdout, b"fine");
+    let dir = desk_with("a.cdt", image);
+    run(&dir, "ls a.cdt").exits(1).says("offset 10");
+    assert_eq!(raw(&dir, "a.cdt", "FINE").exits(0).stdout, b"fine");
 }

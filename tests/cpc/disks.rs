@@ -1,6 +1,6 @@
 //! Damaged and odd disks.
 
-use crate::made::*;
+use super::made::*;
 
 /// FIRST lies in logical sectors 4 to 9, SECOND in 10 to 15.
 fn two_files() -> Disk {
@@ -31,22 +31,19 @@ fn damage_is_charged_to_its_file_with_track_and_sector() {
     for (harm, words) in harms {
         let mut disk = two_files();
         harm(disk.sector(11));
-        let desk = desk_with("a.dsk", disk.extended());
-        run(&desk, "ls a.dsk")
+        let dir = desk_with("a.dsk", disk.extended());
+        run(&dir, "ls a.dsk")
             .exits(1)
             .says("SECOND: track 1, side 0, sector &C3")
             .says(words);
-        assert_eq!(column(&desk, "a.dsk", "status"), ["ok", "damaged"]);
-        assert_eq!(raw(&desk, "a.dsk", "FIRST").exits(0).stdout, noise(1, 2500));
-        let (saved, whole) = (
-            raw(&desk, "a.dsk", "SECOND").exits(1).stdout,
-            noise(2, 2500),
-        );
+        assert_eq!(column(&dir, "a.dsk", "status"), ["ok", "damaged"]);
+        assert_eq!(raw(&dir, "a.dsk", "FIRST").exits(0).stdout, noise(1, 2500));
+        let (saved, whole) = (raw(&dir, "a.dsk", "SECOND").exits(1).stdout, noise(2, 2500));
         assert_eq!(
             (&saved[..384], &saved[896..]),
             (&whole[..384], &whole[896..])
         );
-        run(&desk, "encode a.dsk --format cdt -o a.cdt").exits(1);
+        run(&dir, "encode a.dsk --format cdt -o a.cdt").exits(1);
     }
 }
 
@@ -98,12 +95,9 @@ fn writers_faults_are_warnings() {
     for fault in faults {
         let mut image = two_files().extended();
         fault(&mut image);
-        let desk = desk_with("a.dsk", image);
-        run(&desk, "ls a.dsk").exits(0).says("warning");
-        assert_eq!(
-            raw(&desk, "a.dsk", "SECOND").exits(0).stdout,
-            noise(2, 2500)
-        );
+        let dir = desk_with("a.dsk", image);
+        run(&dir, "ls a.dsk").exits(0).says("warning");
+        assert_eq!(raw(&dir, "a.dsk", "SECOND").exits(0).stdout, noise(2, 2500));
     }
 }
 
@@ -113,12 +107,9 @@ fn bytes_lost_inside_a_track_harm_only_that_track() {
     disk.add(0, b"SECOND     ", &with_header(2, &noise(2, 2500)));
     let mut image = disk.extended();
     image.drain(0x1700..0x1710);
-    let desk = desk_with("a.dsk", image);
-    assert_eq!(column(&desk, "a.dsk", "status"), ["damaged", "ok"]);
-    assert_eq!(
-        raw(&desk, "a.dsk", "SECOND").exits(0).stdout,
-        noise(2, 2500)
-    );
+    let dir = desk_with("a.dsk", image);
+    assert_eq!(column(&dir, "a.dsk", "status"), ["damaged", "ok"]);
+    assert_eq!(raw(&dir, "a.dsk", "SECOND").exits(0).stdout, noise(2, 2500));
 }
 
 #[test]
@@ -146,13 +137,13 @@ fn extents_are_joined_in_order_and_a_lost_one_is_damage() {
 fn users_attributes_and_sides_keep_files_apart() {
     let mut front = Disk::with(b"SAME    \xC2\xC9N", &[1; 128]);
     front.add(3, b"SAME    BIN", &[2; 128]);
-    let desk = desk_with(
+    let dir = desk_with(
         "a.dsk",
         Disk::sides(&[&front, &Disk::with(b"SAME    BIN", &[3; 128])]),
     );
-    assert_eq!(column(&desk, "a.dsk", "attributes"), ["RS", "", ""]);
+    assert_eq!(column(&dir, "a.dsk", "attributes"), ["RS", "", ""]);
     for (name, byte) in [("SAME.BIN", 1), ("3:SAME.BIN", 2), ("side1:SAME.BIN", 3)] {
-        assert_eq!(raw(&desk, "a.dsk", name).exits(0).stdout, [byte; 128]);
+        assert_eq!(raw(&dir, "a.dsk", name).exits(0).stdout, [byte; 128]);
     }
 }
 
@@ -160,10 +151,10 @@ fn users_attributes_and_sides_keep_files_apart() {
 fn deleted_files_come_on_request_and_overwritten_ones_are_damaged() {
     let mut disk = two_files();
     disk.entry(0)[0] = 0xE5;
-    let desk = desk_with("a.dsk", disk.extended());
-    assert_eq!(column(&desk, "a.dsk", "name"), ["SECOND"]);
+    let dir = desk_with("a.dsk", disk.extended());
+    assert_eq!(column(&dir, "a.dsk", "name"), ["SECOND"]);
     assert_eq!(
-        run(&desk, "decode a.dsk FIRST --deleted --as raw")
+        run(&dir, "decode a.dsk FIRST --deleted --as raw")
             .exits(0)
             .stdout,
         noise(1, 2500)
@@ -183,19 +174,19 @@ fn catalogue_art_is_passed_over_but_a_file_may_hide_behind_it() {
     disk.entry(0)[1..4].copy_from_slice(b"\x1B[H");
     disk.entry(5)
         .copy_from_slice(b"\0\x06\x1F\x01\x01DEMO\x15\0\0 greetings to all!!!");
-    let desk = desk_with("a.dsk", disk.extended());
-    run(&desk, "ls a.dsk").exits(0).says("catalogue art");
-    assert_eq!(column(&desk, "a.dsk", "name"), ["\\x1b[HST", "SECOND"]);
+    let dir = desk_with("a.dsk", disk.extended());
+    run(&dir, "ls a.dsk").exits(0).says("catalogue art");
+    assert_eq!(column(&dir, "a.dsk", "name"), ["\\x1b[HST", "SECOND"]);
 }
 
 #[test]
 fn a_header_that_promises_too_much_is_damage() {
-    let desk = desk_with(
+    let dir = desk_with(
         "a.dsk",
         Disk::with(b"CUT        ", &with_header(2, &noise(1, 900))[..512]).extended(),
     );
     assert_eq!(
-        raw(&desk, "a.dsk", "CUT")
+        raw(&dir, "a.dsk", "CUT")
             .exits(1)
             .says("states 900 bytes")
             .stdout,

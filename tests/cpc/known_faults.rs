@@ -1,6 +1,6 @@
-//! Fourteen faults that other CPC tools have had, each with the right value.
+//! Faults that other CPC tools have had, each with the right value.
 
-use crate::made::*;
+use super::made::*;
 
 fn game() -> Vec<u8> {
     noise(1, 1500)
@@ -21,45 +21,45 @@ fn assert_gives_game(image: Vec<u8>, member: &str) {
 }
 
 #[test]
-fn fault_01_a_binary_comes_off_a_disk_as_it_went_on() {
-    let desk = desk_with("game.bin", game());
-    run(&desk, "encode game.bin --format dsk -o a.dsk").exits(0);
-    assert_eq!(raw(&desk, "a.dsk", "GAME.BIN").exits(0).stdout, game());
+fn a_binary_comes_off_a_disk_as_it_went_on() {
+    let dir = desk_with("game.bin", game());
+    run(&dir, "encode game.bin --format dsk -o a.dsk").exits(0);
+    assert_eq!(raw(&dir, "a.dsk", "GAME.BIN").exits(0).stdout, game());
     assert_gives_game(game_disk().extended(), "GAME.BIN");
 }
 
 #[test]
-fn fault_02_no_view_keeps_the_padding() {
-    let desk = desk_with(
+fn no_view_keeps_the_padding() {
+    let dir = desk_with(
         "a.dsk",
         Disk::with(b"NOTE    TXT", &with_header(2, b"HELLO\r\n")).extended(),
     );
-    assert_eq!(raw(&desk, "a.dsk", "NOTE.TXT").stdout, b"HELLO\r\n");
+    assert_eq!(raw(&dir, "a.dsk", "NOTE.TXT").stdout, b"HELLO\r\n");
     assert_eq!(
-        run(&desk, "decode a.dsk NOTE.TXT --as hex").text(),
+        run(&dir, "decode a.dsk NOTE.TXT --as hex").text(),
         "48454c4c4f0d0a\n"
     );
-    assert_eq!(run(&desk, "decode a.dsk NOTE.TXT").text(), "HELLO\n");
+    assert_eq!(run(&dir, "decode a.dsk NOTE.TXT").text(), "HELLO\n");
 }
 
 #[test]
-fn fault_03_the_header_is_there_on_request_and_the_addresses_are_shown() {
-    let desk = desk_with("a.dsk", game_disk().extended());
+fn the_header_is_there_on_request_and_the_addresses_are_shown() {
+    let dir = desk_with("a.dsk", game_disk().extended());
     assert_eq!(
-        run(&desk, "decode a.dsk GAME.BIN --as raw --with-header").stdout,
+        run(&dir, "decode a.dsk GAME.BIN --as raw --with-header").stdout,
         with_header(2, &game())
     );
     assert_eq!(
         [
-            column(&desk, "a.dsk", "load"),
-            column(&desk, "a.dsk", "entry")
+            column(&dir, "a.dsk", "load"),
+            column(&dir, "a.dsk", "entry")
         ],
         [["&8000"], ["&8003"]]
     );
 }
 
 #[test]
-fn fault_04_the_first_sector_does_not_decide_the_format() {
+fn the_first_sector_does_not_decide_the_format() {
     let mut disk = game_disk();
     disk.tracks
         .iter_mut()
@@ -75,15 +75,15 @@ fn fault_04_the_first_sector_does_not_decide_the_format() {
 }
 
 #[test]
-fn fault_05_zeros_are_no_header() {
+fn zeros_are_no_header() {
     let stored = [vec![0; 69], noise(2, 187)].concat();
-    let desk = desk_with("a.dsk", Disk::with(b"ZEROS      ", &stored).extended());
-    assert_eq!(column(&desk, "a.dsk", "type"), ["headerless"]);
-    assert_eq!(raw(&desk, "a.dsk", "ZEROS").exits(0).stdout, stored);
+    let dir = desk_with("a.dsk", Disk::with(b"ZEROS      ", &stored).extended());
+    assert_eq!(column(&dir, "a.dsk", "type"), ["headerless"]);
+    assert_eq!(raw(&dir, "a.dsk", "ZEROS").exits(0).stdout, stored);
 }
 
 #[test]
-fn fault_06_eight_bytes_of_the_signature_are_enough() {
+fn eight_bytes_of_the_signature_are_enough() {
     let mut image = game_disk().extended();
     image[..34].copy_from_slice(b"MV - CPCEMU / 12 May 97 20:00     ");
     image[0x32..0x34].copy_from_slice(&[0x00, 0x13]);
@@ -91,15 +91,15 @@ fn fault_06_eight_bytes_of_the_signature_are_enough() {
 }
 
 #[test]
-fn fault_07_signatures_are_written_exactly_and_read_in_any_case() {
-    let desk = desk_with("game.bin", game());
+fn signatures_are_written_exactly_and_read_in_any_case() {
+    let dir = desk_with("game.bin", game());
     assert!(
-        run(&desk, "encode game.bin --format dsk")
+        run(&dir, "encode game.bin --format dsk")
             .stdout
             .starts_with(b"MV - CPCEMU Disk-File\r\nDisk-Info\r\n")
     );
     assert!(
-        run(&desk, "encode game.bin --format edsk")
+        run(&dir, "encode game.bin --format edsk")
             .stdout
             .starts_with(b"EXTENDED CPC DSK File\r\nDisk-Info\r\n")
     );
@@ -109,7 +109,7 @@ fn fault_07_signatures_are_written_exactly_and_read_in_any_case() {
 }
 
 #[test]
-fn fault_08_tracks_may_be_unformatted_or_have_many_sectors() {
+fn tracks_may_be_unformatted_or_have_many_sectors() {
     let mut disk = Disk::new();
     disk.add(0, b"FILLER     ", &[1; 4096]);
     disk.add(0, b"GAME    BIN", &with_header(2, &game()));
@@ -125,23 +125,20 @@ fn fault_08_tracks_may_be_unformatted_or_have_many_sectors() {
 }
 
 #[test]
-fn fault_09_a_full_disk_is_an_error_and_changes_nothing() {
+fn a_full_disk_is_an_error_and_changes_nothing() {
     let image = Disk::with(b"BIG        ", &[1; 177 * 1024]).extended();
-    let desk = desk_with("a.dsk", &image);
-    desk.write("game.bin", game());
-    run(
-        &desk,
-        "encode a.dsk game.bin --format edsk -o a.dsk --force",
-    )
-    .exits(1)
-    .says("needs 2 KB and 1 KB are free");
-    run(&desk, "encode a.dsk game.bin --format edsk -o b.dsk").exits(1);
-    assert!(desk.read("a.dsk") == image);
-    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 2);
+    let dir = desk_with("a.dsk", &image);
+    dir.write("game.bin", game());
+    run(&dir, "encode a.dsk game.bin --format edsk -o a.dsk --force")
+        .exits(1)
+        .says("needs 2 KB and 1 KB are free");
+    run(&dir, "encode a.dsk game.bin --format edsk -o b.dsk").exits(1);
+    assert!(dir.read("a.dsk") == image);
+    assert_eq!(std::fs::read_dir(dir.path("")).unwrap().count(), 2);
 }
 
 #[test]
-fn fault_10_tape_records_have_names_and_a_crc_for_every_256_bytes() {
+fn tape_records_have_names_and_a_crc_for_every_256_bytes() {
     let mut records = records("Game", &game());
     assert_gives_game(cdt_of(&records), "Game");
     records[1][1 + 2 * 258 + 7] ^= 1;
@@ -151,14 +148,14 @@ fn fault_10_tape_records_have_names_and_a_crc_for_every_256_bytes() {
 }
 
 #[test]
-fn fault_11_the_last_pulse_is_closed_even_without_a_pause() {
+fn the_last_pulse_is_closed_even_without_a_pause() {
     let mut records = records("Game", &game());
     let without_trailer = records[1].len() - 4;
     records[1].truncate(without_trailer);
-    let desk = desk_with("a.cdt", cdt(records.iter().map(|record| turbo(record, 0))));
-    run(&desk, "encode a.cdt --format wav -o a.wav").exits(0);
-    assert_eq!(raw(&desk, "a.wav", "Game").exits(0).stdout, game());
-    let samples: Vec<i16> = hound::WavReader::open(desk.path("a.wav"))
+    let dir = desk_with("a.cdt", cdt(records.iter().map(|record| turbo(record, 0))));
+    run(&dir, "encode a.cdt --format wav -o a.wav").exits(0);
+    assert_eq!(raw(&dir, "a.wav", "Game").exits(0).stdout, game());
+    let samples: Vec<i16> = hound::WavReader::open(dir.path("a.wav"))
         .unwrap()
         .samples()
         .map(Result::unwrap)
@@ -176,7 +173,7 @@ fn fault_11_the_last_pulse_is_closed_even_without_a_pause() {
 }
 
 #[test]
-fn fault_12_four_trailer_bytes_are_written_and_any_number_is_read() {
+fn four_trailer_bytes_are_written_and_any_number_is_read() {
     let written = run(&desk_with("game", game()), "encode game --format cdt")
         .exits(0)
         .stdout;
@@ -191,10 +188,10 @@ fn fault_12_four_trailer_bytes_are_written_and_any_number_is_read() {
 }
 
 #[test]
-fn fault_13_a_chunk_of_65536_bytes_is_plain() {
+fn a_chunk_of_65536_bytes_is_plain() {
     let (first, second) = ([0xE5, 3, 9, 0].repeat(16384), noise(3, 65536));
     let chunk = |name: &[u8], data: &[u8]| [name, &[0, 0, 1, 0], data].concat();
-    let desk = desk_with(
+    let dir = desk_with(
         "a.sna",
         [
             snapshot_header(3, 0),
@@ -203,11 +200,11 @@ fn fault_13_a_chunk_of_65536_bytes_is_plain() {
         ]
         .concat(),
     );
-    assert!(raw(&desk, "a.sna", "memory").exits(0).stdout == [first, second].concat());
+    assert!(raw(&dir, "a.sna", "memory").exits(0).stdout == [first, second].concat());
 }
 
 #[test]
-fn fault_14_a_track_size_is_one_byte_times_256() {
+fn a_track_size_is_one_byte_times_256() {
     let written = run(&desk_with("game", game()), "encode game --format edsk")
         .exits(0)
         .stdout;

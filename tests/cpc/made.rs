@@ -2,26 +2,26 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, Ran};
+use crate::support::{Ran, TestDir};
 
 pub fn noise(seed: u64, length: usize) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(seed);
     (0..length).map(|_| random.u8(..)).collect()
 }
 
-pub fn desk_with(name: &str, content: impl AsRef<[u8]>) -> Desk {
-    let desk = Desk::new();
-    desk.write(name, content);
-    desk
+pub fn desk_with(name: &str, content: impl AsRef<[u8]>) -> TestDir {
+    let dir = TestDir::new();
+    dir.write(name, content);
+    dir
 }
 
 /// Runs a command line whose words hold no blanks.
-pub fn run(desk: &Desk, line: &str) -> Ran {
-    desk.run(line.split(' '))
+pub fn run(dir: &TestDir, line: &str) -> Ran {
+    dir.run(line.split(' '))
 }
 
-pub fn raw(desk: &Desk, image: &str, member: &str) -> Ran {
-    desk.run(["decode", "--as", "raw", "--", image, member])
+pub fn raw(dir: &TestDir, image: &str, member: &str) -> Ran {
+    dir.run(["decode", "--as", "raw", "--", image, member])
 }
 
 pub fn rows(listing: &Ran) -> Vec<Value> {
@@ -29,8 +29,8 @@ pub fn rows(listing: &Ran) -> Vec<Value> {
 }
 
 /// One column of `ls`.
-pub fn column(desk: &Desk, image: &str, name: &str) -> Vec<String> {
-    let rows = rows(&desk.run(["ls", "--json", image]));
+pub fn column(dir: &TestDir, image: &str, name: &str) -> Vec<String> {
+    let rows = rows(&dir.run(["ls", "--json", image]));
     rows.iter()
         .map(|row| row[name].as_str().unwrap_or_default().to_owned())
         .collect()

@@ -6,8 +6,8 @@ use std::process::Command;
 use lochwerk::{Item, Options, Severity, View};
 use sha2::{Digest, Sha256};
 
-use crate::made::*;
-use crate::support::{Desk, shared};
+use super::made::*;
+use crate::support::{TestDir, shared};
 
 type Row = HashMap<String, String>;
 
@@ -121,14 +121,14 @@ fn cpmtools_reads_the_disks_that_we_write() {
         ("pcw720", "cf2dd"),
     ] {
         for container in ["dsk", "edsk"] {
-            let desk = Desk::new();
-            desk.write("long.dat", &long).write("short.bin", &short);
+            let dir = TestDir::new();
+            dir.write("long.dat", &long).write("short.bin", &short);
             let first = format!(
                 "encode long.dat --file-type headerless --disk-format {format} --format {container} -o a"
             );
-            run(&desk, &first).exits(0);
+            run(&dir, &first).exits(0);
             run(
-                &desk,
+                &dir,
                 &format!("encode a short.bin --user 3 --load 0x8000 --format {container} -o b"),
             )
             .exits(0);
@@ -137,7 +137,7 @@ fn cpmtools_reads_the_disks_that_we_write() {
                 command
                     .args(["-f", definition, "-T", container])
                     .args(arguments)
-                    .current_dir(desk.path(""));
+                    .current_dir(dir.path(""));
                 let output = command.output().expect("cpmtools is installed");
                 assert!(output.status.success(), "{format} {container}: {output:?}");
             };
@@ -145,7 +145,7 @@ fn cpmtools_reads_the_disks_that_we_write() {
             tool("cpmcp", &["b", "3:short.bin", "short.out"]);
             tool("fsck.cpm", &["-n", "b"]);
             assert!(
-                desk.read("long.out") == long && desk.read("short.out")[128..1128] == short,
+                dir.read("long.out") == long && dir.read("short.out")[128..1128] == short,
                 "{format} {container}"
             );
         }

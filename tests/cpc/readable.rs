@@ -2,8 +2,8 @@
 
 use image::RgbImage;
 
-use crate::made::*;
-use crate::support::{Desk, Ran, repository};
+use super::made::*;
+use crate::support::{Ran, TestDir, repository};
 
 fn picture(ran: Ran) -> RgbImage {
     image::load_from_memory(&ran.exits(0).stdout)
@@ -14,16 +14,16 @@ fn picture(ran: Ran) -> RgbImage {
 #[test]
 fn text_is_converted_both_ways() {
     let stored = b"\xA3 5 \xB8\r\nend\r\n\x1A";
-    let desk = desk_with("a.dsk", Disk::with(b"NOTE    TXT", stored).extended());
+    let dir = desk_with("a.dsk", Disk::with(b"NOTE    TXT", stored).extended());
     assert_eq!(
-        run(&desk, "decode a.dsk NOTE.TXT").exits(0).text(),
+        run(&dir, "decode a.dsk NOTE.TXT").exits(0).text(),
         "£ 5 π\nend\n"
     );
-    desk.write("note.txt", "£ 5 π\nend\n")
+    dir.write("note.txt", "£ 5 π\nend\n")
         .write("euro.txt", "ok\n5 €\n");
-    run(&desk, "encode note.txt --format dsk -o b.dsk").exits(0);
-    assert!(raw(&desk, "b.dsk", "NOTE.TXT").stdout.starts_with(stored));
-    run(&desk, "encode euro.txt --format dsk -o c.dsk")
+    run(&dir, "encode note.txt --format dsk -o b.dsk").exits(0);
+    assert!(raw(&dir, "b.dsk", "NOTE.TXT").stdout.starts_with(stored));
+    run(&dir, "encode euro.txt --format dsk -o c.dsk")
         .exits(1)
         .says("line 2, column 3");
 }
@@ -32,14 +32,14 @@ fn text_is_converted_both_ways() {
 fn a_screen_is_640_by_400_in_every_mode() {
     let mut screen = vec![0; 16384];
     screen[0x800 + 80] = 0x88; // the first byte of scan line 9
-    let desk = desk_with(
+    let dir = desk_with(
         "a.dsk",
         Disk::with(b"TITLE   SCR", &with_header(2, &screen)).extended(),
     );
     let (blue, red, yellow) = ([0, 0, 0x80], [0xFF, 0, 0], [0xFF, 0xFF, 0]);
     for (mode, width, colour) in [(0, 4, red), (1, 2, red), (2, 1, yellow)] {
         let shown = picture(run(
-            &desk,
+            &dir,
             &format!("decode a.dsk TITLE.SCR --as png --screen-mode {mode}"),
         ));
         let dots = [(width - 1, 18), (0, 19), (width, 18), (0, 20)].map(|(x, y)| shown[(x, y)].0);
@@ -48,7 +48,7 @@ fn a_screen_is_640_by_400_in_every_mode() {
             ((640, 400), [colour, colour, blue, blue])
         );
     }
-    run(&desk, "decode a.dsk TITLE.SCR --as png").says("conjecture");
+    run(&dir, "decode a.dsk TITLE.SCR --as png").says("conjecture");
 }
 
 #[test]
@@ -73,34 +73,34 @@ fn protected_basic_is_encrypted_on_a_disk_and_clear_on_a_cassette() {
         [0x8F, 0x2C, 0xE7, 0xEA, 0x6D, 0xF7, 0x1F, 0xC4],
         [0x24, 0, 0x0A, 0, 0x01, 0xC0, 0x20, 0x28],
     );
-    let desk = desk_with(
+    let dir = desk_with(
         "a.dsk",
         Disk::with(b"SECRET  BAS", &with_header(1, &stored)).extended(),
     );
-    assert_eq!(raw(&desk, "a.dsk", "SECRET").stdout, stored);
+    assert_eq!(raw(&dir, "a.dsk", "SECRET").stdout, stored);
     assert_eq!(
-        run(&desk, "decode a.dsk SECRET --as raw --decrypt").stdout,
+        run(&dir, "decode a.dsk SECRET --as raw --decrypt").stdout,
         clear
     );
-    run(&desk, "encode a.dsk --format cdt -o a.cdt").exits(0);
-    assert_eq!(raw(&desk, "a.cdt", "SECRET.BAS").stdout, clear);
-    run(&desk, "encode a.cdt --format dsk -o b.dsk").exits(0);
-    assert_eq!(raw(&desk, "b.dsk", "SECRET").stdout, stored);
-    assert_eq!(column(&desk, "b.dsk", "type"), ["basic-protected"]);
+    run(&dir, "encode a.dsk --format cdt -o a.cdt").exits(0);
+    assert_eq!(raw(&dir, "a.cdt", "SECRET.BAS").stdout, clear);
+    run(&dir, "encode a.cdt --format dsk -o b.dsk").exits(0);
+    assert_eq!(raw(&dir, "b.dsk", "SECRET").stdout, stored);
+    assert_eq!(column(&dir, "b.dsk", "type"), ["basic-protected"]);
 }
 
 #[test]
 fn a_file_with_its_header_goes_back_with_its_addresses() {
-    let desk = desk_with("game.bin", with_header(2, &noise(1, 300)));
+    let dir = desk_with("game.bin", with_header(2, &noise(1, 300)));
     assert_eq!(
-        run(&desk, "decode game.bin --as raw").exits(0).stdout,
+        run(&dir, "decode game.bin --as raw").exits(0).stdout,
         noise(1, 300)
     );
-    run(&desk, "encode game.bin --format cdt -o a.cdt").exits(0);
+    run(&dir, "encode game.bin --format cdt -o a.cdt").exits(0);
     assert_eq!(
         [
-            column(&desk, "a.cdt", "name"),
-            column(&desk, "a.cdt", "entry")
+            column(&dir, "a.cdt", "name"),
+            column(&dir, "a.cdt", "entry")
         ],
         [["GAME.BIN"], ["&8003"]]
     );
@@ -121,22 +121,22 @@ fn a_snapshot_gives_registers_program_and_screen() {
     ) = (32, 24, 7, 0x10, 1);
     memory[0x170..0x178].copy_from_slice(&program);
     memory[0x4002] = 0x80;
-    let desk = desk_with("a.sna", [header, memory].concat());
+    let dir = desk_with("a.sna", [header, memory].concat());
     assert!(
-        run(&desk, "decode a.sna registers")
+        run(&dir, "decode a.sna registers")
             .exits(0)
             .text()
             .contains("PC = 1234\n")
     );
-    assert_eq!(raw(&desk, "a.sna", "basic").exits(0).stdout, program);
-    let shown = picture(run(&desk, "decode a.sna screen --as png"));
+    assert_eq!(raw(&dir, "a.sna", "basic").exits(0).stdout, program);
+    let shown = picture(run(&dir, "decode a.sna screen --as png"));
     assert_eq!(
         (shown.dimensions(), shown[(0, 0)].0, shown[(1, 0)].0),
         ((512, 384), [0xFF, 0, 0], [0, 0, 0])
     );
-    desk.write("cut.sna", &desk.read("a.sna")[..30_000]);
+    dir.write("cut.sna", &dir.read("a.sna")[..30_000]);
     assert_eq!(
-        column(&desk, "cut.sna", "status"),
+        column(&dir, "cut.sna", "status"),
         ["ok", "damaged", "damaged", "ok"]
     );
 }
@@ -147,7 +147,7 @@ fn the_corpus_media_hold_their_source() {
     for image in ["squares.dsk.gz", "squares.cdt", "squares-worn.flac"] {
         let path = repository("corpora/cpc").join(image);
         assert_eq!(
-            Desk::new()
+            TestDir::new()
                 .run(["decode", path.to_str().unwrap(), "SQUARES.BAS"])
                 .exits(0)
                 .text(),

@@ -2,7 +2,7 @@
 
 use lochwerk::{Item, Options, Severity, View};
 
-use crate::made::*;
+use super::made::*;
 
 pub const DISK_FORMATS: [&str; 16] = [
     "data",

@@ -1,7 +1,7 @@
 //! The protocol (B.II). The layouts are worked out from the rules there, and from our rulings on blanks.
 
 use super::stage;
-use super::support::Desk;
+use crate::support::TestDir;
 
 fn protocol(parameters: &str, units: &str) -> String {
     let text = stage(
@@ -49,12 +49,12 @@ fn pages_and_feeds() {
 
 #[test]
 fn a_faulty_unit_has_a_marked_line_of_its_own() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = TestDir::new();
+    dir.write(
         "a.pal",
         "99 99 1 1 50 0 0 2 3 2 9 20 0 0 0 0 0 0 () F$ () $BOP $BEGIN $OUT 1 $UND 2 + 3 $END $EOP",
     );
-    let text = desk
+    let text = dir
         .run(["compile", "a.pal", "--emit", "protocol"])
         .exits(1)
         .text();
@@ -67,10 +67,10 @@ fn a_faulty_unit_has_a_marked_line_of_its_own() {
 
 #[test]
 fn endless_feeds_are_refused_when_printed_and_free_when_not() {
-    let desk = Desk::new();
-    desk.write("a.pal", super::program("$LINE99999999999$ $OUT 1"));
-    assert_eq!(desk.run(["run", "a.pal"]).exits(0).text(), "1");
-    desk.run([
+    let dir = TestDir::new();
+    dir.write("a.pal", super::program("$LINE99999999999$ $OUT 1"));
+    assert_eq!(dir.run(["run", "a.pal"]).exits(0).text(), "1");
+    dir.run([
         "compile",
         "a.pal",
         "--emit",

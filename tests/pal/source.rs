@@ -1,7 +1,7 @@
 //! The source form (A.1, A.4, A.5).
 
-use super::support::Desk;
 use super::{HEAD, output_of, prints, program};
+use crate::support::TestDir;
 
 #[test]
 fn all_spellings_of_a_delimiter_are_one() {
@@ -78,15 +78,15 @@ fn a_word_processor_does_no_harm() {
 
 #[test]
 fn input_takes_the_place_of_the_data() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = TestDir::new();
+    dir.write(
         "square",
         program("$IDENT N = $LOC $INT; $INP N; $OUT N * N") + "3;",
     )
     .write("n.txt", "\u{FEFF}12;\r\n");
-    assert_eq!(desk.run(["run", "square"]).exits(0).text(), "9");
+    assert_eq!(dir.run(["run", "square"]).exits(0).text(), "9");
     assert_eq!(
-        desk.run(["run", "square", "--input", "n.txt"])
+        dir.run(["run", "square", "--input", "n.txt"])
             .exits(0)
             .text(),
         "144"
@@ -95,9 +95,9 @@ fn input_takes_the_place_of_the_data() {
 
 #[test]
 fn a_source_runs_from_a_deck_of_cards() {
-    let desk = Desk::new();
-    desk.write("sum.pal", program("$OUT 6 * 7,\n'A'"));
-    desk.run([
+    let dir = TestDir::new();
+    dir.write("sum.pal", program("$OUT 6 * 7,\n'A'"));
+    dir.run([
         "encode",
         "sum.pal",
         "--format",
@@ -106,5 +106,5 @@ fn a_source_runs_from_a_deck_of_cards() {
         "deck.crd",
     ])
     .exits(0);
-    assert_eq!(desk.run(["run", "deck.crd"]).exits(0).text(), "42A");
+    assert_eq!(dir.run(["run", "deck.crd"]).exits(0).text(), "42A");
 }

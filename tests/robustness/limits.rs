@@ -3,16 +3,16 @@
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use crate::support::{Desk, Ran};
+use crate::support::{Ran, TestDir};
 
-fn capped(desk: &Desk, arguments: &str) -> Ran {
+fn capped(dir: &TestDir, arguments: &str) -> Ran {
     let script = format!(
         "ulimit -v 1048576; ulimit -t 60; exec {} {arguments}",
         env!("CARGO_BIN_EXE_lochwerk")
     );
     let output = Command::new("sh")
         .args(["-c", &script])
-        .current_dir(desk.path(""))
+        .current_dir(dir.path(""))
         .stdin(Stdio::null())
         .output()
         .unwrap();
@@ -93,7 +93,7 @@ const NESTED: &[(&str, [&str; 5])] = &[
 
 #[test]
 fn nesting_is_taken_up_to_the_limit_and_refused_beyond_it() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     for (name, [start, open, middle, close, end]) in NESTED {
         let run = |depth: usize| {
             let source = [
@@ -104,7 +104,7 @@ fn nesting_is_taken_up_to_the_limit_and_refused_beyond_it() {
                 end,
             ]
             .concat();
-            capped(desk.write(name, source), &format!("run {name}"))
+            capped(dir.write(name, source), &format!("run {name}"))
         };
         run(900).exits(0);
         run(30_000).exits(1).says("--max-");
@@ -113,31 +113,31 @@ fn nesting_is_taken_up_to_the_limit_and_refused_beyond_it() {
 
 #[test]
 fn nesting_that_needs_no_limit_of_ours_ends_well() {
-    let (desk, [open, close]) = (
-        Desk::new(),
+    let (dir, [open, close]) = (
+        TestDir::new(),
         ["(", ")"].map(|bracket| bracket.repeat(300_000)),
     );
     capped(
-        desk.write("comments.symbol", format!("{open}{close} 9001 0 19")),
+        dir.write("comments.symbol", format!("{open}{close} 9001 0 19")),
         "run comments.symbol",
     )
     .exits(0);
     // A line of BASIC holds 255 characters.
     let line = |depth| format!("10 PRINT {}7{}", &open[..depth], &close[..depth]);
     assert_eq!(
-        capped(desk.write("fits.bas", line(20)), "run fits.bas")
+        capped(dir.write("fits.bas", line(20)), "run fits.bas")
             .exits(0)
             .text()
             .trim(),
         "7"
     );
-    capped(desk.write("long.bas", line(300_000)), "run long.bas").exits(1);
+    capped(dir.write("long.bas", line(300_000)), "run long.bas").exits(1);
 }
 
 #[test]
 fn length_fields_that_lie_allocate_nothing() {
-    let desk = Desk::new();
-    desk.write("text", "HELLO\n");
+    let dir = TestDir::new();
+    dir.write("text", "HELLO\n");
     for (format, offset) in [
         ("tap", 0),
         ("aws", 0),
@@ -147,14 +147,14 @@ fn length_fields_that_lie_allocate_nothing() {
         ("edsk", 48),
         ("cdt", 11),
     ] {
-        let mut bytes = desk
+        let mut bytes = dir
             .run(["encode", "text", "--format", format])
             .exits(0)
             .stdout;
         bytes[offset..offset + 4].copy_from_slice(&[0xFF, 0xFF, 0xFF, 0x0F]);
         assert!(
             capped(
-                desk.write("lie", bytes),
+                dir.write("lie", bytes),
                 &format!("ls lie --format {format}")
             )
             .code
@@ -166,19 +166,19 @@ fn length_fields_that_lie_allocate_nothing() {
 
 #[test]
 fn a_picture_is_refused_by_its_stated_size() {
-    let desk = Desk::new();
-    desk.write("text", "HELLO\n")
+    let dir = TestDir::new();
+    dir.write("text", "HELLO\n")
         .run(["encode", "text", "--format", "crd", "-o", "deck"])
         .exits(0);
-    let mut png = desk.run(["decode", "deck", "--as", "png"]).exits(0).stdout;
+    let mut png = dir.run(["decode", "deck", "--as", "png"]).exits(0).stdout;
     assert_eq!(
-        capped(desk.write("card.png", &png), "decode card.png")
+        capped(dir.write("card.png", &png), "decode card.png")
             .exits(0)
             .text(),
         "HELLO\n"
     );
     capped(
-        &desk,
+        &dir,
         "decode card.png --format card-picture --max-pixels 1000",
     )
     .exits(1)
@@ -186,7 +186,7 @@ fn a_picture_is_refused_by_its_stated_size() {
     png[16..24].copy_from_slice(&[0, 0, 0xFF, 0xFF, 0, 0, 0xFF, 0xFF]);
     let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&png[12..29]);
     png[29..33].copy_from_slice(&checksum.to_be_bytes());
-    capped(desk.write("huge.png", png), "decode huge.png")
+    capped(dir.write("huge.png", png), "decode huge.png")
         .exits(1)
         .says("--max-pixels");
 }
@@ -214,25 +214,25 @@ const ENDLESS: &[(&str, &str)] = &[
 
 #[test]
 fn the_output_limit_keeps_what_else_a_run_has_to_say() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = TestDir::new();
+    dir.write(
         "guess.scallop",
         "'PROGRAM' T 'EXTERNAL' OUTINT 'BEGIN'\nL: 'IF' 1 'THEN' 7 =: OUTINT; 'GOTO' L 'END'",
     );
-    capped(&desk, "run guess.scallop --max-output 100")
+    capped(&dir, "run guess.scallop --max-output 100")
         .exits(1)
         .says("--max-output")
         .says("conjecture");
-    desk.write("screen.bas", "10 PRINT 1:GOTO 10");
-    capped(&desk, "run screen.bas --max-output 100 --screen screen.png")
+    dir.write("screen.bas", "10 PRINT 1:GOTO 10");
+    capped(&dir, "run screen.bas --max-output 100 --screen screen.png")
         .exits(1)
         .says("--max-output");
-    assert!(desk.path("screen.png").exists());
+    assert!(dir.path("screen.png").exists());
 }
 
 #[test]
 fn endless_output_stops_at_its_limit_or_quietly_at_a_closed_pipe() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     for (name, source) in ENDLESS {
         let run = format!(
             "run {name}{}",
@@ -243,17 +243,17 @@ fn endless_output_stops_at_its_limit_or_quietly_at_a_closed_pipe() {
             }
         );
         assert_eq!(
-            capped(desk.write(name, source), &format!("{run} --max-output 10K"))
+            capped(dir.write(name, source), &format!("{run} --max-output 10K"))
                 .exits(1)
                 .says("--max-output")
                 .stdout
                 .len(),
             10 << 10
         );
-        capped(&desk, &format!("{run} --max-steps 1000"))
+        capped(&dir, &format!("{run} --max-steps 1000"))
             .exits(1)
             .says("--max-steps");
-        let mut child = desk
+        let mut child = dir
             .command(run.split(' '))
             .stdin(Stdio::null())
             .stdout(Stdio::piped())

@@ -1,7 +1,7 @@
 //! Modules in assembler. The encodings are those of the System/360 formats, worked out field by field.
 
-use crate::run;
-use crate::support::Desk;
+use super::run;
+use crate::support::TestDir;
 
 #[test]
 fn statements_are_encoded() {
@@ -28,9 +28,9 @@ fn statements_are_encoded() {
         (" DC ZL3'45'", "F0F4C5"),
         (" DC AL2(*-FIELD)", "004A"),
     ];
-    let desk = Desk::new();
-    desk.write("p.scallop", statements.map(|(text, _)| text).join("\n"));
-    let listing = desk
+    let dir = TestDir::new();
+    dir.write("p.scallop", statements.map(|(text, _)| text).join("\n"));
+    let listing = dir
         .run(["compile", "p.scallop", "--emit", "listing"])
         .exits(0)
         .text();
@@ -43,7 +43,7 @@ fn statements_are_encoded() {
             code
         })
     );
-    let image = desk
+    let image = dir
         .run(["compile", "p.scallop", "--emit", "image"])
         .exits(0)
         .stdout;
@@ -53,19 +53,19 @@ fn statements_are_encoded() {
 
 #[test]
 fn modules_of_both_kinds_are_linked() {
-    let desk = Desk::new();
-    desk.write(
+    let dir = TestDir::new();
+    dir.write(
         "p.scallop",
         "'PROGRAM' T 'NEW' A = \"1234\" 'EXTERNAL' VALUE\n'BEGIN' @A =: VALUE =: A 'END'",
     );
-    desk.write(
+    dir.write(
         "twice",
         "'PROCEDURE' TWICE 'NEW' TWO = 2 'BEGIN' &TWICE * TWO =: &TWICE 'END'",
     );
     let value = "VALUE CSECT\n USING *,15\n PACK WORK,0(4,1)\n CVB 1,WORK\n L 15,=V(TWICE)\n BR 15\nWORK DS D\n END";
-    desk.write("value", value);
+    dir.write("value", value);
     assert_eq!(
-        desk.run([
+        dir.run([
             "run",
             "p.scallop",
             "--link",

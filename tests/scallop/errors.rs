@@ -1,7 +1,7 @@
 //! Each number of the manual's table, at its card and column.
 
-use crate::run;
-use crate::support::Desk;
+use super::run;
+use crate::support::TestDir;
 
 /// The number, and a program in which `§` stands before the place of the error.
 const ERRORS: &[(u8, &str)] = &[
@@ -111,9 +111,9 @@ fn each_number_is_raised_at_its_place_and_alone() {
 
 #[test]
 fn the_protocol_shows_every_error_below_its_card() {
-    let desk = Desk::new();
-    desk.write("p.scallop", "'PROGRAM' T 'BEGIN'\nL: 1 + ;\n L: 2 'END'\n");
-    let protocol = desk
+    let dir = TestDir::new();
+    dir.write("p.scallop", "'PROGRAM' T 'BEGIN'\nL: 1 + ;\n L: 2 'END'\n");
+    let protocol = dir
         .run(["compile", "p.scallop", "--emit", "protocol"])
         .exits(1)
         .text();
@@ -135,7 +135,7 @@ fn the_protocol_shows_every_error_below_its_card() {
 
 #[test]
 fn no_damage_to_a_program_causes_a_panic() {
-    let (mut rng, cases) = (fastrand::Rng::with_seed(1), crate::programs::rules());
+    let (mut rng, cases) = (fastrand::Rng::with_seed(1), super::programs::rules());
     let options = lochwerk::Options::new()
         .with("lang", "scallop")
         .unwrap()

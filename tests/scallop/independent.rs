@@ -4,29 +4,29 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-use crate::hercules::{self, ORIGIN, STORE};
-use crate::programs::{self, awkward_word};
-use crate::support::Desk;
+use super::hercules::{self, ORIGIN, STORE};
+use super::programs::{self, awkward_word};
+use crate::support::TestDir;
 
 /// Where the stand-in supervisor leaves them.
 const SAVED_REGISTERS: usize = 0x300;
 
 fn compare(title: &str, source: &str) {
-    let desk = Desk::new();
-    desk.write("p.scallop", source);
-    let image = desk
+    let dir = TestDir::new();
+    dir.write("p.scallop", source);
+    let image = dir
         .run(["compile", "p.scallop", "--emit", "image"])
         .exits(0)
         .stdout;
-    let log = hercules::command(&desk.path(""), &image, 3)
+    let log = hercules::command(&dir.path(""), &image, 3)
         .output()
         .unwrap();
     assert!(
-        desk.path("core.bin").exists(),
+        dir.path("core.bin").exists(),
         "{title}: {}",
         String::from_utf8_lossy(&log.stdout)
     );
-    let core = desk.read("core.bin");
+    let core = dir.read("core.bin");
     let theirs: Vec<_> = core
         .as_chunks()
         .0
@@ -36,9 +36,7 @@ fn compare(title: &str, source: &str) {
 
     let (mut ours, dump) = (
         vec![0; STORE / 4],
-        desk.run(["run", "p.scallop", "--core-dump"])
-            .exits(0)
-            .text(),
+        dir.run(["run", "p.scallop", "--core-dump"]).exits(0).text(),
     );
     let (mut registers, mut condition) = (Vec::new(), None);
     for (head, row) in dump.lines().filter_map(|line| line.split_once(' ')) {

@@ -12,7 +12,7 @@ pub struct Case {
 
 impl Case {
     pub fn check(&self) {
-        let ran = crate::run(&self.source, &["--dump"]);
+        let ran = super::run(&self.source, &["--dump"]);
         let dump: String = ran
             .text()
             .lines()

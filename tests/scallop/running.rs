@@ -1,7 +1,7 @@
 //! Aborts, limits, input and output, and the views of a run.
 
-use crate::run;
-use crate::support::Desk;
+use super::run;
+use crate::support::TestDir;
 
 #[test]
 fn an_abort_names_its_card() {
@@ -104,20 +104,20 @@ fn an_innermost_loop_may_span_pages() {
 
 #[test]
 fn input_and_output() {
-    let desk = Desk::new();
-    desk.write("in.txt", " 12,\n-30xy").write(
+    let dir = TestDir::new();
+    dir.write("in.txt", " 12,\n-30xy").write(
         "deck",
         "‘program’ t ‘new’ c ‘external’ outint, outchar, outstring, inint, inchar\n\
          ‘begin’\tinint +\u{A0}inint =: outint; “:” =: outchar; # a # =: outchar;\n\
          '('Sum')' =: outstring; copy: 'if' inchar =: c 'notless' 0\n'then' 'begin' c =: outchar; 'goto' copy 'end' 'end'",
     );
     assert_eq!(
-        desk.run(["run", "deck", "--input", "in.txt"])
+        dir.run(["run", "deck", "--input", "in.txt"])
             .exits(0)
             .text(),
         "-18: a Sumxy\n"
     );
-    let raw = desk
+    let raw = dir
         .run(["run", "deck", "--input", "in.txt", "--raw"])
         .exits(0)
         .stdout;
@@ -138,15 +138,15 @@ fn the_trace_has_cards_and_names() {
 
 #[test]
 fn the_assembler_text_runs_as_the_source_does() {
-    let desk = Desk::new();
-    desk.write("p.scallop", crate::programs::random(9).source);
-    let text = desk
+    let dir = TestDir::new();
+    dir.write("p.scallop", super::programs::random(9).source);
+    let text = dir
         .run(["compile", "p.scallop", "--emit", "asm"])
         .exits(0)
         .text();
     assert!(text.lines().all(|card| card.chars().count() <= 71));
-    desk.write("p.asm", text);
+    dir.write("p.asm", text);
     let [source, assembler] =
-        ["p.scallop", "p.asm"].map(|file| desk.run(["run", file, "--core-dump"]).exits(0).text());
+        ["p.scallop", "p.asm"].map(|file| dir.run(["run", file, "--core-dump"]).exits(0).text());
     assert!(source == assembler);
 }

@@ -1,5 +1,6 @@
-//! Drives the real binary. Each test crate uses a part of this.
-#![allow(dead_code)]
+//! Drives the real binary.
+
+pub mod exercise;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -56,9 +57,9 @@ impl Ran {
 }
 
 /// A scratch folder in which the binary runs.
-pub struct Desk(tempfile::TempDir);
+pub struct TestDir(tempfile::TempDir);
 
-impl Desk {
+impl TestDir {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

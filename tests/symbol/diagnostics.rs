@@ -1,7 +1,7 @@
 //! The ten diagnostics, the limits and the stops.
 
-use crate::support::Desk;
-use crate::{at, call, printed, words};
+use super::{at, call, printed, words};
+use crate::support::TestDir;
 
 #[test]
 fn diagnostics_1_and_2_omega_in_a_text_or_comment() {
@@ -102,16 +102,16 @@ fn diagnostic_10_and_the_second_tape() {
         printed("a = b 0 b = a 0"),
         "a nicht definiert\nb nicht definiert"
     );
-    let desk = Desk::new();
-    desk.write("p.symbol", source)
+    let dir = TestDir::new();
+    dir.write("p.symbol", source)
         .write("one.symbol", "far = 700 0")
         .write("two", "near: 0 19");
-    at(&desk, "compile one.symbol --emit alpha -o one").exits(0);
-    at(&desk, "compile p.symbol --second-tape one")
+    at(&dir, "compile one.symbol --emit alpha -o one").exits(0);
+    at(&dir, "compile p.symbol --second-tape one")
         .exits(1)
         .says("near nicht definiert");
     let ran = at(
-        &desk,
+        &dir,
         "compile p.symbol --emit words --second-tape one --second-tape two --second-tape one",
     );
     assert_eq!(
@@ -133,9 +133,9 @@ fn a_sound_program_stops_at_9001_and_after_the_name_list_at_9000() {
 #[test]
 fn a_source_is_recognised_and_strangers_are_not() {
     let language = |text: &str| {
-        let desk = Desk::new();
-        desk.write("file", text);
-        at(&desk, "identify file --json")
+        let dir = TestDir::new();
+        dir.write("file", text);
+        at(&dir, "identify file --json")
             .text()
             .contains("\"symbol\"")
     };

@@ -1,7 +1,7 @@
 //! The processor: attested operations, and the arithmetic of our conjecture.
 
-use crate::support::{Desk, repository};
-use crate::{at, call};
+use super::{at, call};
+use crate::support::{TestDir, repository};
 
 #[track_caller]
 fn output(source: &str) -> String {
@@ -71,17 +71,15 @@ fn the_trace_has_a_line_for_each_instruction_and_start_goes_on() {
 
 #[test]
 fn code_67_loads_a_tape_whose_addresses_are_relative_to_its_own_start() {
-    let desk = Desk::new();
-    desk.write("boot.symbol", "1000 0 67 1000 0 10")
+    let dir = TestDir::new();
+    dir.write("boot.symbol", "1000 0 67 1000 0 10")
         .write("p.symbol", "on 10 1 19 on: 2 19");
-    at(&desk, "compile p.symbol --emit tape -o tape").exits(0);
-    at(&desk, "run boot.symbol --input tape")
+    at(&dir, "compile p.symbol --emit tape -o tape").exits(0);
+    at(&dir, "run boot.symbol --input tape")
         .exits(0)
         .says("STOP 0002 0 19 at address 1002")
         .says("operations 67");
-    at(&desk, "run boot.symbol")
-        .exits(1)
-        .says("no more to read");
+    at(&dir, "run boot.symbol").exits(1).says("no more to read");
 }
 
 #[test]
@@ -179,13 +177,13 @@ fn calls_registers_and_single_words() {
 
 #[test]
 fn numbers_are_read_up_to_a_q_mark() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let source =
         "s, x = 500 0 go: 0 60 x 32 s 40 s 32 x 31 end 15 go 10 end: s 31 2 73 0 61 x 33 x 62 0 19";
-    desk.write("p.symbol", source)
+    dir.write("p.symbol", source)
         .write("data", "+1.5 -.25\n++10\n1234567\n");
     assert_eq!(
-        at(&desk, "run p.symbol --profile conjecture --input data")
+        at(&dir, "run p.symbol --profile conjecture --input data")
             .exits(0)
             .text(),
         "11.251234567\n"
@@ -194,10 +192,10 @@ fn numbers_are_read_up_to_a_q_mark() {
 
 #[test]
 fn the_cases_pass_and_their_report_names_the_conjectures() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     for (case, rests_on_operations) in [("symbol-jumps", false), ("symbol-roots", true)] {
         let folder = repository(&format!("corpora/{case}"));
-        let ran = desk
+        let ran = dir
             .run([
                 "verify".as_ref(),
                 folder.as_os_str(),
@@ -205,7 +203,7 @@ fn the_cases_pass_and_their_report_names_the_conjectures() {
                 case.as_ref(),
             ])
             .exits(0);
-        let report = desk.text(&format!("{case}/report.html"));
+        let report = dir.text(&format!("{case}/report.html"));
         assert!(
             report.contains("rests on the 2-out-of-5 weighting"),
             "{}",

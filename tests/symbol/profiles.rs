@@ -1,14 +1,14 @@
 //! Machine profiles.
 
-use crate::support::{Desk, Ran, repository};
-use crate::{at, call};
+use super::{at, call};
+use crate::support::{Ran, TestDir, repository};
 
 const HEADER: &str = "kind,code,meaning,certainty\nformat,1\n";
 
 fn with_profile(profile: &str, source: &str, line: &str) -> Ran {
-    let desk = Desk::new();
-    desk.write("own.csv", profile).write("p.symbol", source);
-    at(&desk, &format!("{line} p.symbol --profile own.csv"))
+    let dir = TestDir::new();
+    dir.write("own.csv", profile).write("p.symbol", source);
+    at(&dir, &format!("{line} p.symbol --profile own.csv"))
 }
 
 #[test]
@@ -64,22 +64,22 @@ fn signs_letters_layout_and_holes_come_from_the_profile() {
 
 #[test]
 fn a_tape_in_the_profiles_own_weighting_is_read_back() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let frames = "00011 00101 00110 01001 01010 01100 10001 10010 10100 11000";
-    desk.write("own.csv", format!("{HEADER}weighting,,{frames},attested"))
+    dir.write("own.csv", format!("{HEADER}weighting,,{frames},attested"))
         .write("p.symbol", "77 19");
     at(
-        &desk,
+        &dir,
         "compile p.symbol --profile own.csv --emit tape -o tape",
     )
     .exits(0);
     at(
-        &desk,
+        &dir,
         "run tape --format stored-program --lang symbol --profile own.csv",
     )
     .exits(0)
     .says("STOP 0077 0 19");
-    at(&desk, "run tape --format stored-program --lang symbol")
+    at(&dir, "run tape --format stored-program --lang symbol")
         .exits(1)
         .says("does not end in omega");
 }

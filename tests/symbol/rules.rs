@@ -1,6 +1,6 @@
 //! Rules 1 to 17. In the default profile, numbers begin 1 (+), 2 (-), 4 (++) or 5 (--), and `a` is 60.
 
-use crate::{call, printed, words};
+use super::{call, printed, words};
 
 #[test]
 fn rule_1_each_kind_of_unit_is_translated_on_its_own() {

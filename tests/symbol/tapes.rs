@@ -2,8 +2,8 @@
 
 use lochwerk::{Finding, Item, Options, Severity, View};
 
-use crate::at;
-use crate::support::{Desk, repository};
+use super::at;
+use crate::support::{TestDir, repository};
 
 /// The frames of the digits under the weights 7 4 2 1 0.
 const FRAMES: [u8; 10] = [
@@ -143,34 +143,34 @@ fn any_single_wrong_hole_is_found_and_located() {
 
 #[test]
 fn a_stray_hole_in_the_leader_or_a_torn_tape_is_an_error() {
-    let (desk, tape) = (Desk::new(), punched(&["9001019".to_owned()]));
-    desk.write("stray", [&[0, 4, 0, 0, 0, 0][..], &tape].concat())
+    let (dir, tape) = (TestDir::new(), punched(&["9001019".to_owned()]));
+    dir.write("stray", [&[0, 4, 0, 0, 0, 0][..], &tape].concat())
         .write("torn", &tape[..17]);
-    at(&desk, "run stray --format stored-program --lang symbol")
+    at(&dir, "run stray --format stored-program --lang symbol")
         .exits(1)
         .says("frame 2: 00100");
-    at(&desk, "run torn --format stored-program --lang symbol")
+    at(&dir, "run torn --format stored-program --lang symbol")
         .exits(1)
         .says("does not end in omega");
 }
 
 #[test]
 fn each_tape_is_written_read_and_drawn() {
-    let (desk, case) = (Desk::new(), repository("corpora/symbol-roots"));
+    let (dir, case) = (TestDir::new(), repository("corpora/symbol-roots"));
     let read = |name: &str| std::fs::read(case.join(name)).unwrap();
-    desk.write("p.symbol", read("roots.symbol"))
+    dir.write("p.symbol", read("roots.symbol"))
         .write("short.symbol", "go: 1 5 93 (count)\n⏨2 go 10\n");
     for (from, stage, expected) in [
         ("p.symbol", "teleprinter", "teleprinter.ptp"),
         ("teleprinter", "alpha", "alpha/alpha.ptp"),
         ("alpha", "tape", "alpha/program/program.ptp"),
     ] {
-        at(&desk, &format!("compile {from} --emit {stage} -o {stage}"))
+        at(&dir, &format!("compile {from} --emit {stage} -o {stage}"))
             .exits(0)
             .says("conjectured");
-        assert_eq!(desk.read(stage), read(expected), "{stage}");
+        assert_eq!(dir.read(stage), read(expected), "{stage}");
         at(
-            &desk,
+            &dir,
             &format!("compile short.symbol --emit {stage} -o s --force"),
         )
         .exits(0);
@@ -179,8 +179,8 @@ fn each_tape_is_written_read_and_drawn() {
             "encode s --format papertape-hex",
             "decode s --as png",
         ] {
-            at(&desk, &format!("{drawing} -o drawn --force")).exits(0);
-            let words = at(&desk, "compile drawn --emit words").exits(0).text();
+            at(&dir, &format!("{drawing} -o drawn --force")).exits(0);
+            let words = at(&dir, "compile drawn --emit words").exits(0).text();
             assert_eq!(
                 words, "0001593\n1100000\n0000053\n0000910\n9999999\n9999999\n",
                 "{stage}: {drawing}"
@@ -188,15 +188,15 @@ fn each_tape_is_written_read_and_drawn() {
         }
     }
     assert_eq!(
-        at(&desk, "decode alpha").exits(0).stdout,
+        at(&dir, "decode alpha").exits(0).stdout,
         read("roots.symbol")
     );
     assert_eq!(
-        at(&desk, "run tape --profile conjecture").exits(0).stdout,
+        at(&dir, "run tape --profile conjecture").exits(0).stdout,
         read("alpha/program/output.txt")
     );
     assert!(
-        at(&desk, "decode tape --codepage 2of5-74210")
+        at(&dir, "decode tape --codepage 2of5-74210")
             .exits(0)
             .text()
             .starts_with("00319700000074")
@@ -205,10 +205,10 @@ fn each_tape_is_written_read_and_drawn() {
 
 #[test]
 fn the_disassembly_has_names_numbers_and_texts() {
-    let desk = Desk::new();
-    desk.write("p.symbol", "t 70 x 31 0 9 93 0 19 x: --12.5 t: 'ab c'");
-    at(&desk, "compile p.symbol --emit tape -o tape").exits(0);
-    let source = at(&desk, "decode tape")
+    let dir = TestDir::new();
+    dir.write("p.symbol", "t 70 x 31 0 9 93 0 19 x: --12.5 t: 'ab c'");
+    at(&dir, "compile p.symbol --emit tape -o tape").exits(0);
+    let source = at(&dir, "decode tape")
         .exits(0)
         .says("sign digits 3 5 6")
         .text();
@@ -219,7 +219,7 @@ fn the_disassembly_has_names_numbers_and_texts() {
         expected
     );
     assert_eq!(
-        at(&desk, "compile p.symbol --emit disassembly")
+        at(&dir, "compile p.symbol --emit disassembly")
             .exits(0)
             .text(),
         source
@@ -228,15 +228,15 @@ fn the_disassembly_has_names_numbers_and_texts() {
 
 #[test]
 fn words_punched_a_line_at_a_time_are_a_program_too() {
-    let desk = Desk::new();
-    desk.write("words", "0005193\n0000019\n9999999\n9999999\n");
+    let dir = TestDir::new();
+    dir.write("words", "0005193\n0000019\n9999999\n9999999\n");
     at(
-        &desk,
+        &dir,
         "encode words --format papertape --codepage 2of5-01236 -o tape",
     )
     .exits(0);
     assert!(
-        at(&desk, "run tape --codepage 2of5-01236 --dump")
+        at(&dir, "run tape --codepage 2of5-01236 --dump")
             .exits(0)
             .text()
             .starts_with("J1 = 5\n")
@@ -245,16 +245,16 @@ fn words_punched_a_line_at_a_time_are_a_program_too() {
 
 #[test]
 fn a_tape_that_would_not_read_back_is_not_punched_in_silence() {
-    crate::call("9999 9 99 9999 9 99 0 19", "compile --emit tape")
+    super::call("9999 9 99 9999 9 99 0 19", "compile --emit tape")
         .exits(1)
         .says("are omega");
-    crate::call("3394 1 39", "compile --emit tape")
+    super::call("3394 1 39", "compile --emit tape")
         .exits(0)
         .says("--tape-kind program");
-    crate::call("(€)", "compile --emit alpha")
+    super::call("(€)", "compile --emit alpha")
         .exits(1)
         .says("line 1, column 2");
-    crate::call("wäuwau: 0 19", "compile --emit teleprinter")
+    super::call("wäuwau: 0 19", "compile --emit teleprinter")
         .exits(1)
         .says("has no 'ä'");
 }

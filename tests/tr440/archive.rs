@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::support::{Desk, shared};
+use crate::support::{TestDir, shared};
 
 const CASE: &str = "archive/tr440-leseprogramm-1972";
 
 /// A copy of the case with one change in one file.
-fn changed(file: &str, from: &str, to: &str) -> Desk {
-    let desk = Desk::new();
+fn changed(file: &str, from: &str, to: &str) -> TestDir {
+    let dir = TestDir::new();
     for entry in std::fs::read_dir(shared().join(CASE))
         .unwrap()
         .map(Result::unwrap)
@@ -18,7 +18,7 @@ fn changed(file: &str, from: &str, to: &str) -> Desk {
             std::fs::read_to_string(entry.path()).unwrap(),
         );
         assert!(name != file || text.contains(from));
-        desk.write(
+        dir.write(
             &name,
             if name == file {
                 text.replacen(from, to, 1)
@@ -27,7 +27,7 @@ fn changed(file: &str, from: &str, to: &str) -> Desk {
             },
         );
     }
-    desk
+    dir
 }
 
 #[test]
@@ -67,12 +67,12 @@ fn any_change_is_noticed() {
 #[test]
 #[ignore = "needs the outside samples"]
 fn all_25_misread_lines_are_proposed_and_a_wrong_place_is_seen() {
-    let desk = changed("case.toml", "errata = \"listing-errata.csv\"", "");
-    desk.run(["verify", ".", "--suggest-errata"])
+    let dir = changed("case.toml", "errata = \"listing-errata.csv\"", "");
+    dir.run(["verify", ".", "--suggest-errata"])
         .exits(1)
         .says("0 real differences");
     let numbers = |name: &str| -> Vec<String> {
-        String::from_utf8(desk.read(name))
+        String::from_utf8(dir.read(name))
             .unwrap()
             .lines()
             .map(|row| row.split(',').next().unwrap().to_owned())
@@ -129,8 +129,8 @@ fn the_program_builds_the_right_tables_for_other_texts_and_places() {
                 next += if name.len() > 6 { 6 } else { 4 };
             }
         }
-        let desk = changed("", "", "");
-        let ran = desk.write("other", names.join(" + ")).run([
+        let dir = changed("", "", "");
+        let ran = dir.write("other", names.join(" + ")).run([
             "run",
             "leseprogramm.ps440",
             "--input",

@@ -1,6 +1,6 @@
 //! Faulty programs: each message gives the place and the cause.
 
-use crate::{lochwerk, run};
+use super::{lochwerk, run};
 
 #[test]
 fn the_compiler_goes_on_after_an_error() {

@@ -1,7 +1,7 @@
 //! The 25 entries of the IOC frame (appendix 1).
 
-use crate::support::Desk;
-use crate::{FRAME, leaves, prints, run};
+use super::{FRAME, leaves, prints, run};
+use crate::support::TestDir;
 
 #[test]
 fn a_run_opens_and_closes_with_a_line() {
@@ -75,37 +75,37 @@ fn numbers_take_six_or_twelve_places() {
 
 #[test]
 fn input_comes_by_characters_with_line_feeds_and_then_em() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let source = |statements: &str| format!("SEGMENT T; {FRAME} {statements}; FINIS");
-    desk.write("in", "Ab\r\n1").write(
+    dir.write("in", "Ab\r\n1").write(
         "read.ps440",
         source("TO 6 DO BEGIN IOC3; RA := RH; IOC10 END"),
     );
     assert_eq!(
-        desk.run(["run", "read.ps440", "--input", "in"])
+        dir.run(["run", "read.ps440", "--input", "in"])
             .exits(0)
             .text(),
         "   192   225    21   177    21    33    33\n"
     );
-    desk.run(["run", "read.ps440"])
+    dir.run(["run", "read.ps440"])
         .exits(1)
         .says("Keine Daten vorhanden");
-    desk.write("euro", "A€")
+    dir.write("euro", "A€")
         .run(["run", "read.ps440", "--input", "euro"])
         .exits(1)
         .says("line 1, column 2 of the input");
-    desk.write(
+    dir.write(
         "count.ps440",
         source("TO 3 DO IOC3; IOC13; IOC20; FULL A := RA, Q := RQ, H := RH"),
     );
     assert_eq!(
-        desk.run(["run", "count.ps440", "--input", "in", "--dump"])
+        dir.run(["run", "count.ps440", "--input", "in", "--dump"])
             .text(),
         "1\nA = 1\nQ = 20\nH = 1\n"
     );
-    desk.write("list.ps440", source("RA := 0; IOC16"));
+    dir.write("list.ps440", source("RA := 0; IOC16"));
     assert_eq!(
-        desk.run(["run", "list.ps440", "--input", "in"]).text(),
+        dir.run(["run", "list.ps440", "--input", "in"]).text(),
         "000010  Ab\n000020  1\n"
     );
 }

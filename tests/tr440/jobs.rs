@@ -1,7 +1,7 @@
 //! Separately translated programs, jobs and card decks.
 
-use crate::lochwerk;
-use crate::support::Desk;
+use super::lochwerk;
+use crate::support::TestDir;
 
 const LIBRARY: &str = "SEGMENT LIB; ENTRY TWICE, FACTOR; GLOBAL FULL FACTOR PRESET 2;\nGLOBAL PROC TWICE IS RA := RA * FACTOR;\nFINIS\n";
 const MAIN: &str = "SEGMENT MAIN; SPEC LIB PROC TWICE; SPEC LIB FULL FACTOR; SPEC IOC PROC IOC3, IOC10; */START MAIN/*;\n\
@@ -9,22 +9,22 @@ const MAIN: &str = "SEGMENT MAIN; SPEC LIB PROC TWICE; SPEC LIB FULL FACTOR; SPE
 
 #[test]
 fn programs_are_linked_by_their_entries() {
-    let desk = Desk::new();
-    desk.write("main.ps440", MAIN)
+    let dir = TestDir::new();
+    dir.write("main.ps440", MAIN)
         .write("lib.ps440", LIBRARY)
         .write("in", "A");
-    desk.write(
+    dir.write(
         "lib.tas",
         "LIB= SEGM, EINGG (TWICE, FACTOR), FACTOR= 0/V, TWICE= AA 8, MU S 0, ENDE",
     );
     assert_eq!(
-        desk.run(["run", "main.ps440", "--link", "lib.ps440", "--input", "in"])
+        dir.run(["run", "main.ps440", "--link", "lib.ps440", "--input", "in"])
             .exits(0)
             .text(),
         "   576\n"
     );
     assert_eq!(
-        desk.run(["run", "main.ps440", "--link", "lib.tas", "--input", "in"])
+        dir.run(["run", "main.ps440", "--link", "lib.tas", "--input", "in"])
             .exits(0)
             .text(),
         "   200\n"
@@ -70,14 +70,14 @@ fn a_numbered_deck_runs_like_its_text() {
         .zip(lines)
         .map(|(number, line)| format!("{line:72}DECK{:04}\n", 10 * number))
         .collect();
-    let desk = Desk::new();
-    desk.write("text", cards)
+    let dir = TestDir::new();
+    dir.write("text", cards)
         .run(["encode", "text", "--format", "crd", "-o", "deck"])
         .exits(0);
     assert_eq!(
         (
-            desk.read("deck").len(),
-            desk.run(["run", "deck"]).exits(0).text()
+            dir.read("deck").len(),
+            dir.run(["run", "deck"]).exits(0).text()
         ),
         (480, "    42\n".to_owned())
     );

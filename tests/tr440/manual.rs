@@ -1,6 +1,6 @@
 //! The rules that the PS440 manual gives with a worked value, each by its section.
 
-use crate::{leaves, lochwerk, prints, run};
+use super::{leaves, lochwerk, prints, run};
 
 /// The words of a record, as IOC22 prints them.
 fn words(declaration: &str, count: usize) -> Vec<String> {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::run;
+use super::run;
 
 const DECLARATIONS: &str = "FULL F := 1234567, G := -89; SHORT S := -321, T := 45; INDEX I := 6, J := -7; LONG L := 1000003;
     RECORD 16 FULL V PRESET (3, 1, 4, 1, 5, 9, 2, 6); SHORT DATA FAR := 77; PART SELECT P = '2HFFFFFFFFF00F'; SHORT AT := REF V;

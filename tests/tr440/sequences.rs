@@ -1,6 +1,6 @@
 //! The TAS that the manual prints for its examples. Where ours differs, `docs/ps440.md` says why.
 
-use crate::lochwerk;
+use super::lochwerk;
 
 /// The units on the given source line, with generated labels numbered in order as `*1`, `*2`.
 fn units(source: &str, line: usize) -> String {

@@ -1,6 +1,6 @@
 //! TAS as a language of its own.
 
-use crate::lochwerk;
+use super::lochwerk;
 use crate::support::Ran;
 
 fn run(units: &str, options: &[&str]) -> Ran {

@@ -8,5 +8,3 @@ mod made;
 mod outside;
 mod readable;
 mod round_trips;
-#[path = "../support/mod.rs"]
-mod support;

@@ -1,14 +1,11 @@
 //! `convert`: collections, inventories and bags.
 
-#[path = "../support/mod.rs"]
-mod support;
-
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
+use crate::support::{TestDir, check_premis, in_browser, shared, validate_bag};
 use serde_json::{Value, json};
-use support::{Desk, check_premis, in_browser, shared, validate_bag};
 
 fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
@@ -33,9 +30,9 @@ fn noise(length: usize) -> Vec<u8> {
 }
 
 /// A BASIC program on a disk in a zip archive, a deck, a text twice, and noise.
-fn collection() -> Desk {
-    let desk = Desk::new();
-    desk.write("source.bas", "10 PRINT \"HELLO\"\n")
+fn collection() -> TestDir {
+    let dir = TestDir::new();
+    dir.write("source.bas", "10 PRINT \"HELLO\"\n")
         .run([
             "compile",
             "source.bas",
@@ -45,23 +42,23 @@ fn collection() -> Desk {
             "HELLO.BAS",
         ])
         .exits(0);
-    desk.run(["encode", "HELLO.BAS", "--format", "dsk", "-o", "disk"])
+    dir.run(["encode", "HELLO.BAS", "--format", "dsk", "-o", "disk"])
         .exits(0);
-    desk.write("text", "HELLO WORLD\n")
+    dir.write("text", "HELLO WORLD\n")
         .run(["encode", "text", "--format", "crd", "-o", "deck"])
         .exits(0);
-    desk.write(
+    dir.write(
         "in/a.zip",
-        zip(&[("box/disk", &desk.read("disk")), ("hello", b"hello\n")]),
+        zip(&[("box/disk", &dir.read("disk")), ("hello", b"hello\n")]),
     )
-    .write("in/sub/deck.gz", gzip(&desk.read("deck")));
-    desk.write("in/copy", "hello\n")
+    .write("in/sub/deck.gz", gzip(&dir.read("deck")));
+    dir.write("in/copy", "hello\n")
         .write("in/noise", noise(1001));
-    desk
+    dir
 }
 
-fn inventory(desk: &Desk, path: &str) -> Vec<Value> {
-    serde_json::from_slice(&desk.read(path)).unwrap()
+fn inventory(dir: &TestDir, path: &str) -> Vec<Value> {
+    serde_json::from_slice(&dir.read(path)).unwrap()
 }
 
 fn row<'a>(rows: &'a [Value], name: &str) -> &'a Value {
@@ -92,11 +89,11 @@ fn tree(root: &Path) -> BTreeMap<String, Vec<u8>> {
 
 #[test]
 fn nesting_is_followed_down_to_a_listing() {
-    let desk = collection();
-    desk.run(["convert", "in", "-o", "out"]).exits(0);
-    let rows = inventory(&desk, "out/inventory.json");
+    let dir = collection();
+    dir.run(["convert", "in", "-o", "out"]).exits(0);
+    let rows = inventory(&dir, "out/inventory.json");
     let file =
-        |row: &Value, column: &str| desk.read(&format!("out/{}", row[column].as_str().unwrap()));
+        |row: &Value, column: &str| dir.read(&format!("out/{}", row[column].as_str().unwrap()));
     let program = row(&rows, "HELLO.BAS");
     assert_eq!(
         [&program["source"], &program["member"], &program["language"]],
@@ -104,7 +101,7 @@ fn nesting_is_followed_down_to_a_listing() {
     );
     assert_eq!(
         (file(program, "output_path"), file(program, "readable_path")),
-        (desk.read("HELLO.BAS"), desk.read("source.bas"))
+        (dir.read("HELLO.BAS"), dir.read("source.bas"))
     );
     assert_eq!(file(row(&rows, "deck"), "readable_path"), b"HELLO WORLD\n");
     assert!(file(row(&rows, "box/disk"), "picture_path").starts_with(b"\x89PNG"));
@@ -126,7 +123,7 @@ fn nesting_is_followed_down_to_a_listing() {
         "5891b5b522d5df086d0ff0b110fbd9d21bb4fc7163af34d08286a2e846f6be03"
     );
     assert_eq!(copy["duplicate_of"], "in/a.zip/hello");
-    let table = desk.read("out/inventory.csv");
+    let table = dir.read("out/inventory.csv");
     let sums: Vec<_> = csv::Reader::from_reader(&table[..])
         .deserialize()
         .map(|row: Result<BTreeMap<String, String>, _>| json!(row.unwrap()["sha256"]))
@@ -141,12 +138,12 @@ fn nesting_is_followed_down_to_a_listing() {
 
 #[test]
 fn a_bad_file_is_kept_and_stops_nothing() {
-    let desk = collection();
-    desk.write("in/cut.zip", &desk.read("in/a.zip")[..100])
+    let dir = collection();
+    dir.write("in/cut.zip", &dir.read("in/a.zip")[..100])
         .run(["convert", "in", "-o", "out"])
         .exits(1)
         .says("in/cut.zip: the zip archive cannot be read");
-    let rows = inventory(&desk, "out/inventory.json");
+    let rows = inventory(&dir, "out/inventory.json");
     assert_eq!(
         [
             &row(&rows, "cut.zip")["status"],
@@ -154,7 +151,7 @@ fn a_bad_file_is_kept_and_stops_nothing() {
         ],
         ["damaged", "ok"]
     );
-    assert_eq!(desk.read("out/files/in/cut.zip/cut.zip").len(), 100);
+    assert_eq!(dir.read("out/files/in/cut.zip/cut.zip").len(), 100);
 }
 
 #[test]
@@ -170,17 +167,16 @@ fn hostile_names_stay_plain_text() {
         "SAME",
         "50%",
     ];
-    let desk = Desk::new();
-    desk.write("in/z", zip(&names.map(|name| (name, name.as_bytes()))))
+    let dir = TestDir::new();
+    dir.write("in/z", zip(&names.map(|name| (name, name.as_bytes()))))
         .write("in/\x1B[31m.gz", &gzip(&noise(999))[..500]);
     assert!(
-        !desk
-            .run(["convert", "in", "-o", "out/deep", "--bag"])
+        !dir.run(["convert", "in", "-o", "out/deep", "--bag"])
             .exits(1)
             .stderr
             .contains('\x1B')
     );
-    let rows = inventory(&desk, "out/deep/data/inventory.json");
+    let rows = inventory(&dir, "out/deep/data/inventory.json");
     for name in names {
         let path = row(&rows, name)["output_path"].as_str().unwrap();
         assert!(
@@ -191,10 +187,10 @@ fn hostile_names_stay_plain_text() {
             "{path}"
         );
         assert!(!path.split('/').any(|part| part == ".."));
-        assert_eq!(desk.text(&format!("out/deep/data/{path}")), name);
+        assert_eq!(dir.text(&format!("out/deep/data/{path}")), name);
     }
     let [page, table, premis] = ["report.html", "inventory.csv", "metadata/premis.xml"]
-        .map(|name| desk.text(&format!("out/deep/data/{name}")));
+        .map(|name| dir.text(&format!("out/deep/data/{name}")));
     assert!(
         ![&page, &table, &premis]
             .iter()
@@ -207,62 +203,61 @@ fn hostile_names_stay_plain_text() {
 
 #[test]
 fn nothing_is_overwritten_and_the_output_may_not_lie_in_the_input() {
-    let desk = collection();
-    desk.run(["convert", "in", "-o", "in/sub/out"])
+    let dir = collection();
+    dir.run(["convert", "in", "-o", "in/sub/out"])
         .exits(2)
         .says("one inside the other");
-    assert!(!desk.path("in/sub/out").exists());
-    desk.write("mine/files/letter", "mine")
+    assert!(!dir.path("in/sub/out").exists());
+    dir.write("mine/files/letter", "mine")
         .run(["convert", "in", "-o", "mine", "--force"])
         .exits(2)
         .says("leaves it alone");
-    desk.run(["convert", "in", "-o", "out"]).exits(0);
-    let first = tree(&desk.path("out"));
-    desk.run(["convert", "in", "-o", "out"])
+    dir.run(["convert", "in", "-o", "out"]).exits(0);
+    let first = tree(&dir.path("out"));
+    dir.run(["convert", "in", "-o", "out"])
         .exits(2)
         .says("--force");
-    desk.run(["convert", "in", "-o", "out", "--force", "--jobs", "5"])
+    dir.run(["convert", "in", "-o", "out", "--force", "--jobs", "5"])
         .exits(0);
-    assert!(first == tree(&desk.path("out")));
+    assert!(first == tree(&dir.path("out")));
 }
 
 #[test]
 fn archives_stop_at_the_limits_of_size_and_depth() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let inner = zip(&[("zeros", &[0; 600_000])]);
-    desk.write("bomb/z", zip(&[("a", &inner), ("b", &inner)]))
+    dir.write("bomb/z", zip(&[("a", &inner), ("b", &inner)]))
         .write(
             "deep/z",
             (0..9).fold(b"text\n".to_vec(), |bytes, _| gzip(&bytes)),
         );
-    desk.run(["convert", "bomb", "-o", "1", "--max-unpacked", "1M"])
+    dir.run(["convert", "bomb", "-o", "1", "--max-unpacked", "1M"])
         .exits(1)
         .says("--max-unpacked");
     assert!(
-        !desk
-            .run(["convert", "bomb", "-o", "2", "--max-unpacked", "2M"])
+        !dir.run(["convert", "bomb", "-o", "2", "--max-unpacked", "2M"])
             .stderr
             .contains("--max-unpacked")
     );
-    desk.run(["convert", "deep", "-o", "3"])
+    dir.run(["convert", "deep", "-o", "3"])
         .exits(1)
         .says("--max-depth");
-    desk.run(["convert", "deep", "-o", "4", "--max-depth", "9"])
+    dir.run(["convert", "deep", "-o", "4", "--max-depth", "9"])
         .exits(0);
 }
 
 #[cfg(unix)]
 #[test]
 fn link_loops_and_dangling_links_are_listed_as_unreadable() {
-    let desk = collection();
-    std::os::unix::fs::symlink("..", desk.path("in/sub/loop")).unwrap();
-    std::os::unix::fs::symlink("nowhere", desk.path("in/dangling")).unwrap();
-    desk.run(["convert", "in", "-o", "out"])
+    let dir = collection();
+    std::os::unix::fs::symlink("..", dir.path("in/sub/loop")).unwrap();
+    std::os::unix::fs::symlink("nowhere", dir.path("in/dangling")).unwrap();
+    dir.run(["convert", "in", "-o", "out"])
         .exits(2)
         .says("in/sub/loop: a symbolic link leads in a loop")
         .says("in/dangling");
     assert_eq!(
-        row(&inventory(&desk, "out/inventory.json"), "HELLO.BAS")["status"],
+        row(&inventory(&dir, "out/inventory.json"), "HELLO.BAS")["status"],
         "ok"
     );
 }
@@ -270,7 +265,7 @@ fn link_loops_and_dangling_links_are_listed_as_unreadable() {
 #[cfg(unix)]
 #[test]
 fn a_run_that_cannot_write_stops_clearly_and_goes_on_later() {
-    let desk = collection();
+    let dir = collection();
     // A cap on the size of files fails a write as a full disk does.
     let script = format!(
         "trap '' XFSZ; ulimit -f 100; exec {} convert in -o out",
@@ -278,55 +273,54 @@ fn a_run_that_cannot_write_stops_clearly_and_goes_on_later() {
     );
     let capped = std::process::Command::new("sh")
         .args(["-c", &script])
-        .current_dir(desk.path(""))
+        .current_dir(dir.path(""))
         .output()
         .unwrap();
     assert_eq!(capped.status.code(), Some(2));
     assert!(
         String::from_utf8_lossy(&capped.stderr).contains("the same command goes on")
-            && !desk.path("out/files/in/a.zip").exists()
+            && !dir.path("out/files/in/a.zip").exists()
     );
-    desk.run(["convert", "in", "-o", "out"]).exits(0);
-    desk.run(["convert", "in", "-o", "whole"]).exits(0);
-    assert!(tree(&desk.path("out")) == tree(&desk.path("whole")));
+    dir.run(["convert", "in", "-o", "out"]).exits(0);
+    dir.run(["convert", "in", "-o", "whole"]).exits(0);
+    assert!(tree(&dir.path("out")) == tree(&dir.path("whole")));
 }
 
 #[test]
 fn a_run_killed_halfway_and_resumed_gives_the_same_files() {
-    let desk = collection();
-    (0..40)
-        .for_each(|number| _ = desk.write(&format!("in/{number:02}.zip"), desk.read("in/a.zip")));
-    desk.run(["convert", "in", "-o", "whole", "--bag", "--jobs", "4"])
+    let dir = collection();
+    (0..40).for_each(|number| _ = dir.write(&format!("in/{number:02}.zip"), dir.read("in/a.zip")));
+    dir.run(["convert", "in", "-o", "whole", "--bag", "--jobs", "4"])
         .exits(0);
-    let mut child = desk
+    let mut child = dir
         .command(["convert", "in", "-o", "out", "--bag", "--jobs", "1"])
         .spawn()
         .unwrap();
-    while !desk.path("out/data/files/in/05.zip").exists() && child.try_wait().unwrap().is_none() {
+    while !dir.path("out/data/files/in/05.zip").exists() && child.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
     child.kill().and_then(|()| child.wait()).unwrap();
-    let whole = tree(&desk.path("whole"));
+    let whole = tree(&dir.path("whole"));
     assert!(
-        tree(&desk.path("out"))
+        tree(&dir.path("out"))
             .iter()
             .all(|(name, bytes)| name.starts_with(".lochwerk-unfinished") || whole[name] == *bytes)
     );
-    desk.run(["convert", "in", "-o", "out", "--bag", "--resume"])
+    dir.run(["convert", "in", "-o", "out", "--bag", "--resume"])
         .exits(0);
-    assert!(tree(&desk.path("out")) == whole);
+    assert!(tree(&dir.path("out")) == whole);
 }
 
 #[test]
 fn verify_names_each_changed_missing_and_added_file_of_a_bag() {
-    let desk = collection();
-    desk.run(["convert", "in", "-o", "bag", "--bag"]).exits(0);
-    let premis = desk.text("bag/data/metadata/premis.xml");
+    let dir = collection();
+    dir.run(["convert", "in", "-o", "bag", "--bag"]).exits(0);
+    let premis = dir.text("bag/data/metadata/premis.xml");
     check_premis(&premis);
     assert!(premis.contains("<eventDateTime>2000-01-01T00:00:00Z<"));
-    desk.run(["verify", "bag"]).exits(0);
-    std::fs::remove_file(desk.path("bag/data/files/in/noise/noise")).unwrap();
-    let said = desk
+    dir.run(["verify", "bag"]).exits(0);
+    std::fs::remove_file(dir.path("bag/data/files/in/noise/noise")).unwrap();
+    let said = dir
         .write("bag/data/files/in/copy/copy", "jello\n")
         .write("bag/data/new", "")
         .write("bag/bag-info.txt", "")
@@ -346,39 +340,38 @@ fn verify_names_each_changed_missing_and_added_file_of_a_bag() {
 #[test]
 #[ignore = "needs bagit, xmllint and the outside samples"]
 fn all_outside_samples_make_a_valid_bag() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     // Some of the samples are damaged.
     assert!(
-        !desk
-            .run([
-                "convert",
-                shared().join("samples").to_str().unwrap(),
-                "-o",
-                "bag",
-                "--bag"
-            ])
-            .exits(1)
-            .stderr
-            .contains("panicked")
+        !dir.run([
+            "convert",
+            shared().join("samples").to_str().unwrap(),
+            "-o",
+            "bag",
+            "--bag"
+        ])
+        .exits(1)
+        .stderr
+        .contains("panicked")
     );
-    validate_bag(&desk.path("bag"));
+    validate_bag(&dir.path("bag"));
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn the_page_searches_sorts_and_shows_an_items_chain() {
-    let desk = collection();
+    let dir = collection();
     let names: Vec<String> = (0..300)
         .map(|number| format!("<img src=x>{number}"))
         .collect();
-    desk.write(
+    dir.write(
         "in/many.zip",
         zip(&names
             .iter()
             .map(|name| (name.as_str(), name.as_bytes()))
             .collect::<Vec<_>>()),
     );
-    desk.run(["convert", "in", "-o", "out"]).exits(0);
+    dir.run(["convert", "in", "-o", "out"]).exits(0);
     let script = "const all = selector => [...document.querySelectorAll(selector)];
         const texts = selector => all(selector).map(found => found.textContent);
         const result = { page: all('#items tbody tr').length, injected: all('img').length, attention: texts('#attention button') };
@@ -393,16 +386,16 @@ fn the_page_searches_sorts_and_shows_an_items_chain() {
         "steps": ["read", "extract", "extract", "decode"], "preview": ["10 PRINT \"HELLO\""],
     });
     assert_eq!(
-        in_browser(&desk.path("out/report.html"), 1200, script),
+        in_browser(&dir.path("out/report.html"), 1200, script),
         expected
     );
 }
 
 #[test]
 fn the_guesses_behind_a_picture_of_a_screen_are_in_the_inventory() {
-    let desk = Desk::new();
-    desk.write("TITLE.SCR", [0xF0, 0x00].repeat(0x2000));
-    desk.run([
+    let dir = TestDir::new();
+    dir.write("TITLE.SCR", [0xF0, 0x00].repeat(0x2000));
+    dir.run([
         "encode",
         "TITLE.SCR",
         "--from",
@@ -413,8 +406,8 @@ fn the_guesses_behind_a_picture_of_a_screen_are_in_the_inventory() {
         "disk",
     ])
     .exits(0);
-    desk.run(["convert", "disk", "-o", "out"]).exits(0);
-    let inventory = std::fs::read_to_string(desk.path("out/inventory.csv")).unwrap();
+    dir.run(["convert", "disk", "-o", "out"]).exits(0);
+    let inventory = std::fs::read_to_string(dir.path("out/inventory.csv")).unwrap();
     let row = inventory
         .lines()
         .find(|row| row.contains("TITLE.SCR.png"))

@@ -1,11 +1,8 @@
 //! The README, the pages under `docs/` and the help say what is true.
 
-#[path = "../support/mod.rs"]
-mod support;
-
 use std::path::{Path, PathBuf};
 
-use support::{Desk, repository};
+use crate::support::{TestDir, repository};
 
 fn files(folder: &str, suffix: &str) -> Vec<PathBuf> {
     let entries = walkdir::WalkDir::new(repository(folder))
@@ -40,13 +37,13 @@ fn the_commands_of_each_page_run() {
             .skip(1)
             .filter_map(|rest| rest.split("```").next());
         let script: String = blocks.filter(|block| !block.contains("cargo ")).collect();
-        let desk = Desk::new();
-        desk.run(["examples"]).exits(0);
+        let dir = TestDir::new();
+        dir.run(["examples"]).exits(0);
         let mut shell = std::process::Command::new("sh");
         let output = shell
             .args(["-exc", &script])
             .env("PATH", &search_path)
-            .current_dir(desk.path(""))
+            .current_dir(dir.path(""))
             .output()
             .unwrap();
         if !output.status.success() {
@@ -87,12 +84,12 @@ fn links_lead_somewhere_and_the_readme_lists_every_page() {
 
 #[test]
 fn each_command_has_an_example_a_man_page_and_completions() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let (help, completions) = (
-        desk.run(["--help"]).exits(0).text(),
-        desk.run(["completions", "bash"]).exits(0).text(),
+        dir.run(["--help"]).exits(0).text(),
+        dir.run(["completions", "bash"]).exits(0).text(),
     );
-    desk.run(["man", "-o", "pages"]).exits(0);
+    dir.run(["man", "-o", "pages"]).exits(0);
     let listed = help
         .lines()
         .skip_while(|line| *line != "Commands:")
@@ -105,14 +102,14 @@ fn each_command_has_an_example_a_man_page_and_completions() {
     assert!(commands.len() >= 9);
     for command in commands {
         assert!(
-            desk.run([command, "--help"])
+            dir.run([command, "--help"])
                 .exits(0)
                 .text()
                 .contains(&format!("  lochwerk {command}")),
             "{command}"
         );
         assert!(
-            desk.text(&format!("pages/lochwerk-{command}.1"))
+            dir.text(&format!("pages/lochwerk-{command}.1"))
                 .contains(".SH SYNOPSIS")
                 && completions.contains(command)
         );

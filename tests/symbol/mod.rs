@@ -1,26 +1,23 @@
 //! SYMBOL and the ER 56. Expected values are the manual's, or worked out from its rules and the profiles.
 
-#[path = "../support/mod.rs"]
-mod support;
-
 mod diagnostics;
 mod machine;
 mod profiles;
 mod rules;
 mod tapes;
 
-use support::{Desk, Ran};
+use crate::support::{Ran, TestDir};
 
 /// Calls `lochwerk COMMAND p.symbol OPTIONS...` on a source.
 fn call(source: &str, line: &str) -> Ran {
-    let desk = Desk::new();
-    desk.write("p.symbol", source);
+    let dir = TestDir::new();
+    dir.write("p.symbol", source);
     let (command, options) = line.split_once(' ').unwrap_or((line, ""));
-    at(&desk, &format!("{command} p.symbol {options}"))
+    at(&dir, &format!("{command} p.symbol {options}"))
 }
 
-fn at(desk: &Desk, line: &str) -> Ran {
-    desk.run(line.split_whitespace())
+fn at(dir: &TestDir, line: &str) -> Ran {
+    dir.run(line.split_whitespace())
 }
 
 /// The words of a source that translates, without omega and separated by blanks.

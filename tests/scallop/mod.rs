@@ -6,13 +6,11 @@ mod hercules;
 mod independent;
 mod programs;
 mod running;
-#[path = "../support/mod.rs"]
-mod support;
 
-use support::{Desk, Ran};
+use crate::support::{Ran, TestDir};
 
 fn run(source: &str, options: &[&str]) -> Ran {
-    Desk::new()
+    TestDir::new()
         .write("p.scallop", source)
         .run([&["run", "p.scallop"], options].concat())
 }
@@ -31,10 +29,10 @@ fn random_programs_of_many_pages_agree_with_a_model() {
 
 #[test]
 fn the_corpus_is_proved() {
-    Desk::new()
+    TestDir::new()
         .run([
             "verify".as_ref(),
-            support::repository("corpora/scallop-concordance").as_os_str(),
+            crate::support::repository("corpora/scallop-concordance").as_os_str(),
         ])
         .exits(0);
 }

@@ -1,8 +1,5 @@
 //! PS440 and TAS, from source to output.
 
-#[path = "../support/mod.rs"]
-mod support;
-
 mod archive;
 mod faults;
 mod frame;
@@ -12,13 +9,13 @@ mod random;
 mod sequences;
 mod tas;
 
-use support::{Desk, Ran};
+use crate::support::{Ran, TestDir};
 
 const FRAME: &str = "SPEC IOC PROCSFB IOC0, KGZ; SPEC IOC PROC IOC1, IOC2, IOC3, IOC4, IOC5, IOC6, IOC7, IOC8, IOC9, IOC10, \
     IOC11, IOC12, IOC13, IOC14, IOC15, IOC16, IOC17, IOC18, IOC19, IOC20, IOC21, IOC22, UMTZ;";
 
 fn lochwerk(command: &str, name: &str, source: &str, options: &[&str]) -> Ran {
-    Desk::new()
+    TestDir::new()
         .write(name, source)
         .run([&[command, name], options].concat())
 }

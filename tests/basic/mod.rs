@@ -5,14 +5,12 @@ mod hostile;
 mod language;
 mod recorded;
 mod stages;
-#[path = "../support/mod.rs"]
-mod support;
 
-use support::{Desk, Ran};
+use crate::support::{Ran, TestDir};
 
 /// Runs a command on `source`, saved as `p.bas`.
 fn with_source(command: &str, source: &str, options: &[&str]) -> Ran {
-    Desk::new()
+    TestDir::new()
         .write("p.bas", source)
         .run([command, "p.bas"].iter().chain(options))
 }

@@ -10,8 +10,6 @@ mod pictures;
 mod records;
 mod round_trips;
 mod samples;
-#[path = "../support/mod.rs"]
-mod support;
 
 use lochwerk::{Item, Options, Severity, View};
 

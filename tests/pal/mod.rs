@@ -6,11 +6,9 @@ mod passes;
 mod protocol;
 mod random;
 mod source;
-#[path = "../support/mod.rs"]
-mod support;
 
+use crate::support::{Ran, TestDir};
 use lochwerk::{Finding, Item, Options, Severity};
-use support::{Desk, Ran};
 
 /// Protocol lines count 1, 2, 3: bop is line 1, begin line 2, and each action has a line of its own.
 const HEAD: &str = "999 99 1 1 50 0 0 6 1 4 20 60 1 2 3 1 1 2\n() F$ S' K\" ()\n";
@@ -52,7 +50,7 @@ fn stage(source: &str, name: &str) -> String {
 }
 
 fn run(source: &str, options: &[&str]) -> Ran {
-    Desk::new()
+    TestDir::new()
         .write("test.pal", source)
         .run([&["run", "test.pal"], options].concat())
 }
@@ -60,10 +58,10 @@ fn run(source: &str, options: &[&str]) -> Ran {
 #[test]
 fn our_cases_verify() {
     for case in ["pal-pi", "pal-hanoi", "pal-protocol"] {
-        Desk::new()
+        TestDir::new()
             .run([
                 "verify".as_ref(),
-                support::repository("corpora").join(case).as_os_str(),
+                crate::support::repository("corpora").join(case).as_os_str(),
             ])
             .exits(0);
     }
@@ -72,8 +70,8 @@ fn our_cases_verify() {
 #[test]
 #[ignore = "needs the archive"]
 fn the_manuals_program_verifies_and_fits_its_own_list_sizes() {
-    let case = support::shared().join("archive/pal-komb-1975");
-    Desk::new()
+    let case = crate::support::shared().join("archive/pal-komb-1975");
+    TestDir::new()
         .run(["verify".as_ref(), case.as_os_str()])
         .exits(0);
     let source = std::fs::read_to_string(case.join("komb.pal")).unwrap();

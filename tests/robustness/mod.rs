@@ -1,16 +1,11 @@
 //! Damaged and extreme input, for the whole product.
 
-#[path = "../support/exercise.rs"]
-mod exercise;
-#[path = "../support/mod.rs"]
-mod support;
-
 #[cfg(unix)]
 mod limits;
 
+use crate::support::{TestDir, exercise, repository};
 use fastrand::Rng;
 use lochwerk::{Item, Options};
-use support::{Desk, repository};
 
 const ROUNDS: usize = 24;
 
@@ -60,16 +55,16 @@ fn samples() -> Vec<(Vec<u8>, std::path::PathBuf)> {
 
 #[test]
 fn no_format_panics_on_a_corrupted_file() {
-    let (desk, mut random) = (Desk::new(), Rng::with_seed(11));
-    desk.write("text", "10 PRINT 1234\n20 GOTO 10\n");
+    let (dir, mut random) = (TestDir::new(), Rng::with_seed(11));
+    dir.write("text", "10 PRINT 1234\n20 GOTO 10\n");
     let formats: Vec<serde_json::Value> =
-        serde_json::from_slice(&desk.run(["formats", "--json"]).exits(0).stdout).unwrap();
+        serde_json::from_slice(&dir.run(["formats", "--json"]).exits(0).stdout).unwrap();
     let written = formats
         .iter()
         .filter_map(|format| format["name"].as_str())
         .map(|format| {
             (
-                desk.run(["encode", "text", "--format", format]).stdout,
+                dir.run(["encode", "text", "--format", format]).stdout,
                 format.to_owned(),
             )
         });
@@ -102,7 +97,7 @@ fn no_language_panics_on_a_corrupted_source() {
             Some("bas") => "basic",
             Some("job") => "ps440",
             Some("ebc") if path.to_string_lossy().contains("scallop") => {
-                bytes = Desk::new()
+                bytes = TestDir::new()
                     .run(["decode", path.to_str().unwrap()])
                     .exits(0)
                     .stdout;
@@ -120,10 +115,10 @@ fn no_language_panics_on_a_corrupted_source() {
 
 #[test]
 fn a_source_with_its_suffix_is_text_whatever_it_looks_like() {
-    let desk = Desk::new();
+    let dir = TestDir::new();
     let numbers: String = (10..99).map(|line| format!("{line}\n")).collect();
     assert_eq!(
-        desk.write("empty-lines.bas", &numbers)
+        dir.write("empty-lines.bas", &numbers)
             .run(["decode", "empty-lines.bas"])
             .exits(0)
             .text(),

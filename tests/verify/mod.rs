@@ -1,44 +1,41 @@
 //! `verify`: cases, errata, reports and proposals.
 
-#[path = "../support/mod.rs"]
-mod support;
-
+use crate::support::{Ran, TestDir, check_premis, in_browser, repository, validate_bag};
 use serde_json::{Value, json};
-use support::{Desk, Ran, check_premis, in_browser, repository, validate_bag};
 
 const PROGRAM: &str = "SEGMENT T; SPEC IOC PROC IOC7; RA := REF ''ONE  1*021*021TWO <B>20*021=3*021FOUR*037''; IOC7; FINIS";
 const OUTPUT: &str = "ONE  1\n\nTWO <B>20\n=3\nFOUR\n";
 const CASE: &str = "title = \"A case\"\n[program]\nfile = \"t.ps440\"\n\n[[listing]]\nfile = \"listing.txt\"\nof = \"output\"\norigin = \"derived\"\n";
 
-fn case(listing: &str, more_keys: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write("c/t.ps440", PROGRAM)
+fn case(listing: &str, more_keys: &str) -> TestDir {
+    let dir = TestDir::new();
+    dir.write("c/t.ps440", PROGRAM)
         .write("c/listing.txt", listing)
         .write("c/case.toml", format!("{CASE}{more_keys}"));
-    desk
+    dir
 }
 
-fn with_errata(listing: &str, rows: &str) -> Desk {
-    let desk = case(listing, "errata = \"errata.csv\"");
-    desk.write(
+fn with_errata(listing: &str, rows: &str) -> TestDir {
+    let dir = case(listing, "errata = \"errata.csv\"");
+    dir.write(
         "c/errata.csv",
         format!("line,transcribed,corrected,reason\n{rows}"),
     );
-    desk
+    dir
 }
 
-fn verify(desk: &Desk) -> Ran {
-    desk.run(["verify", "c"])
+fn verify(dir: &TestDir) -> Ran {
+    dir.run(["verify", "c"])
 }
 
 #[test]
 fn our_own_cases_match_and_their_report_is_current() {
-    let desk = Desk::new();
-    let mut command = desk.command([
+    let dir = TestDir::new();
+    let mut command = dir.command([
         "verify".as_ref(),
         "corpora".as_ref(),
         "-o".as_ref(),
-        desk.path("out").as_os_str(),
+        dir.path("out").as_os_str(),
     ]);
     let output = command.current_dir(repository("")).output().unwrap();
     assert!(
@@ -49,7 +46,7 @@ fn our_own_cases_match_and_their_report_is_current() {
     // A snapshot of our own output: it keeps `reports/` from going stale.
     let kept = std::fs::read_to_string(repository("reports/results.csv")).unwrap();
     assert_eq!(
-        desk.text("out/results.csv"),
+        dir.text("out/results.csv"),
         kept,
         "run `cargo run --release -- verify corpora -o reports --force`"
     );
@@ -144,9 +141,9 @@ fn a_broken_case_names_its_key() {
             "outside the case's folder",
         ),
     ] {
-        let desk = case(OUTPUT, "");
+        let dir = case(OUTPUT, "");
         assert!(
-            verify(desk.write("c/case.toml", CASE.replace(from, to)))
+            verify(dir.write("c/case.toml", CASE.replace(from, to)))
                 .exits(1)
                 .says(said)
                 .text()
@@ -156,7 +153,7 @@ fn a_broken_case_names_its_key() {
     verify(&case(OUTPUT, "errata = \"lost.csv\""))
         .exits(2)
         .says("`errata`");
-    Desk::new()
+    TestDir::new()
         .run(["verify", "."])
         .exits(2)
         .says("no case.toml");
@@ -164,24 +161,24 @@ fn a_broken_case_names_its_key() {
 
 #[test]
 fn a_program_that_aborts_fails_unless_the_case_says_so() {
-    let desk = case(OUTPUT, "");
-    desk.write(
+    let dir = case(OUTPUT, "");
+    dir.write(
         "c/t.ps440",
         PROGRAM.replace("FINIS", "RA := 1 / 0; IOC7; FINIS"),
     );
     assert!(
-        verify(&desk)
+        verify(&dir)
             .exits(1)
             .says("arithmetic alarm")
             .text()
             .contains("c: failed")
     );
-    verify(desk.write(
+    verify(dir.write(
         "c/case.toml",
         CASE.replace("[program]", "[program]\naborts = true"),
     ))
     .exits(0);
-    verify(desk.write("c/t.ps440", PROGRAM))
+    verify(dir.write("c/t.ps440", PROGRAM))
         .exits(1)
         .says("without an error");
 }
@@ -195,8 +192,8 @@ fn files_are_read_as_people_save_them() {
             .flat_map(u16::to_le_bytes)
             .collect::<Vec<_>>()
     };
-    let desk = Desk::new();
-    desk.write(
+    let dir = TestDir::new();
+    dir.write(
         "c/t.ps440",
         utf16(
             &PROGRAM
@@ -204,26 +201,26 @@ fn files_are_read_as_people_save_them() {
                 .replace("''", "’’"),
         ),
     );
-    desk.write(
+    dir.write(
         "c/listing.txt",
         OUTPUT.replace("20", "2O").replace('\n', "\r") + "\x1A",
     );
-    desk.write(
+    dir.write(
         "c/case.toml",
         utf16(&(CASE.replace("\"output\"", "“output”") + "errata = 'e.csv'")),
     );
-    desk.write(
+    dir.write(
         "c/e.csv",
         b"Errata;;;\r\n\r\nLine;Transcribed;Corrected;Reason\r\n;;;\r\n3;TWO <B>2O;TWO <B>20;gr\xF6\xDFer\r\n",
     );
-    verify(&desk).exits(0);
+    verify(&dir).exits(0);
 }
 
 #[test]
 fn the_results_hold_the_chain_and_replace_nothing_unasked() {
-    let desk = case(OUTPUT, "");
-    desk.run(["verify", "c", "-o", "out"]).exits(0);
-    let results: Value = serde_json::from_slice(&desk.read("out/results.json")).unwrap();
+    let dir = case(OUTPUT, "");
+    dir.run(["verify", "c", "-o", "out"]).exits(0);
+    let results: Value = serde_json::from_slice(&dir.read("out/results.json")).unwrap();
     let chain = results[0]["chain"].as_array().unwrap();
     assert_eq!(
         chain
@@ -237,51 +234,51 @@ fn the_results_hold_the_chain_and_replace_nothing_unasked() {
         chain[4]["sha256"],
         "f17c63628d861e3cbe748b523860851f8cf709981e635ca1b96ba9e5f6f0c27e"
     );
-    desk.write("out/report.html", "mine")
+    dir.write("out/report.html", "mine")
         .run(["verify", "c", "-o", "out"])
         .exits(2)
         .says("--force");
-    assert_eq!(desk.text("out/report.html"), "mine");
+    assert_eq!(dir.text("out/report.html"), "mine");
 }
 
 #[test]
 fn proposed_errata_are_not_applied_but_can_be_adopted() {
-    let desk = Desk::new();
-    desk.write("t.ps440", PROGRAM)
+    let dir = TestDir::new();
+    dir.write("t.ps440", PROGRAM)
         .write("scan.txt", "0NE 1\nTWO <B>20\n=8\nFOUR\n");
-    desk.run(["new-case", "t.ps440", "scan.txt", "-o", "c"])
+    dir.run(["new-case", "t.ps440", "scan.txt", "-o", "c"])
         .exits(0);
-    desk.run(["verify", "c", "--suggest-errata"])
+    dir.run(["verify", "c", "--suggest-errata"])
         .exits(1)
         .says("1 likely misreadings, 0 unclear, 1 real differences");
-    let proposal = desk.text("scan-proposed-errata.csv");
+    let proposal = dir.text("scan-proposed-errata.csv");
     assert!(
         proposal.contains("\n3,'=8,'=3,\"real difference"),
         "{proposal}"
     );
-    verify(&desk).exits(1);
-    verify(desk.write("c/errata.csv", proposal)).exits(0);
+    verify(&dir).exits(1);
+    verify(dir.write("c/errata.csv", proposal)).exits(0);
 }
 
 #[test]
 fn a_bag_holds_the_case_and_its_history() {
-    let desk = case(OUTPUT, "");
-    desk.run(["verify", "c", "-o", "bag", "--bag"]).exits(0);
-    check_premis(&desk.text("bag/data/metadata/premis.xml"));
+    let dir = case(OUTPUT, "");
+    dir.run(["verify", "c", "-o", "bag", "--bag"]).exits(0);
+    check_premis(&dir.text("bag/data/metadata/premis.xml"));
     assert!(
-        desk.run(["verify", "bag"])
+        dir.run(["verify", "bag"])
             .exits(0)
             .text()
             .contains("intact")
     );
-    desk.run(["verify", "bag/data/cases"]).exits(0);
+    dir.run(["verify", "bag/data/cases"]).exits(0);
 }
 
 #[test]
 #[ignore = "needs bagit, xmllint and the outside samples"]
 fn outside_tools_accept_the_bag_of_our_cases() {
-    let desk = Desk::new();
-    desk.run([
+    let dir = TestDir::new();
+    dir.run([
         "verify",
         repository("corpora").to_str().unwrap(),
         "-o",
@@ -289,17 +286,17 @@ fn outside_tools_accept_the_bag_of_our_cases() {
         "--bag",
     ])
     .exits(0);
-    validate_bag(&desk.path("bag"));
+    validate_bag(&dir.path("bag"));
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn the_page_marks_the_differing_characters_and_stands_alone() {
-    let desk = with_errata(
+    let dir = with_errata(
         "0NE  1\n\nTWO <B>27\n=3\nFOUR\n",
         "1,0NE  1,ONE  1,<i>zero</i> for O\n",
     );
-    desk.run(["verify", "c", "-o", "out"]).exits(1);
+    dir.run(["verify", "c", "-o", "out"]).exits(1);
     let script = "const all = selector => [...document.querySelectorAll(selector)];
         const texts = selector => all(selector).map(found => found.textContent);
         const shown = () => all('table.lines tbody tr').filter(row => row.offsetHeight > 0).length;
@@ -313,7 +310,7 @@ fn the_page_marks_the_differing_characters_and_stands_alone() {
     });
     for width in [500, 1300] {
         assert_eq!(
-            in_browser(&desk.path("out/report.html"), width, script),
+            in_browser(&dir.path("out/report.html"), width, script),
             expected
         );
     }

@@ -1,0 +1,14 @@
+//! The tests that drive the binary and the library from outside. They link as one program.
+
+mod basic;
+mod cards;
+mod convert;
+mod cpc;
+mod manual;
+mod pal;
+mod robustness;
+mod scallop;
+mod support;
+mod symbol;
+mod tr440;
+mod verify;
