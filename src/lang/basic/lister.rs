@@ -6,7 +6,7 @@ use super::program::{Line, Lines};
 use super::token::{self as t, elements, is_name_character};
 use crate::finding::{Finding, Position};
 use crate::lang::Emitted;
-use crate::machine::cpc::real::Real;
+use crate::machine::cpc::firmware::real::Real;
 
 fn name(stored: &[u8]) -> Option<Vec<u8>> {
     stored.last().filter(|&&last| last >= t::LAST)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::token::{self as t, elements};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::machine::cpc::Address;
+use crate::machine::cpc::firmware::Address;
 
 pub(super) const START: Address = 0x0170;
 /// The room for a program on a 464 without disc drive, which has the most.

@@ -4,7 +4,7 @@
 use super::variables::{Entry, Mention, Slot};
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
-use crate::machine::cpc::{Address, Time};
+use crate::machine::cpc::firmware::{Address, Time};
 
 const UNDECLARED_LENGTH: u16 = 11;
 const SUBSCRIPT_TIME: Time = 450;

@@ -9,8 +9,8 @@ use super::variables::Slot;
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::events::Priority;
-use crate::machine::cpc::{Address, Time};
+use crate::machine::cpc::firmware::events::Priority;
+use crate::machine::cpc::firmware::{Address, Time};
 
 const STACK_START: Address = 0xAE70;
 /// The bytes that subroutines, loops and waiting operands share.

@@ -6,7 +6,7 @@ use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::program;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::Address;
+use crate::machine::cpc::firmware::Address;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Place {

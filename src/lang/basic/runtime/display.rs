@@ -4,7 +4,7 @@ use super::{Flow, Interpreter, require};
 use crate::finding::Finding;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::{Mode, Point, WriteMode};
+use crate::machine::cpc::firmware::{Mode, Point, WriteMode};
 
 const FORM_FEED: u8 = 12;
 

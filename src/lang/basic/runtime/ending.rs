@@ -8,7 +8,7 @@ use crate::finding::{Finding, Position};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::{position_of, rom_error, too_deep};
 use crate::lang::{Source, at_output_limit};
-use crate::machine::cpc::Address;
+use crate::machine::cpc::firmware::Address;
 use crate::settings::{MAX_OUTPUT, MAX_STEPS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use super::value::{Kind, Value};
 use super::{Ending, Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token::{self as t, Priority};
-use crate::machine::cpc::real::{Computed, MathError, Real};
-use crate::machine::cpc::{Time, maths};
+use crate::machine::cpc::firmware::real::{Computed, MathError, Real};
+use crate::machine::cpc::firmware::{Time, maths};
 
 /// Estimates, fitted to the recorded times of whole programs.
 const OPERATOR_TIME: Time = 370;

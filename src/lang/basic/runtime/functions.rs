@@ -7,9 +7,9 @@ use super::{Flow, Interpreter, require};
 use crate::finding::Finding;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::maths::{self, Random};
-use crate::machine::cpc::real::Real;
-use crate::machine::cpc::{Address, SECOND, Time};
+use crate::machine::cpc::firmware::maths::{self, Random};
+use crate::machine::cpc::firmware::real::Real;
+use crate::machine::cpc::firmware::{Address, SECOND, Time};
 
 const CALL_TIME: Time = 350;
 /// From here to the screen, the real machine keeps the variables and jump tables of its ROMs.

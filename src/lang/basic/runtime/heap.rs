@@ -4,7 +4,7 @@ use super::value::{Descriptor, Value};
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::program;
-use crate::machine::cpc::{Address, Symbols, Time};
+use crate::machine::cpc::firmware::{Address, Symbols, Time};
 
 /// The descriptors of strings that no variable owns yet. The one after them is always empty.
 const TEMPORARIES: Address = 0xB07E;

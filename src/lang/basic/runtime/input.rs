@@ -12,8 +12,8 @@ use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::{self, Reading, blanks};
 use crate::lang::basic::program;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::Address;
-use crate::machine::cpc::maths::Random;
+use crate::machine::cpc::firmware::Address;
+use crate::machine::cpc::firmware::maths::Random;
 
 enum Item {
     Number(Reading),

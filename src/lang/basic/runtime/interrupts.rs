@@ -6,8 +6,8 @@ use super::{Ending, Flow, Interpreter, require};
 use crate::finding::Finding;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::events::Event;
-use crate::machine::cpc::{Address, Time};
+use crate::machine::cpc::firmware::events::Event;
+use crate::machine::cpc::firmware::{Address, Time};
 
 #[derive(Debug, Default)]
 pub(super) struct Interrupts {

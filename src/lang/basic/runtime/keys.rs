@@ -12,8 +12,8 @@ use crate::finding::Finding;
 use crate::lang::basic::charset;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::keyboard::{JOYSTICK_KEYS, Key};
-use crate::machine::cpc::{Address, FRAME, Time};
+use crate::machine::cpc::firmware::keyboard::{JOYSTICK_KEYS, Key};
+use crate::machine::cpc::firmware::{Address, FRAME, Time};
 
 const RETURN: u8 = b'\r';
 const DELETE: u8 = 0x7F;

@@ -14,9 +14,9 @@ use crate::lang::basic::number::blanks;
 use crate::lang::basic::program::{self, Lines};
 use crate::lang::basic::token as t;
 use crate::lang::basic::{lexer, lister};
-use crate::machine::cpc::Address;
-use crate::machine::cpc::events::Events;
-use crate::machine::cpc::maths::Angle;
+use crate::machine::cpc::firmware::Address;
+use crate::machine::cpc::firmware::events::Events;
+use crate::machine::cpc::firmware::maths::Angle;
 use crate::volume::{FileKind, VolumeFile};
 
 impl Interpreter<'_> {

@@ -44,9 +44,9 @@ use super::messages::BasicError;
 use super::{Version, program};
 use crate::finding::{Finding, Findings, Position};
 use crate::lang::{Console, LanguageError, Outcome, Screenshot, Source};
-use crate::machine::cpc::maths::{Angle, Random};
-use crate::machine::cpc::real::Real;
-use crate::machine::cpc::{Address, Cpc};
+use crate::machine::cpc::firmware::maths::{Angle, Random};
+use crate::machine::cpc::firmware::real::Real;
+use crate::machine::cpc::firmware::{Address, Cpc};
 use crate::volume::{Volume, VolumeKind};
 
 /// Why a statement did not come to its end.

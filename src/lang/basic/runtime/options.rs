@@ -4,8 +4,8 @@ use std::num::NonZeroU8;
 
 use crate::lang::basic::{DEVICE, FONT, KEY_WAIT, VERSION, Version};
 use crate::lang::{RAW, WIDTH};
-use crate::machine::cpc::font::Font;
-use crate::machine::cpc::{SECOND, Time};
+use crate::machine::cpc::firmware::font::Font;
+use crate::machine::cpc::firmware::{SECOND, Time};
 use crate::settings::{MAX_NESTING, MAX_OUTPUT, MAX_STEPS, SettingError, Settings};
 
 pub(in crate::lang::basic) struct Options {

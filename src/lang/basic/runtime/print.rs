@@ -5,7 +5,7 @@ use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::template::Field;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::Time;
+use crate::machine::cpc::firmware::Time;
 
 /// Of turning a real into digits. An estimate.
 const REAL_DIGITS_TIME: Time = 5_000;

@@ -4,9 +4,9 @@ use super::value::Value;
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::FRAME;
-use crate::machine::cpc::events::Event;
-use crate::machine::cpc::sound::Note;
+use crate::machine::cpc::firmware::FRAME;
+use crate::machine::cpc::firmware::events::Event;
+use crate::machine::cpc::firmware::sound::Note;
 
 const MOST_SECTIONS: usize = 5;
 

@@ -7,8 +7,8 @@ use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::program::{self, Lines};
 use crate::lang::basic::token as t;
 use crate::lang::basic::{charset, lister};
-use crate::machine::cpc::maths::Angle;
-use crate::machine::cpc::{Service, Time};
+use crate::machine::cpc::firmware::maths::Angle;
+use crate::machine::cpc::firmware::{Service, Time};
 
 /// An estimate, fitted to the recorded times of whole programs.
 const STATEMENT_TIME: Time = 680;

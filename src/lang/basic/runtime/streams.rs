@@ -5,7 +5,7 @@ use std::io::Write;
 use super::{Flow, Interpreter};
 use crate::finding::Finding;
 use crate::lang::basic::charset;
-use crate::machine::cpc::CONTROL_PARAMETERS;
+use crate::machine::cpc::firmware::CONTROL_PARAMETERS;
 
 /// This width turns the printer's line breaks off.
 const ENDLESS: u8 = 255;

@@ -10,7 +10,7 @@ use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::{self, Number};
 use crate::lang::basic::template::{Field, NumberField};
 use crate::lang::basic::token as t;
-use crate::machine::cpc::Time;
+use crate::machine::cpc::firmware::Time;
 
 const CONCATENATION_TIME: Time = 600;
 

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::{Flow, Interpreter};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::Number;
-use crate::machine::cpc::Address;
-use crate::machine::cpc::real::Real;
+use crate::machine::cpc::firmware::Address;
+use crate::machine::cpc::firmware::real::Real;
 
 /// Each stands for the bytes that a value of it takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,8 +8,8 @@ use super::{Flow, Interpreter, require};
 use crate::lang::basic::charset;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::Address;
-use crate::machine::cpc::real::Real;
+use crate::machine::cpc::firmware::Address;
+use crate::machine::cpc::firmware::real::Real;
 
 /// Clearing this bit is how the ROM makes names ignore case. It changes their digits and points too.
 const LOWER_CASE: u8 = 0x20;
