@@ -24,23 +24,21 @@ pub(super) struct Examples {
     force: bool,
 }
 
-fn files(folder: &'static Dir) -> Vec<&'static File<'static>> {
-    folder
-        .files()
-        .chain(folder.dirs().flat_map(files))
-        .collect()
+fn files_below(folder: &'static Dir) -> Vec<&'static File<'static>> {
+    let deeper = folder.dirs().flat_map(files_below);
+    folder.files().chain(deeper).collect()
 }
 
 impl Examples {
     pub fn execute(self) -> Result<Status, Error> {
-        let files = files(&CORPORA);
-        files
-            .iter()
-            .try_for_each(|file| refuse_existing(&self.folder.join(file.path()), self.force))?;
+        let files = files_below(&CORPORA);
+        for file in &files {
+            refuse_existing(&self.folder.join(file.path()), self.force)?;
+        }
         for file in &files {
             let path = self.folder.join(file.path());
-            std::fs::create_dir_all(path.parent().unwrap_or(&self.folder))
-                .map_err(Error::io(&path))?;
+            let parent = path.parent().unwrap_or(&self.folder);
+            std::fs::create_dir_all(parent).map_err(Error::io(&path))?;
             write_file(&path, file.contents(), self.force)?;
         }
         messages::say(&format!(
@@ -66,7 +64,8 @@ impl Completions {
         // Through memory, because the generator panics on a closed pipe.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut definition(), "lochwerk", &mut script);
-        Ok(io::stdout().write_all(&script).map(|()| Status::Well)?)
+        io::stdout().write_all(&script)?;
+        Ok(Status::Well)
     }
 }
 
@@ -89,13 +88,13 @@ impl Man {
         let mut whole = definition().disable_help_subcommand(true);
         whole.build();
         let Some(folder) = self.output else {
-            return Ok(clap_mangen::Man::new(whole)
-                .render(&mut io::stdout())
-                .map(|()| Status::Well)?);
+            clap_mangen::Man::new(whole).render(&mut io::stdout())?;
+            return Ok(Status::Well);
         };
         std::fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
         for command in std::iter::once(&whole).chain(whole.get_subcommands()) {
-            let (page, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+            let page = clap_mangen::Man::new(command.clone());
+            let mut text = Vec::new();
             page.render(&mut text)?;
             write_file(&folder.join(page.get_filename()), &text, self.force)?;
         }

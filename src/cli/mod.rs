@@ -1,13 +1,19 @@
-//! The command line: arguments, messages and exit codes.
+//! The command line: arguments, messages and exit codes. Each command has a file of its own.
 
 mod arguments;
 mod codepages;
+mod compile;
 mod convert;
+mod decode;
+mod encode;
 mod extras;
-mod media;
+mod flags;
+mod formats;
+mod identify;
+mod list;
 mod messages;
 mod new_case;
-mod program;
+mod run;
 mod verify;
 
 use std::process::ExitCode;
@@ -20,26 +26,27 @@ use crate::pipeline::{Error, Options};
 #[derive(Parser)]
 #[command(name = "lochwerk", version, max_term_width = 110)]
 #[command(
-    after_help = "Exit codes: 0 all well; 1 the material is at fault; 2 the call is wrong, or a file cannot be read or written."
+    after_help = "Exit codes: 0 all well; 1 the material is at fault; 2 the call is wrong, or a \
+                  file cannot be read or written."
 )]
 enum Command {
-    Identify(media::Identify),
-    Ls(media::List),
-    Decode(media::Decode),
-    Encode(media::Encode),
+    Identify(identify::Identify),
+    Ls(list::List),
+    Decode(decode::Decode),
+    Encode(encode::Encode),
     Convert(convert::Convert),
-    Compile(program::Compile),
-    Run(program::Run),
+    Compile(compile::Compile),
+    Run(run::Run),
     Verify(verify::Verify),
     NewCase(new_case::NewCase),
     Codepages(codepages::Codepages),
-    Formats(media::Formats),
+    Formats(formats::Formats),
     Examples(extras::Examples),
     Completions(extras::Completions),
     Man(extras::Man),
 }
 
-/// How a command that ran to its end went.
+/// How a command went, from best to worst. The value is the exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Well = 0,
@@ -68,15 +75,17 @@ impl Command {
     }
 }
 
+/// The commands, with the flags that formats and languages declare.
 fn definition() -> clap::Command {
-    arguments::with_settings(Command::command())
+    flags::add_to(Command::command())
 }
 
 /// The whole of the `lochwerk` binary.
 pub fn main() -> ExitCode {
     let matches = definition().get_matches();
     let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let status = match arguments::options(&matches).and_then(|options| command.execute(&options)) {
+    let result = flags::options(&matches).and_then(|options| command.execute(&options));
+    let status = match result {
         Ok(status) => status,
         Err(error) if error.is_closed_pipe() => Status::Well,
         Err(error) => messages::failure(&error),

@@ -10,6 +10,8 @@ use crate::pipeline::{Error, Item, Options};
 use crate::report::output::{refuse_existing, write_file};
 use crate::verify::{CASE_FILE, Origin, Spacing};
 
+const EMPTY_ERRATA: &str = "line,transcribed,corrected,reason\n";
+
 /// Start a case for `verify` from a program and a listing
 #[derive(Args)]
 #[command(
@@ -45,69 +47,84 @@ pub(super) struct NewCase {
 
 impl NewCase {
     pub fn execute(self) -> Result<Status, Error> {
-        let item = Item::open(&self.program, &Options::new())?;
-        let info = self
-            .member
-            .iter()
-            .try_fold(item, |item, name| item.member(name))?
-            .program()?
-            .language
-            .info();
-        let (mut names, mut files) = (HostNames::default(), Vec::new());
-        let [case, errata] = [CASE_FILE, "errata.csv"].map(|name| names.file("", name));
-        let mut copy = |path: &Path| -> Result<String, Error> {
-            let name = names.file("", &path.file_name().unwrap_or_default().to_string_lossy());
-            files.push((name.clone(), std::fs::read(path).map_err(Error::io(path))?));
-            Ok(name)
-        };
-        let (program, listing, input) = (
-            copy(&self.program)?,
-            copy(&self.listing)?,
-            self.input.as_deref().map(copy).transpose()?,
-        );
-        let keys = |keys: &[(&str, Option<&str>)]| -> String {
-            keys.iter()
-                .filter_map(|&(key, value)| {
-                    Some(format!("{key} = {}\n", toml::Value::from(value?)))
-                })
-                .collect()
-        };
-        let text = [
-            keys(&[("title", Some(&program)), ("citation", Some(""))]),
-            keys(&[
-                ("file", Some(&program)),
-                ("member", self.member.as_deref()),
-                ("language", Some(info.name)),
-                ("input", input.as_deref()),
-            ]),
-            keys(&[
-                ("file", Some(&listing)),
-                ("of", Some(&self.of)),
-                ("origin", Some(self.origin.name())),
-                ("spacing", Some(self.spacing.name())),
-                ("errata", Some(&errata)),
-            ]),
-        ];
-        files.push((errata, b"line,transcribed,corrected,reason\n".to_vec()));
-        files.push((
-            case,
-            format!(
-                "{}\n[program]\n{}\n[[listing]]\n{}",
-                text[0], text[1], text[2]
-            )
-            .into_bytes(),
-        ));
-        files
-            .iter()
-            .try_for_each(|(name, _)| refuse_existing(&self.output.join(name), self.force))?;
-        std::fs::create_dir_all(&self.output).map_err(Error::io(&self.output))?;
-        files
-            .iter()
-            .try_for_each(|(name, bytes)| write_file(&self.output.join(name), bytes, self.force))?;
-        let (folder, origin) = (self.output.display(), self.origin.name());
+        let mut item = Item::open(&self.program, &Options::new())?;
+        if let Some(member) = &self.member {
+            item = item.member(member)?;
+        }
+        let language = item.program()?.language.info().name;
+
+        // The case's own two files get their names first, so that no copy can take them.
+        let mut files = CaseFiles::default();
+        let case = files.names.file("", CASE_FILE);
+        let errata = files.names.file("", "errata.csv");
+        let program = files.copy(&self.program)?;
+        let listing = files.copy(&self.listing)?;
+
+        let mut text = key("title", &program) + &key("citation", "");
+        text += "\n[program]\n";
+        text += &key("file", &program);
+        if let Some(member) = &self.member {
+            text += &key("member", member);
+        }
+        text += &key("language", language);
+        if let Some(input) = &self.input {
+            text += &key("input", &files.copy(input)?);
+        }
+        text += "\n[[listing]]\n";
+        text += &key("file", &listing);
+        text += &key("of", &self.of);
+        text += &key("origin", self.origin.name());
+        text += &key("spacing", self.spacing.name());
+        text += &key("errata", &errata);
+
+        files.add(errata, EMPTY_ERRATA.into());
+        files.add(case, text.into_bytes());
+        files.write(&self.output, self.force)?;
+
+        let folder = self.output.display();
+        let origin = self.origin.name();
         messages::say(&format!(
-            "{folder}/{CASE_FILE} calls the listing {origin}; add its citation, then try `lochwerk verify {folder} --suggest-errata`"
+            "{folder}/{CASE_FILE} calls the listing {origin}; add its citation, then try \
+             `lochwerk verify {folder} --suggest-errata`"
         ));
         Ok(Status::Well)
+    }
+}
+
+/// One line of TOML.
+fn key(name: &str, value: &str) -> String {
+    format!("{name} = {}\n", toml::Value::from(value))
+}
+
+/// The files of the new case. They are gathered first, so that all are written or none.
+#[derive(Default)]
+struct CaseFiles {
+    names: HostNames,
+    contents: Vec<(String, Vec<u8>)>,
+}
+
+impl CaseFiles {
+    fn add(&mut self, name: String, bytes: Vec<u8>) {
+        self.contents.push((name, bytes));
+    }
+
+    /// Takes a copy of a file, and returns its name in the case.
+    fn copy(&mut self, path: &Path) -> Result<String, Error> {
+        let own_name = path.file_name().unwrap_or_default().to_string_lossy();
+        let name = self.names.file("", &own_name);
+        let bytes = std::fs::read(path).map_err(Error::io(path))?;
+        self.add(name.clone(), bytes);
+        Ok(name)
+    }
+
+    fn write(&self, folder: &Path, force: bool) -> Result<(), Error> {
+        for (name, _) in &self.contents {
+            refuse_existing(&folder.join(name), force)?;
+        }
+        std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
+        for (name, bytes) in &self.contents {
+            write_file(&folder.join(name), bytes, force)?;
+        }
+        Ok(())
     }
 }

@@ -19,6 +19,6 @@ pub use item::Item;
 pub(crate) use item::read_side_text;
 pub use options::Options;
 pub(crate) use options::{all_limits, formats, language_settings, limits, media_settings};
-pub(crate) use program::{Program, RunRequest};
+pub(crate) use program::{Program, RunRequest, RunResult};
 pub(crate) use provenance::Step;
 pub(crate) use walk::files_below;

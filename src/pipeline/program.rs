@@ -48,7 +48,7 @@ pub(crate) struct RunRequest<'a> {
     pub wants_stages: bool,
 }
 
-pub(crate) struct Run {
+pub(crate) struct RunResult {
     pub outcome: Outcome,
     /// The disk or cassette as the program left it.
     pub volume: Option<Box<dyn Volume>>,
@@ -185,12 +185,12 @@ impl Item {
 }
 
 /// Fails with `QuotaExceeded` once the allowance is used up.
-struct Rationed<'a> {
+struct LimitedWriter<'a> {
     out: &'a mut (dyn Write + Send),
     left: u64,
 }
 
-impl Write for Rationed<'_> {
+impl Write for LimitedWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.left == 0 && !bytes.is_empty() {
             return Err(io::ErrorKind::QuotaExceeded.into());
@@ -247,12 +247,16 @@ impl Program {
         Ok(self.on_deep_stack(|| self.language.compile(&self.source, stage, self.settings()))??)
     }
 
-    pub fn run(&self, request: RunRequest, out: &mut (dyn Write + Send)) -> Result<Run, Error> {
+    pub fn run(
+        &self,
+        request: RunRequest,
+        out: &mut (dyn Write + Send),
+    ) -> Result<RunResult, Error> {
         let limit = self.settings().limit(&MAX_OUTPUT)?;
         let mut volume = std::iter::successors(Some(&self.item), |item| item.parent.as_deref())
             .find_map(|item| item.medium.volume());
-        let mut output = Rationed { out, left: limit };
-        let mut trace = request.trace.map(|out| Rationed { out, left: limit });
+        let mut output = LimitedWriter { out, left: limit };
+        let mut trace = request.trace.map(|out| LimitedWriter { out, left: limit });
         let mut console = Console {
             input: request.input,
             keyboard: request.keyboard.map(|keyboard| keyboard as _),
@@ -276,7 +280,7 @@ impl Program {
             }
             outcome => outcome?,
         };
-        Ok(Run { outcome, volume })
+        Ok(RunResult { outcome, volume })
     }
 
     /// The steps from the outermost file to the source text.
