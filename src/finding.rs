@@ -45,29 +45,38 @@ pub(crate) enum Position {
 
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (unit, number, column) = match *self {
-            Self::Whole => return Ok(()),
-            Self::Seconds(seconds) => {
-                let hundredths = (seconds * 100.0).round() as u64;
-                let (minutes, rest) = (hundredths / 6000, hundredths % 6000);
-                return write!(f, "time {minutes}:{:02}.{:02}", rest / 100, rest % 100);
+        match *self {
+            Self::Whole => Ok(()),
+            Self::Offset(offset) => write!(f, "offset {offset}"),
+            Self::Line { line, column } => write!(f, "line {line}{}", in_column(column)),
+            Self::Card { card, column } => write!(f, "card {card}{}", in_column(column)),
+            Self::Record { record, column } => write!(f, "record {record}{}", in_column(column)),
+            Self::Block(block) => write!(f, "block {block}"),
+            Self::Frame(frame) => write!(f, "frame {frame}"),
+            Self::Seconds(time) => {
+                let hundredths = (time * 100.0).round() as u64;
+                let seconds = hundredths / 100;
+                let minutes = seconds / 60;
+                write!(
+                    f,
+                    "time {minutes}:{:02}.{:02}",
+                    seconds % 60,
+                    hundredths % 100
+                )
             }
             Self::Sector { track, side, id } => {
-                return write!(f, "track {track}, side {side}, sector &{id:02X}");
+                write!(f, "track {track}, side {side}, sector &{id:02X}")
             }
-            Self::Offset(offset) => ("offset", offset, 0),
-            Self::Line { line, column } => ("line", line.into(), column),
-            Self::Card { card, column } => ("card", card.into(), column),
-            Self::Record { record, column } => ("record", record, column),
-            Self::Block(block) => ("block", block, 0),
-            Self::Frame(frame) => ("frame", frame, 0),
-            Self::Address(address) => ("address", address.into(), 0),
-        };
-        write!(f, "{unit} {number}")?;
-        if column > 0 {
-            write!(f, ", column {column}")?;
+            Self::Address(address) => write!(f, "address {address}"),
         }
-        Ok(())
+    }
+}
+
+fn in_column(column: u32) -> String {
+    if column == 0 {
+        String::new()
+    } else {
+        format!(", column {column}")
     }
 }
 
@@ -86,6 +95,7 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// A finding with nothing but its message.
     pub(crate) fn new(severity: Severity, position: Position, message: impl Into<String>) -> Self {
         Self {
             severity,
@@ -97,32 +107,39 @@ impl Finding {
         }
     }
 
+    /// See [`Severity::Error`].
     pub(crate) fn error(position: Position, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, position, message)
     }
 
+    /// See [`Severity::Warning`].
     pub(crate) fn warning(position: Position, message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, position, message)
     }
 
+    /// See [`Severity::Conjecture`].
     pub(crate) fn conjecture(position: Position, message: impl Into<String>) -> Self {
         Self::new(Severity::Conjecture, position, message)
     }
 
+    /// See [`Severity::Note`].
     pub(crate) fn note(position: Position, message: impl Into<String>) -> Self {
         Self::new(Severity::Note, position, message)
     }
 
+    /// Adds the period compiler's own number and wording.
     pub(crate) fn with_original(mut self, original: impl Into<String>) -> Self {
         self.original = Some(original.into());
         self
     }
 
+    /// Adds what to try.
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }
 
+    /// Names the file or member that is meant.
     pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
         self.file = Some(file.into());
         self
@@ -140,17 +157,21 @@ impl Finding {
 
     /// All but the severity, on one line.
     pub(crate) fn cause(&self) -> String {
-        let file = self.file.as_ref().map(|file| format!("{file}: "));
-        let position = (self.position != Position::Whole).then(|| format!("{}: ", self.position));
-        let original = self
-            .original
-            .as_ref()
-            .map(|original| format!(" [{original}]"));
-        let help = self.help.as_ref().map(|help| format!(" ({help})"));
-        [file, position, Some(self.message.clone()), original, help]
-            .into_iter()
-            .flatten()
-            .collect()
+        let mut line = String::new();
+        if let Some(file) = &self.file {
+            line += &format!("{file}: ");
+        }
+        if self.position != Position::Whole {
+            line += &format!("{}: ", self.position);
+        }
+        line += &self.message;
+        if let Some(original) = &self.original {
+            line += &format!(" [{original}]");
+        }
+        if let Some(help) = &self.help {
+            line += &format!(" ({help})");
+        }
+        line
     }
 }
 
@@ -160,10 +181,13 @@ impl fmt::Display for Finding {
     }
 }
 
-/// Findings in order of discovery. Memory stays bounded: past a cap for each severity they are only counted.
+/// Findings in order of discovery.
+///
+/// Memory stays bounded: past a cap for each severity they are only counted.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Findings {
     kept: Vec<Finding>,
+    /// Of all findings, kept or not, by severity.
     counts: [u64; 4],
 }
 
@@ -176,6 +200,7 @@ impl Findings {
         Severity::Error,
     ];
 
+    /// Adds a finding.
     pub fn push(&mut self, finding: Finding) {
         self.push_with(finding.severity, || finding);
     }
@@ -189,6 +214,7 @@ impl Findings {
         }
     }
 
+    /// Adds the findings of `other`, and those that it only counted.
     pub fn append(&mut self, other: Findings) {
         self.extend(other.kept);
         for (count, theirs) in self.counts.iter_mut().zip(other.counts) {
@@ -196,16 +222,25 @@ impl Findings {
         }
     }
 
+    /// The highest severity, if there is any finding.
     pub fn worst(&self) -> Option<Severity> {
         Self::SEVERITIES
             .into_iter()
             .rfind(|&severity| self.counts[severity as usize] > 0)
     }
 
+    /// Whether any finding is an error.
     pub fn has_errors(&self) -> bool {
         self.worst() == Some(Severity::Error)
     }
 
+    /// The earliest error, if there is any.
+    pub fn first_error(&self) -> Option<&Finding> {
+        self.iter()
+            .find(|finding| finding.severity == Severity::Error)
+    }
+
+    /// The findings that were kept.
     pub fn iter(&self) -> std::slice::Iter<'_, Finding> {
         self.kept.iter()
     }
@@ -226,7 +261,9 @@ impl Findings {
 
 impl Extend<Finding> for Findings {
     fn extend<I: IntoIterator<Item = Finding>>(&mut self, findings: I) {
-        findings.into_iter().for_each(|finding| self.push(finding));
+        for finding in findings {
+            self.push(finding);
+        }
     }
 }
 
@@ -241,13 +278,17 @@ impl FromIterator<Finding> for Findings {
 /// Why content is taken for a format or a language.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Detection {
-    /// 1 to 100; the highest wins. A signature that checks out is 90 or more, a structure that holds
-    /// throughout 60 to 89, statistics less. Plain text in a modern encoding scores 30.
+    /// From 1 to 100, and the highest wins. A signature that checks out is 90 or more. A structure
+    /// that holds throughout is 60 to 89. Statistics give less; plain text scores 30.
     pub confidence: u8,
     pub evidence: String,
 }
 
 impl Detection {
+    /// No other format is asked after one that is as sure as this.
+    pub const CERTAIN: u8 = 100;
+
+    /// `evidence` is shown to the user.
     pub fn new(confidence: u8, evidence: impl Into<String>) -> Self {
         Self {
             confidence,

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::CodePage;
 
+/// A file of `codepages/`, parsed when it is first needed.
 struct BuiltIn {
     name: &'static str,
     aliases: &'static [&'static str],
@@ -59,34 +60,43 @@ static PAGES: [BuiltIn; 32] = [
 
 impl BuiltIn {
     fn page(&self) -> Arc<CodePage> {
-        let parse = || {
-            Arc::new(
-                CodePage::from_csv(self.name, self.csv).expect("a test parses every built-in page"),
-            )
-        };
-        self.page.get_or_init(parse).clone()
+        let page = self.page.get_or_init(|| {
+            let parsed = CodePage::from_csv(self.name, self.csv);
+            Arc::new(parsed.expect("a test parses every built-in page"))
+        });
+        page.clone()
     }
 }
 
+/// Every built-in page.
 pub(crate) fn all() -> impl Iterator<Item = Arc<CodePage>> {
     PAGES.iter().map(BuiltIn::page)
 }
 
 /// Finds a page by its name or an alias such as `IBM-037` or `cp037`.
 pub(crate) fn find(name: &str) -> Option<Arc<CodePage>> {
-    let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
-    let name = plain(name);
-    let name = ["ibm", "cp"]
-        .iter()
-        .find_map(|prefix| {
-            name.strip_prefix(prefix)
-                .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-        })
-        .unwrap_or(&name);
+    let name = plain_name(name);
+    let name = without_maker(&name);
     PAGES
         .iter()
-        .find(|page| plain(page.name) == name || page.aliases.contains(&name))
+        .find(|page| plain_name(page.name) == name || page.aliases.contains(&name))
         .map(BuiltIn::page)
+}
+
+fn plain_name(name: &str) -> String {
+    name.to_lowercase().replace(['-', '_', ' '], "")
+}
+
+/// `ibm037` and `cp037` are `037`, but `cpc` stays as it is.
+fn without_maker(name: &str) -> &str {
+    for prefix in ["ibm", "cp"] {
+        if let Some(number) = name.strip_prefix(prefix)
+            && number.starts_with(|c: char| c.is_ascii_digit())
+        {
+            return number;
+        }
+    }
+    name
 }
 
 /// A page that the code itself names.
@@ -94,10 +104,12 @@ pub(crate) fn known(name: &str) -> Arc<CodePage> {
     find(name).expect("the name is in PAGES")
 }
 
+/// The EBCDIC that is assumed until the content shows another.
 pub(crate) fn ebcdic_037() -> Arc<CodePage> {
     known("037")
 }
 
+/// The code of the IBM 029 keypunch.
 pub(crate) fn keypunch_029() -> Arc<CodePage> {
     known("029")
 }
@@ -106,7 +118,8 @@ pub(crate) fn keypunch_029() -> Arc<CodePage> {
 pub(crate) fn ebcdic_card_code() -> &'static [u16; 256] {
     static COLUMNS: OnceLock<[u16; 256]> = OnceLock::new();
     COLUMNS.get_or_init(|| {
-        let (bytes, cards) = (ebcdic_037(), known("ebcdic-card"));
+        let bytes = ebcdic_037();
+        let cards = known("ebcdic-card");
         let column = |byte| {
             bytes
                 .decode(byte as u16)
@@ -116,6 +129,7 @@ pub(crate) fn ebcdic_card_code() -> &'static [u16; 256] {
     })
 }
 
+/// The TR 440's central code.
 pub(crate) fn zc1() -> Arc<CodePage> {
     known("zc1")
 }

@@ -1,13 +1,16 @@
-//! Which of several readings is most like text that a person wrote. All scores are in bits.
+//! Which of several readings is most like text that a person wrote.
+//!
+//! All scores are in bits: a reading that is 1 ahead is twice as likely.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::CodePage;
-use crate::finding::{Finding, Position, Severity};
+use crate::finding::{Finding, Position};
 
-/// How likely a letter is after another: 4 + log2 of the ratio to chance. Row and column 0 are a word's edge,
-/// then A to Z. Counted in English technical notes and German computer manuals, weighted two to one.
+/// How likely the letter of the column is after that of the row. Each digit is [`CHANCE`] plus the
+/// log2 of the ratio to chance. Row and column 0 are a word's edge, then come A to Z. Counted in
+/// English technical notes and German computer manuals, weighted two to one.
 const LETTER_PAIRS: [&[u8; 27]; 27] = [
     b"055454433513444441455434313",
     b"614443242302546031555421120",
@@ -38,29 +41,36 @@ const LETTER_PAIRS: [&[u8; 27]; 27] = [
     b"640227000501301300014615201",
 ];
 
+/// The digit of a pair that is just as common as chance would have it.
+const CHANCE: f32 = 4.0;
+/// The row and column of anything but a letter.
+const WORD_EDGE: usize = 0;
+
 /// A rival that is less than this behind is as good as the reading taken.
 const AS_GOOD: f32 = 8.0;
-const MOST_DIFFERENCES_NAMED: usize = 8;
+const MAX_DIFFERENCES_NAMED: usize = 8;
 
 /// The evidence that the letters spell words, in this order.
 pub(crate) fn wording(text: &str) -> f32 {
     let index = |c: char| {
         if c.is_ascii_alphabetic() {
-            c.to_ascii_uppercase() as usize - 64
+            1 + c.to_ascii_uppercase() as usize - 'A' as usize
         } else {
-            0
+            WORD_EDGE
         }
     };
-    let (mut before, mut sum) = (0, 0.0);
-    for this in text.chars().map(index).chain([0]) {
-        if before + this > 0 {
-            sum += f32::from(LETTER_PAIRS[before][this] - b'0') - 4.0;
+    let mut before = WORD_EDGE;
+    let mut sum = 0.0;
+    for this in text.chars().map(index).chain([WORD_EDGE]) {
+        if before != WORD_EDGE || this != WORD_EDGE {
+            sum += f32::from(LETTER_PAIRS[before][this] - b'0') - CHANCE;
         }
         before = this;
     }
     sum
 }
 
+/// What a sign costs between these neighbours. The figures are estimates, not counts.
 fn sign_score(before: char, sign: char, after: char) -> f32 {
     let is_consonant = |c: char| c.is_ascii_alphabetic() && !"aeiouAEIOU".contains(c);
     let inside_word = before.is_alphabetic() && after.is_alphabetic();
@@ -89,30 +99,63 @@ fn sign_score(before: char, sign: char, after: char) -> f32 {
         '[' | ']' | '{' | '}' | '\\' | '¬' | '⏨' => -3.5,
         '^' | '~' | '`' => -4.0,
         char::REPLACEMENT_CHARACTER => -12.0,
-        _ if sign.is_control() => -8.0,
+        control if control.is_control() => -8.0,
         _ => -7.0,
     }
 }
 
-/// How well the signs stand where they are: brackets that close, umlauts inside words, nothing unmapped.
+/// The brackets that are still open.
+#[derive(Default)]
+struct Brackets {
+    round: u32,
+    square: u32,
+    curly: u32,
+}
+
+impl Brackets {
+    /// Only curly brackets stay open over the end of a line.
+    fn end_line(&mut self) {
+        self.round = 0;
+        self.square = 0;
+    }
+
+    /// A bracket that closes is strong evidence, and more so the rarer its kind.
+    fn score(&mut self, sign: char) -> f32 {
+        match sign {
+            '(' => self.round += 1,
+            '[' => self.square += 1,
+            '{' => self.curly += 1,
+            ')' => return Self::close(&mut self.round, 4.0),
+            ']' => return Self::close(&mut self.square, 7.0),
+            '}' => return Self::close(&mut self.curly, 7.0),
+            _ => {}
+        }
+        0.0
+    }
+
+    fn close(open: &mut u32, reward: f32) -> f32 {
+        const NEVER_OPENED: f32 = -3.0;
+        if *open == 0 {
+            return NEVER_OPENED;
+        }
+        *open -= 1;
+        reward
+    }
+}
+
+/// How well the signs stand: brackets that close, umlauts inside words, nothing unmapped.
 pub(crate) fn signs(text: &str) -> f32 {
-    let (mut open, mut before, mut sum) = ([0u32; 3], '\n', 0.0);
+    let mut brackets = Brackets::default();
+    let mut before = '\n';
+    let mut sum = 0.0;
     let mut characters = text.chars().peekable();
     while let Some(sign) = characters.next() {
         if sign == '\n' {
-            open[..2].fill(0);
+            brackets.end_line();
         } else if !sign.is_ascii_alphanumeric() && !matches!(sign, ' ' | '\r' | '\t' | '\0') {
-            sum += sign_score(before, sign, characters.peek().copied().unwrap_or('\n'));
-            if let Some(kind) = "([{".find(sign) {
-                open[kind] += 1;
-            } else if let Some(kind) = ")]}".find(sign) {
-                sum += if open[kind] > 0 {
-                    [4.0, 7.0, 7.0][kind]
-                } else {
-                    -3.0
-                };
-                open[kind] = open[kind].saturating_sub(1);
-            }
+            let after = characters.peek().copied().unwrap_or('\n');
+            sum += sign_score(before, sign, after);
+            sum += brackets.score(sign);
         }
         before = sign;
     }
@@ -123,23 +166,30 @@ pub(crate) fn signs(text: &str) -> f32 {
 #[derive(Default)]
 pub(crate) struct Sample {
     lines: Vec<Vec<u16>>,
+    /// The codes in all of `lines`.
     size: usize,
+    /// By code.
     seen: Vec<bool>,
 }
 
 impl Sample {
-    const SIZE: usize = 16 << 10;
-    const LONGEST_LINE: usize = 512;
+    /// So many codes of the start are always taken.
+    const START: usize = 16 << 10;
+    const MAX_LINE: usize = 512;
+    /// A card column has twelve bits, and no unit has more.
+    const CODES: usize = 1 << 12;
 
+    /// Offers the next line of the text.
     pub fn add<Code: Copy + Into<u16>>(&mut self, line: &[Code]) {
-        self.seen.resize(1 << 12, false);
-        for piece in line.chunks(Self::LONGEST_LINE) {
-            let mut is_wanted = self.size < Self::SIZE;
+        self.seen.resize(Self::CODES, false);
+        for piece in line.chunks(Self::MAX_LINE) {
+            let mut has_new_code = false;
             for &code in piece {
-                is_wanted |=
-                    !std::mem::replace(&mut self.seen[usize::from(code.into() & 0xFFF)], true);
+                let seen = &mut self.seen[usize::from(code.into()) % Self::CODES];
+                has_new_code |= !*seen;
+                *seen = true;
             }
-            if is_wanted {
+            if has_new_code || self.size < Self::START {
                 self.size += piece.len();
                 self.lines
                     .push(piece.iter().map(|&code| code.into()).collect());
@@ -147,75 +197,91 @@ impl Sample {
         }
     }
 
+    /// The sample as text, with U+FFFD for each code that the page lacks.
     pub fn read(&self, page: &CodePage) -> String {
         let character = |&code| page.decode(code).unwrap_or(char::REPLACEMENT_CHARACTER);
-        self.lines
-            .iter()
-            .flat_map(|line| line.iter().map(character).chain(['\n']))
-            .collect()
+        let mut text = String::new();
+        for line in &self.lines {
+            text.extend(line.iter().map(character));
+            text.push('\n');
+        }
+        text
     }
 }
 
-fn differences(taken: &str, other: &str) -> String {
-    let pairs: BTreeSet<_> = taken
-        .chars()
-        .zip(other.chars())
-        .filter(|pair| pair.0 != pair.1)
-        .collect();
-    let show = |c: char| {
-        if c.is_control() {
-            format!("U+{:04X}", u32::from(c))
-        } else {
-            c.to_string()
-        }
-    };
-    let named = pairs
-        .iter()
-        .take(MOST_DIFFERENCES_NAMED)
-        .map(|pair| format!("{} for {}", show(pair.1), show(pair.0)));
-    named
-        .chain((pairs.len() > MOST_DIFFERENCES_NAMED).then(|| "more".to_owned()))
-        .collect::<Vec<_>>()
-        .join(", ")
+/// The text under one of the pages that compete.
+struct Reading<'a> {
+    page: &'a Arc<CodePage>,
+    text: String,
+    score: f32,
 }
 
-/// Takes the page under which the text scores best, and names its rivals with the characters that would differ.
+impl Reading<'_> {
+    fn unmapped(&self) -> usize {
+        self.text.matches(char::REPLACEMENT_CHARACTER).count()
+    }
+
+    /// Such as `273 would give Ä for [, Ü for ]`.
+    fn against(&self, taken: &Self) -> String {
+        let differences: BTreeSet<(char, char)> =
+            std::iter::zip(taken.text.chars(), self.text.chars())
+                .filter(|(theirs, own)| theirs != own)
+                .collect();
+        let mut named: Vec<String> = differences
+            .iter()
+            .take(MAX_DIFFERENCES_NAMED)
+            .map(|&(theirs, own)| format!("{} for {}", visible(own), visible(theirs)))
+            .collect();
+        if differences.len() > MAX_DIFFERENCES_NAMED {
+            named.push("more".to_owned());
+        }
+        format!("{} would give {}", self.page.name, named.join(", "))
+    }
+}
+
+fn visible(character: char) -> String {
+    if character.is_control() {
+        format!("U+{:04X}", u32::from(character))
+    } else {
+        character.to_string()
+    }
+}
+
+/// Takes the page under which the text scores best. The finding names its rivals, with the
+/// characters that would differ.
 ///
-/// Each of the candidates, of which there must be one, has a handicap. `read` gives one character for each code.
+/// Each of the candidates, of which there must be one, comes with a handicap. `read` gives one
+/// character for each code.
 pub(crate) fn choose(
     candidates: &[(Arc<CodePage>, f32)],
     read: impl Fn(&CodePage) -> String,
 ) -> (Arc<CodePage>, Option<Finding>) {
-    let mut readings: Vec<(&Arc<CodePage>, String, f32)> = Vec::new();
+    let mut readings: Vec<Reading> = Vec::new();
     for (page, handicap) in candidates {
         let text = read(page);
-        if readings.iter().all(|earlier| earlier.1 != text) {
+        if readings.iter().all(|earlier| earlier.text != text) {
             let score = signs(&text) - handicap;
-            readings.push((page, text, score));
+            readings.push(Reading { page, text, score });
         }
     }
-    readings.sort_by(|a, b| b.2.total_cmp(&a.2));
-    let (taken, text, score) = readings.remove(0);
-    let unmapped = |text: &str| text.matches(char::REPLACEMENT_CHARACTER).count();
-    readings.retain(|rival| unmapped(&rival.1) <= unmapped(&text));
-    let finding = readings.first().map(|nearest| {
-        let (severity, verdict) = match score - nearest.2 < AS_GOOD {
-            true => (Severity::Warning, "the content cannot tell"),
-            false => (Severity::Note, "it fits best"),
-        };
-        let rivals = readings.iter().map(|rival| {
-            format!(
-                "{} would give {}",
-                rival.0.name,
-                differences(&text, &rival.1)
-            )
-        });
-        let message = format!(
-            "read as {} ({verdict}); {}",
-            taken.name,
-            rivals.collect::<Vec<_>>().join("; ")
-        );
-        Finding::new(severity, Position::Whole, message).with_help("--codepage settles it")
-    });
-    (taken.clone(), finding)
+    readings.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let taken = readings.remove(0);
+    readings.retain(|rival| rival.unmapped() <= taken.unmapped());
+    (taken.page.clone(), name_rivals(&taken, &readings))
+}
+
+/// `rivals` has the best first.
+fn name_rivals(taken: &Reading, rivals: &[Reading]) -> Option<Finding> {
+    let lead = taken.score - rivals.first()?.score;
+    let rivals: Vec<String> = rivals.iter().map(|rival| rival.against(taken)).collect();
+    let message = |verdict: &str| {
+        let name = &taken.page.name;
+        format!("read as {name} ({verdict}); {}", rivals.join("; "))
+    };
+    let finding = if lead < AS_GOOD {
+        Finding::warning(Position::Whole, message("the content cannot tell"))
+    } else {
+        Finding::note(Position::Whole, message("it fits best"))
+    };
+    Some(finding.with_help("--codepage settles it"))
 }

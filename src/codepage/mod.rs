@@ -1,6 +1,7 @@
 //! Character codes, each a CSV file in `codepages/`, and text files as people save them.
 
 mod built_in;
+mod cells;
 pub(crate) mod judge;
 mod parse;
 pub(crate) mod sheet;
@@ -9,12 +10,13 @@ pub(crate) mod text;
 use std::collections::HashMap;
 
 pub(crate) use built_in::{all, ebcdic_037, ebcdic_card_code, find, keypunch_029, known, zc1};
-pub(crate) use parse::punches_name;
+pub(crate) use cells::punches_name;
 
 use crate::finding::{Finding, Position};
 
-/// EBCDIC's two line ends.
+/// EBCDIC's new line.
 pub(crate) const EBCDIC_NL: u8 = 0x15;
+/// EBCDIC's line feed.
 pub(crate) const EBCDIC_LF: u8 = 0x25;
 
 /// What a code's values are.
@@ -28,21 +30,45 @@ pub(crate) enum Unit {
 }
 
 /// The state of a teleprinter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shift {
     Letters,
     Figures,
 }
 
 impl Shift {
+    const BOTH: [Self; 2] = [Self::Letters, Self::Figures];
+
+    /// The name of the key that sets this state.
     pub fn key(self) -> &'static str {
         match self {
             Self::Letters => "LTRS",
             Self::Figures => "FIGS",
         }
     }
+
+    fn of_key(name: &str) -> Option<Self> {
+        Self::BOTH
+            .into_iter()
+            .find(|shift| name.eq_ignore_ascii_case(shift.key()))
+    }
+
+    /// The states in which an entry with this shift holds.
+    fn states_of(shift: Option<Self>) -> impl Iterator<Item = Self> {
+        Self::BOTH
+            .into_iter()
+            .filter(move |&state| shift.is_none_or(|shift| shift == state))
+    }
 }
 
+/// A code that prints nothing, and sets the teleprinter's state.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShiftCode {
+    pub code: u16,
+    pub shift: Shift,
+}
+
+/// A code and its character.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub code: u16,
@@ -56,6 +82,50 @@ pub(crate) struct Entry {
     pub note: String,
 }
 
+impl Entry {
+    fn is_two_of_five(&self) -> bool {
+        self.code < 32 && self.code.count_ones() == 2
+    }
+
+    fn is_unattested(&self) -> bool {
+        matches!(self.certainty.as_str(), "derived" | "conjectured")
+    }
+}
+
+/// The tables for both directions. They are derived from the entries, so they cannot disagree.
+#[derive(Clone, Debug)]
+struct Lookup {
+    /// By state, then by code.
+    characters: [Vec<Option<char>>; 2],
+    /// The code of each character, and the state that it needs. The first entry wins.
+    codes: HashMap<char, (u16, Option<Shift>)>,
+}
+
+impl Lookup {
+    fn of(entries: &[Entry]) -> Self {
+        let highest = entries.iter().map(|entry| entry.code).max();
+        let size = highest.map_or(0, |code| usize::from(code) + 1);
+        let mut characters = [vec![None; size], vec![None; size]];
+        let mut codes = HashMap::new();
+        for entry in entries {
+            for state in Shift::states_of(entry.shift) {
+                characters[state as usize][usize::from(entry.code)] = Some(entry.character);
+            }
+            codes
+                .entry(entry.character)
+                .or_insert((entry.code, entry.shift));
+        }
+        // Second characters come last, so that none takes the place of a first.
+        for entry in entries {
+            if let Some(also) = entry.also {
+                codes.entry(also).or_insert((entry.code, entry.shift));
+            }
+        }
+        Self { characters, codes }
+    }
+}
+
+/// A character code for bytes, card columns or tape frames.
 #[derive(Clone, Debug)]
 pub(crate) struct CodePage {
     pub name: String,
@@ -63,56 +133,27 @@ pub(crate) struct CodePage {
     pub source: String,
     pub unit: Unit,
     pub entries: Vec<Entry>,
-    pub shift_codes: Vec<(u16, Shift)>,
+    pub shift_codes: Vec<ShiftCode>,
     /// The state before the first shift code.
     pub start: Shift,
     /// Whether CR, LF and blank frames all end the line, and empty lines are left out.
     pub is_transcribed: bool,
-    /// By state, then by code.
-    characters: [Vec<Option<char>>; 2],
-    /// Derived from `entries`, so the two directions cannot disagree. The first entry for a character wins.
-    codes: HashMap<char, (u16, Option<Shift>)>,
+    lookup: Lookup,
 }
 
 impl CodePage {
-    /// The same page with other entries.
-    fn with_entries(&self, unit: Unit, entries: Vec<Entry>) -> Self {
-        let size = entries
-            .iter()
-            .map(|entry| usize::from(entry.code) + 1)
-            .max()
-            .unwrap_or(0);
-        let (mut characters, mut codes) = ([vec![None; size], vec![None; size]], HashMap::new());
-        for entry in &entries {
-            for state in [Shift::Letters, Shift::Figures] {
-                if entry.shift.is_none_or(|shift| shift == state) {
-                    characters[state as usize][usize::from(entry.code)] = Some(entry.character);
-                }
-            }
-            codes
-                .entry(entry.character)
-                .or_insert((entry.code, entry.shift));
-        }
-        for entry in &entries {
-            if let Some(also) = entry.also {
-                codes.entry(also).or_insert((entry.code, entry.shift));
-            }
+    /// The same characters under other codes.
+    fn recoded(&self, unit: Unit, recode: impl Fn(u16) -> u16) -> Self {
+        let mut entries = self.entries.clone();
+        for entry in &mut entries {
+            entry.code = recode(entry.code);
         }
         Self {
             unit,
+            lookup: Lookup::of(&entries),
             entries,
-            characters,
-            codes,
             ..self.clone()
         }
-    }
-
-    fn recoded(&self, unit: Unit, recode: impl Fn(u16) -> u16) -> Self {
-        let entries = self.entries.iter().map(|entry| Entry {
-            code: recode(entry.code),
-            ..entry.clone()
-        });
-        self.with_entries(unit, entries.collect())
     }
 
     /// With the bytes 0x15 and 0x25 exchanged, as z/OS UNIX has them.
@@ -133,95 +174,86 @@ impl CodePage {
         self.recoded(Unit::Column, |byte| ebcdic_card_code()[usize::from(byte)])
     }
 
+    /// The character of a code, before any shift.
     pub fn decode(&self, code: u16) -> Option<char> {
         self.decode_in(self.start, code)
     }
 
+    /// The character of a code in this state of the teleprinter.
     pub fn decode_in(&self, state: Shift, code: u16) -> Option<char> {
-        self.characters[state as usize]
-            .get(usize::from(code))
-            .copied()
-            .flatten()
+        *self.lookup.characters[state as usize].get(usize::from(code))?
     }
 
     /// The state that a shift code sets.
     pub fn shift_by(&self, code: u16) -> Option<Shift> {
-        self.shift_codes
-            .iter()
-            .find(|shift| shift.0 == code)
-            .map(|shift| shift.1)
+        let key = self.shift_codes.iter().find(|key| key.code == code)?;
+        Some(key.shift)
     }
 
+    /// The code of a character, whatever state it needs.
     pub fn encode(&self, character: char) -> Option<u16> {
-        self.codes.get(&character).map(|found| found.0)
+        let &(code, _) = self.lookup.codes.get(&character)?;
+        Some(code)
     }
 
-    /// The code, after a shift code if `state` has to change. `None` as the state means that it is not known yet.
+    /// The code, after a shift code if `state` has to change. A state of `None` is not known yet.
     pub fn encode_in(
         &self,
         state: &mut Option<Shift>,
         character: char,
     ) -> Option<impl Iterator<Item = u16> + use<>> {
-        let &(code, needed) = self.codes.get(&character)?;
-        let change = self
-            .shift_codes
-            .iter()
-            .find(|shift| needed == Some(shift.1) && *state != needed);
-        *state = needed.or(*state);
-        Some(change.map(|shift| shift.0).into_iter().chain([code]))
+        let &(code, needed) = self.lookup.codes.get(&character)?;
+        let mut shift_code = None;
+        if let Some(needed) = needed
+            && *state != Some(needed)
+        {
+            let key = self.shift_codes.iter().find(|key| key.shift == needed);
+            shift_code = key.map(|key| key.code);
+            *state = Some(needed);
+        }
+        Some(shift_code.into_iter().chain([code]))
     }
 
+    /// Whether every code is a frame of five tracks with two holes.
     pub fn is_two_of_five(&self) -> bool {
-        self.unit == Unit::Frame
-            && self
-                .entries
-                .iter()
-                .all(|entry| entry.code < 32 && entry.code.count_ones() == 2)
+        self.unit == Unit::Frame && self.entries.iter().all(Entry::is_two_of_five)
     }
 
-    /// The fewest tracks that hold every code.
+    /// The fewest tracks that hold every code. No tape has fewer than five.
     pub fn tracks(&self) -> u8 {
-        let codes = self
-            .entries
-            .iter()
-            .map(|entry| entry.code)
-            .chain(self.shift_codes.iter().map(|shift| shift.0));
-        (u16::BITS - codes.max().unwrap_or(0).leading_zeros()).max(5) as u8
+        let of_characters = self.entries.iter().map(|entry| entry.code);
+        let of_shifts = self.shift_codes.iter().map(|key| key.code);
+        let highest = of_characters.chain(of_shifts).max().unwrap_or(0);
+        let bits = u16::BITS - highest.leading_zeros();
+        bits.max(5) as u8
     }
 
-    /// For every result read through a table that no source gives as it stands.
+    /// The conjecture on which a result rests, if no source gives this table as it stands.
     pub fn caveat(&self) -> Option<Finding> {
-        let unsure = self
-            .entries
-            .iter()
-            .filter(|entry| matches!(&*entry.certainty, "derived" | "conjectured"))
-            .count();
-        (unsure > 0).then(|| {
-            let message = format!(
-                "{unsure} entries of the code {} are derived or conjectured, not attested",
-                self.name
-            );
-            Finding::conjecture(Position::Whole, message)
-        })
+        let unattested = self.entries.iter().filter(|entry| entry.is_unattested());
+        let count = unattested.count();
+        if count == 0 {
+            return None;
+        }
+        let name = &self.name;
+        let message =
+            format!("{count} entries of the code {name} are derived or conjectured, not attested");
+        Some(Finding::conjecture(Position::Whole, message))
     }
 
     /// The error for a character that this page lacks.
     pub fn refusal(&self, position: Position, character: char) -> Finding {
+        let name = &self.name;
         let point = u32::from(character);
-        let finding = Finding::error(
-            position,
-            format!(
-                "the code {} has no {character:?} (U+{point:04X})",
-                self.name
-            ),
-        );
+        let message = format!("the code {name} has no {character:?} (U+{point:04X})");
         let has_capital =
             character.is_lowercase() && character.to_uppercase().all(|c| self.encode(c).is_some());
-        finding.with_help(if has_capital {
+        let help = if has_capital {
             "--uppercase writes capitals"
         } else {
             "choose another with --codepage"
-        })
+        };
+        Finding::error(position, message).with_help(help)
     }
 
     /// A code as the CSV file writes it.

@@ -2,6 +2,9 @@
 
 use super::text::read_text;
 
+const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+
+/// Why a CSV file is refused.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SheetError {
     #[error("no header row with the columns {0}")]
@@ -16,9 +19,17 @@ pub(crate) struct Sheet {
     /// The rows above the header, each as one string.
     pub preamble: Vec<String>,
     header: Vec<String>,
-    rows: Vec<(u64, csv::StringRecord)>,
+    rows: Vec<Record>,
 }
 
+#[derive(Debug)]
+struct Record {
+    /// Where it starts in the file, from 1.
+    line: u64,
+    cells: csv::StringRecord,
+}
+
+/// One row, whose cells go by the names of their columns.
 pub(crate) struct Row<'a> {
     pub line: u64,
     header: &'a [String],
@@ -32,6 +43,7 @@ impl Row<'_> {
         index.and_then(|index| self.cells.get(index)).unwrap_or("")
     }
 
+    /// An error at this row.
     pub fn fault(&self, cause: impl Into<String>) -> SheetError {
         SheetError::Row {
             line: self.line,
@@ -45,69 +57,72 @@ impl Sheet {
     pub fn read(bytes: &[u8], required: &[&str]) -> Result<Self, SheetError> {
         let text = read_text(bytes).text;
         let mut offset = 0;
-        for (above, line) in (0..).zip(text.split_inclusive('\n')) {
-            for separator in [',', ';', '\t', '|'] {
-                let header: Vec<String> = line
-                    .split(separator)
-                    .map(|cell| cell.trim().trim_matches('"').trim().to_lowercase())
-                    .collect();
-                if required
-                    .iter()
-                    .all(|name| header.iter().any(|cell| cell == name))
-                {
-                    let preamble = text[..offset].lines().map(str::to_owned).collect();
-                    let rows = Self::rows_of(&text[offset..], separator, above, header.len())?;
-                    return Ok(Self {
-                        preamble,
-                        header,
-                        rows,
-                    });
+        for line in text.split_inclusive('\n') {
+            for separator in SEPARATORS {
+                let header = header_cells(line, separator);
+                let has_column = |name: &&str| header.iter().any(|cell| cell == name);
+                if !required.iter().all(has_column) {
+                    continue;
                 }
+                let (above, table) = text.split_at(offset);
+                let mut sheet = Self {
+                    preamble: above.lines().map(str::to_owned).collect(),
+                    header,
+                    rows: Vec::new(),
+                };
+                sheet.read_rows(table, separator)?;
+                return Ok(sheet);
             }
             offset += line.len();
         }
         Err(SheetError::NoHeader(required.join(", ")))
     }
 
-    fn rows_of(
-        table: &str,
-        separator: char,
-        above: u64,
-        width: usize,
-    ) -> Result<Vec<(u64, csv::StringRecord)>, SheetError> {
+    /// `table` begins with the header. Empty rows are left out.
+    fn read_rows(&mut self, table: &str, separator: char) -> Result<(), SheetError> {
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(separator as u8)
             .flexible(true)
             .from_reader(table.as_bytes());
+        let above = self.preamble.len() as u64;
         let line_of =
             |position: Option<&csv::Position>| above + position.map_or(0, csv::Position::line);
-        let mut rows = Vec::new();
+        let is_filled = |cell: &str| !cell.trim().is_empty();
         for record in reader.records() {
             let cells = record.map_err(|error| SheetError::Row {
                 line: line_of(error.position()),
                 cause: error.to_string(),
             })?;
             let line = line_of(cells.position());
-            if cells.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
+            if cells.iter().skip(self.header.len()).any(is_filled) {
                 let cause = format!(
-                    "more cells than the header has; put a cell that holds `{separator}` in double quotes"
+                    "more cells than the header has; put a cell that holds `{separator}` in \
+                     double quotes"
                 );
                 return Err(SheetError::Row { line, cause });
             }
-            if cells.iter().any(|cell| !cell.trim().is_empty()) {
-                rows.push((line, cells));
+            if cells.iter().any(is_filled) {
+                self.rows.push(Record { line, cells });
             }
         }
-        Ok(rows)
+        Ok(())
     }
 
+    /// The rows that hold anything, in order.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.rows.iter().map(|(line, cells)| Row {
-            line: *line,
+        self.rows.iter().map(|record| Row {
+            line: record.line,
             header: &self.header,
-            cells,
+            cells: &record.cells,
         })
     }
+}
+
+/// The names that the columns would have if this line were the header.
+fn header_cells(line: &str, separator: char) -> Vec<String> {
+    line.split(separator)
+        .map(|cell| cell.trim().trim_matches('"').trim().to_lowercase())
+        .collect()
 }
 
 #[cfg(test)]

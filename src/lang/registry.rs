@@ -2,6 +2,7 @@
 
 use super::Language;
 
+/// Every language that Lochwerk runs.
 pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &super::ps440::Ps440,
     &super::tas::Tas,
@@ -11,6 +12,7 @@ pub(crate) static LANGUAGES: &[&dyn Language] = &[
     &super::basic::Basic,
 ];
 
+/// The language with this name or suffix, in any letter case.
 pub(crate) fn find(name: &str) -> Option<&'static dyn Language> {
     let name = name.to_lowercase();
     LANGUAGES
@@ -30,6 +32,12 @@ pub(crate) fn by_suffix(name: &str) -> Option<&'static dyn Language> {
 
 /// The same for a name such as `sieve.ps440.crd`, whose last suffix is its medium's.
 pub(crate) fn by_any_suffix(name: &str) -> Option<&'static dyn Language> {
-    let name = name.rsplit(['/', '\\']).next()?;
-    std::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0)).find_map(by_suffix)
+    let mut name = name.rsplit(['/', '\\']).next()?;
+    loop {
+        if let Some(language) = by_suffix(name) {
+            return Some(language);
+        }
+        let (stem, _) = name.rsplit_once('.')?;
+        name = stem;
+    }
 }

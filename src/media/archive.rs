@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, Read, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::input::Reader;
 use super::{Content, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::settings::MAX_UNPACKED;
@@ -38,6 +39,7 @@ fn too_large(limit: u64) -> MediaError {
     )
 }
 
+/// Reads a stream as far as it is sound.
 fn unpack(name: &str, stream: impl Read, limit: u64) -> Result<(Input, Findings), MediaError> {
     let mut salvage = Salvage {
         stream: stream.take(limit.saturating_add(1)),
@@ -47,13 +49,11 @@ fn unpack(name: &str, stream: impl Read, limit: u64) -> Result<(Input, Findings)
     if input.len() > limit {
         return Err(too_large(limit));
     }
-    let damage = |failure| {
-        Finding::error(
-            Position::Offset(input.len()),
-            format!("the packed data is damaged: {failure}"),
-        )
-    };
-    let findings = salvage.failure.map(damage).into_iter().collect();
+    let mut findings = Findings::default();
+    if let Some(failure) = salvage.failure {
+        let message = format!("the packed data is damaged: {failure}");
+        findings.push(Finding::error(Position::Offset(input.len()), message));
+    }
     Ok((input, findings))
 }
 
@@ -82,7 +82,7 @@ impl Medium for Archive {
     }
 }
 
-fn file(name: String, size: u64, findings: Findings, content: Content) -> Member {
+fn member(name: String, size: u64, findings: Findings, content: Content) -> Member {
     Member {
         name,
         aliases: Vec::new(),
@@ -108,6 +108,7 @@ impl Format for Gzip {
     }
 
     fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
+        // RFC 1952: the two id bytes, the method deflate, and flags without reserved bits.
         matches!(input.head(), [0x1F, 0x8B, 8, 0..32, ..])
             .then(|| Detection::new(100, "gzip signature"))
     }
@@ -120,7 +121,7 @@ impl Format for Gzip {
             .unwrap_or(name);
         let stream = flate2::bufread::MultiGzDecoder::new(input.reader()?);
         let (inner, findings) = unpack(name, stream, options.settings.limit(&MAX_UNPACKED)?)?;
-        let members = vec![file(
+        let members = vec![member(
             name.to_owned(),
             inner.len(),
             findings,
@@ -147,6 +148,7 @@ impl Format for Zip {
     }
 
     fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
+        // A member's local header, or the end record of an archive without members.
         matches!(
             input.head(),
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]
@@ -155,64 +157,74 @@ impl Format for Zip {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        let broken = |error| {
-            MediaError::refused(
-                Position::Whole,
-                format!("the zip archive cannot be read: {error}"),
-            )
-        };
-        let archive = zip::ZipArchive::new(input.reader()?).map_err(broken)?;
-        let mut entries = Vec::new();
-        for index in 0..archive.len() {
-            let entry = archive.by_index_data(index).map_err(broken)?;
-            if !entry.is_dir() {
-                entries.push((
-                    index,
-                    entry.name().map_err(broken)?.into_owned(),
-                    entry.size(),
-                ));
-            }
-        }
+        let archive = zip::ZipArchive::new(input.reader()?).map_err(unreadable)?;
+        let entries = file_entries(&archive)?;
         let limit = options.settings.limit(&MAX_UNPACKED)?;
-        if entries
-            .iter()
-            .fold(0, |sum: u64, entry| sum.saturating_add(entry.2))
-            > limit
-        {
+        let sizes = entries.iter().map(|entry| entry.size);
+        if sizes.fold(0, u64::saturating_add) > limit {
             return Err(too_large(limit));
         }
-        let (archive, mut taken) = (Arc::new(Mutex::new(archive)), HashSet::new());
-        let members = entries.into_iter().map(|(index, mut name, size)| {
-            while !taken.insert(name.clone()) {
-                name = format!("{name}~{index}");
-            }
-            let (archive, inner_name) = (archive.clone(), name.clone());
-            let read = move || {
-                let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
-                // The stated sizes were checked against the limit, so no member may exceed its own.
-                let stream = archive
-                    .by_index(index)
-                    .map_err(broken)?
-                    .take(size.saturating_add(1));
-                let (inner, mut findings) = unpack(&inner_name, stream, u64::MAX)?;
-                if inner.len() != size {
-                    findings.push(Finding::error(
-                        Position::Whole,
-                        format!("the member does not have its stated {size} bytes"),
-                    ));
-                }
-                Ok((inner, findings))
-            };
-            file(
-                name,
-                size,
-                Findings::default(),
-                Content::Packed(Arc::new(read)),
-            )
-        });
+
+        let archive = Arc::new(Mutex::new(archive));
+        let mut members = Vec::new();
+        for entry in entries {
+            let name = entry.name.clone();
+            let size = entry.size;
+            let archive = archive.clone();
+            let content = Content::Packed(Arc::new(move || entry.unpack(&archive)));
+            members.push(member(name, size, Findings::default(), content));
+        }
         Ok(Arc::new(Archive {
-            members: members.collect(),
+            members,
             is_wrapper: false,
         }))
+    }
+}
+
+type ZipArchive = zip::ZipArchive<Box<dyn Reader>>;
+
+/// A file in a zip archive's directory.
+struct ZipEntry {
+    index: usize,
+    name: String,
+    size: u64,
+}
+
+fn unreadable(error: zip::result::ZipError) -> MediaError {
+    let message = format!("the zip archive cannot be read: {error}");
+    MediaError::refused(Position::Whole, message)
+}
+
+/// The entries that are not folders, each with a name of its own.
+fn file_entries(archive: &ZipArchive) -> Result<Vec<ZipEntry>, MediaError> {
+    let mut entries = Vec::new();
+    let mut taken = HashSet::new();
+    for index in 0..archive.len() {
+        let entry = archive.by_index_data(index).map_err(unreadable)?;
+        if entry.is_dir() {
+            continue;
+        }
+        let mut name = entry.name().map_err(unreadable)?.into_owned();
+        while !taken.insert(name.clone()) {
+            name = format!("{name}~{index}");
+        }
+        let size = entry.size();
+        entries.push(ZipEntry { index, name, size });
+    }
+    Ok(entries)
+}
+
+impl ZipEntry {
+    fn unpack(&self, archive: &Mutex<ZipArchive>) -> Result<(Input, Findings), MediaError> {
+        let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
+        let stream = archive.by_index(self.index).map_err(unreadable)?;
+        // The stated sizes were checked against the limit, so no member may exceed its own.
+        let stream = stream.take(self.size.saturating_add(1));
+        let (input, mut findings) = unpack(&self.name, stream, u64::MAX)?;
+        if input.len() != self.size {
+            let message = format!("the member does not have its stated {} bytes", self.size);
+            findings.push(Finding::error(Position::Whole, message));
+        }
+        Ok((input, findings))
     }
 }

@@ -11,12 +11,15 @@ use crate::settings::{MAX_UNPACKED, Settings};
 
 /// Files up to this size are held whole; of longer ones, this much.
 const HEAD: usize = 1 << 20;
+/// A stream of this size or more goes to a temporary file.
 const SPOOL_FROM: u64 = 16 << 20;
+const READ_BUFFER: usize = 64 << 10;
 
+/// A reader of a file or of memory.
 pub(crate) trait Reader: BufRead + Seek + Send + Sync {}
 impl<T: BufRead + Seek + Send + Sync> Reader for T {}
 
-/// Cheap to clone.
+/// The bytes of a file or member. Cheap to clone.
 #[derive(Clone, Debug)]
 pub(crate) struct Input {
     name: Arc<str>,
@@ -29,6 +32,7 @@ pub(crate) struct Input {
 }
 
 impl Input {
+    /// Bytes that are in memory already.
     pub fn from_bytes(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
         let head = bytes.into();
         Self {
@@ -40,28 +44,29 @@ impl Input {
         }
     }
 
+    /// Reads a short file whole, and of a long one only the head.
     pub fn from_file(name: &str, path: &Path) -> io::Result<Self> {
         let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        let mut head = Vec::with_capacity(metadata.len().min(HEAD as u64) as usize);
-        if metadata.is_file() && metadata.len() > HEAD as u64 {
-            file.take(HEAD as u64).read_to_end(&mut head)?;
-            return Ok(Self {
-                name: name.into(),
-                head: head.into(),
-                len: metadata.len(),
-                path: Some(path.to_owned()),
-                _spool: None,
-            });
-        }
+        // A pipe or device cannot be read twice, and may never end.
         if !metadata.is_file() {
             return Self::from_stream(name, &mut file.take(MAX_UNPACKED.default));
         }
-        file.read_to_end(&mut head)?;
-        Ok(Self::from_bytes(name, head))
+        if metadata.len() <= HEAD as u64 {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            return Ok(Self::from_bytes(name, bytes));
+        }
+        let mut head = Vec::with_capacity(HEAD);
+        file.take(HEAD as u64).read_to_end(&mut head)?;
+        Ok(Self {
+            len: metadata.len(),
+            path: Some(path.to_owned()),
+            ..Self::from_bytes(name, head)
+        })
     }
 
-    /// Reads a stream to its end. A long one goes to a temporary file, so that memory stays bounded.
+    /// Reads a stream to its end. A long one goes to a temporary file, to bound memory.
     pub fn from_stream(name: &str, stream: &mut dyn Read) -> io::Result<Self> {
         let mut start = Vec::new();
         if stream.take(SPOOL_FROM).read_to_end(&mut start)? < SPOOL_FROM as usize {
@@ -83,19 +88,25 @@ impl Input {
         &self.name
     }
 
+    /// The size in bytes.
     pub fn len(&self) -> u64 {
         self.len
     }
 
     /// The first mebibyte, for detection.
     pub fn head(&self) -> &[u8] {
-        &self.head[..self.head.len().min(HEAD)]
+        self.start(HEAD)
+    }
+
+    /// The first `count` bytes of the head, or all of it.
+    pub fn start(&self, count: usize) -> &[u8] {
+        &self.head[..self.head.len().min(count).min(HEAD)]
     }
 
     /// A fresh reader at offset 0.
     pub fn reader(&self) -> io::Result<Box<dyn Reader>> {
         Ok(match &self.path {
-            Some(path) => Box::new(BufReader::with_capacity(1 << 16, File::open(path)?)),
+            Some(path) => Box::new(BufReader::with_capacity(READ_BUFFER, File::open(path)?)),
             None => Box::new(Cursor::new(self.head.clone())),
         })
     }

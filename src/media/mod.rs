@@ -46,6 +46,7 @@ pub enum View {
     Blocks,
 }
 
+/// Why a file cannot be opened, shown or written at all.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum MediaError {
     /// Nothing can be recovered, or the content cannot be written in this format. Exit code 1.
@@ -61,10 +62,12 @@ pub(crate) enum MediaError {
 }
 
 impl MediaError {
+    /// Damage that leaves nothing to recover.
     pub fn refused(position: Position, message: impl Into<String>) -> Self {
         Finding::error(position, message).into()
     }
 
+    /// The file needs more than a limit allows.
     pub fn past_limit(limit: &Limit, message: impl Into<String>) -> Self {
         Finding::error(Position::Whole, message)
             .with_help(limit.advice())
@@ -92,7 +95,9 @@ pub(crate) struct FormatInfo {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
     pub title: &'static str,
+    /// Its identifier in PRONOM, the format registry of the UK's National Archives.
     pub pronom: Option<&'static str>,
+    /// The options that it heeds.
     pub settings: &'static [&'static Setting],
 }
 
@@ -112,24 +117,31 @@ impl EncodeItem {
                 .in_file(self.input.name())
                 .into());
         }
-        let (mut text, mut findings) = (Vec::new(), self.medium.findings());
+        let mut text = Vec::new();
+        let mut findings = self.medium.findings();
         self.medium.write(View::Text, &mut text, &mut findings)?;
-        match findings
-            .iter()
-            .find(|finding| finding.severity == crate::Severity::Error)
-        {
+        self.refuse_damage(&findings)?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// Fails at the first error among the findings. A copy would pass the damage off as sound.
+    pub fn refuse_damage(&self, findings: &Findings) -> Result<(), MediaError> {
+        match findings.first_error() {
             Some(damage) => Err(damage.clone().in_file(self.input.name()).into()),
-            None => Ok(String::from_utf8_lossy(&text).into_owned()),
+            None => Ok(()),
         }
     }
 }
 
+/// A kind of file. `registry.rs` lists them all.
 pub(crate) trait Format: Sync {
+    /// Its names and options.
     fn info(&self) -> &'static FormatInfo;
 
-    /// Judges by content. Runs on every file of a collection, so it must turn strangers away cheaply.
+    /// Judges by content. It runs on every file of a collection, so it must say no cheaply.
     fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection>;
 
+    /// Opens a file that was detected as this format, or named as it by the user.
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError>;
 
     /// Opens the files of a folder as one medium, if this format can: pictures of cards make a deck.
@@ -141,7 +153,7 @@ pub(crate) trait Format: Sync {
         None
     }
 
-    /// Writes the items in this format. The output is kept only if there is neither an `Err` nor an error finding.
+    /// Writes the items in this format. After an `Err` or an error finding, the output is dropped.
     fn encode(
         &self,
         _items: &[EncodeItem],
@@ -209,7 +221,8 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
         false
     }
 
-    /// False for binary cards, tapes and records: their text view is no readable version, and its errors no damage.
+    /// False for binary cards, tapes and records. Their text view is no readable version, and the
+    /// errors in it are no damage.
     fn holds_text(&self) -> bool {
         true
     }
@@ -219,7 +232,7 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
         false
     }
 
-    /// The layer above lists it, since media know no languages.
+    /// The program that this is. The layer above lists it, since media know no languages.
     fn stored_program(&self) -> Option<StoredProgram> {
         None
     }
@@ -247,6 +260,7 @@ pub(crate) struct Member {
     pub content: Content,
 }
 
+/// How a member is opened.
 #[derive(Clone)]
 pub(crate) enum Content {
     /// Bytes to be identified like any file.

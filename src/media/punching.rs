@@ -4,7 +4,7 @@ use std::any::Any;
 
 use super::records::Pages;
 use super::{EncodeItem, MediaError, MediaOptions, Medium, View};
-use crate::finding::{Finding, Findings, Position};
+use crate::finding::{Finding, Position};
 use crate::settings::{Setting, Takes};
 
 pub(super) static UPPERCASE: Setting = Setting {
@@ -20,32 +20,22 @@ pub(super) fn text_of(item: &EncodeItem, options: &MediaOptions) -> Result<Strin
         Some(pages) => pages.0.text.clone(),
         None => item.text()?,
     };
-    Ok(if options.settings.flag(&UPPERCASE) {
-        text.to_uppercase()
-    } else {
-        text
-    })
+    if options.settings.flag(&UPPERCASE) {
+        return Ok(text.to_uppercase());
+    }
+    Ok(text)
 }
 
-/// The item as a writer's own model, to be copied without passing through text. Damage is not copied as if sound.
+/// The item as a writer's own model, to be copied without passing through text.
 pub(super) fn model_of<Model: Medium>(item: &EncodeItem) -> Result<Option<&Model>, MediaError> {
     let Some(model) = (&*item.medium as &dyn Any).downcast_ref::<Model>() else {
         return Ok(None);
     };
-    refuse_damage(item, &model.findings())?;
+    item.refuse_damage(&model.findings())?;
     Ok(Some(model))
 }
 
-pub(super) fn refuse_damage(item: &EncodeItem, findings: &Findings) -> Result<(), MediaError> {
-    match findings
-        .iter()
-        .find(|finding| finding.severity == crate::Severity::Error)
-    {
-        Some(damage) => Err(damage.clone().in_file(item.input.name()).into()),
-        None => Ok(()),
-    }
-}
-
+/// Whether the item is text, as opposed to binary cards, tape or records.
 pub(super) fn has_text(item: &EncodeItem) -> bool {
     item.medium.views().contains(&View::Text) && item.medium.holds_text()
 }

@@ -1,13 +1,14 @@
 //! The registry of formats.
 
 use super::{
-    Format, Input, MediaOptions, cards, cassette, cpc, disk, magtape, papertape, plain, records,
-    scan,
+    Format, Input, MediaOptions, archive, cards, cassette, cpc, disk, magtape, papertape, plain,
+    records, scan,
 };
 use crate::finding::Detection;
 
 /// Of two formats that are equally sure, the earlier wins.
 static FAMILIES: &[&[&dyn Format]] = &[
+    archive::FORMATS,
     disk::FORMATS,
     cassette::FORMATS,
     cpc::FORMATS,
@@ -19,29 +20,25 @@ static FAMILIES: &[&[&dyn Format]] = &[
     plain::FORMATS,
 ];
 
+/// Every format of this layer.
 pub(crate) fn formats() -> impl Iterator<Item = &'static dyn Format> {
-    super::archive::FORMATS
-        .iter()
-        .chain(FAMILIES.iter().copied().flatten())
-        .copied()
+    FAMILIES.iter().copied().flatten().copied()
 }
 
-/// The format that fits best; `binary` if none does.
+/// The format that fits best; `unknown` if none does.
 pub(crate) fn detect(input: &Input, options: &MediaOptions) -> (&'static dyn Format, Detection) {
-    let mut best = (
-        &plain::Binary as &dyn Format,
-        Detection::new(0, "no known format fits"),
-    );
+    let mut best_format: &dyn Format = &plain::Binary;
+    let mut best = Detection::new(0, "no known format fits");
     for format in formats() {
-        match format.detect(input, options) {
-            Some(detection) if detection.confidence > best.1.confidence => {
-                best = (format, detection)
-            }
-            _ => {}
+        if let Some(detection) = format.detect(input, options)
+            && detection.confidence > best.confidence
+        {
+            best_format = format;
+            best = detection;
         }
-        if best.1.confidence >= 100 {
+        if best.confidence >= Detection::CERTAIN {
             break;
         }
     }
-    best
+    (best_format, best)
 }

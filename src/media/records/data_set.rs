@@ -10,7 +10,6 @@ use super::{Carriage, Layout, LengthWord, Window};
 use crate::codepage::{CodePage, ebcdic_card_code};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::cards::{COLUMNS, Card, Cards, Deck, write_columns};
-use crate::media::punching::refuse_damage;
 use crate::media::{EncodeItem, Input, MediaError, MediaOptions, Medium, View};
 
 /// Takes a block's number on its tape, its bytes, and whether it is damaged.
@@ -83,7 +82,7 @@ impl DataSet {
             }
             sink(record.bytes)
         })?;
-        refuse_damage(item, &findings)
+        item.refuse_damage(&findings)
     }
 
     pub fn is_ebcdic_deck(&self) -> bool {
