@@ -6,6 +6,7 @@ mod finding;
 mod lang;
 mod machine;
 mod media;
+mod physical;
 mod pipeline;
 mod report;
 mod settings;

@@ -25,6 +25,7 @@ pub(crate) use registry::{detect, formats};
 
 use crate::codepage::CodePage;
 use crate::finding::{Detection, Finding, Findings, Position};
+use crate::physical::Loadable;
 use crate::settings::{Limit, Setting, SettingError, Settings};
 use crate::volume::Volume;
 
@@ -240,6 +241,12 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     /// A copy in memory for a program to read and write.
     fn volume(&self) -> Option<Box<dyn Volume>> {
         None
+    }
+
+    /// A copy in memory for a whole machine to run from.
+    #[allow(dead_code)]
+    fn loadable(&self) -> Result<Option<Loadable>, MediaError> {
+        Ok(None)
     }
 }
 

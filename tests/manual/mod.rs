@@ -119,8 +119,8 @@ fn each_command_has_an_example_a_man_page_and_completions() {
 #[test]
 fn imports_follow_the_layers() {
     let layers = [
-        "finding", "settings", "volume", "codepage", "media", "machine", "lang", "pipeline",
-        "verify", "report", "cli",
+        "finding", "settings", "volume", "physical", "codepage", "media", "machine", "lang",
+        "pipeline", "verify", "report", "cli",
     ];
     for path in files("src", "rs") {
         let own = path

@@ -1,3 +1,45 @@
-//! The Amstrad CPC.
+//! The Amstrad CPC 464, 664 and 6128.
+//!
+//! [`Machine`] is the whole computer: a Z80 on a `board` of chips, each in a file of its name. The
+//! Z80 runs in slices of time. The other chips stay behind, and catch up when it touches them or
+//! when one of them may interrupt it. `firmware` stands in for Amstrad's ROMs.
+#![allow(dead_code, unused_imports)]
 
+mod board;
+mod cassette;
+mod computer;
+mod crtc;
+mod fdc;
 pub(crate) mod firmware;
+mod gate_array;
+mod keyboard;
+mod memory;
+mod model;
+mod monitor;
+mod ppi;
+mod printer;
+mod psg;
+mod rhythm;
+mod schedule;
+mod video;
+mod z80;
+
+pub(crate) use cassette::Cassette;
+pub(crate) use computer::{Machine, Setup, Stop};
+pub(crate) use crtc::CrtcType;
+pub(crate) use fdc::DriveLetter;
+pub(crate) use keyboard::{Key, Keyboard};
+pub(crate) use memory::{Memory, Rom, RomSlot, Roms};
+pub(crate) use model::Model;
+pub(crate) use monitor::Picture;
+pub(crate) use psg::{SAMPLE_RATE, Sample};
+pub(crate) use schedule::{Action, Screenshot};
+pub(crate) use video::Interrupts;
+pub(crate) use z80::{InterruptMode, Pair, Register, Registers, TRAP, flag};
+
+/// The CPC's own time, in microseconds.
+pub(crate) type Time = u64;
+
+pub(crate) const SECOND: Time = 1_000_000;
+/// The usual frame: 312 lines of 64 microseconds.
+pub(crate) const FRAME: Time = 19_968;

@@ -44,12 +44,13 @@ pub(super) fn play(
     Ok(())
 }
 
-/// The records, and the length in seconds.
-pub(super) fn read(
+/// Plays a CSW file into `sink`, and returns its length in seconds.
+pub(super) fn play_file(
     input: &Input,
+    sink: &mut impl PulseSink,
     settings: &Settings,
     findings: &mut Findings,
-) -> Result<(Vec<Record>, f64), MediaError> {
+) -> Result<f64, MediaError> {
     let head = input.head();
     let (rate, compression, start, stated) =
         match head.get(0x17).filter(|_| head.starts_with(SIGNATURE)) {
@@ -69,10 +70,10 @@ pub(super) fn read(
         };
     let mut data = input.reader()?;
     data.seek(std::io::SeekFrom::Start(start))?;
-    let (mut decoder, limit) = (Decoder::starting_at(0.0), settings.limit(&MAX_PULSES)?);
+    let limit = settings.limit(&MAX_PULSES)?;
     let (mut count, mut time) = (0, 0.0);
     let played = play(data, rate, compression, |seconds| {
-        decoder.pulse(seconds as f32);
+        sink.pulse(seconds as f32);
         (count, time) = (count + 1, time + seconds);
         count <= limit
     });
@@ -87,7 +88,18 @@ pub(super) fn read(
         )),
         Ok(()) => {}
     }
-    Ok((decoder.finish(), time))
+    Ok(time)
+}
+
+/// The records, and the length in seconds.
+pub(super) fn read(
+    input: &Input,
+    settings: &Settings,
+    findings: &mut Findings,
+) -> Result<(Vec<Record>, f64), MediaError> {
+    let mut decoder = Decoder::starting_at(0.0);
+    let seconds = play_file(input, &mut decoder, settings, findings)?;
+    Ok((decoder.finish(), seconds))
 }
 
 /// Collects pulses as a CSW file of version 2.

@@ -16,6 +16,7 @@ mod player;
 mod reading;
 mod record;
 mod recording;
+mod signal;
 mod slicer;
 mod tape;
 mod trellis;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 
 use self::player::MAX_PULSES;
 use self::recording::{MAX_SAMPLES, Recording};
+use self::signal::Signal;
 use self::tape::{Tape, clock_time};
 use super::cpc::names;
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
@@ -167,11 +169,16 @@ impl Format for Carrier {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        Ok(Arc::new(if let Self::Cdt = self {
-            open_cdt(input, options)
-        } else {
-            open_signal(*self, input, options)
-        }?))
+        let mut tape = match self {
+            Self::Cdt => open_cdt(input, options)?,
+            _ => open_signal(*self, input, options)?,
+        };
+        tape.signal = Some(Signal {
+            carrier: *self,
+            input: input.clone(),
+            settings: options.settings.clone(),
+        });
+        Ok(Arc::new(tape))
     }
 
     fn encode(

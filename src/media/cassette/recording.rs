@@ -28,7 +28,7 @@ const fn band(low: f32, high: f32, hysteresis: f32) -> Filter {
 }
 
 /// Suits 1000 and 2000 baud.
-const FIRST: Filter = band(120.0, 4500.0, 0.25);
+pub(super) const FIRST: Filter = band(120.0, 4500.0, 0.25);
 /// For leaders that the first filter missed: fast ones, slow ones in hiss, and any in rumble.
 const SECOND: [Filter; 3] = [
     band(30.0, 16_000.0, 0.1),

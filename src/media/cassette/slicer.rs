@@ -67,7 +67,7 @@ impl Biquad {
     }
 }
 
-pub(super) struct Slicer {
+pub(super) struct Slicer<S = Decoder> {
     stages: [Biquad; 2],
     lead: f32,
     hysteresis: f32,
@@ -81,11 +81,18 @@ pub(super) struct Slicer {
     /// In samples from the start of the recording.
     crossing: f64,
     edge: f64,
-    decoder: Decoder,
+    pub sink: S,
 }
 
 impl Slicer {
     pub fn new(filter: Filter, rate: u32, first_sample: u64) -> Self {
+        let decoder = Decoder::starting_at(first_sample as f64 / f64::from(rate));
+        Self::with_sink(decoder, filter, rate, first_sample)
+    }
+}
+
+impl<S: PulseSink> Slicer<S> {
+    pub fn with_sink(sink: S, filter: Filter, rate: u32, first_sample: u64) -> Self {
         let (rate, first) = (rate as f32, first_sample as f64);
         Self {
             stages: [
@@ -102,13 +109,12 @@ impl Slicer {
             sign: -1.0,
             crossing: first,
             edge: first,
-            decoder: Decoder::starting_at(first / f64::from(rate)),
+            sink,
         }
     }
-}
 
-impl Listener for Slicer {
-    fn hear(&mut self, samples: &[f32], first_sample: u64) {
+    /// Hands the pulses in these samples to the sink.
+    pub fn slice(&mut self, samples: &[f32], first_sample: u64) {
         let ([mut high_pass, mut low_pass], mut level) = (self.stages, self.level);
         let (mut before, mut previous) = (self.filtered, self.previous);
         for (index, &sample) in samples.iter().enumerate() {
@@ -121,7 +127,7 @@ impl Listener for Slicer {
                         - f64::from(value / (value - previous));
                 }
                 if value.abs() > self.hysteresis * level + NOISE_FLOOR {
-                    self.decoder
+                    self.sink
                         .pulse(((self.crossing - self.edge).max(0.0) * self.sample_time) as f32);
                     (self.edge, self.sign) = (self.crossing.max(self.edge), -self.sign);
                 }
@@ -131,8 +137,14 @@ impl Listener for Slicer {
         (self.stages, self.level, self.filtered, self.previous) =
             ([high_pass, low_pass], level, before, previous);
     }
+}
+
+impl Listener for Slicer {
+    fn hear(&mut self, samples: &[f32], first_sample: u64) {
+        self.slice(samples, first_sample);
+    }
 
     fn finish(self: Box<Self>) -> Vec<Record> {
-        self.decoder.finish()
+        self.sink.finish()
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::blocks::{self, Piece};
 use super::files::{self, TapeFile};
 use super::record::{Record, Timing};
+use super::signal::Signal;
 use super::volume::TapeVolume;
 use super::{loose, write};
 use crate::finding::{Finding, Findings, Position};
@@ -14,6 +15,7 @@ use crate::media::cpc::file::CpcFile;
 use crate::media::cpc::names::{self, UniqueNames};
 use crate::media::cpc::views::FileViews;
 use crate::media::{MediaError, MediaOptions, Medium, Member, View};
+use crate::physical::Loadable;
 use crate::volume::Volume;
 
 /// Zeros for lost blocks, a tape. Lengths that lie must not fill the memory.
@@ -24,6 +26,8 @@ pub(super) struct Tape {
     pub loose: Vec<Record>,
     /// The file itself, if it is a CDT: its blocks keep a custom loader's timing.
     pub cdt: Option<Vec<u8>>,
+    /// The file again, to be played to a machine.
+    pub signal: Option<Signal>,
     members: Vec<Member>,
     findings: Findings,
     details: Vec<(&'static str, String)>,
@@ -51,6 +55,7 @@ impl Tape {
             files: Vec::new(),
             loose: Vec::new(),
             cdt: None,
+            signal: None,
             members: Vec::new(),
             findings,
             details,
@@ -150,6 +155,11 @@ impl Medium for Tape {
 
     fn members(&self) -> Option<&[Member]> {
         Some(&self.members)
+    }
+
+    fn loadable(&self) -> Result<Option<Loadable>, MediaError> {
+        let pulses = self.signal.as_ref().map(|signal| signal.pulses(self));
+        Ok(pulses.transpose()?.map(Loadable::Tape))
     }
 
     fn volume(&self) -> Option<Box<dyn Volume>> {

@@ -12,6 +12,7 @@ use crate::finding::{Detection, Finding, Findings, Position};
 use crate::media::{
     Content, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View,
 };
+use crate::physical::{self, Loadable};
 
 const SIGNATURE: &[u8] = b"MV - SNA";
 const HEADER: usize = 0x100;
@@ -443,6 +444,13 @@ impl Medium for Snapshot {
         ];
         details.extend((!state.chunks.is_empty()).then(|| ("chunks", state.chunks.join(" "))));
         details
+    }
+
+    fn loadable(&self) -> Result<Option<Loadable>, MediaError> {
+        Ok(Some(Loadable::Snapshot(physical::Snapshot {
+            header: self.state.header.clone(),
+            memory: self.state.memory.clone(),
+        })))
     }
 
     fn members(&self) -> Option<&[Member]> {

@@ -1,9 +1,10 @@
 //! Writing the DSK and extended DSK containers.
 
-use super::image::{BLOCK, Container, Image, SECTOR_LIST, SIZE_TABLE, Sector, Track, nominal_size};
+use super::image::{BLOCK, Container, ENCODINGS, Image, SECTOR_LIST, SIZE_TABLE};
 use super::layout::{FILLER, Layout, SECTOR};
 use crate::finding::{Findings, Position};
 use crate::media::MediaError;
+use crate::physical::{Disk, Sector, Track, nominal_size};
 
 const FORMAT_GAP: u8 = 0x52;
 /// Ten sectors only fit a track with a shorter gap.
@@ -24,20 +25,24 @@ impl Image {
                 head,
                 id,
                 size_code: 2,
-                status: [0; 2],
-                is_shifted: false,
                 data: 0..SECTOR,
+                ..Sector::default()
             });
             Track {
-                parameters: [0, 0, 2, count, gap, FILLER],
+                size_code: 2,
+                gap,
+                filler: FILLER,
                 sectors: sectors.collect(),
+                ..Track::default()
             }
         });
         let model = Self {
             container,
-            bytes: vec![FILLER; SECTOR],
-            sides: layout.sides,
-            tracks: tracks.collect(),
+            disk: Disk {
+                bytes: vec![FILLER; SECTOR],
+                sides: layout.sides,
+                tracks: tracks.collect(),
+            },
         };
         Self::read(model.write(container)?, &mut Findings::default())
     }
@@ -46,12 +51,17 @@ impl Image {
         let (track, (cylinder, side)) = (&self.tracks[index], self.place(index));
         let mut block = b"Track-Info\r\n\0\0\0\0".to_vec();
         block.extend([cylinder, side]);
-        block.extend(track.parameters);
-        block[0x15] = track.sectors.len() as u8;
+        let encoding = ENCODINGS.iter().position(|&known| known == track.encoding);
+        block.extend([
+            track.data_rate,
+            encoding.unwrap_or_default() as u8,
+            track.size_code,
+        ]);
+        block.extend([track.sectors.len() as u8, track.gap, track.filler]);
         for sector in &track.sectors {
             let stored = match container {
                 Container::Extended => sector.data.len() as u16,
-                Container::Standard if sector.data.len() == nominal_size(track.parameters[2]) => 0,
+                Container::Standard if sector.data.len() == nominal_size(track.size_code) => 0,
                 Container::Standard => {
                     let position = Position::Sector {
                         track: cylinder,

@@ -1,10 +1,11 @@
 //! Tells a disk's format from its sector ids and from how well its directory reads. Track counts say nothing.
 
 use super::directory::Directory;
-use super::image::{Image, Sector};
+use super::image::Image;
 use super::layout::{LAYOUTS, Layout};
 use super::surface::Surface;
 use crate::media::cpc::header::Header;
+use crate::physical::Sector;
 
 /// How the directory entries read in one layout.
 #[derive(Default)]

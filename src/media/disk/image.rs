@@ -1,10 +1,11 @@
 //! The DSK and extended DSK containers, read into tracks and sectors.
 
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 
 use crate::finding::{Finding, Findings, Position};
 use crate::media::MediaError;
 use crate::media::cpc::word_at;
+use crate::physical::{Disk, Encoding, Sector, Track, nominal_size};
 
 pub(super) const BLOCK: usize = 256;
 pub(super) const TRACK_MARK: &[u8] = b"Track-Info";
@@ -12,6 +13,9 @@ pub(super) const SIZE_TABLE: Range<usize> = 0x34..BLOCK;
 pub(super) const SECTOR_LIST: usize = 0x18;
 /// Dumps often declare blank tracks from here on and then leave them out.
 const USUAL_TRACKS: usize = 40;
+/// The block that may follow the last track. After its mark and two more bytes it has, for each
+/// track, a word for its length and a word for the position of each sector.
+const OFFSET_MARK: &[u8] = b"Offset-Info\r\n";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Container {
@@ -30,68 +34,28 @@ impl Container {
     }
 }
 
-/// The bytes that a size code stands for. Codes up to 250 occur.
-pub(super) fn nominal_size(code: u8) -> usize {
-    128 << code.min(8)
-}
+/// The encodings, in the order of their numbers in a track block.
+pub(super) const ENCODINGS: [Option<Encoding>; 3] = [None, Some(Encoding::Fm), Some(Encoding::Mfm)];
 
-#[derive(Clone, Debug)]
-pub(super) struct Sector {
-    pub cylinder: u8,
-    pub head: u8,
-    pub id: u8,
-    pub size_code: u8,
-    /// The controller's status registers 1 and 2.
-    pub status: [u8; 2],
-    /// Its track lost or gained bytes in the image, so `data` may be the wrong place.
-    pub is_shifted: bool,
-    /// In the image's bytes.
-    pub data: Range<usize>,
-}
-
-impl Sector {
-    /// Holds several readings, which the dumper made because they differed.
-    pub fn is_weak(&self) -> bool {
-        let nominal = nominal_size(self.size_code);
-        self.status.iter().all(|status| status & 0x20 != 0)
-            && self.data.len() > nominal
-            && self.data.len().is_multiple_of(nominal)
-    }
-
-    /// What the controller complained of. A deleted-data mark and "end of cylinder" are harmless.
-    pub fn fault(&self) -> Option<&'static str> {
-        match self.status {
-            _ if self.is_shifted => {
-                Some("bytes of the sector's track are lost or doubled in the image")
-            }
-            _ if self.is_weak() => {
-                Some("the sector is weak: it has a CRC error and several readings")
-            }
-            [_, second] if second & 0x20 != 0 => Some("the sector's data has a CRC error"),
-            [first, _] if first & 0x20 != 0 => Some("the sector's id has a CRC error"),
-            [first, second] if (first | second) & 0x01 != 0 => {
-                Some("the sector's address mark is missing")
-            }
-            [first, _] if first & 0x04 != 0 => Some("the drive did not find the sector"),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Track {
-    /// Data rate, encoding, size code, sector count, gap and filler, as the track block has them.
-    pub parameters: [u8; 6],
-    pub sectors: Vec<Sector>,
-}
-
+/// A disk whose `bytes` are the whole file that it was read from.
 #[derive(Clone, Debug)]
 pub(super) struct Image {
     pub container: Container,
-    pub bytes: Vec<u8>,
-    pub sides: u8,
-    /// Cylinder by cylinder, sides alternating.
-    pub tracks: Vec<Track>,
+    pub disk: Disk,
+}
+
+impl Deref for Image {
+    type Target = Disk;
+
+    fn deref(&self) -> &Disk {
+        &self.disk
+    }
+}
+
+impl DerefMut for Image {
+    fn deref_mut(&mut self) -> &mut Disk {
+        &mut self.disk
+    }
 }
 
 fn is_track_at(bytes: &[u8], offset: usize) -> bool {
@@ -126,33 +90,14 @@ impl Image {
         };
         let mut image = Self {
             container,
-            bytes,
-            sides,
-            tracks: Vec::new(),
+            disk: Disk {
+                bytes,
+                sides,
+                tracks: Vec::new(),
+            },
         };
         image.read_tracks(findings);
         Ok(image)
-    }
-
-    pub fn cylinders(&self) -> usize {
-        self.tracks.len().div_ceil(self.sides.into())
-    }
-
-    pub fn sectors(&self, cylinder: usize, side: u8) -> &[Sector] {
-        let track = self
-            .tracks
-            .get(cylinder * usize::from(self.sides) + usize::from(side));
-        track
-            .filter(|_| side < self.sides)
-            .map_or(&[], |track| &track.sectors)
-    }
-
-    /// The cylinder and side of the track at `index`.
-    pub fn place(&self, index: usize) -> (u8, u8) {
-        (
-            (index / usize::from(self.sides)) as u8,
-            (index % usize::from(self.sides)) as u8,
-        )
     }
 
     /// `None` where the image does not tell.
@@ -248,17 +193,41 @@ impl Image {
             let message = format!("{} bytes follow the last track", rest.len());
             findings.push(Finding::note(Position::Offset(offset as u64), message));
         }
+        if let Some(table) = rest.strip_prefix(OFFSET_MARK) {
+            let words = table.as_chunks().0.iter().skip(1);
+            let words: Vec<u16> = words.map(|&word| u16::from_le_bytes(word)).collect();
+            self.place_sectors(&words);
+        }
+    }
+
+    /// Takes the positions of the offset block, if it has just as many as there are sectors.
+    fn place_sectors(&mut self, words: &[u16]) {
+        let needed: usize = self
+            .tracks
+            .iter()
+            .map(|track| 1 + track.sectors.len())
+            .sum();
+        if words.len() != needed {
+            return;
+        }
+        let mut words = words.iter().copied();
+        for track in &mut self.tracks {
+            let _track_length = words.next();
+            for sector in &mut track.sectors {
+                sector.position = words.next();
+            }
+        }
     }
 
     fn sector_list(&self, offset: usize) -> (Track, usize) {
-        let Some(parameters) = self
+        let Some(&[data_rate, encoding, track_code, count, gap, filler]) = self
             .bytes
             .get(offset + 0x12..)
             .and_then(|rest| rest.first_chunk::<6>())
         else {
             return (Track::default(), offset + BLOCK);
         };
-        let (track_code, count) = (parameters[2], usize::from(parameters[3]));
+        let count = usize::from(count);
         let mut end = offset + (SECTOR_LIST + 8 * count).next_multiple_of(BLOCK);
         let sectors = self.bytes[offset + SECTOR_LIST..]
             .chunks_exact(8)
@@ -283,11 +252,16 @@ impl Image {
                     status: [entry[4], entry[5]],
                     is_shifted: false,
                     data: end - stored..end,
+                    position: None,
                 }
             });
         (
             Track {
-                parameters: *parameters,
+                data_rate,
+                encoding: ENCODINGS.get(usize::from(encoding)).copied().flatten(),
+                size_code: track_code,
+                gap,
+                filler,
                 sectors: sectors.collect(),
             },
             end,

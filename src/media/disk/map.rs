@@ -5,10 +5,11 @@ use std::io;
 
 use font8x8::legacy::BASIC_LEGACY;
 
-use super::image::{Image, Sector, nominal_size};
+use super::image::Image;
 use super::layout::SECTOR;
 use super::surface::Surface;
 use super::{Disk, Side};
+use crate::physical::{Sector, nominal_size};
 
 const ROW: u32 = 12;
 const CELL: u32 = 24;

@@ -30,6 +30,7 @@ use super::{
     EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View,
 };
 use crate::finding::{Detection, Finding, Findings, Position};
+use crate::physical::{self, Loadable};
 use crate::settings::{Setting, Takes};
 use crate::volume::Volume;
 
@@ -97,6 +98,19 @@ impl Format for Container {
         out.write_all(&encode::encode(items, *self, options, &mut findings)?)?;
         Ok(findings)
     }
+}
+
+/// An empty disk in the data format.
+#[allow(dead_code)]
+pub(crate) fn blank_disk() -> Result<physical::Disk, MediaError> {
+    Ok(Image::blank(&layout::LAYOUTS[0], Container::Extended)?.disk)
+}
+
+/// A disk as an extended DSK file.
+#[allow(dead_code)]
+pub(crate) fn to_extended_dsk(disk: physical::Disk) -> Result<Vec<u8>, MediaError> {
+    let container = Container::Extended;
+    Image { container, disk }.write(container)
 }
 
 fn conjecture(layout: &Layout) -> Option<Finding> {
@@ -380,6 +394,10 @@ impl Medium for Disk {
 
     fn members(&self) -> Option<&[Member]> {
         Some(&self.members)
+    }
+
+    fn loadable(&self) -> Result<Option<Loadable>, MediaError> {
+        Ok(Some(Loadable::Disk(self.image.disk.clone())))
     }
 
     fn volume(&self) -> Option<Box<dyn Volume>> {

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::image::{Image, Sector};
+use super::image::Image;
 use super::layout::{Layout, SECTOR};
 use crate::finding::{Finding, Position, Severity};
+use crate::physical::Sector;
 
 #[derive(Clone, Copy)]
 pub(super) struct Surface<'a> {

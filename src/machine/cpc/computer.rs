@@ -1,0 +1,393 @@
+//! The whole machine, and the loop that runs it.
+
+use std::sync::Arc;
+
+use super::board::Board;
+use super::cassette::Cassette;
+use super::gate_array::screen_address;
+use super::keyboard::Keyboard;
+use super::memory::PAGE;
+use super::schedule::Schedule;
+use super::z80::{Bus, Z80};
+use super::{
+    Action, CrtcType, DriveLetter, FRAME, Interrupts, Memory, Model, Picture, Registers, RomSlot,
+    Roms, Sample, Screenshot, Time,
+};
+use crate::physical::{Disk, Tape};
+
+/// A monitor that is plugged in shows a whole, steady frame after this time.
+const MONITOR_WARM_UP: Time = 4 * FRAME;
+/// The bytes of one raster of all rows. The CRTC's offset wraps around within them.
+const RASTER_BLOCK: usize = 0x800;
+
+/// What a machine is built from.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setup {
+    pub model: Model,
+    pub crtc: CrtcType,
+    pub roms: Roms,
+}
+
+/// Why [`Machine::run_until`] has returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// The time has come. The last instruction may have ended a little after it.
+    Time,
+    StepLimit,
+    /// PC is at a [`super::TRAP`], on a machine with a synthetic ROM.
+    Trap(u16),
+    /// PC is at a watched address. Running on executes the instruction there.
+    Watch(u16),
+    /// The last instruction read a byte that a synthetic ROM does not have.
+    UnservedRead {
+        rom: RomSlot,
+        address: u16,
+    },
+    /// The Z80 has just halted with interrupts disabled, and will never go on. Time still can.
+    Dead,
+}
+
+/// A CPC. It has no clock, file or thread of the host, so the same input gives the same run.
+#[derive(Clone)]
+pub(crate) struct Machine {
+    pub(super) cpu: Z80<Board>,
+    model: Model,
+    schedule: Schedule,
+    screenshots: Vec<Screenshot>,
+    /// How many reasons there are to have the monitor plugged in.
+    viewers: usize,
+    /// The step and address of the last [`Stop::Watch`], which is not reported twice.
+    reported_watch: Option<(u64, u16)>,
+}
+
+impl Machine {
+    /// A machine that has just been switched on.
+    pub fn new(setup: Setup) -> Self {
+        Self {
+            model: setup.model,
+            cpu: Z80::new(Board::new(setup)),
+            schedule: Schedule::default(),
+            screenshots: Vec::new(),
+            viewers: 0,
+            reported_watch: None,
+        }
+    }
+
+    /// Runs the Z80 until `time`, or until [`Self::steps`] reaches `max_steps`.
+    pub fn run_until(&mut self, time: Time, max_steps: u64) -> Stop {
+        loop {
+            let now = self.now();
+            self.catch_up();
+            if let Some(stop) = self.cpu.bus.stop.take() {
+                return stop;
+            }
+            if now >= time {
+                return Stop::Time;
+            }
+            if self.cpu.steps >= max_steps {
+                return Stop::StepLimit;
+            }
+            if self.cpu.accepts_interrupt() && self.cpu.bus.video.is_interrupting(now) {
+                self.enter_interrupt();
+                continue;
+            }
+            if let Some(address) = self.unreported_watch() {
+                return Stop::Watch(address);
+            }
+            // No step is shorter than a microsecond, so a deadline keeps the limit on steps too.
+            let steps_end = now.saturating_add(max_steps - self.cpu.steps);
+            self.run_slice(time.min(steps_end));
+        }
+    }
+
+    fn enter_interrupt(&mut self) {
+        let board = &mut self.cpu.bus;
+        board.video.acknowledge(board.memory.base_ram());
+        self.cpu.interrupt();
+    }
+
+    fn unreported_watch(&mut self) -> Option<u16> {
+        let address = self.cpu.registers.pc;
+        let watch = Some((self.cpu.steps, address));
+        if self.cpu.is_halted || !self.cpu.bus.is_watched(address) || self.reported_watch == watch {
+            return None;
+        }
+        self.reported_watch = watch;
+        Some(address)
+    }
+
+    /// Runs the Z80 alone for as long as nothing else can concern it.
+    fn run_slice(&mut self, end: Time) {
+        let video = &self.cpu.bus.video;
+        let is_about_to_interrupt = self.cpu.registers.iff1 && video.request.is_some();
+        let video_deadline = if is_about_to_interrupt {
+            self.now() + 1
+        } else {
+            video.deadline()
+        };
+        self.cpu.bus.deadline = end.min(video_deadline).min(self.schedule.next_time());
+        let was_halted = self.cpu.is_halted;
+        self.cpu.run();
+        if self.cpu.is_halted && !was_halted && !self.cpu.registers.iff1 {
+            self.cpu.bus.stop = Some(Stop::Dead);
+        }
+    }
+
+    /// Lets time pass without the Z80, and returns the interrupts that it would have had.
+    #[inline]
+    pub fn idle_until(&mut self, time: Time) -> Interrupts {
+        self.catch_up();
+        let video = &mut self.cpu.bus.video;
+        video.raised = Interrupts {
+            count: video.request.is_some().into(),
+            in_flyback: video.request.is_some_and(|beat| beat.is_in_flyback).into(),
+        };
+        while self.now() < time {
+            self.cpu.clock = time.min(self.schedule.next_time());
+            self.catch_up();
+        }
+        self.cpu.bus.video.request = None;
+        self.cpu.bus.video.raised
+    }
+
+    #[inline]
+    fn catch_up(&mut self) {
+        self.cpu.bus.run_video(self.cpu.clock);
+        if self.schedule.next_time() <= self.now() {
+            self.perform_due_actions();
+        }
+    }
+
+    fn perform_due_actions(&mut self) {
+        while let Some(action) = self.schedule.take_due(self.now()) {
+            match action {
+                Action::Press(key) => self.keyboard_mut().press(key),
+                Action::Release(key) => self.keyboard_mut().release(key),
+                Action::ChangeDisk(drive, disk) => {
+                    self.insert_disk(drive, disk.map(Arc::unwrap_or_clone));
+                }
+                Action::ChangeTape(tape) => self.cpu.bus.cassette.insert(tape, self.cpu.clock),
+                Action::WarmUpMonitor => self.plug_in_monitor(),
+                Action::Screenshot => {
+                    self.screenshots.push(self.screenshot());
+                    self.set_viewers(self.viewers.saturating_sub(1));
+                }
+            }
+        }
+    }
+
+    /// Lets something happen at `time`.
+    pub fn schedule(&mut self, time: Time, action: Action) {
+        if matches!(action, Action::Screenshot) {
+            self.schedule
+                .add(time.saturating_sub(MONITOR_WARM_UP), Action::WarmUpMonitor);
+        }
+        self.schedule.add(time, action);
+    }
+
+    /// Whether the schedule has yet to press a key.
+    pub fn has_scheduled_keys(&self) -> bool {
+        self.schedule.has_keys()
+    }
+
+    /// Which CPC it is.
+    pub fn model(&self) -> Model {
+        self.model
+    }
+
+    /// Microseconds since the power came on.
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.cpu.clock
+    }
+
+    /// The Z80's steps so far.
+    pub fn steps(&self) -> u64 {
+        self.cpu.steps
+    }
+
+    /// Whether the Z80 is waiting in a `HALT`.
+    pub fn is_halted(&self) -> bool {
+        self.cpu.is_halted
+    }
+
+    /// No interrupt comes before this time. Once the frame repeats, one comes just then.
+    #[inline]
+    pub fn next_interrupt(&self) -> Time {
+        self.cpu.bus.video.next_interrupt()
+    }
+
+    /// Whether the CRTC's vertical sync is on.
+    pub fn is_in_flyback(&self) -> bool {
+        self.cpu.bus.video.is_in_flyback()
+    }
+
+    /// The Z80's registers.
+    #[inline]
+    pub fn registers(&self) -> &Registers {
+        &self.cpu.registers
+    }
+
+    /// The Z80's registers, to be changed.
+    #[inline]
+    pub fn registers_mut(&mut self) -> &mut Registers {
+        &mut self.cpu.registers
+    }
+
+    /// RAM and ROMs.
+    #[inline]
+    pub fn memory(&self) -> &Memory {
+        &self.cpu.bus.memory
+    }
+
+    /// RAM and ROMs, to be changed.
+    #[inline]
+    pub fn memory_mut(&mut self) -> &mut Memory {
+        &mut self.cpu.bus.memory
+    }
+
+    /// Puts a word on the Z80's stack.
+    pub fn push(&mut self, word: u16) {
+        let top = self.registers().sp.wrapping_sub(2);
+        self.registers_mut().sp = top;
+        self.memory_mut().write_word(top, word);
+    }
+
+    /// Takes a word from the Z80's stack.
+    pub fn pop(&mut self) -> u16 {
+        let top = self.registers().sp;
+        self.registers_mut().sp = top.wrapping_add(2);
+        self.memory().read_ram_word(top)
+    }
+
+    /// Reads a port, and takes no time.
+    pub fn input(&mut self, port: u16) -> u8 {
+        self.cpu.bus.input(port, self.cpu.clock)
+    }
+
+    /// Writes to a port, and takes no time.
+    pub fn output(&mut self, port: u16, value: u8) {
+        self.cpu.bus.output(port, value, self.cpu.clock);
+    }
+
+    /// Writes a register of the sound chip, past the PPI.
+    pub fn write_psg(&mut self, register: u8, value: u8) {
+        self.cpu.bus.psg.write(register, value, self.cpu.clock);
+    }
+
+    /// Makes the machine stop before each instruction at this address, in any ROM or bank.
+    pub fn watch(&mut self, address: u16) {
+        self.cpu.bus.watched[usize::from(address)] = true;
+    }
+
+    /// Undoes [`Self::watch`].
+    pub fn unwatch(&mut self, address: u16) {
+        self.cpu.bus.watched[usize::from(address)] = false;
+    }
+
+    /// The keys and joysticks.
+    pub fn keyboard(&self) -> &Keyboard {
+        &self.cpu.bus.keyboard
+    }
+
+    /// The keys and joysticks, to be pressed.
+    pub fn keyboard_mut(&mut self) -> &mut Keyboard {
+        &mut self.cpu.bus.keyboard
+    }
+
+    /// Puts a disk into a drive, or with `None` empties it.
+    pub fn insert_disk(&mut self, drive: DriveLetter, disk: Option<Disk>) {
+        self.cpu.bus.fdc.insert(drive, disk, self.cpu.clock);
+    }
+
+    /// The disk in a drive, as the program has left it.
+    pub fn disk(&self, drive: DriveLetter) -> Option<&Disk> {
+        self.cpu.bus.fdc.drive(drive).disk.as_ref()
+    }
+
+    /// The disk in a drive, to be written past the controller.
+    pub fn disk_mut(&mut self, drive: DriveLetter) -> Option<&mut Disk> {
+        self.cpu.bus.fdc.drive_mut(drive).disk.as_mut()
+    }
+
+    /// Puts a tape into the deck, wound to its start.
+    pub fn insert_tape(&mut self, tape: Tape) {
+        self.cpu.bus.cassette.insert(Arc::new(tape), self.cpu.clock);
+    }
+
+    /// The cassette deck.
+    pub fn cassette_mut(&mut self) -> &mut Cassette {
+        &mut self.cpu.bus.cassette
+    }
+
+    /// What the printer has received since it was last asked.
+    pub fn take_printed(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.cpu.bus.printer.printed)
+    }
+
+    /// Makes the machine draw every frame from now on.
+    pub fn plug_in_monitor(&mut self) {
+        self.set_viewers(self.viewers + 1);
+    }
+
+    fn set_viewers(&mut self, viewers: usize) {
+        self.viewers = viewers;
+        let board = &mut self.cpu.bus;
+        board
+            .video
+            .set_monitor(viewers > 0, board.memory.base_ram());
+    }
+
+    /// The last whole frame, if the monitor is plugged in.
+    pub fn picture(&self) -> Option<&Picture> {
+        Some(self.cpu.bus.video.monitor()?.picture())
+    }
+
+    /// What the monitor would show if the Z80 stood still from now on.
+    pub fn still_picture(&self) -> Picture {
+        let ram = self.memory().base_ram();
+        let mut video = self.cpu.bus.video.clone();
+        video.set_monitor(true, ram);
+        video.catch_up(self.now() + MONITOR_WARM_UP, ram);
+        video
+            .monitor()
+            .map_or_else(Picture::black, |monitor| monitor.picture().clone())
+    }
+
+    /// The 16 KB at the CRTC's base, turned so that the first byte shown comes first.
+    pub fn screen_memory(&self) -> Vec<u8> {
+        let start = usize::from(screen_address(self.cpu.bus.video.crtc().start_address(), 0));
+        let mut screen = self.memory().base_ram()[start / PAGE * PAGE..][..PAGE].to_vec();
+        for block in screen.chunks_mut(RASTER_BLOCK) {
+            block.rotate_left(start % RASTER_BLOCK);
+        }
+        screen
+    }
+
+    /// The screen as it is now.
+    pub fn screenshot(&self) -> Screenshot {
+        Screenshot {
+            time: self.now(),
+            picture: self
+                .picture()
+                .cloned()
+                .unwrap_or_else(|| self.still_picture()),
+            memory: self.screen_memory(),
+        }
+    }
+
+    /// The screenshots that the schedule has taken since they were last asked for.
+    pub fn take_screenshots(&mut self) -> Vec<Screenshot> {
+        std::mem::take(&mut self.screenshots)
+    }
+
+    /// Makes the machine produce sound from now on.
+    pub fn listen(&mut self) {
+        self.cpu.bus.psg.listen(self.cpu.clock);
+    }
+
+    /// The sound since it was last taken.
+    pub fn take_sound(&mut self) -> Vec<Sample> {
+        self.cpu.bus.psg.take_samples(self.cpu.clock)
+    }
+}
