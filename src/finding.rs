@@ -1,5 +1,6 @@
 //! Remarks on the material, each with a severity and a position.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 /// How much a [`Finding`] weighs.
@@ -80,10 +81,23 @@ fn in_column(column: u32) -> String {
     }
 }
 
+/// To whom an error is due. For an archive, only the first is damage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Blame {
+    /// The medium is damaged, or the program is at fault.
+    Material,
+    /// The material may be sound, but uses a feature that we do not read.
+    Unsupported,
+    /// We gave up: at a limit, at a wrong call, or at something that we do not emulate.
+    OurStop,
+}
+
 /// One remark on the material. Its `Display` form gives severity, position and cause.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     pub(crate) severity: Severity,
+    /// Of no account unless this is an error.
+    pub(crate) blame: Blame,
     pub(crate) position: Position,
     pub(crate) message: String,
     /// The error number and wording of the period's compiler.
@@ -99,6 +113,7 @@ impl Finding {
     pub(crate) fn new(severity: Severity, position: Position, message: impl Into<String>) -> Self {
         Self {
             severity,
+            blame: Blame::Material,
             position,
             message: message.into(),
             original: None,
@@ -110,6 +125,14 @@ impl Finding {
     /// See [`Severity::Error`].
     pub(crate) fn error(position: Position, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, position, message)
+    }
+
+    /// Something that may be sound is not read. `feature` completes "Lochwerk does not read".
+    pub(crate) fn unsupported(position: Position, feature: impl fmt::Display) -> Self {
+        Self {
+            blame: Blame::Unsupported,
+            ..Self::error(position, format!("Lochwerk does not read {feature}"))
+        }
     }
 
     /// See [`Severity::Warning`].
@@ -125,6 +148,22 @@ impl Finding {
     /// See [`Severity::Note`].
     pub(crate) fn note(position: Position, message: impl Into<String>) -> Self {
         Self::new(Severity::Note, position, message)
+    }
+
+    /// Marks an error as [`Blame::OurStop`].
+    pub(crate) fn into_our_stop(mut self) -> Self {
+        self.blame = Blame::OurStop;
+        self
+    }
+
+    /// Whether this is an error that is due to `blame`.
+    pub(crate) fn is_error_of(&self, blame: Blame) -> bool {
+        self.severity == Severity::Error && self.blame == blame
+    }
+
+    /// Whether a command that only describes files fails for this. An unread feature is no failure.
+    pub(crate) fn is_failure(&self) -> bool {
+        self.severity == Severity::Error && self.blame != Blame::Unsupported
     }
 
     /// Adds the period compiler's own number and wording.
@@ -177,6 +216,9 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_error_of(Blame::Unsupported) {
+            return write!(f, "unsupported: {}", self.cause());
+        }
         write!(f, "{}: {}", self.severity, self.cause())
     }
 }
@@ -189,6 +231,10 @@ pub(crate) struct Findings {
     kept: Vec<Finding>,
     /// Of all findings, kept or not, by severity.
     counts: [u64; 4],
+    /// The keys that [`Self::push_once`] has met.
+    said: BTreeSet<&'static str>,
+    /// Kept apart, because a flood of damage must not hide it.
+    has_errors_of_ours: bool,
 }
 
 impl Findings {
@@ -202,10 +248,19 @@ impl Findings {
 
     /// Adds a finding.
     pub fn push(&mut self, finding: Finding) {
+        self.has_errors_of_ours |=
+            finding.severity == Severity::Error && finding.blame != Blame::Material;
         self.push_with(finding.severity, || finding);
     }
 
-    /// For hot loops: builds the finding only if it will be kept.
+    /// Adds a finding only the first time that `key` is met.
+    pub fn push_once(&mut self, key: &'static str, make: impl FnOnce() -> Finding) {
+        if self.said.insert(key) {
+            self.push(make());
+        }
+    }
+
+    /// For damage in hot loops: builds the finding only if it will be kept.
     pub fn push_with(&mut self, severity: Severity, make: impl FnOnce() -> Finding) {
         let count = &mut self.counts[severity as usize];
         *count += 1;
@@ -216,6 +271,7 @@ impl Findings {
 
     /// Adds the findings of `other`, and those that it only counted.
     pub fn append(&mut self, other: Findings) {
+        self.has_errors_of_ours |= other.has_errors_of_ours;
         self.extend(other.kept);
         for (count, theirs) in self.counts.iter_mut().zip(other.counts) {
             *count += theirs.saturating_sub(Self::KEPT_PER_SEVERITY);
@@ -232,6 +288,11 @@ impl Findings {
     /// Whether any finding is an error.
     pub fn has_errors(&self) -> bool {
         self.worst() == Some(Severity::Error)
+    }
+
+    /// Whether any error is due to us, and not to the material.
+    pub fn has_errors_of_ours(&self) -> bool {
+        self.has_errors_of_ours
     }
 
     /// The earliest error, if there is any.

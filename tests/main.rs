@@ -1,5 +1,6 @@
 //! The tests that drive the binary and the library from outside. They link as one program.
 
+mod answers;
 mod basic;
 mod cards;
 mod convert;

@@ -5,6 +5,7 @@ use clap::Args;
 use super::arguments::{Destination, Selection};
 use super::{Status, messages};
 use crate::finding::Findings;
+use crate::lang::LANGUAGES;
 use crate::pipeline::{Error, Options, Program};
 
 /// Translate a program and write one stage of the translation
@@ -15,7 +16,7 @@ pub(super) struct Compile {
     selection: Selection,
     /// A stage that the language has, such as protocol, tas, asm, words, tape, names, zw3, bcpl or
     /// tokens; a wrong name lists them
-    #[arg(long, value_name = "STAGE")]
+    #[arg(long, value_name = "STAGE", value_parser = parse_stage)]
     emit: Option<String>,
     #[command(flatten)]
     destination: Destination,
@@ -26,7 +27,7 @@ impl Compile {
         let program = self.selection.open(options)?.program()?;
         let first_stage = program.language.info().stages.first().copied();
         let stage = self.emit.as_deref().or(first_stage).unwrap_or_default();
-        let emitted = program.compile(&stage.to_lowercase())?;
+        let emitted = program.compile(stage)?;
 
         // A translation that failed and gave nothing leaves no empty file.
         let gave_nothing = emitted.bytes.is_empty() && emitted.findings.has_errors();
@@ -36,6 +37,20 @@ impl Compile {
         }
         Ok(report(&program, emitted.findings))
     }
+}
+
+/// Takes a stage of any language. Whether the program's own has it shows later.
+pub(super) fn parse_stage(word: &str) -> Result<String, String> {
+    let stage = word.to_lowercase();
+    let mut known = Vec::new();
+    for language in LANGUAGES {
+        let info = language.info();
+        if info.stages.contains(&stage.as_str()) {
+            return Ok(stage);
+        }
+        known.push(format!("\n  {} has {}", info.title, info.stages.join(", ")));
+    }
+    Err(format!("no language has this stage{}", known.concat()))
 }
 
 /// Prints what decoding the program found, and then what its language found in the source.

@@ -124,7 +124,7 @@ fn summarise(totals: &Totals, report: &Path) -> Status {
 
     if count(Condition::Unreadable) > 0 {
         Status::CallAtFault
-    } else if count(Condition::Damaged) > 0 {
+    } else if !totals.troubles.is_empty() {
         Status::MaterialAtFault
     } else {
         Status::Well

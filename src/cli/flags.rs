@@ -3,74 +3,86 @@
 use clap::{Arg, ArgAction, ArgMatches};
 
 use crate::pipeline::{self, Error, Options};
-use crate::settings::{Setting, Takes};
+use crate::settings::{Declared, Form, Job};
 
-fn settings_of(command: &str) -> Vec<(&'static str, &'static Setting)> {
-    let group = |heading, settings: Vec<&'static Setting>| {
-        settings.into_iter().map(move |setting| (heading, setting))
-    };
-    let limits = group("Limits", pipeline::limits());
-    let all = group("Media", pipeline::media_settings())
-        .chain(group("Languages", pipeline::language_settings()));
-    let mut settings: Vec<_> = match command {
-        "identify" | "ls" | "decode" | "encode" | "convert" | "compile" | "run" => {
-            limits.chain(all).collect()
-        }
-        "verify" => group("Limits", pipeline::all_limits()).collect(),
-        _ => Vec::new(),
-    };
-    let mut seen = std::collections::HashSet::new();
-    settings.retain(|(_, setting)| seen.insert(setting.name));
-    settings.sort_by_key(|(_, setting)| setting.name.starts_with("max-"));
-    settings
+/// What a command does with the declared options.
+struct Scope {
+    /// The options that it accepts.
+    accepted: Vec<&'static dyn Declared>,
+    /// Its help shows those that bear on one of these.
+    jobs: &'static [Job],
 }
 
+impl Scope {
+    fn of(command: &str) -> Self {
+        let jobs: &[Job] = match command {
+            "identify" | "ls" => &[Job::Read],
+            "decode" | "convert" => &[Job::Read, Job::Show],
+            "encode" => &[Job::Write],
+            "compile" => &[Job::Read, Job::Compile],
+            "run" | "verify" => &[Job::Read, Job::Compile, Job::Run],
+            _ => &[],
+        };
+        let mut accepted = pipeline::settings();
+        if jobs.is_empty() {
+            accepted.clear();
+        }
+        // A case brings its own options. Only the limits are for whoever verifies it to set.
+        if command == "verify" {
+            accepted.retain(|setting| setting.is_limit());
+        }
+        Self { accepted, jobs }
+    }
+
+    fn flag(&self, setting: &'static dyn Declared) -> Arg {
+        let bears_on_command = setting.jobs().iter().any(|job| self.jobs.contains(job));
+        let flag = Arg::new(setting.name())
+            .long(setting.name())
+            .help(setting.help())
+            .help_heading(heading(setting))
+            .hide(!bears_on_command)
+            .action(ArgAction::Append);
+        match setting.form() {
+            Form::Nothing => flag.num_args(0).default_missing_value(""),
+            Form::Word(placeholder) => flag.value_name(placeholder),
+            Form::Choice(words) => {
+                let help = format!("{} [one of: {}]", setting.help(), words.join(", "));
+                flag.value_name("NAME").help(help)
+            }
+            Form::File | Form::TextFile => flag.value_name("FILE"),
+            Form::WordOrFile(_) => flag.value_name("NAME|FILE"),
+        }
+    }
+}
+
+fn heading(setting: &dyn Declared) -> &'static str {
+    let is_for_programs = |job: &Job| matches!(job, Job::Compile | Job::Run);
+    if setting.is_limit() {
+        "Limits"
+    } else if setting.jobs().iter().any(is_for_programs) {
+        "Languages"
+    } else {
+        "Media"
+    }
+}
+
+/// Gives each command its flags.
 pub(super) fn add_to(definition: clap::Command) -> clap::Command {
     definition.mut_subcommands(|command| {
-        let runs_programs = matches!(command.get_name(), "compile" | "run");
-        let flags = settings_of(command.get_name())
-            .into_iter()
-            .map(|(heading, setting)| {
-                let heading = if setting.name.starts_with("max-") {
-                    "Limits"
-                } else {
-                    heading
-                };
-                let flag = Arg::new(setting.name)
-                    .long(setting.name)
-                    .help(setting.help)
-                    .help_heading(heading);
-                let flag =
-                    flag.hide(heading == "Languages" && !runs_programs && setting.name != "lang");
-                match setting.takes {
-                    Takes::Nothing => flag
-                        .action(ArgAction::Append)
-                        .num_args(0)
-                        .default_missing_value(""),
-                    Takes::Word(placeholder) => {
-                        flag.action(ArgAction::Append).value_name(placeholder)
-                    }
-                    Takes::File | Takes::TextFile => {
-                        flag.action(ArgAction::Append).value_name("FILE")
-                    }
-                    Takes::WordOrFile(_) => flag.action(ArgAction::Append).value_name("NAME|FILE"),
-                }
-            });
-        command.args(flags)
+        let scope = Scope::of(command.get_name());
+        command.args(scope.accepted.iter().map(|&setting| scope.flag(setting)))
     })
 }
 
+/// Parses every value that was given, whether or not the command will use it.
 pub(super) fn options(matches: &ArgMatches) -> Result<Options, Error> {
     let mut options = Options::new();
     let Some((command, matches)) = matches.subcommand() else {
         return Ok(options);
     };
-    for (_, setting) in settings_of(command) {
-        for value in matches
-            .get_many::<String>(setting.name)
-            .into_iter()
-            .flatten()
-        {
+    for setting in Scope::of(command).accepted {
+        let values = matches.get_many::<String>(setting.name());
+        for value in values.into_iter().flatten() {
             options.set(setting, value, &|path| Ok(path.into()))?;
         }
     }

@@ -8,7 +8,8 @@ use serde_json::Value;
 
 use super::arguments::Listing;
 use super::{Status, messages};
-use crate::finding::{Finding, Severity};
+use crate::finding::Finding;
+use crate::pipeline::collection::Condition;
 use crate::pipeline::{self, Error, Item, Options};
 use crate::report::safe::printable;
 use crate::report::table::{Row, Style, Table};
@@ -66,14 +67,14 @@ struct Description {
 }
 
 impl Description {
-    /// A file that its format refuses is described by that refusal alone.
+    /// A file that its format refuses has that refusal among its findings.
     fn of(path: &Path, options: &Options) -> Result<Self, Error> {
         let mut description = Self {
             path: path.display().to_string(),
             facts: Row::new(),
             findings: Vec::new(),
         };
-        match Item::open(path, options).and_then(|item| description.examine(&item)) {
+        match Item::open_to_describe(path, options).and_then(|item| description.examine(&item)) {
             Ok(()) => {}
             Err(Error::Material(refusal)) => description.findings.push(*refusal),
             Err(error) => return Err(error),
@@ -97,7 +98,7 @@ impl Description {
             ("title", item.title.as_str().into()),
             ("codepage", item.medium.codepage().into()),
             ("language", language_name.into()),
-            ("pronom", item.info.and_then(|info| info.pronom).into()),
+            ("pronom", item.pronom.into()),
             ("evidence", evidence.join("; ").into()),
         ];
         for (name, value) in item.medium.details() {
@@ -108,7 +109,7 @@ impl Description {
     }
 
     fn status(&self) -> Status {
-        if has_errors(&self.findings) {
+        if self.findings.iter().any(Finding::is_failure) {
             Status::MaterialAtFault
         } else {
             Status::Well
@@ -140,18 +141,11 @@ impl Description {
     }
 }
 
-fn has_errors(findings: &[Finding]) -> bool {
-    findings
-        .iter()
-        .any(|finding| finding.severity == Severity::Error)
-}
-
-/// The column `status` of `identify` and `ls`.
+/// The column `status` of `identify` and `ls`. Warnings do not change it.
 pub(super) fn status_word(findings: &[Finding]) -> &'static str {
-    if has_errors(findings) {
-        "damaged"
-    } else {
-        "ok"
+    match Condition::of(findings) {
+        Condition::Doubtful => Condition::Ok.name(),
+        condition => condition.name(),
     }
 }
 

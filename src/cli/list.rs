@@ -39,7 +39,11 @@ impl List {
             }
         }
         self.listing.print(&table)?;
-        Ok(messages::findings(&item.name, &findings))
+        messages::findings(&item.name, &findings);
+        if findings.iter().any(Finding::is_failure) {
+            return Ok(Status::MaterialAtFault);
+        }
+        Ok(Status::Well)
     }
 
     fn row(&self, member: &Member, findings: &[Finding]) -> Row {

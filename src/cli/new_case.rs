@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::compile::parse_stage;
 use super::{Status, messages};
 use crate::pipeline::collection::HostNames;
 use crate::pipeline::{Error, Item, Options};
 use crate::report::output::{refuse_existing, write_file};
-use crate::verify::{CASE_FILE, Origin, Spacing};
+use crate::verify::{CASE_FILE, Origin, Spacing, Subject};
 
 const EMPTY_ERRATA: &str = "line,transcribed,corrected,reason\n";
 
@@ -32,8 +33,8 @@ pub(super) struct NewCase {
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
     /// What the listing shows: output, protocol, screen, dump, or a stage of `compile --emit`
-    #[arg(long, value_name = "WHAT", default_value = "output")]
-    of: String,
+    #[arg(long, value_name = "WHAT", default_value = "output", value_parser = parse_subject)]
+    of: Subject,
     /// Where the listing comes from
     #[arg(long, default_value = "archival")]
     origin: Origin,
@@ -51,7 +52,8 @@ impl NewCase {
         if let Some(member) = &self.member {
             item = item.member(member)?;
         }
-        let language = item.program()?.language.info().name;
+        let language = item.program()?.language.info();
+        self.of.check(language).map_err(Error::Usage)?;
 
         // The case's own two files get their names first, so that no copy can take them.
         let mut files = CaseFiles::default();
@@ -66,13 +68,13 @@ impl NewCase {
         if let Some(member) = &self.member {
             text += &key("member", member);
         }
-        text += &key("language", language);
+        text += &key("language", language.name);
         if let Some(input) = &self.input {
             text += &key("input", &files.copy(input)?);
         }
         text += "\n[[listing]]\n";
         text += &key("file", &listing);
-        text += &key("of", &self.of);
+        text += &key("of", self.of.name());
         text += &key("origin", self.origin.name());
         text += &key("spacing", self.spacing.name());
         text += &key("errata", &errata);
@@ -88,6 +90,13 @@ impl NewCase {
              `lochwerk verify {folder} --suggest-errata`"
         ));
         Ok(Status::Well)
+    }
+}
+
+fn parse_subject(word: &str) -> Result<Subject, String> {
+    match Subject::from(word.to_owned()) {
+        Subject::Stage(stage) => parse_stage(&stage).map(Subject::Stage),
+        subject => Ok(subject),
     }
 }
 

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Status;
 use super::arguments::{Destination, Selection};
 use super::compile::report;
+use super::{Status, messages};
 use crate::lang::Screenshot;
-use crate::pipeline::{Error, Options, Program, RunRequest, RunResult, read_side_text};
+use crate::pipeline::{Error, Options, Program, RunRequest, RunResult, SideText};
 use crate::report::output::{refuse_existing, write_file};
 
 /// Decode, compile and run a program
@@ -44,7 +44,7 @@ impl Run {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
         self.check_output_names()?;
         let program = self.selection.open(options)?.program()?;
-        let input = self.input.as_deref().map(read_side_text).transpose()?;
+        let input = self.read_input(options)?;
         let run = self.run(&program, input.as_deref())?;
         let status = report(&program, run.outcome.findings);
 
@@ -83,6 +83,17 @@ impl Run {
             )));
         }
         Ok(())
+    }
+
+    /// The text of `--input`. What decoding it found is said before the run.
+    fn read_input(&self, options: &Options) -> Result<Option<String>, Error> {
+        let Some(path) = &self.input else {
+            return Ok(None);
+        };
+        let name = path.display().to_string();
+        let input = SideText::read(path, &name, options)?;
+        messages::findings(&name, &input.findings.into_vec());
+        Ok(Some(input.text))
     }
 
     /// Runs the program, and writes its output and the dump.

@@ -23,7 +23,7 @@ macro_rules! built_in {
     };
 }
 
-static PAGES: [BuiltIn; 32] = [
+static PAGES: [BuiltIn; 36] = [
     built_in!("037", "37", "0037", "ebcdic", "ebcdiccpus"),
     built_in!("273"),
     built_in!("500"),
@@ -56,6 +56,10 @@ static PAGES: [BuiltIn; 32] = [
     built_in!("2of5-12470", "12470"),
     built_in!("2of5-01247", "01247"),
     built_in!("cpc", "amstrad"),
+    built_in!("437"),
+    built_in!("850"),
+    built_in!("1252", "windows1252", "ansi"),
+    built_in!("macintosh", "macroman", "mac"),
 ];
 
 impl BuiltIn {

@@ -138,6 +138,8 @@ pub(crate) struct CodePage {
     pub start: Shift,
     /// Whether CR, LF and blank frames all end the line, and empty lines are left out.
     pub is_transcribed: bool,
+    /// Whether modern text files may be saved in it, so that `text` reads them.
+    pub is_for_text_files: bool,
     lookup: Lookup,
 }
 
@@ -182,6 +184,26 @@ impl CodePage {
     /// The character of a code in this state of the teleprinter.
     pub fn decode_in(&self, state: Shift, code: u16) -> Option<char> {
         *self.lookup.characters[state as usize].get(usize::from(code))?
+    }
+
+    /// A character for each byte, and U+FFFD for each that the page lacks.
+    pub fn decode_bytes(&self, bytes: &[u8]) -> String {
+        let characters = bytes.iter().map(|&byte| self.decode(byte.into()));
+        characters
+            .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect()
+    }
+
+    /// A byte for each character. The first that the page lacks is refused with its position.
+    pub fn encode_bytes(&self, text: &str) -> Result<Vec<u8>, Finding> {
+        let mut bytes = Vec::with_capacity(text.len());
+        for (position, character) in text::located(text) {
+            let code = self
+                .encode(character)
+                .ok_or_else(|| self.refusal(position, character))?;
+            bytes.push(code as u8);
+        }
+        Ok(bytes)
     }
 
     /// The state that a shift code sets.

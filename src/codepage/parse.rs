@@ -52,6 +52,7 @@ impl CodePage {
             entries: content.entries,
             shift_codes: content.shift_codes,
             start: start.unwrap_or(Shift::Letters),
+            is_for_text_files: table.field("use") == "text files",
             is_transcribed: table.field("layout") == "transcript",
         })
     }

@@ -1,6 +1,7 @@
 //! CSV as spreadsheets save it: any encoding and separator, a title above the header, empty rows.
 
-use super::text::read_text;
+use super::text::{HostText, read_text};
+use crate::finding::Findings;
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 
@@ -18,6 +19,8 @@ pub(crate) enum SheetError {
 pub(crate) struct Sheet {
     /// The rows above the header, each as one string.
     pub preamble: Vec<String>,
+    /// What reading the file as text found.
+    pub findings: Findings,
     header: Vec<String>,
     rows: Vec<Record>,
 }
@@ -55,7 +58,7 @@ impl Row<'_> {
 impl Sheet {
     /// The header is the first row that has all the `required` columns, in any order and letter case.
     pub fn read(bytes: &[u8], required: &[&str]) -> Result<Self, SheetError> {
-        let text = read_text(bytes).text;
+        let HostText { text, findings, .. } = read_text(bytes);
         let mut offset = 0;
         for line in text.split_inclusive('\n') {
             for separator in SEPARATORS {
@@ -67,6 +70,7 @@ impl Sheet {
                 let (above, table) = text.split_at(offset);
                 let mut sheet = Self {
                     preamble: above.lines().map(str::to_owned).collect(),
+                    findings,
                     header,
                     rows: Vec::new(),
                 };
@@ -84,9 +88,17 @@ impl Sheet {
             .delimiter(separator as u8)
             .flexible(true)
             .from_reader(table.as_bytes());
-        let above = self.preamble.len() as u64;
-        let line_of =
-            |position: Option<&csv::Position>| above + position.map_or(0, csv::Position::line);
+        let header_line = self.preamble.len() as u64 + 1;
+        check_quotes(table, separator, header_line)?;
+        // The reader's own count of lines takes an empty line as part of the row after it.
+        let line_of = |position: Option<&csv::Position>| {
+            let Some(position) = position else {
+                return header_line;
+            };
+            let rest = table.get(position.byte() as usize..).unwrap_or_default();
+            let empty_lines = rest.bytes().take_while(|&byte| byte == b'\n').count();
+            header_line + position.line() - 1 + empty_lines as u64
+        };
         let is_filled = |cell: &str| !cell.trim().is_empty();
         for record in reader.records() {
             let cells = record.map_err(|error| SheetError::Row {
@@ -118,6 +130,45 @@ impl Sheet {
     }
 }
 
+/// Refuses a quoted cell that is not closed where its cell ends (RFC 4180, section 2). The crate
+/// `csv` would take the following rows into it, up to the next quote or the end of the file.
+fn check_quotes(table: &str, separator: char, first_line: u64) -> Result<(), SheetError> {
+    let ends_cell = |character: char| character == separator || character == '\n';
+    let mut line = first_line;
+    let mut is_start_of_cell = true;
+    let mut characters = table.chars().peekable();
+    while let Some(character) = characters.next() {
+        line += u64::from(character == '\n');
+        if character != '"' || !is_start_of_cell {
+            is_start_of_cell = ends_cell(character);
+            continue;
+        }
+        let opened_in = line;
+        let is_closed = loop {
+            match characters.next() {
+                None => break false,
+                Some('\n') => line += 1,
+                // Two quotes stand for one.
+                Some('"') if characters.next_if_eq(&'"').is_some() => {}
+                Some('"') => {
+                    break line == opened_in || characters.peek().copied().is_none_or(ends_cell);
+                }
+                Some(_) => {}
+            }
+        };
+        if !is_closed {
+            let cause = "a double quote opens a cell and is not closed; write one that stands for \
+                         itself as \"\"\"\"";
+            return Err(SheetError::Row {
+                line: opened_in,
+                cause: cause.to_owned(),
+            });
+        }
+        is_start_of_cell = false;
+    }
+    Ok(())
+}
+
 /// The names that the columns would have if this line were the header.
 fn header_cells(line: &str, separator: char) -> Vec<String> {
     line.split(separator)
@@ -141,6 +192,16 @@ mod tests {
             .map(|row| (row.line, row.get("reason").to_owned()))
             .collect();
         assert_eq!(rows, [(5, "a;b".to_owned())]);
+    }
+
+    #[test]
+    fn an_open_quote_is_refused_at_its_own_line() {
+        let refusal = |csv: &str| Sheet::read(csv.as_bytes(), &["a"]).unwrap_err().to_string();
+        assert!(refusal("a,b\n1,\"\n2,x\n").starts_with("line 2: a double quote"));
+        assert!(refusal("title\na,b\n\n\n1,\"x\n2,\"y\"\n").starts_with("line 5: a double quote"));
+        assert!(refusal("a,b\n\n\n1,2,3\n").starts_with("line 4: more cells"));
+        let sheet = Sheet::read(b"a,b\n1,\"two\n\"\"lines\"\"\"\n", &["a"]).unwrap();
+        assert_eq!(sheet.rows().next().unwrap().get("b"), "two\n\"lines\"");
     }
 
     #[test]

@@ -1,82 +1,78 @@
-//! The languages.
+//! The languages, and the base that they share.
 //!
 //! Each folder uses the same file names for the stages that it has: `lexer`, `syntax` (the tree),
-//! `parser`, `codegen`, `assembler`, `protocol`, `messages` (the period's diagnostics) and `runtime`.
-//! Its `mod.rs` implements [`Language`].
+//! `parser`, `codegen`, `assembler`, `protocol`, `messages` (the period's diagnostics) and
+//! `runtime`. Its `mod.rs` implements [`Language`]. A cursor's `accept` takes what is asked for if
+//! that comes next.
 
 mod basic;
+mod nesting;
+mod options;
 mod pal;
 mod ps440;
 mod registry;
+mod run;
 mod scallop;
+mod source;
 mod symbol;
 mod tas;
 
-use std::io::{self, BufRead, Write};
-use std::sync::Arc;
+use std::io;
+use std::str::FromStr;
 
-pub(crate) use registry::{LANGUAGES, by_any_suffix, by_suffix, find};
-
-use crate::finding::{Detection, Finding, Findings, Position};
-use crate::settings::{MAX_OUTPUT, Setting, SettingError, Settings, Takes};
-use crate::volume::Volume;
-
-pub(crate) static RAW: Setting = Setting {
-    name: "raw",
-    takes: Takes::Nothing,
-    help: "Write the machine's own output bytes, not UTF-8",
-};
-pub(crate) static WIDTH: Setting = Setting {
-    name: "width",
-    takes: Takes::Word("N"),
-    help: "Line length of the output device",
-};
-pub(crate) static PLACE: Setting = Setting {
-    name: "place",
-    takes: Takes::Word("NAME=ADDRESS"),
-    help: "Put a variable or program at this address",
-};
-pub(crate) static LINK: Setting = Setting {
-    name: "link",
-    takes: Takes::TextFile,
-    help: "A further module to translate and link; may be repeated",
-};
+use self::nesting::{Nesting, TooDeep};
+use self::options::{LINK, PLACE, RAW, WIDTH};
+pub(crate) use self::registry::{LANGUAGES, by_any_suffix, by_suffix, find, names};
+use self::run::at_step_limit;
+pub(crate) use self::run::{Console, Ending, Outcome, Screenshot, at_output_limit};
+pub(crate) use self::source::Source;
+use self::source::Spot;
+use crate::finding::{Detection, Findings};
+use crate::settings::{Declared, SettingError, Settings};
 
 /// Names and options of a language.
-#[derive(Debug)]
 pub(crate) struct LanguageInfo {
     /// For `--lang`.
     pub name: &'static str,
     pub title: &'static str,
+    /// The computer that the language was made for.
     pub machine: &'static str,
+    /// What really carries out a program here, as the provenance names it.
+    pub runner: &'static str,
     /// Without the point.
     pub suffix: &'static str,
-    /// For `--emit`.
+    /// For `--emit`. The first is the default.
     pub stages: &'static [&'static str],
-    /// Those that it heeds, the shared ones above included. The limits of `settings` need no mention.
-    pub settings: &'static [&'static Setting],
+    /// The options that it heeds, but for the limits in `settings`, which hold for all.
+    pub settings: &'static [&'static dyn Declared],
 }
 
-/// A program as recovered.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Source {
-    pub name: String,
-    /// With LF line ends, and otherwise as decoded: tabs and typographic signs are still there.
-    pub text: String,
-    /// Each line is a card, with columns 73 to 80 included.
-    pub from_cards: bool,
-    /// The stored form that `text` was listed from. It has the last word.
-    pub stored: Option<Arc<[u8]>>,
-}
-
-/// Faults of the program are findings, not errors.
+/// Why a call gave no result. Faults of the program are findings instead.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum LanguageError {
+    /// An option does not suit this program.
     #[error(transparent)]
     Setting(#[from] SettingError),
+    #[error("{language} has no stage `{stage}`; it has {known}")]
+    NoSuchStage {
+        language: &'static str,
+        stage: String,
+        known: String,
+    },
     /// From the console: a closed pipe, or the output limit.
     #[error(transparent)]
     Io(#[from] io::Error),
+}
+
+impl LanguageInfo {
+    /// The name of a stage as the language's own enum.
+    fn stage<Stage: FromStr>(&self, name: &str) -> Result<Stage, LanguageError> {
+        name.parse().map_err(|_| LanguageError::NoSuchStage {
+            language: self.title,
+            stage: name.to_owned(),
+            known: self.stages.join(", "),
+        })
+    }
 }
 
 /// One stage of a translation, or the listing of a stored program.
@@ -87,54 +83,11 @@ pub(crate) struct Emitted {
     pub findings: Findings,
 }
 
-/// All that a running program can reach.
-pub(crate) struct Console<'a> {
-    /// The text of `--input`, with LF line ends.
-    pub input: Option<&'a str>,
-    /// Standard input, for a program that wants more and has no `--input`. Flush `output` before reading.
-    pub keyboard: Option<&'a mut (dyn BufRead + Send)>,
-    /// Buffered. Takes UTF-8 with LF line ends, or the machine's bytes under [`RAW`].
-    pub output: &'a mut (dyn Write + Send),
-    pub trace: Option<&'a mut (dyn Write + Send)>,
-    /// The disk or cassette that the program came from.
-    pub volume: Option<&'a mut (dyn Volume + 'static)>,
-    pub wants_dump: bool,
-    pub wants_screen: bool,
-    /// Whether to fill [`Outcome::stages`].
-    pub wants_stages: bool,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Screenshot {
-    /// The 16,384 screen bytes at offset 0.
-    pub memory: Vec<u8>,
-    pub png: Vec<u8>,
-}
-
-/// How a run went. An error finding means that it did not compile or was aborted.
-#[derive(Debug, Default)]
-pub(crate) struct Outcome {
-    pub findings: Findings,
-    /// What the source went through, for the provenance: a stage's name and what `--emit` gives for it.
-    pub stages: Vec<(&'static str, Vec<u8>)>,
-    /// A line `NAME = v1 v2 ...` for each outermost variable.
-    pub dump: Option<String>,
-    pub screen: Option<Screenshot>,
-}
-
-/// A console that fails at the output limit ends a run with a finding, so that the run's other findings are kept.
-pub(crate) fn at_output_limit(error: io::Error) -> io::Result<Finding> {
-    if error.kind() != io::ErrorKind::QuotaExceeded || error.raw_os_error().is_some() {
-        return Err(error);
-    }
-    Ok(
-        Finding::error(Position::Whole, "the run was stopped at the output limit")
-            .with_help(MAX_OUTPUT.advice()),
-    )
-}
-
-/// Calls run on a thread with 64 KB of stack for each level that `MAX_NESTING` allows.
+/// A language that Lochwerk translates and runs. `registry.rs` lists them all.
+///
+/// Calls run on a thread with 64 KB of stack for each level that `--max-nesting` allows.
 pub(crate) trait Language: Sync {
+    /// Its names and options.
     fn info(&self) -> &'static LanguageInfo;
 
     /// Judges source text, of which this may be only the start.
@@ -150,7 +103,7 @@ pub(crate) trait Language: Sync {
         Ok(Emitted::default())
     }
 
-    /// `stage` is one of [`LanguageInfo::stages`].
+    /// Translates as far as `stage`, which is one of [`LanguageInfo::stages`].
     fn compile(
         &self,
         source: &Source,
@@ -158,6 +111,7 @@ pub(crate) trait Language: Sync {
         settings: &Settings,
     ) -> Result<Emitted, LanguageError>;
 
+    /// Translates the program, and runs it if that went well.
     fn run(
         &self,
         source: &Source,

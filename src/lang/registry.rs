@@ -41,3 +41,9 @@ pub(crate) fn by_any_suffix(name: &str) -> Option<&'static dyn Language> {
         name = stem;
     }
 }
+
+/// The names that `--lang` takes.
+pub(crate) fn names() -> Vec<&'static str> {
+    let infos = LANGUAGES.iter().map(|language| language.info());
+    infos.map(|info| info.name).collect()
+}

@@ -5,7 +5,10 @@ use std::io::{self, Read, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::input::Reader;
-use super::{Content, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View};
+use super::{
+    Content, Format, FormatInfo, Identity, Input, MediaError, MediaOptions, Medium, Member, View,
+    modern,
+};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::settings::MAX_UNPACKED;
 
@@ -52,6 +55,10 @@ fn unpack(name: &str, stream: impl Read, limit: u64) -> Result<(Input, Findings)
     let mut findings = Findings::default();
     if let Some(failure) = salvage.failure {
         let message = format!("the packed data is damaged: {failure}");
+        // An empty file would pass for the member.
+        if input.len() == 0 {
+            return Err(MediaError::refused(Position::Offset(0), message));
+        }
         findings.push(Finding::error(Position::Offset(input.len()), message));
     }
     Ok((input, findings))
@@ -120,7 +127,7 @@ impl Format for Gzip {
             .or(name.strip_suffix(".GZ"))
             .unwrap_or(name);
         let stream = flate2::bufread::MultiGzDecoder::new(input.reader()?);
-        let (inner, findings) = unpack(name, stream, options.settings.limit(&MAX_UNPACKED)?)?;
+        let (inner, findings) = unpack(name, stream, options.settings.limit(&MAX_UNPACKED))?;
         let members = vec![member(
             name.to_owned(),
             inner.len(),
@@ -156,10 +163,14 @@ impl Format for Zip {
         .then(|| Detection::new(100, "zip signature"))
     }
 
+    fn identity(&self, input: &Input) -> Option<Identity> {
+        modern::identity_of_zip(input)
+    }
+
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         let archive = zip::ZipArchive::new(input.reader()?).map_err(unreadable)?;
         let entries = file_entries(&archive)?;
-        let limit = options.settings.limit(&MAX_UNPACKED)?;
+        let limit = options.settings.limit(&MAX_UNPACKED);
         let sizes = entries.iter().map(|entry| entry.size);
         if sizes.fold(0, u64::saturating_add) > limit {
             return Err(too_large(limit));
@@ -170,9 +181,10 @@ impl Format for Zip {
         for entry in entries {
             let name = entry.name.clone();
             let size = entry.size;
+            let findings = entry.unsupported.iter().cloned().collect();
             let archive = archive.clone();
             let content = Content::Packed(Arc::new(move || entry.unpack(&archive)));
-            members.push(member(name, size, Findings::default(), content));
+            members.push(member(name, size, findings, content));
         }
         Ok(Arc::new(Archive {
             members,
@@ -188,6 +200,8 @@ struct ZipEntry {
     index: usize,
     name: String,
     size: u64,
+    /// Why it cannot be unpacked, though it may be sound.
+    unsupported: Option<Finding>,
 }
 
 fn unreadable(error: zip::result::ZipError) -> MediaError {
@@ -209,13 +223,27 @@ fn file_entries(archive: &ZipArchive) -> Result<Vec<ZipEntry>, MediaError> {
             name = format!("{name}~{index}");
         }
         let size = entry.size();
-        entries.push(ZipEntry { index, name, size });
+        let feature = match entry.compression() {
+            _ if entry.encrypted() => Some("encrypted members of zip archives".to_owned()),
+            zip::CompressionMethod::STORE | zip::CompressionMethod::DEFLATE => None,
+            other => Some(format!("the zip method {other}")),
+        };
+        let unsupported = feature.map(|feature| Finding::unsupported(Position::Whole, feature));
+        entries.push(ZipEntry {
+            index,
+            name,
+            size,
+            unsupported,
+        });
     }
     Ok(entries)
 }
 
 impl ZipEntry {
     fn unpack(&self, archive: &Mutex<ZipArchive>) -> Result<(Input, Findings), MediaError> {
+        if let Some(finding) = &self.unsupported {
+            return Err(finding.clone().into());
+        }
         let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
         let stream = archive.by_index(self.index).map_err(unreadable)?;
         // The stated sizes were checked against the limit, so no member may exceed its own.

@@ -116,7 +116,7 @@ impl Input {
         let Some(path) = &self.path else {
             return Ok(Cow::Borrowed(&self.head));
         };
-        if self.len > settings.limit(&MAX_UNPACKED)? {
+        if self.len > settings.limit(&MAX_UNPACKED) {
             return Err(MediaError::past_limit(
                 &MAX_UNPACKED,
                 format!("{} bytes are too many to hold in memory", self.len),

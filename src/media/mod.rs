@@ -10,6 +10,7 @@ pub(crate) mod cpc;
 pub(crate) mod disk;
 mod input;
 pub(crate) mod magtape;
+mod modern;
 pub(crate) mod papertape;
 pub(crate) mod plain;
 mod punching;
@@ -25,7 +26,7 @@ pub(crate) use registry::{detect, formats};
 
 use crate::codepage::CodePage;
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::settings::{Limit, Setting, SettingError, Settings};
+use crate::settings::{Declared, Limit, SettingError, Settings};
 use crate::volume::Volume;
 
 /// A way to show an item.
@@ -49,7 +50,8 @@ pub enum View {
 /// Why a file cannot be opened, shown or written at all.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum MediaError {
-    /// Nothing can be recovered, or the content cannot be written in this format. Exit code 1.
+    /// Nothing can be recovered or written. The finding's blame tells damage from a feature that
+    /// is not read, and from a limit. Exit code 1.
     #[error("{0}")]
     Refused(Box<Finding>),
     /// The call is wrong. Exit code 2.
@@ -67,11 +69,14 @@ impl MediaError {
         Finding::error(position, message).into()
     }
 
+    /// The file may be sound, but has a feature that we do not read.
+    pub fn unsupported(feature: impl std::fmt::Display) -> Self {
+        Finding::unsupported(Position::Whole, feature).into()
+    }
+
     /// The file needs more than a limit allows.
     pub fn past_limit(limit: &Limit, message: impl Into<String>) -> Self {
-        Finding::error(Position::Whole, message)
-            .with_help(limit.advice())
-            .into()
+        limit.reached(Position::Whole, message).into()
     }
 }
 
@@ -89,7 +94,6 @@ pub(crate) struct MediaOptions {
 }
 
 /// Names and options of a format.
-#[derive(Debug)]
 pub(crate) struct FormatInfo {
     /// For `--format`.
     pub name: &'static str,
@@ -98,7 +102,15 @@ pub(crate) struct FormatInfo {
     /// Its identifier in PRONOM, the format registry of the UK's National Archives.
     pub pronom: Option<&'static str>,
     /// The options that it heeds.
-    pub settings: &'static [&'static Setting],
+    pub settings: &'static [&'static dyn Declared],
+}
+
+/// The name of one file's format, where that is finer than its [`FormatInfo`].
+#[derive(Clone, Debug)]
+pub(crate) struct Identity {
+    pub name: String,
+    pub title: String,
+    pub pronom: Option<&'static str>,
 }
 
 /// A file given to `encode`, already opened, so that one medium can be rewritten as another.
@@ -143,6 +155,11 @@ pub(crate) trait Format: Sync {
 
     /// Opens a file that was detected as this format, or named as it by the user.
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError>;
+
+    /// What this very file is, for a format that has many kinds.
+    fn identity(&self, _input: &Input) -> Option<Identity> {
+        None
+    }
 
     /// Opens the files of a folder as one medium, if this format can: pictures of cards make a deck.
     fn open_folder(
@@ -199,6 +216,11 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     /// What was found on opening, leaving out what belongs to a single member.
     fn findings(&self) -> Findings {
         Findings::default()
+    }
+
+    /// For a sound file that holds no old medium, such as a photograph or music.
+    fn why_nothing_to_decode(&self) -> Option<&str> {
+        None
     }
 
     /// The code page or text encoding used.

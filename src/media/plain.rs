@@ -1,14 +1,18 @@
-//! Files that are no historical medium: modern text, and bytes of unknown meaning.
+//! Files that are no historical medium: modern text, empty files, and bytes of unknown meaning.
 
 use std::io::Write;
 use std::sync::Arc;
 
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View};
-use crate::codepage::text::{HostText, read_text};
-use crate::finding::{Detection, Findings};
+use crate::codepage::text::{HostText, read_text_in, text_encoding};
+use crate::finding::{Detection, Finding, Findings, Position};
 
-pub(super) static FORMATS: &[&dyn Format] = &[&Text, &Binary];
+pub(super) static FORMATS: &[&dyn Format] = &[&Empty, &Text, &Binary];
 
+/// So many bytes decide whether a file is text.
+const TEXT_SAMPLE: usize = 16 << 10;
+
+/// Text in UTF-8, UTF-16 or a code page for text files.
 pub(crate) struct Text;
 
 impl Format for Text {
@@ -22,32 +26,39 @@ impl Format for Text {
         }
     }
 
-    fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
-        let sample = read_text(&input.head()[..input.head().len().min(16 << 10)]);
-        let (mut all, mut controls, mut beyond_ascii) = (0, 0, 0);
-        for c in sample.text.chars() {
-            all += 1;
-            controls += usize::from(c.is_control() && !matches!(c, '\n' | '\t' | '\x0C'));
-            beyond_ascii += usize::from(!c.is_ascii());
-        }
-        // Any bytes are valid Windows-1252, so only its share of accented letters tells.
-        let plausible = sample.encoding != "windows-1252" || beyond_ascii * 3 <= all;
-        (plausible && controls * 20 <= all)
-            .then(|| Detection::new(30, format!("reads as {}", sample.encoding)))
+    fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection> {
+        let page = options.codepage.as_deref();
+        let encoding = text_encoding(input.start(TEXT_SAMPLE), input.len(), page)?;
+        // With its page named, text outranks the guess that it is a data set in that page.
+        let is_named = page.is_some_and(|page| page.name == encoding);
+        let confidence = if is_named { 56 } else { 30 };
+        Some(Detection::new(confidence, format!("reads as {encoding}")))
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        Ok(Arc::new(read_text(&input.bytes(&options.settings)?)))
+        let bytes = input.bytes(&options.settings)?;
+        Ok(Arc::new(read_text_in(&bytes, options.codepage.as_deref())))
     }
 
     fn encode(
         &self,
         items: &[EncodeItem],
-        _: &MediaOptions,
+        options: &MediaOptions,
         out: &mut dyn Write,
     ) -> Result<Findings, MediaError> {
+        let page = options
+            .codepage
+            .as_ref()
+            .filter(|page| page.is_for_text_files);
         for item in items {
-            out.write_all(item.text()?.as_bytes())?;
+            let text = item.text()?;
+            let bytes = match page {
+                Some(page) => page
+                    .encode_bytes(&text)
+                    .map_err(|refusal| refusal.in_file(item.input.name()))?,
+                None => text.into_bytes(),
+            };
+            out.write_all(&bytes)?;
         }
         Ok(Findings::default())
     }
@@ -67,10 +78,51 @@ impl Medium for HostText {
     }
 
     fn codepage(&self) -> Option<String> {
-        Some(self.encoding.to_owned())
+        Some(self.encoding.clone())
     }
 }
 
+/// A file of no bytes, which is often what a failed dump leaves.
+pub(crate) struct Empty;
+
+impl Format for Empty {
+    fn info(&self) -> &'static FormatInfo {
+        &FormatInfo {
+            name: "empty",
+            aliases: &[],
+            title: "empty file",
+            pronom: None,
+            settings: &[],
+        }
+    }
+
+    fn detect(&self, input: &Input, _: &MediaOptions) -> Option<Detection> {
+        (input.len() == 0).then(|| Detection::new(Detection::CERTAIN, "it has no bytes"))
+    }
+
+    fn open(&self, input: &Input, _: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
+        if input.len() > 0 {
+            return Err(MediaError::Usage(format!("{} is not empty", input.name())));
+        }
+        Ok(Arc::new(Self))
+    }
+}
+
+impl Medium for Empty {
+    fn views(&self) -> &'static [View] {
+        &[View::Text]
+    }
+
+    fn write(&self, _: View, _: &mut dyn Write, _: &mut Findings) -> Result<(), MediaError> {
+        Ok(())
+    }
+
+    fn findings(&self) -> Findings {
+        Findings::from_iter([Finding::warning(Position::Whole, "the file is empty")])
+    }
+}
+
+/// What a file is if no format claims it.
 pub(crate) struct Binary;
 
 impl Format for Binary {

@@ -5,11 +5,11 @@ use std::any::Any;
 use super::records::Pages;
 use super::{EncodeItem, MediaError, MediaOptions, Medium, View};
 use crate::finding::{Finding, Position};
-use crate::settings::{Setting, Takes};
+use crate::settings::{Flag, Job};
 
-pub(super) static UPPERCASE: Setting = Setting {
+pub(super) static UPPERCASE: Flag = Flag {
     name: "uppercase",
-    takes: Takes::Nothing,
+    jobs: &[Job::Write],
     help: "Write small letters as capitals",
 };
 
@@ -20,7 +20,7 @@ pub(super) fn text_of(item: &EncodeItem, options: &MediaOptions) -> Result<Strin
         Some(pages) => pages.0.text.clone(),
         None => item.text()?,
     };
-    if options.settings.flag(&UPPERCASE) {
+    if options.settings.has(&UPPERCASE) {
         return Ok(text.to_uppercase());
     }
     Ok(text)

@@ -1,8 +1,8 @@
 //! The registry of formats.
 
 use super::{
-    Format, Input, MediaOptions, archive, cards, cassette, cpc, disk, magtape, papertape, plain,
-    records, scan,
+    Format, Input, MediaOptions, archive, cards, cassette, cpc, disk, magtape, modern, papertape,
+    plain, records, scan,
 };
 use crate::finding::Detection;
 
@@ -17,6 +17,7 @@ static FAMILIES: &[&[&dyn Format]] = &[
     scan::FORMATS,
     papertape::FORMATS,
     records::FORMATS,
+    modern::FORMATS,
     plain::FORMATS,
 ];
 

@@ -40,7 +40,7 @@ pub fn encode(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<Vec<Finding>, Error> {
-    let format = options.format.ok_or_else(|| {
+    let format = options.format().ok_or_else(|| {
         Error::Usage(
             "name the format to write with --format; `lochwerk formats` lists them".to_owned(),
         )

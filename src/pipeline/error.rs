@@ -32,11 +32,11 @@ impl Error {
         matches!(self, Self::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
     }
 
-    /// For a report, in which one failure must not stop the rest.
+    /// For a report, in which one failure must not stop the rest. A wrong call is no damage.
     pub(crate) fn into_finding(self) -> Finding {
         match self {
             Self::Material(finding) => *finding,
-            other => Finding::error(Position::Whole, other.to_string()),
+            other => Finding::error(Position::Whole, other.to_string()).into_our_stop(),
         }
     }
 
@@ -87,6 +87,7 @@ impl From<LanguageError> for Error {
     fn from(error: LanguageError) -> Self {
         match error {
             LanguageError::Setting(error) => error.into(),
+            LanguageError::NoSuchStage { .. } => Self::Usage(error.to_string()),
             LanguageError::Io(error) => error.into(),
         }
     }

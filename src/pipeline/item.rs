@@ -13,6 +13,8 @@ use crate::media::{
     self, Content, Format, FormatInfo, Input, Medium, Member, View, archive, plain,
 };
 
+const CTRL_Z: u8 = 0x1A;
+
 /// A file, or a member of one, whose format is known. Cheap to clone.
 ///
 /// ```
@@ -31,7 +33,9 @@ pub struct Item {
     pub(crate) name: String,
     /// `None` for a member that its container opened.
     pub(crate) info: Option<&'static FormatInfo>,
+    format: String,
     pub(crate) title: String,
+    pub(crate) pronom: Option<&'static str>,
     pub(crate) evidence: String,
     pub(crate) input: Option<Input>,
     pub(crate) medium: Arc<dyn Medium>,
@@ -41,35 +45,10 @@ pub struct Item {
     member_findings: Findings,
 }
 
-/// Reads a file that goes with a program: its input, a listing or a module. Lines of numbers can look like a
-/// tape dump, so whatever reads as plain text is taken as that.
-pub(crate) fn read_side_text(path: &Path) -> Result<String, Error> {
-    let name = path.display().to_string();
-    let mut options = Options::new();
-    let item = match read_input(path, &name)? {
-        Some(input) => {
-            let sure = media::detect(&input, &options.media).1.confidence;
-            if sure == 0 || sure < 90 && plain::Text.detect(&input, &options.media).is_some() {
-                options.format = Some(&plain::Text);
-            }
-            Item::identify(input, Arc::new(options), None)?.unwrapped()?
-        }
-        None => Item::open(path, &options)?,
-    };
-    let (text, findings) = item.sole_member()?.text()?;
-    match findings
-        .iter()
-        .find(|finding| finding.severity == Severity::Error)
-    {
-        Some(damage) => Err(damage.clone().in_file(name).into()),
-        None => Ok(text),
-    }
-}
-
 type Identify = fn(Input, Arc<Options>, Option<Arc<Item>>) -> Result<Item, Error>;
 
 /// `None` for a folder.
-fn read_input(path: &Path, name: &str) -> Result<Option<Input>, Error> {
+pub(super) fn read_input(path: &Path, name: &str) -> Result<Option<Input>, Error> {
     match path {
         _ if path == Path::new("-") => Input::from_stream(name, &mut io::stdin()).map(Some),
         _ if path.is_dir() => Ok(None),
@@ -90,12 +69,11 @@ impl Item {
         bytes: impl Into<Vec<u8>>,
         options: &Options,
     ) -> Result<Self, Error> {
-        Self::identify(
-            Input::from_bytes(name, bytes.into()),
-            Arc::new(options.clone()),
-            None,
-        )?
-        .unwrapped()
+        Self::from_input(Input::from_bytes(name, bytes.into()), options)
+    }
+
+    pub(super) fn from_input(input: Input, options: &Options) -> Result<Self, Error> {
+        Self::identify(input, Arc::new(options.clone()), None)?.unwrapped()
     }
 
     pub(crate) fn open_named(path: &Path, name: &str, options: &Options) -> Result<Self, Error> {
@@ -139,11 +117,12 @@ impl Item {
         medium: Arc<dyn Medium>,
         options: Arc<Options>,
     ) -> Self {
-        let title = info.map_or("", |info| info.title).to_owned();
         Self {
             name: name.to_owned(),
             info,
-            title,
+            format: info.map_or("", |info| info.name).to_owned(),
+            title: info.map_or("", |info| info.title).to_owned(),
+            pronom: info.and_then(|info| info.pronom),
             evidence,
             input: None,
             medium,
@@ -151,6 +130,16 @@ impl Item {
             parent: None,
             member_findings: Findings::default(),
         }
+    }
+
+    /// Gives it the finer name that its format has for this very file.
+    fn named_by(mut self, format: &dyn Format, input: &Input) -> Self {
+        if let Some(identity) = format.identity(input) {
+            self.format = identity.name;
+            self.title = identity.title;
+            self.pronom = identity.pronom;
+        }
+        self
     }
 
     /// `--format` means the first file that is not a zip or gzip archive.
@@ -170,7 +159,7 @@ impl Item {
                 .iter()
                 .any(|format| format.detect(input, &options.media).is_some())
         };
-        match options.format {
+        match options.format() {
             Some(format)
                 if outermost && (parent.is_none() || !is_archive(format.info())) && !packed() =>
             {
@@ -180,10 +169,14 @@ impl Item {
         }
         let best = media::detect(input, &options.media);
         // Lines of numbers can look like a tape dump, but not in a file that is named as a source.
-        if let (Some(_), ..90) = (lang::by_suffix(input.name()), best.1.confidence)
-            && let Some(text) = plain::Text
-                .detect(input, &options.media)
-                .filter(|_| input.head().is_ascii())
+        if let (Some(_), ..85) = (lang::by_suffix(input.name()), best.1.confidence)
+            && let Some(text) = plain::Text.detect(input, &options.media).filter(|_| {
+                input
+                    .head()
+                    .split(|&byte| byte == CTRL_Z)
+                    .next()
+                    .is_some_and(<[u8]>::is_ascii)
+            })
         {
             return (&plain::Text, text);
         }
@@ -201,7 +194,7 @@ impl Item {
         let (format, detection) = Self::choose_format(&input, &options, parent.as_deref());
         let named_stored =
             detection.confidence == 0 || format.info().name == StoredForm.info().name;
-        let (info, medium) = match options.language.filter(|_| named_stored) {
+        let (info, medium) = match options.language().filter(|_| named_stored) {
             Some(language) => (
                 StoredForm.info(),
                 StoredForm::open_as(language, &input, &options.media)?,
@@ -214,7 +207,8 @@ impl Item {
             detection.evidence,
             medium,
             options,
-        );
+        )
+        .named_by(format, &input);
         Ok(Self {
             input: Some(input),
             parent,
@@ -247,12 +241,12 @@ impl Item {
                 detection.evidence,
                 Arc::new(input.clone()),
                 options,
-            );
-            let member_findings = if let Error::Io { .. } = error {
+            )
+            .named_by(format, &input);
+            if let Error::Io { .. } = error {
                 return Err(error);
-            } else {
-                [error.into_finding()].into_iter().collect()
-            };
+            }
+            let member_findings = Findings::from_iter([error.into_finding()]);
             Ok(Self {
                 input: Some(input),
                 parent,
@@ -260,6 +254,19 @@ impl Item {
                 ..item
             })
         })
+    }
+
+    /// As [`Self::open`], but a file that its format refuses is kept, with the refusal as a finding.
+    pub(crate) fn open_to_describe(path: &Path, options: &Options) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let Some(input) = read_input(path, &name)? else {
+            return Self::open(path, options);
+        };
+        let mut item = Self::identify_or_keep(input, Arc::new(options.clone()), None)?;
+        while let (true, Some([member])) = (item.medium.is_wrapper(), item.medium.members()) {
+            item = item.open_member_or_keep(member)?;
+        }
+        Ok(item)
     }
 
     /// For a collection: gzip stays a container of its own, and nothing readable is refused.
@@ -280,12 +287,10 @@ impl Item {
     }
 
     fn open_member_by(&self, member: &Member, identify: Identify) -> Result<Self, Error> {
-        let limit = self.options.media.settings.limit(&MAX_DEPTH)?;
+        let limit = self.options.media.settings.limit(&MAX_DEPTH);
         if self.ancestors().count() as u64 >= limit {
             let message = format!("containers are nested more than {limit} deep");
-            return Err(Finding::error(Position::Whole, message)
-                .with_help(MAX_DEPTH.advice())
-                .into());
+            return Err(MAX_DEPTH.reached(Position::Whole, message).into());
         }
         let (parent, options) = (Some(Arc::new(self.clone())), self.options.clone());
         let mut member_findings = member.findings.clone();
@@ -305,6 +310,7 @@ impl Item {
                     options,
                 );
                 Self {
+                    format: member.kind.clone(),
                     title: member.kind.clone(),
                     parent,
                     ..item
@@ -319,9 +325,10 @@ impl Item {
         })
     }
 
-    /// The format's name, as `--format` takes it. For a file on a disk or tape, its kind.
+    /// The format's name, as `--format` takes it. For a file on a disk or tape it is its kind, and
+    /// for a modern file its usual suffix.
     pub fn format(&self) -> &str {
-        self.info.map_or(&self.title, |info| info.name)
+        &self.format
     }
 
     /// The names of the members; none unless this is a container.
@@ -379,7 +386,9 @@ impl Item {
     /// For a container that has no text of its own, its only member.
     pub(crate) fn sole_member(&self) -> Result<Self, Error> {
         match self.medium.members() {
-            _ if self.offers(View::Text) => Ok(self.clone()),
+            _ if self.offers(View::Text) || self.medium.why_nothing_to_decode().is_some() => {
+                Ok(self.clone())
+            }
             None => Ok(self.clone()),
             Some([member]) => self.open_member(member)?.sole_member(),
             Some(_) => Err(self.name_a_member("name a member")),

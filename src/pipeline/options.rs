@@ -1,84 +1,92 @@
 //! What the user overrules or adds, by name.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::stored::StoredForm;
-use super::{Error, read_side_text};
+use super::{Error, SideText, sha256};
 use crate::codepage::{self, CodePage};
 use crate::lang::{self, LANGUAGES, Language};
 use crate::media::{self, Format, MediaOptions};
 use crate::settings::{
-    Attachment, Limit, MAX_NESTING, MAX_OUTPUT, MAX_STEPS, MAX_UNPACKED, Setting, Takes,
+    Declared, Form, Given, Job, Limit, MAX_NESTING, MAX_OUTPUT, MAX_STEPS, MAX_UNPACKED, Setting,
+    Settings, Takes,
 };
 
-static FORMAT: Setting = Setting {
+static FORMAT: Setting<&dyn Format> = Setting {
     name: "format",
-    takes: Takes::Word("FORMAT"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("FORMAT", parse_format),
     help: "Overrule the detected format; `lochwerk formats` lists them",
 };
-static CODEPAGE: Setting = Setting {
+
+/// [`Options::set`] looks the page up, because the word may name a file.
+static CODEPAGE: Setting<String> = Setting {
     name: "codepage",
-    takes: Takes::Word("NAME|CSV"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("NAME|CSV", |word| Ok(word.to_owned())),
     help: "Overrule the detected code; `lochwerk codepages` lists them",
 };
-static LANG: Setting = Setting {
+
+static LANG: Setting<&dyn Language> = Setting {
     name: "lang",
-    takes: Takes::Word("LANGUAGE"),
+    jobs: &[Job::Read, Job::Compile],
+    takes: Takes::Word("LANGUAGE", parse_language),
     help: "Overrule the detected language",
 };
-pub(super) static MAX_DEPTH: Limit =
-    Limit::new("max-depth", 8, "Deepest nesting of containers [default: 8]");
 
+pub(super) static MAX_DEPTH: Limit = Limit {
+    name: "max-depth",
+    jobs: &[Job::Read, Job::Write],
+    default: 8,
+    help: "Deepest nesting of containers",
+};
+
+/// Turns the name of a file, as an option gives it, into its path.
+pub(crate) type Locate<'a> = &'a dyn Fn(&str) -> Result<PathBuf, Error>;
+
+/// The formats of the media layer, and the one that needs the languages.
 pub(crate) fn formats() -> impl Iterator<Item = &'static dyn Format> {
     media::formats().chain([&StoredForm as &dyn Format])
 }
 
-fn distinct(settings: impl Iterator<Item = &'static Setting>) -> Vec<&'static Setting> {
-    let mut seen = std::collections::HashSet::new();
-    settings
-        .filter(|setting| seen.insert(setting.name))
-        .collect()
-}
-
-pub(crate) fn media_settings() -> Vec<&'static Setting> {
-    distinct(
-        [&FORMAT, &CODEPAGE]
-            .into_iter()
-            .chain(formats().flat_map(|format| format.info().settings).copied()),
-    )
-}
-
-pub(crate) fn language_settings() -> Vec<&'static Setting> {
-    distinct(
-        [&LANG].into_iter().chain(
-            LANGUAGES
-                .iter()
-                .flat_map(|language| language.info().settings)
-                .copied(),
-        ),
-    )
-}
-
-pub(crate) fn limits() -> Vec<&'static Setting> {
-    [
+/// Every option once: those of the media, then those of the languages, then the limits.
+pub(crate) fn settings() -> Vec<&'static dyn Declared> {
+    let mut all: Vec<&'static dyn Declared> = vec![
+        &FORMAT,
+        &CODEPAGE,
         &MAX_STEPS,
         &MAX_OUTPUT,
         &MAX_NESTING,
         &MAX_DEPTH,
         &MAX_UNPACKED,
-    ]
-    .map(|limit| &limit.setting)
-    .to_vec()
+    ];
+    for format in formats() {
+        all.extend(format.info().settings);
+    }
+    all.push(&LANG);
+    for language in LANGUAGES {
+        all.extend(language.info().settings);
+    }
+    let mut seen = HashSet::new();
+    all.retain(|setting| seen.insert(setting.name()));
+    all.sort_by_key(|setting| setting.is_limit());
+    all
 }
 
-/// Those of the formats and languages too.
-pub(crate) fn all_limits() -> Vec<&'static Setting> {
-    let all = [limits(), media_settings(), language_settings()].concat();
-    distinct(
-        all.into_iter()
-            .filter(|setting| setting.name.starts_with("max-")),
-    )
+fn parse_format(word: &str) -> Result<&'static dyn Format, String> {
+    let name = word.to_lowercase();
+    let by_name = formats().find(|format| format.info().name == name);
+    let by_alias = formats().find(|format| format.info().aliases.contains(&name.as_str()));
+    by_name.or(by_alias).ok_or_else(|| {
+        let names: Vec<&str> = formats().map(|format| format.info().name).collect();
+        format!("expected one of {}", names.join(", "))
+    })
+}
+
+fn parse_language(word: &str) -> Result<&'static dyn Language, String> {
+    lang::find(word).ok_or_else(|| format!("expected one of {}", lang::names().join(", ")))
 }
 
 /// Options by the names that the command line gives them. The default detects everything.
@@ -90,8 +98,6 @@ pub(crate) fn all_limits() -> Vec<&'static Setting> {
 /// ```
 #[derive(Clone, Default)]
 pub struct Options {
-    pub(crate) format: Option<&'static dyn Format>,
-    pub(crate) language: Option<&'static dyn Language>,
     pub(crate) media: MediaOptions,
 }
 
@@ -102,7 +108,7 @@ impl Options {
     }
 
     /// Adds an option, named as its flag without the dashes. A flag that has no value takes `""`.
-    /// An option that names a file reads it now.
+    /// A wrong value is refused now, and an option that names a file reads it now.
     pub fn with(mut self, name: &str, value: &str) -> Result<Self, Error> {
         let setting = Self::setting(name)
             .ok_or_else(|| Error::Usage(format!("there is no option `{name}`")))?;
@@ -110,114 +116,99 @@ impl Options {
         Ok(self)
     }
 
+    /// The values of the options that formats and languages declare.
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.media.settings
+    }
+
+    /// The format that the user named.
+    pub(crate) fn format(&self) -> Option<&'static dyn Format> {
+        self.settings().get(&FORMAT).copied()
+    }
+
+    /// The language that the user named.
+    pub(crate) fn language(&self) -> Option<&'static dyn Language> {
+        self.settings().get(&LANG).copied()
+    }
+
     /// Adds the limits of `other`, which then count.
     pub(crate) fn take_limits(&mut self, other: &Self) {
-        for setting in all_limits() {
-            other
-                .media
-                .settings
-                .words(setting)
-                .iter()
-                .for_each(|word| self.media.settings.set(setting, word));
+        for setting in settings() {
+            if setting.is_limit() {
+                self.media.settings.copy_from(other.settings(), setting);
+            }
         }
+    }
+
+    /// The options for a file that goes with the program. Most describe the program's own medium.
+    /// The limits hold for every file, and so does a code page for text files.
+    pub(crate) fn for_side_files(&self) -> Self {
+        let mut options = Self::new();
+        options.take_limits(self);
+        options.media.codepage = self
+            .media
+            .codepage
+            .clone()
+            .filter(|page| page.is_for_text_files);
+        options
     }
 
     /// Differs for options that could give another result.
     pub(crate) fn fingerprint(&self) -> String {
-        let codepage = self
-            .media
-            .codepage
-            .as_ref()
-            .map(|page| (&page.name, &page.entries));
-        let names = (
-            self.format.map(|format| format.info().name),
-            self.language.map(|language| language.info().name),
-        );
-        super::sha256(format!("{:?}", (names, codepage, &self.media.settings)).as_bytes())
+        let entries = self.media.codepage.as_ref().map(|page| &page.entries);
+        let given: Vec<_> = self.settings().given().collect();
+        sha256(format!("{entries:?} {given:?}").as_bytes())
     }
 
-    pub(crate) fn setting(name: &str) -> Option<&'static Setting> {
-        [media_settings(), language_settings(), limits()]
-            .concat()
+    /// The option with this name.
+    pub(crate) fn setting(name: &str) -> Option<&'static dyn Declared> {
+        settings()
             .into_iter()
-            .find(|setting| setting.name == name)
+            .find(|setting| setting.name() == name)
     }
 
-    /// `locate` turns a file's name into its path.
+    /// Reads the file that the value names, if any, and parses the value.
     pub(crate) fn set(
         &mut self,
-        setting: &Setting,
+        setting: &dyn Declared,
         value: &str,
-        locate: &dyn Fn(&str) -> Result<std::path::PathBuf, Error>,
+        locate: Locate,
     ) -> Result<(), Error> {
-        let unknown = |known: Vec<&str>| {
-            Error::Usage(format!(
-                "--{} {value}: expected one of {}",
-                setting.name,
-                known.join(", ")
-            ))
-        };
-        match (setting.name, setting.takes) {
-            ("format", _) => {
-                let name = value.to_lowercase();
-                let found = formats()
-                    .find(|format| format.info().name == name)
-                    .or_else(|| {
-                        formats().find(|format| format.info().aliases.contains(&name.as_str()))
-                    });
-                self.format = Some(found.ok_or_else(|| {
-                    unknown(formats().map(|format| format.info().name).collect())
-                })?);
+        if setting.name() == CODEPAGE.name {
+            self.media.codepage = Some(Self::codepage(value, locate)?);
+        }
+        let mut given = Given::word(value);
+        match setting.form() {
+            Form::Nothing | Form::Word(_) | Form::Choice(_) => {}
+            Form::WordOrFile(words) if words.contains(&value) => {}
+            Form::File | Form::WordOrFile(_) => {
+                let bytes = std::fs::read(locate(value)?).map_err(Error::io(value))?;
+                given.file = Some(bytes.into());
             }
-            ("lang", _) => {
-                let names = || {
-                    unknown(
-                        LANGUAGES
-                            .iter()
-                            .map(|language| language.info().name)
-                            .collect(),
-                    )
-                };
-                self.language = Some(lang::find(value).ok_or_else(names)?);
-            }
-            ("codepage", _) => self.media.codepage = Some(Self::codepage(value, locate)?),
-            (_, Takes::Nothing | Takes::Word(_)) => self.media.settings.set(setting, value),
-            (_, Takes::WordOrFile(words)) if words.contains(&value) => {
-                self.media.settings.set(setting, value)
-            }
-            (_, takes) => {
-                let path = locate(value)?;
-                let bytes = match takes {
-                    Takes::TextFile => read_side_text(&path)?.into_bytes(),
-                    _ => std::fs::read(&path).map_err(Error::io(value))?,
-                };
-                self.media.settings.attach(
-                    setting,
-                    Attachment {
-                        name: value.to_owned(),
-                        bytes: bytes.into(),
-                    },
-                );
+            Form::TextFile => {
+                let side = SideText::read(&locate(value)?, value, self)?;
+                given.file = Some(side.text.into_bytes().into());
+                given.findings = side.findings;
             }
         }
-        Ok(())
+        Ok(self.media.settings.set(setting, given)?)
     }
 
-    pub(crate) fn codepage(
-        name: &str,
-        locate: &dyn Fn(&str) -> Result<std::path::PathBuf, Error>,
-    ) -> Result<Arc<CodePage>, Error> {
+    /// A built-in page by its name, or else the user's own from a file.
+    pub(crate) fn codepage(name: &str, locate: Locate) -> Result<Arc<CodePage>, Error> {
         if let Some(page) = codepage::find(name) {
             return Ok(page);
         }
-        if Path::new(name).extension().is_none() && !locate(name).is_ok_and(|path| path.is_file()) {
+        let has_suffix = Path::new(name).extension().is_some();
+        if !has_suffix && !locate(name).is_ok_and(|path| path.is_file()) {
             return Err(Error::Usage(format!(
                 "`{name}` is neither a code page nor a file; `lochwerk codepages` lists the codes"
             )));
         }
         let bytes = std::fs::read(locate(name)?).map_err(Error::io(name))?;
-        CodePage::from_csv(name, &bytes)
-            .map(Arc::new)
-            .map_err(|error| Error::Usage(format!("{name}: {error}")))
+        match CodePage::from_csv(name, &bytes) {
+            Ok(page) => Ok(Arc::new(page)),
+            Err(error) => Err(Error::Usage(format!("{name}: {error}"))),
+        }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::io::{self, BufRead, Write};
 
-use super::{Error, Item, Step};
+use super::{Action, Error, Item, Step};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::lang::{self, Console, Emitted, LANGUAGES, Language, LanguageError, Outcome, Source};
+use crate::lang::{
+    self, Console, Emitted, Ending, LANGUAGES, Language, LanguageError, Outcome, Source,
+};
 use crate::media::View;
 use crate::settings::{MAX_NESTING, MAX_OUTPUT, Settings};
 use crate::volume::Volume;
@@ -34,7 +36,7 @@ pub(crate) struct Program {
     pub item: Item,
     pub language: &'static dyn Language,
     pub source: Source,
-    /// From decoding the source.
+    /// From decoding the source, and the files that options name.
     pub findings: Findings,
 }
 
@@ -63,7 +65,7 @@ impl Item {
                 Detection::new(100, "its stored form"),
             ));
         }
-        if let Some(language) = self.options.language {
+        if let Some(language) = self.options.language() {
             return Some((language, Detection::new(100, "as told by --lang")));
         }
         let sample = &text[..text.floor_char_boundary(DETECTION_SAMPLE)];
@@ -115,10 +117,13 @@ impl Item {
             );
             return Err(Finding::error(Position::Whole, message).into());
         }
-        let (text, findings) = item.text()?;
+        let (text, mut findings) = item.text()?;
+        for (_, given) in item.options.settings().given() {
+            findings.append(given.findings.clone());
+        }
         let stored = item.medium.stored_program().map(|stored| stored.bytes);
         let by_suffix = lang::by_any_suffix(&item.name)
-            .filter(|_| stored.is_none() && item.options.language.is_none());
+            .filter(|_| stored.is_none() && item.options.language().is_none());
         let language = by_suffix
             .or_else(|| Some(item.language(&text)?.0))
             .ok_or_else(|| {
@@ -214,7 +219,7 @@ impl Program {
 
     /// Front ends recurse, so the stack must follow the nesting limit.
     fn on_deep_stack<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-        let levels = usize::try_from(self.settings().limit(&MAX_NESTING)?).unwrap_or(usize::MAX);
+        let levels = usize::try_from(self.settings().limit(&MAX_NESTING)).unwrap_or(usize::MAX);
         let stack = levels
             .saturating_mul(STACK_PER_LEVEL)
             .saturating_add(STACK_BASE)
@@ -236,14 +241,6 @@ impl Program {
     }
 
     pub fn compile(&self, stage: &str) -> Result<Emitted, Error> {
-        let info = self.language.info();
-        if !info.stages.contains(&stage) {
-            return Err(Error::Usage(format!(
-                "{} has no stage `{stage}`; it has {}",
-                info.title,
-                info.stages.join(", ")
-            )));
-        }
         Ok(self.on_deep_stack(|| self.language.compile(&self.source, stage, self.settings()))??)
     }
 
@@ -252,7 +249,7 @@ impl Program {
         request: RunRequest,
         out: &mut (dyn Write + Send),
     ) -> Result<RunResult, Error> {
-        let limit = self.settings().limit(&MAX_OUTPUT)?;
+        let limit = self.settings().limit(&MAX_OUTPUT);
         let mut volume = std::iter::successors(Some(&self.item), |item| item.parent.as_deref())
             .find_map(|item| item.medium.volume());
         let mut output = LimitedWriter { out, left: limit };
@@ -274,6 +271,7 @@ impl Program {
             Err(LanguageError::Io(error)) => {
                 let finding = lang::at_output_limit(error).map_err(LanguageError::Io)?;
                 Outcome {
+                    ending: Ending::Stopped,
                     findings: Findings::from_iter([finding]),
                     ..Outcome::default()
                 }
@@ -293,7 +291,7 @@ impl Program {
             .map(|code| format!(", from {code}"))
             .unwrap_or_default();
         steps.push(Step::new(
-            "decode",
+            Action::Decode,
             format!("{} source{code}", self.language.info().title),
             self.source.text.as_bytes(),
         ));

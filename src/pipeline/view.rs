@@ -3,13 +3,17 @@
 use std::io::{self, Write};
 
 use super::{Error, Item};
-use crate::finding::{Finding, Findings, Position};
+use crate::finding::{Blame, Finding, Findings, Position};
 use crate::lang;
 use crate::media::{Format, View, plain};
 
 impl Item {
     pub(crate) fn is_unknown(&self) -> bool {
         self.format() == plain::Binary.info().name
+    }
+
+    pub(crate) fn is_plain_text(&self) -> bool {
+        self.format() == plain::Text.info().name
     }
 
     /// The bytes that make up this item: a file as it is, a member as its container gives it.
@@ -40,7 +44,12 @@ impl Item {
     pub fn decode(&self, view: View, out: &mut dyn Write) -> Result<Vec<Finding>, Error> {
         let mut findings = self.findings();
         findings.append(self.write(view, out)?);
-        Ok(findings.into_vec())
+        let mut findings = findings.into_vec();
+        // The bytes of a file are there whether or not we read its format.
+        if self.input.is_some() && !self.offers(view) {
+            findings.retain(|finding| !finding.is_error_of(Blame::Unsupported));
+        }
+        Ok(findings)
     }
 
     /// Returns only what was found in writing.
@@ -75,6 +84,11 @@ impl Item {
                     .into());
             }
             _ => {
+                if let Some(reason) = self.medium.why_nothing_to_decode() {
+                    let finding =
+                        Finding::error(Position::Whole, format!("nothing to decode: {reason}"));
+                    return Err(finding.with_help("--as raw gives its bytes").into());
+                }
                 return Err(Error::Usage(format!(
                     "{} ({}) cannot be shown as {}",
                     self.name,

@@ -11,7 +11,7 @@ use super::table::{Row, Style, Table};
 use super::{page, side_by_side};
 use crate::finding::{Finding, Severity};
 use crate::pipeline::collection::HostNames;
-use crate::pipeline::{Error, Step};
+use crate::pipeline::{Action, Error, Step};
 use crate::verify::suggest::Proposal;
 use crate::verify::{CaseResult, Comparison, Origin, Verdict};
 
@@ -26,9 +26,7 @@ fn lines<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<String> {
 }
 
 fn rests_on_conjecture(case: &CaseResult) -> bool {
-    case.findings
-        .iter()
-        .any(|finding| finding.severity == Severity::Conjecture)
+    case.count(Severity::Conjecture) > 0
 }
 
 /// A listing cannot pass if its case failed.
@@ -74,7 +72,7 @@ pub(crate) fn table(cases: &[CaseResult], with_chain: bool) -> Table {
             if let Some(comparison) = comparison {
                 row.extend([
                     ("listing", comparison.file.as_str().into()),
-                    ("of", comparison.of.as_str().into()),
+                    ("of", comparison.of.name().into()),
                     ("origin", comparison.origin.name().into()),
                     ("lines", comparison.lines.into()),
                     (
@@ -140,7 +138,7 @@ fn steps_context<'a>(steps: impl Iterator<Item = &'a Step>) -> Value {
 fn html(cases: &[CaseResult], date: String) -> io::Result<String> {
     let listing = |case: &CaseResult, comparison: &Comparison| {
         json!({
-            "file": printable(&comparison.file), "of": comparison.of, "origin": comparison.origin, "spacing": comparison.spacing,
+            "file": printable(&comparison.file), "of": comparison.of.name(), "origin": comparison.origin, "spacing": comparison.spacing,
             "verdict": verdict_context(verdict_of(case, comparison)), "lines": comparison.lines, "findings": lines(&comparison.findings),
             "steps": steps_context(comparison.sources.iter().chain(comparison.result.iter().map(|(step, _)| step))),
             "rows": side_by_side::rows(comparison),
@@ -148,11 +146,12 @@ fn html(cases: &[CaseResult], date: String) -> io::Result<String> {
     };
     let case = |case: &CaseResult| {
         json!({
-            "name": printable(&case.name), "title": printable(if case.title.is_empty() { &case.name } else { &case.title }),
-            "citation": printable(&case.citation), "platform": case.platform, "verdict": verdict_context(case.verdict()),
-            "conjecture": rests_on_conjecture(case), "findings": lines(&case.findings), "chain": steps_context(case.chain.iter()),
-            "listings": case.comparisons.iter().map(|comparison| listing(case, comparison)).collect::<Vec<_>>(),
-        })
+                   "name": printable(&case.name), "title": printable(if case.title.is_empty() { &case.name } else { &case.title }),
+                   "citation": printable(&case.citation), "platform": case.platform, "verdict": verdict_context(case.verdict()),
+                   "conjecture": rests_on_conjecture(case), "warnings": case.count(Severity::Warning),
+        "findings": lines(&case.findings), "chain": steps_context(case.chain.iter()),
+                   "listings": case.comparisons.iter().map(|comparison| listing(case, comparison)).collect::<Vec<_>>(),
+               })
     };
     let tally = |origin: Origin| {
         let all = cases.iter().flat_map(|case| {
@@ -211,7 +210,7 @@ impl Evidence {
             .filter_map(|comparison| Some((comparison, comparison.result.as_ref()?)))
         {
             objects.push(folder.write(
-                &names.path(&home, &format!("emulated/{}", comparison.of)),
+                &names.path(&home, &format!("emulated/{}", comparison.of.name())),
                 |out| out.write_all(bytes),
             )?);
         }
@@ -220,7 +219,7 @@ impl Evidence {
             .map(|file| (file.path, file.size, file.sha256))
             .collect();
         for (number, step) in (1..).zip(&case.chain) {
-            if objects.iter().all(|object| object.2 != step.sha256) {
+            if !step.sha256.is_empty() && objects.iter().all(|object| object.2 != step.sha256) {
                 objects.push((
                     format!("{home}#step-{number}"),
                     step.size,
@@ -242,35 +241,54 @@ impl Evidence {
     fn events(&self, case: &CaseResult, premis: &mut Premis) -> io::Result<()> {
         let (mut sources, notes) = (Vec::new(), lines(&case.findings));
         let outcome = if case.failed { "failure" } else { "success" };
+        let mut has_source = false;
         for step in &case.chain {
             let (own, detail) = (
                 self.identifier(step),
                 format!("{}: {}", step.action, step.detail),
             );
-            let event = |kind, sources, result| Event {
+            let kind = match step.action {
+                Action::Read => "message digest calculation",
+                Action::Extract => "unpacking",
+                Action::Decode => "normalization",
+                Action::Compile => "compiling",
+                Action::Run => "execution",
+            };
+            let mut event = Event {
                 kind,
                 detail: &detail,
                 outcome: "success",
                 notes: &[],
-                sources,
-                result,
+                sources: &sources,
+                result: Some(own),
             };
-            match step.action {
-                "read" => premis.event(&event("message digest calculation", &[own], None))?,
-                "extract" => premis.event(&event("unpacking", &sources, Some(own)))?,
-                "decode" => premis.event(&event("normalization", &sources, Some(own)))?,
-                "compile" => premis.event(&event("compiling", &sources, Some(own)))?,
-                _ => premis.event(&Event {
-                    outcome,
-                    notes: &notes,
-                    ..event("execution", &sources, Some(own))
-                })?,
+            let itself = [own];
+            if step.action == Action::Read {
+                event.sources = &itself;
+                event.result = None;
             }
-            sources.truncate(if step.action == "read" {
-                sources.len()
-            } else {
-                0
-            });
+            if step.failed {
+                event.outcome = "failure";
+            }
+            if step.failed || step.action == Action::Run {
+                event.notes = &notes;
+            }
+            if step.sha256.is_empty() {
+                event.result = None;
+            }
+            // The text of the input comes from the file that was read just before, and joins the program.
+            let is_side_text = step.action == Action::Decode && has_source;
+            if is_side_text {
+                event.sources = &sources[sources.len().saturating_sub(1)..];
+            }
+            premis.event(&event)?;
+
+            if is_side_text {
+                sources.pop();
+            } else if step.action != Action::Read {
+                sources.clear();
+            }
+            has_source |= step.action == Action::Decode;
             sources.push(own);
         }
         for comparison in &case.comparisons {
@@ -281,7 +299,7 @@ impl Evidence {
             let sources: Vec<_> = steps.map(|step| self.identifier(step)).collect();
             let detail = format!(
                 "the {} compared with {}, a listing of {} origin",
-                comparison.of,
+                comparison.of.name(),
                 comparison.file,
                 comparison.origin.name()
             );

@@ -28,8 +28,8 @@ pub(crate) struct Totals {
     pub sources: usize,
     pub members: usize,
     pub duplicates: usize,
-    pub conditions: [usize; 5],
-    /// The first of those that are damaged or unreadable, each with its worst finding.
+    pub conditions: [usize; Condition::ALL.len()],
+    /// The first of those that are damaged, unreadable or past a limit, each with its cause.
     pub troubles: Vec<String>,
 }
 
@@ -253,8 +253,11 @@ fn write_premis(conversion: &Conversion, premis: &mut Premis) -> io::Result<()> 
         let Converted { source, records } = converted?;
         for record in &records {
             let own = identifier(&source, record);
-            let outcome =
-                ["success", "success", "warning", "failure", "failure"][record.condition as usize];
+            let outcome = match record.condition {
+                Condition::Ok | Condition::Unknown => "success",
+                Condition::Unsupported | Condition::Doubtful => "warning",
+                Condition::Damaged | Condition::Unreadable => "failure",
+            };
             let event = Event {
                 kind: "ingestion",
                 detail: &format!("read from {source}"),
@@ -333,11 +336,9 @@ impl Totals {
         }) += 1;
         self.conditions[record.condition as usize] += 1;
         self.duplicates += usize::from(entry.original.is_some());
-        if record.condition >= Condition::Damaged && self.troubles.len() < Self::MOST_TROUBLES {
-            let finding = record
-                .findings
-                .first()
-                .map_or("", |finding| finding.trim_start_matches("error: "));
+        if let Some(finding) = &record.trouble
+            && self.troubles.len() < Self::MOST_TROUBLES
+        {
             self.troubles
                 .push(format!("{}: {finding}", full_name(entry.source, record)));
         }

@@ -8,8 +8,9 @@ use toml::Value;
 
 use crate::codepage::text::{plain_sign, read_text};
 use crate::finding::{Finding, Position};
+use crate::lang::LanguageInfo;
 use crate::pipeline::{Error, Options};
-use crate::settings::Takes;
+use crate::settings::Form;
 
 pub(crate) const CASE_FILE: &str = "case.toml";
 
@@ -66,11 +67,66 @@ impl Spacing {
     }
 }
 
+/// What a listing shows: its key `of`.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(from = "String")]
+pub(crate) enum Subject {
+    /// What the run printed.
+    Output,
+    /// The screen at the end of the run.
+    Screen,
+    /// The variables at the end of the run.
+    Dump,
+    /// A stage of the translation, by its name.
+    Stage(String),
+}
+
+impl Subject {
+    const OF_A_RUN: [Self; 3] = [Self::Output, Self::Screen, Self::Dump];
+
+    /// As a case file writes it.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Output => "output",
+            Self::Screen => "screen",
+            Self::Dump => "dump",
+            Self::Stage(stage) => stage,
+        }
+    }
+
+    /// Whether the program must run to give it.
+    pub fn needs_a_run(&self) -> bool {
+        Self::OF_A_RUN.contains(self)
+    }
+
+    /// Refuses a stage that the language does not have.
+    pub fn check(&self, language: &LanguageInfo) -> Result<(), String> {
+        if self.needs_a_run() || language.stages.contains(&self.name()) {
+            return Ok(());
+        }
+        Err(format!(
+            "`of` is `{}`; for {} it is one of output, screen, dump, {}",
+            self.name(),
+            language.title,
+            language.stages.join(", ")
+        ))
+    }
+}
+
+impl From<String> for Subject {
+    fn from(name: String) -> Self {
+        let of_a_run = Self::OF_A_RUN
+            .into_iter()
+            .find(|known| known.name() == name);
+        of_a_run.unwrap_or(Self::Stage(name))
+    }
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Listing {
     pub file: String,
-    pub of: String,
+    pub of: Subject,
     pub origin: Origin,
     #[serde(default)]
     pub spacing: Spacing,
@@ -102,7 +158,8 @@ pub(super) struct Case {
     pub listings: Vec<Listing>,
 }
 
-fn broken(message: String) -> Error {
+/// The error for a case file that cannot be used.
+pub(super) fn broken(message: impl Into<String>) -> Error {
     Finding::error(Position::Whole, message)
         .in_file(CASE_FILE)
         .into()
@@ -172,6 +229,8 @@ impl Case {
         note: &dyn Fn(&str, &Path),
     ) -> Result<Options, Error> {
         let mut options = Options::new();
+        // The limits bound the reading of the files that options name, too.
+        options.take_limits(limits);
         for (key, value) in &self.program.options {
             let name = if key == "language" {
                 "lang".to_owned()
@@ -185,9 +244,9 @@ impl Case {
                     .as_str()
                     .map_or_else(|| value.to_string(), str::to_owned)
             };
-            let words = match (value, setting.takes) {
-                (&Value::Boolean(set), Takes::Nothing) => vec![String::new(); set.into()],
-                (_, Takes::Nothing) => return Err(broken(format!("`{key}` takes true or false"))),
+            let words = match (value, setting.form()) {
+                (&Value::Boolean(set), Form::Nothing) => vec![String::new(); set.into()],
+                (_, Form::Nothing) => return Err(broken(format!("`{key}` takes true or false"))),
                 (Value::Table(table), _) => table
                     .iter()
                     .map(|(name, value)| format!("{name}={}", plain(value)))

@@ -35,7 +35,8 @@ pub(super) fn read(
 ) -> Result<Vec<Erratum>, Vec<Finding>> {
     let sheet = Sheet::read(bytes, &["line", "transcribed", "corrected", "reason"]);
     let sheet = sheet.map_err(|error| vec![Finding::error(Position::Whole, error.to_string())])?;
-    let (mut errata, mut faults) = (BTreeMap::new(), Vec::new());
+    let mut errata = BTreeMap::new();
+    let mut faults: Vec<Finding> = sheet.findings.first_error().cloned().into_iter().collect();
     for row in sheet.rows() {
         // Only the files of `--suggest-errata` have the column `kind`, and only they guard their cells.
         let cell = |column| {

@@ -5,6 +5,7 @@ pub(crate) mod bag;
 mod case;
 mod errata;
 mod listing;
+mod rows;
 mod run;
 pub(crate) mod suggest;
 
@@ -12,11 +13,11 @@ use std::fmt;
 use std::path::PathBuf;
 
 pub(crate) use align::{Pair, Side};
-pub(crate) use case::{CASE_FILE, Origin, Spacing};
+pub(crate) use case::{CASE_FILE, Origin, Spacing, Subject};
 pub(crate) use errata::Erratum;
 pub(crate) use run::verify_case;
 
-use crate::finding::Finding;
+use crate::finding::{Finding, Severity};
 use crate::pipeline::Step;
 
 /// From best to worst.
@@ -48,7 +49,7 @@ impl fmt::Display for Verdict {
 #[derive(Debug)]
 pub(crate) struct Comparison {
     pub file: String,
-    pub of: String,
+    pub of: Subject,
     pub origin: Origin,
     pub spacing: Spacing,
     pub verdict: Verdict,
@@ -75,7 +76,7 @@ pub(crate) struct CaseResult {
     pub name: String,
     pub title: String,
     pub citation: String,
-    /// Language and machine.
+    /// The language, and what really ran it.
     pub platform: String,
     pub chain: Vec<Step>,
     pub findings: Vec<Finding>,
@@ -88,6 +89,22 @@ pub(crate) struct CaseResult {
 }
 
 impl CaseResult {
+    /// Its own findings, and those of its listings.
+    pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
+        let of_listings = self
+            .comparisons
+            .iter()
+            .flat_map(|comparison| &comparison.findings);
+        self.findings.iter().chain(of_listings)
+    }
+
+    /// How many of them have this severity.
+    pub fn count(&self, severity: Severity) -> usize {
+        self.all_findings()
+            .filter(|finding| finding.severity == severity)
+            .count()
+    }
+
     pub fn verdict(&self) -> Verdict {
         let verdicts = self.comparisons.iter().map(|comparison| comparison.verdict);
         let joined = verdicts.reduce(|first, second| match (first, second) {

@@ -1,294 +1,14 @@
-//! Runs one case and compares each of its listings.
+//! Runs one case, records each step, and compares each of its listings.
 
 use std::cell::RefCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::case::{CASE_FILE, Case, Listing, locate};
-use super::{CaseResult, Comparison, Verdict, errata, listing};
-use crate::finding::{Finding, Findings, Position, Severity};
-use crate::lang::Outcome;
+use super::case::{CASE_FILE, Case, Listing, broken, locate};
+use super::{CaseResult, Comparison, Subject, Verdict, errata, listing, rows};
+use crate::finding::{Blame, Findings, Severity};
+use crate::lang::{Ending, Outcome};
 use crate::media::View;
-use crate::pipeline::{
-    Error, Item, Options, Program, RunRequest, Step, hex, read_side_text, sha256,
-};
-
-/// What `of` can name besides the stages of a translation.
-const RUN_RESULTS: [&str; 3] = ["output", "screen", "dump"];
-const SCREEN_BYTES: usize = 16_384;
-
-/// A line for each of the 200 pixel rows. The 384 bytes that are never displayed are left out.
-fn screen_rows(memory: &[u8]) -> String {
-    (0..200)
-        .filter_map(|row| memory.get(row % 8 * 2048 + row / 8 * 80..)?.get(..80))
-        .map(|row| hex(row) + "\n")
-        .collect()
-}
-
-/// A line for each pixel row of a picture: its digest.
-fn picture_rows(png: &[u8]) -> Option<String> {
-    let picture = image::load_from_memory(png).ok()?.into_rgb8();
-    Some(
-        picture
-            .chunks(3 * picture.width().max(1) as usize)
-            .map(|row| sha256(row) + "\n")
-            .collect(),
-    )
-}
-
-fn hex_rows(bytes: &[u8]) -> String {
-    bytes.chunks(16).map(|row| hex(row) + "\n").collect()
-}
-
-struct Runner<'a> {
-    folder: &'a Path,
-    result: &'a mut CaseResult,
-}
-
-impl Runner<'_> {
-    /// Finds a file of the case, and keeps it for the record.
-    fn file(&mut self, key: &str, name: &str) -> Result<std::path::PathBuf, Error> {
-        let path = locate(self.folder, key, name)?;
-        self.result.files.push((name.to_owned(), path.clone()));
-        Ok(path)
-    }
-
-    fn read_step(path: &Path, detail: String) -> Result<(Step, Vec<u8>), Error> {
-        let bytes = std::fs::read(path).map_err(Error::io(path))?;
-        Ok((Step::new("read", detail, &bytes), bytes))
-    }
-
-    fn add_findings(&mut self, findings: Findings, program: &Program, aborts: bool) {
-        for finding in findings.into_vec() {
-            let finding = Finding {
-                file: finding.file.clone().or(Some(program.source.name.clone())),
-                ..finding
-            };
-            self.result.failed |= finding.severity == Severity::Error && !aborts;
-            if !self.result.findings.contains(&finding) {
-                self.result.findings.push(finding);
-            }
-        }
-    }
-
-    fn run(&mut self, case: &Case, program: &Program) -> Result<(Outcome, Vec<u8>), Error> {
-        let wants = |of: &str| case.listings.iter().any(|listing| listing.of == of);
-        let (mut input, mut output) = (None, Vec::new());
-        let mut input_step = None;
-        if let Some(name) = &case.program.input {
-            let path = self.file("input", name)?;
-            input_step = Some(Self::read_step(&path, format!("{name}: the program's input"))?.0);
-            input = Some(read_side_text(&path)?);
-        }
-        let request = RunRequest {
-            input: input.as_deref(),
-            wants_dump: wants("dump"),
-            wants_screen: wants("screen"),
-            wants_stages: true,
-            ..RunRequest::default()
-        };
-        let mut outcome = program.run(request, &mut output)?.outcome;
-        let stages = outcome
-            .stages
-            .iter()
-            .map(|(stage, bytes)| Step::new("compile", format!("the stage `{stage}`"), bytes));
-        self.result.chain.extend(stages.chain(input_step));
-        let machine = program.language.info().machine;
-        self.result.chain.push(Step::new(
-            "run",
-            format!("the output, on the emulated {machine}"),
-            &output,
-        ));
-        self.add_findings(
-            std::mem::take(&mut outcome.findings),
-            program,
-            case.program.aborts,
-        );
-        Ok((outcome, output))
-    }
-
-    /// The listing and the result as two texts. What is not text is compared as lines of hexadecimal digits.
-    fn texts(
-        path: &Path,
-        of: &str,
-        (outcome, result): (&Outcome, &[u8]),
-        listing: &[u8],
-    ) -> Result<(String, String), Error> {
-        let payload = || -> Result<Vec<u8>, Error> {
-            let mut bytes = Vec::new();
-            Item::open(path, &Options::new())?
-                .sole_member()?
-                .decode(View::Raw, &mut bytes)?;
-            Ok(bytes)
-        };
-        let is_binary = |text: &str| {
-            of != "output" && text.contains(|c: char| c.is_control() && !c.is_whitespace())
-        };
-        match (std::str::from_utf8(result), &outcome.screen) {
-            (_, Some(screen)) if of == "screen" => {
-                Ok(match picture_rows(listing).zip(picture_rows(&screen.png)) {
-                    Some(rows) => rows,
-                    None if listing.len() == SCREEN_BYTES => {
-                        (screen_rows(listing), screen_rows(result))
-                    }
-                    None => (screen_rows(&payload()?), screen_rows(result)),
-                })
-            }
-            (Ok(text), _) if !is_binary(text) => Ok((read_side_text(path)?, text.to_owned())),
-            _ if listing.len() == result.len() => Ok((hex_rows(listing), hex_rows(result))),
-            _ => Ok((
-                hex_rows(&payload().unwrap_or(listing.to_vec())),
-                hex_rows(result),
-            )),
-        }
-    }
-
-    fn compare(
-        &mut self,
-        wanted: &Listing,
-        outcome: &Outcome,
-        result: Vec<u8>,
-    ) -> Result<Comparison, Error> {
-        let path = self.file("file", &wanted.file)?;
-        let (step, bytes) = Self::read_step(&path, format!("{}: the listing", wanted.file))?;
-        let (listing, text) = Self::texts(&path, &wanted.of, (outcome, &result), &bytes)?;
-        let lines: Vec<&str> = listing.lines().collect();
-        let action = if RUN_RESULTS.contains(&wanted.of.as_str()) {
-            "run"
-        } else {
-            "compile"
-        };
-        let mut comparison = Comparison {
-            file: wanted.file.clone(),
-            of: wanted.of.clone(),
-            origin: wanted.origin,
-            spacing: wanted.spacing,
-            verdict: Verdict::Failed,
-            lines: lines.iter().filter(|line| !listing::is_gap(line)).count(),
-            pairs: Vec::new(),
-            errata: Vec::new(),
-            sources: vec![step],
-            result: Some((
-                Step::new(action, format!("the {}", wanted.of), &result),
-                result,
-            )),
-            findings: Vec::new(),
-        };
-        if let Some(name) = &wanted.errata {
-            let (step, bytes) =
-                Self::read_step(&self.file("errata", name)?, format!("{name}: its errata"))?;
-            comparison.sources.push(step);
-            match errata::read(&bytes, &lines, wanted.spacing) {
-                Ok(errata) => comparison.errata = errata,
-                Err(faults) => {
-                    comparison.findings = faults
-                        .into_iter()
-                        .map(|fault| fault.in_file(name))
-                        .collect();
-                    return Ok(comparison);
-                }
-            }
-        }
-        comparison.compare(&lines, &text);
-        Ok(comparison)
-    }
-
-    fn case(&mut self, path: &Path, limits: &Options) -> Result<(), Error> {
-        self.result
-            .files
-            .push((CASE_FILE.to_owned(), path.to_owned()));
-        let case = Case::read(path)?;
-        (self.result.title, self.result.citation) = (case.title.clone(), case.citation.clone());
-        let broken = |message: String| {
-            Error::from(Finding::error(Position::Whole, message).in_file(CASE_FILE))
-        };
-        if case.listings.is_empty() {
-            return Err(broken(
-                "there is no [[listing]], so nothing to compare".to_owned(),
-            ));
-        }
-        let option_files = RefCell::new(Vec::new());
-        let options = case.options(self.folder, limits, &|name, path| {
-            option_files
-                .borrow_mut()
-                .push((name.to_owned(), path.to_owned()))
-        })?;
-        let item = Item::open_named(
-            &self.file("file", &case.program.file)?,
-            &case.program.file,
-            &options,
-        )?;
-        let program = case
-            .program
-            .member
-            .iter()
-            .try_fold(item, |item, name| item.member(name))?
-            .program()?;
-        let info = program.language.info();
-        (self.result.platform, self.result.chain) = (
-            format!("{} on the {}", info.title, info.machine),
-            program.chain()?,
-        );
-        for (name, path) in option_files.into_inner() {
-            self.result
-                .chain
-                .push(Self::read_step(&path, format!("{name}: named by an option"))?.0);
-            self.result.files.push((name, path));
-        }
-        self.add_findings(program.findings.clone(), &program, false);
-        let known = [&RUN_RESULTS[..], info.stages].concat();
-        if let Some(listing) = case
-            .listings
-            .iter()
-            .find(|listing| !known.contains(&listing.of.as_str()))
-        {
-            return Err(broken(format!(
-                "`of` is `{}`; for {} it is one of {}",
-                listing.of,
-                info.title,
-                known.join(", ")
-            )));
-        }
-        let runs = case
-            .listings
-            .iter()
-            .any(|listing| RUN_RESULTS.contains(&listing.of.as_str()));
-        let (outcome, output) = if runs {
-            self.run(&case, &program)?
-        } else {
-            Default::default()
-        };
-        for listing in &case.listings {
-            let result = match listing.of.as_str() {
-                "output" => output.clone(),
-                "dump" => outcome.dump.clone().unwrap_or_default().into_bytes(),
-                "screen" => outcome
-                    .screen
-                    .as_ref()
-                    .map(|screen| screen.memory.clone())
-                    .unwrap_or_default(),
-                stage => {
-                    let emitted = program.compile(stage)?;
-                    self.add_findings(emitted.findings, &program, case.program.aborts);
-                    emitted.bytes
-                }
-            };
-            let comparison = self.compare(listing, &outcome, result)?;
-            self.result.comparisons.push(comparison);
-        }
-        if case.program.aborts
-            && self
-                .result
-                .findings
-                .iter()
-                .all(|finding| finding.severity != Severity::Error)
-        {
-            return Err(broken(
-                "`aborts` is set, and the program ended without an error".to_owned(),
-            ));
-        }
-        Ok(())
-    }
-}
+use crate::pipeline::{Action, Error, Item, Options, Program, RunRequest, SideText, Step};
 
 /// Whatever goes wrong becomes a finding of the result. Of `limits`, only the limits count.
 pub(crate) fn verify_case(path: &Path, limits: &Options) -> CaseResult {
@@ -296,18 +16,350 @@ pub(crate) fn verify_case(path: &Path, limits: &Options) -> CaseResult {
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
-    let mut result = CaseResult {
-        name: folder.display().to_string().replace('\\', "/"),
-        ..CaseResult::default()
-    };
-    if let Err(error) = (Runner {
+    let mut runner = Runner {
         folder,
-        result: &mut result,
-    })
-    .case(path, limits)
-    {
-        (result.failed, result.unreadable) = (true, matches!(error, Error::Io { .. }));
+        result: CaseResult {
+            name: folder.display().to_string().replace('\\', "/"),
+            ..CaseResult::default()
+        },
+    };
+    let outcome = runner.verify(path, limits);
+    let mut result = runner.result;
+    if let Err(error) = outcome {
+        result.failed = true;
+        result.unreadable = matches!(error, Error::Io { .. });
         result.findings.push(error.into_finding());
     }
     result
+}
+
+struct Runner<'a> {
+    folder: &'a Path,
+    result: CaseResult,
+}
+
+/// What a run gave.
+#[derive(Default)]
+struct Ran {
+    outcome: Outcome,
+    output: Vec<u8>,
+}
+
+/// A listing and what it is compared with, both as text.
+struct Texts {
+    listing: String,
+    result: String,
+}
+
+impl Runner<'_> {
+    fn verify(&mut self, path: &Path, limits: &Options) -> Result<(), Error> {
+        self.result
+            .files
+            .push((CASE_FILE.to_owned(), path.to_owned()));
+        let case = Case::read(path)?;
+        self.result.title = case.title.clone();
+        self.result.citation = case.citation.clone();
+        if case.listings.is_empty() {
+            return Err(broken("there is no [[listing]], so nothing to compare"));
+        }
+
+        let program = self.open_program(&case, limits)?;
+        for listing in &case.listings {
+            listing.of.check(program.language.info()).map_err(broken)?;
+        }
+        let mut ran = Ran::default();
+        if case.listings.iter().any(|listing| listing.of.needs_a_run()) {
+            ran = self.run(&case, &program)?;
+        }
+        for listing in &case.listings {
+            let result = self.result_for(&listing.of, &case, &program, &ran)?;
+            let comparison = self.compare(listing, result, &ran, &program.item.options)?;
+            self.result.comparisons.push(comparison);
+        }
+
+        let has_error = self.result.count(Severity::Error) > 0;
+        if case.program.aborts && !has_error {
+            return Err(broken(
+                "`aborts` is set, and the program ended without an error",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Finds a file of the case, and keeps it for the record.
+    fn file(&mut self, key: &str, name: &str) -> Result<PathBuf, Error> {
+        let path = locate(self.folder, key, name)?;
+        self.result.files.push((name.to_owned(), path.clone()));
+        Ok(path)
+    }
+
+    fn open_program(&mut self, case: &Case, limits: &Options) -> Result<Program, Error> {
+        let option_files = RefCell::new(Vec::new());
+        let options = case.options(self.folder, limits, &|name, path| {
+            option_files
+                .borrow_mut()
+                .push((name.to_owned(), path.to_owned()));
+        })?;
+        let path = self.file("file", &case.program.file)?;
+        let mut item = Item::open_named(&path, &case.program.file, &options)?;
+        if let Some(member) = &case.program.member {
+            item = item.member(member)?;
+        }
+        let program = item.program()?;
+
+        self.result.platform = format!("{}, not run", program.language.info().title);
+        self.result.chain = program.chain()?;
+        for (name, path) in option_files.into_inner() {
+            let (step, _) = read_step(&path, format!("{name}: named by an option"))?;
+            self.result.chain.push(step);
+            self.result.files.push((name, path));
+        }
+        self.add_findings(program.findings.clone(), &program, false);
+        Ok(program)
+    }
+
+    /// With `aborts`, an error of the machine or the language is expected. One of ours never is.
+    fn add_findings(&mut self, findings: Findings, program: &Program, aborts: bool) {
+        for mut finding in findings.into_vec() {
+            finding
+                .file
+                .get_or_insert_with(|| program.source.name.clone());
+            let is_expected = aborts && finding.blame == Blame::Material;
+            if finding.severity == Severity::Error && !is_expected {
+                self.result.failed = true;
+            }
+            if !self.result.findings.contains(&finding) {
+                self.result.findings.push(finding);
+            }
+        }
+    }
+
+    fn run(&mut self, case: &Case, program: &Program) -> Result<Ran, Error> {
+        let mut input = None;
+        let mut input_steps = Vec::new();
+        if let Some(name) = &case.program.input {
+            let path = self.file("input", name)?;
+            let (step, _) = read_step(&path, format!("{name}: the program's input"))?;
+            let side = SideText::read(&path, name, &program.item.options)?;
+            input_steps.push(step);
+            input_steps.extend(side.decoding);
+            self.add_findings(side.findings, program, false);
+            input = Some(side.text);
+        }
+
+        let wants = |subject: Subject| case.listings.iter().any(|listing| listing.of == subject);
+        let request = RunRequest {
+            input: input.as_deref(),
+            wants_dump: wants(Subject::Dump),
+            wants_screen: wants(Subject::Screen),
+            wants_stages: true,
+            ..RunRequest::default()
+        };
+        let mut output = Vec::new();
+        let mut outcome = program.run(request, &mut output)?.outcome;
+
+        for (stage, bytes) in &outcome.stages {
+            self.result.chain.push(stage_step(stage, bytes, program));
+        }
+        if outcome.ending != Ending::NotStarted {
+            let language = program.language.info();
+            self.result.platform = format!("{}, run by {}", language.title, language.runner);
+            self.result.chain.extend(input_steps);
+            self.result
+                .chain
+                .push(run_step(outcome.ending, language.runner, &output));
+        } else if outcome.findings.has_errors() {
+            self.add_failed_translation(program);
+        }
+        let findings = std::mem::take(&mut outcome.findings);
+        self.add_findings(findings, program, case.program.aborts);
+        Ok(Ran { outcome, output })
+    }
+
+    fn add_failed_translation(&mut self, program: &Program) {
+        let chain = &mut self.result.chain;
+        if !chain
+            .iter()
+            .any(|step| step.failed && step.action == Action::Compile)
+        {
+            let detail = format!("nothing: {} found errors", translator(program));
+            chain.push(Step::failed(Action::Compile, detail));
+        }
+    }
+
+    /// What a listing is compared with, and the step that gave it. `None` if that needs a run, and
+    /// there was none.
+    fn result_for(
+        &mut self,
+        subject: &Subject,
+        case: &Case,
+        program: &Program,
+        ran: &Ran,
+    ) -> Result<Option<(Step, Vec<u8>)>, Error> {
+        let outcome = &ran.outcome;
+        let bytes = match subject {
+            Subject::Stage(stage) => {
+                let emitted = program.compile(stage)?;
+                let mut step = stage_step(stage, &emitted.bytes, program);
+                step.failed = emitted.findings.has_errors();
+                if step.failed {
+                    self.add_failed_translation(program);
+                }
+                self.add_findings(emitted.findings, program, case.program.aborts);
+                return Ok(Some((step, emitted.bytes)));
+            }
+            _ if outcome.ending == Ending::NotStarted => return Ok(None),
+            Subject::Output => ran.output.clone(),
+            Subject::Dump => outcome.dump.clone().unwrap_or_default().into_bytes(),
+            Subject::Screen => {
+                let memory = outcome.screen.as_ref().map(|screen| screen.memory.clone());
+                memory.unwrap_or_default()
+            }
+        };
+        let step = Step::new(Action::Run, format!("the {}", subject.name()), &bytes);
+        Ok(Some((step, bytes)))
+    }
+
+    fn compare(
+        &mut self,
+        wanted: &Listing,
+        result: Option<(Step, Vec<u8>)>,
+        ran: &Ran,
+        options: &Options,
+    ) -> Result<Comparison, Error> {
+        let path = self.file("file", &wanted.file)?;
+        let (step, saved) = read_step(&path, format!("{}: the listing", wanted.file))?;
+        let mut comparison = Comparison {
+            file: wanted.file.clone(),
+            of: wanted.of.clone(),
+            origin: wanted.origin,
+            spacing: wanted.spacing,
+            verdict: Verdict::Failed,
+            lines: 0,
+            pairs: Vec::new(),
+            errata: Vec::new(),
+            sources: vec![step],
+            result: None,
+            findings: Vec::new(),
+        };
+        let Some((_, bytes)) = &result else {
+            return Ok(comparison);
+        };
+
+        let texts = match binary_texts(&wanted.of, &path, &saved, bytes, &ran.outcome)? {
+            Some(texts) => texts,
+            None => {
+                let side = SideText::read(&path, &wanted.file, options)?;
+                comparison.sources.extend(side.decoding);
+                comparison.findings = side.findings.into_vec();
+                Texts {
+                    listing: side.text,
+                    result: String::from_utf8_lossy(bytes).into_owned(),
+                }
+            }
+        };
+        comparison.result = result;
+        let lines: Vec<&str> = texts.listing.lines().collect();
+        comparison.lines = lines.iter().filter(|line| !listing::is_gap(line)).count();
+
+        if let Some(name) = &wanted.errata {
+            let (step, bytes) =
+                read_step(&self.file("errata", name)?, format!("{name}: its errata"))?;
+            comparison.sources.push(step);
+            match errata::read(&bytes, &lines, wanted.spacing) {
+                Ok(errata) => comparison.errata = errata,
+                Err(faults) => {
+                    comparison
+                        .findings
+                        .extend(faults.into_iter().map(|fault| fault.in_file(name)));
+                    return Ok(comparison);
+                }
+            }
+        }
+        comparison.compare(&lines, &texts.result);
+        Ok(comparison)
+    }
+}
+
+fn read_step(path: &Path, detail: String) -> Result<(Step, Vec<u8>), Error> {
+    let bytes = std::fs::read(path).map_err(Error::io(path))?;
+    Ok((Step::new(Action::Read, detail, &bytes), bytes))
+}
+
+/// No period compiler is run: every translation is our own.
+fn translator(program: &Program) -> String {
+    format!(
+        "Lochwerk's translator for {}",
+        program.language.info().title
+    )
+}
+
+fn stage_step(stage: &str, bytes: &[u8], program: &Program) -> Step {
+    let detail = format!("the stage `{stage}`, by {}", translator(program));
+    Step::new(Action::Compile, detail, bytes)
+}
+
+fn run_step(ending: Ending, runner: &str, output: &[u8]) -> Step {
+    let until = match ending {
+        Ending::NotStarted | Ending::Finished => "",
+        Ending::Aborted => ", up to an error of the program",
+        Ending::Stopped => ", up to where Lochwerk gave up",
+    };
+    Step {
+        failed: ending != Ending::Finished,
+        ..Step::new(
+            Action::Run,
+            format!("the output, from {runner}{until}"),
+            output,
+        )
+    }
+}
+
+/// The two sides as lines of digits, or `None` if the result is text. `saved` is the file at `path`.
+fn binary_texts(
+    subject: &Subject,
+    path: &Path,
+    saved: &[u8],
+    result: &[u8],
+    outcome: &Outcome,
+) -> Result<Option<Texts>, Error> {
+    let both = |rows: fn(&[u8]) -> String, listing: &[u8]| {
+        Some(Texts {
+            listing: rows(listing),
+            result: rows(result),
+        })
+    };
+    if let (Subject::Screen, Some(screen)) = (subject, &outcome.screen) {
+        if let Some(listing) = rows::of_picture(saved)
+            && let Some(result) = rows::of_picture(&screen.png)
+        {
+            return Ok(Some(Texts { listing, result }));
+        }
+        if saved.len() == rows::SCREEN_BYTES {
+            return Ok(both(rows::of_screen, saved));
+        }
+        return Ok(both(rows::of_screen, &payload(path)?));
+    }
+
+    // A program may print control codes, but a stage that has any is binary.
+    let has_controls = |text: &str| text.contains(|c: char| c.is_control() && !c.is_whitespace());
+    let is_text =
+        str::from_utf8(result).is_ok_and(|text| *subject == Subject::Output || !has_controls(text));
+    if is_text {
+        return Ok(None);
+    }
+    if saved.len() != result.len()
+        && let Ok(payload) = payload(path)
+    {
+        return Ok(both(rows::of_bytes, &payload));
+    }
+    Ok(both(rows::of_bytes, saved))
+}
+
+/// The bytes in a file that has a header or a container around them.
+fn payload(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let item = Item::open(path, &Options::new())?.sole_member()?;
+    item.decode(View::Raw, &mut bytes)?;
+    Ok(bytes)
 }

@@ -203,7 +203,9 @@ pub(crate) fn propose(comparison: &Comparison) -> Proposal {
             remarks.extend(pair.output.iter().map(|line| {
                 format!(
                     "line {} of the {} is not in the listing: `{}`",
-                    line.number, comparison.of, line.text
+                    line.number,
+                    comparison.of.name(),
+                    line.text
                 )
             }));
             continue;

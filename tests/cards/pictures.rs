@@ -167,10 +167,7 @@ fn a_screenshot_is_no_card_and_no_tape() {
         (20..300).contains(&x) && (20..140).contains(&y) && (x % 8 > 2 || y % 8 > 2)
     };
     let screen = GrayImage::from_fn(320, 160, |x, y| Luma([if is_ink(x, y) { 220 } else { 30 }]));
-    assert_eq!(
-        open(&saved(&screen, ImageFormat::Png), "").format(),
-        "unknown"
-    );
+    assert_eq!(open(&saved(&screen, ImageFormat::Png), "").format(), "png");
 }
 
 #[test]

@@ -91,7 +91,7 @@ fn a_record_may_be_spelt_with_any_kind_of_block() {
     ];
     for spell in [in_pieces, direct, embedded_csw, generalised] {
         let records = records("SPELT", &noise(1, 700));
-        let dir = desk_with(
+        let dir = dir_with(
             "a.cdt",
             cdt(remarks
                 .iter()
@@ -129,7 +129,7 @@ fn both_versions_of_csw_are_read() {
     .concat();
     for file in [first, second] {
         assert_eq!(
-            raw(&desk_with("a.csw", file), "a.csw", "WAVE")
+            raw(&dir_with("a.csw", file), "a.csw", "WAVE")
                 .exits(0)
                 .stdout,
             noise(1, 300)
@@ -144,7 +144,7 @@ fn calls_and_jumps_are_followed_and_loops_are_bounded() {
         [vec![0x26], words(&[2, 4, 2])].concat(),
         [vec![0x23], words(&[5])].concat(),
     );
-    let dir = desk_with(
+    let dir = dir_with(
         "a.cdt",
         cdt([
             call,
@@ -189,7 +189,7 @@ fn a_lost_block_is_damage_and_later_bytes_keep_their_places() {
     ] {
         let mut tape = [records("HURT", &payload), records("FINE", b"fine")].concat();
         tape.drain(lost.clone());
-        let dir = desk_with("a.cdt", cdt_of(&tape));
+        let dir = dir_with("a.cdt", cdt_of(&tape));
         let saved = raw(&dir, "a.cdt", "HURT")
             .exits(1)
             .says("time 0:")
@@ -210,7 +210,7 @@ fn two_damaged_copies_mend_each_other() {
     first[2][5] ^= 0x10;
     first.truncate(4);
     second[1][900] ^= 0x10;
-    let dir = desk_with("a.cdt", cdt_of(&[first, second].concat()));
+    let dir = dir_with("a.cdt", cdt_of(&[first, second].concat()));
     run(&dir, "ls a.cdt")
         .exits(0)
         .says("taken from the copy at time");
@@ -226,7 +226,7 @@ fn another_version_of_a_file_is_no_copy() {
         newer[changed] ^= 0xFF;
         let mut older = records("SAVE", &noise(1, 1024));
         older[1][50] ^= 1;
-        let dir = desk_with("a.cdt", cdt_of(&[older, records("SAVE", &newer)].concat()));
+        let dir = dir_with("a.cdt", cdt_of(&[older, records("SAVE", &newer)].concat()));
         assert_eq!(column(&dir, "a.cdt", "status"), ["damaged", "ok"]);
     }
 }
@@ -235,7 +235,7 @@ fn another_version_of_a_file_is_no_copy() {
 fn custom_blocks_are_listed_and_dumped_and_are_no_damage() {
     let custom = [vec![0x2C], noise(2, 999)].concat();
     let spectrum = b"\x10\x10\x00\x03\x00\xFF\x12\xED".to_vec();
-    let dir = desk_with(
+    let dir = dir_with(
         "a.cdt",
         cdt([
             turbo(&custom, 16),
@@ -261,7 +261,7 @@ fn custom_blocks_are_listed_and_dumped_and_are_no_damage() {
 fn a_length_that_lies_costs_only_its_own_block() {
     let mut image = cdt_of(&[records("HURT", b"hurt"), records("FINE", b"fine")].concat());
     image[10 + 16..10 + 19].fill(0xFF);
-    let dir = desk_with("a.cdt", image);
+    let dir = dir_with("a.cdt", image);
     run(&dir, "ls a.cdt").exits(1).says("offset 10");
     assert_eq!(raw(&dir, "a.cdt", "FINE").exits(0).stdout, b"fine");
 }

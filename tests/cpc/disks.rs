@@ -31,7 +31,7 @@ fn damage_is_charged_to_its_file_with_track_and_sector() {
     for (harm, words) in harms {
         let mut disk = two_files();
         harm(disk.sector(11));
-        let dir = desk_with("a.dsk", disk.extended());
+        let dir = dir_with("a.dsk", disk.extended());
         run(&dir, "ls a.dsk")
             .exits(1)
             .says("SECOND: track 1, side 0, sector &C3")
@@ -71,7 +71,7 @@ fn harmless_oddities_leave_a_file_exact() {
         data: Vec::new(),
     });
     assert_eq!(
-        raw(&desk_with("a.dsk", disk.extended()), "a.dsk", "SECOND")
+        raw(&dir_with("a.dsk", disk.extended()), "a.dsk", "SECOND")
             .exits(0)
             .stdout,
         noise(2, 2500)
@@ -95,7 +95,7 @@ fn writers_faults_are_warnings() {
     for fault in faults {
         let mut image = two_files().extended();
         fault(&mut image);
-        let dir = desk_with("a.dsk", image);
+        let dir = dir_with("a.dsk", image);
         run(&dir, "ls a.dsk").exits(0).says("warning");
         assert_eq!(raw(&dir, "a.dsk", "SECOND").exits(0).stdout, noise(2, 2500));
     }
@@ -107,7 +107,7 @@ fn bytes_lost_inside_a_track_harm_only_that_track() {
     disk.add(0, b"SECOND     ", &with_header(2, &noise(2, 2500)));
     let mut image = disk.extended();
     image.drain(0x1700..0x1710);
-    let dir = desk_with("a.dsk", image);
+    let dir = dir_with("a.dsk", image);
     assert_eq!(column(&dir, "a.dsk", "status"), ["damaged", "ok"]);
     assert_eq!(raw(&dir, "a.dsk", "SECOND").exits(0).stdout, noise(2, 2500));
 }
@@ -120,13 +120,13 @@ fn extents_are_joined_in_order_and_a_lost_one_is_damage() {
     disk.entry(50).copy_from_slice(&first);
     disk.entry(0).fill(0xE5);
     assert!(
-        raw(&desk_with("a.dsk", disk.extended()), "a.dsk", "LONG")
+        raw(&dir_with("a.dsk", disk.extended()), "a.dsk", "LONG")
             .exits(0)
             .stdout
             == stored
     );
     disk.entry(1).fill(0xE5);
-    let saved = raw(&desk_with("a.dsk", disk.extended()), "a.dsk", "LONG")
+    let saved = raw(&dir_with("a.dsk", disk.extended()), "a.dsk", "LONG")
         .exits(1)
         .says("16384 to 32767")
         .stdout;
@@ -137,7 +137,7 @@ fn extents_are_joined_in_order_and_a_lost_one_is_damage() {
 fn users_attributes_and_sides_keep_files_apart() {
     let mut front = Disk::with(b"SAME    \xC2\xC9N", &[1; 128]);
     front.add(3, b"SAME    BIN", &[2; 128]);
-    let dir = desk_with(
+    let dir = dir_with(
         "a.dsk",
         Disk::sides(&[&front, &Disk::with(b"SAME    BIN", &[3; 128])]),
     );
@@ -151,7 +151,7 @@ fn users_attributes_and_sides_keep_files_apart() {
 fn deleted_files_come_on_request_and_overwritten_ones_are_damaged() {
     let mut disk = two_files();
     disk.entry(0)[0] = 0xE5;
-    let dir = desk_with("a.dsk", disk.extended());
+    let dir = dir_with("a.dsk", disk.extended());
     assert_eq!(column(&dir, "a.dsk", "name"), ["SECOND"]);
     assert_eq!(
         run(&dir, "decode a.dsk FIRST --deleted --as raw")
@@ -161,7 +161,7 @@ fn deleted_files_come_on_request_and_overwritten_ones_are_damaged() {
     );
     disk.entry(1)[18] = 3;
     run(
-        &desk_with("a.dsk", disk.extended()),
+        &dir_with("a.dsk", disk.extended()),
         "decode a.dsk FIRST --deleted --as raw",
     )
     .exits(1)
@@ -174,14 +174,14 @@ fn catalogue_art_is_passed_over_but_a_file_may_hide_behind_it() {
     disk.entry(0)[1..4].copy_from_slice(b"\x1B[H");
     disk.entry(5)
         .copy_from_slice(b"\0\x06\x1F\x01\x01DEMO\x15\0\0 greetings to all!!!");
-    let dir = desk_with("a.dsk", disk.extended());
+    let dir = dir_with("a.dsk", disk.extended());
     run(&dir, "ls a.dsk").exits(0).says("catalogue art");
     assert_eq!(column(&dir, "a.dsk", "name"), ["\\x1b[HST", "SECOND"]);
 }
 
 #[test]
 fn a_header_that_promises_too_much_is_damage() {
-    let dir = desk_with(
+    let dir = dir_with(
         "a.dsk",
         Disk::with(b"CUT        ", &with_header(2, &noise(1, 900))[..512]).extended(),
     );
@@ -202,7 +202,7 @@ fn strangers_are_not_claimed() {
         "fLaC is a word\n".to_owned(),
     ] {
         assert_eq!(
-            rows(&run(&desk_with("a", text), "identify a --json"))[0]["format"],
+            rows(&run(&dir_with("a", text), "identify a --json"))[0]["format"],
             "text"
         );
     }

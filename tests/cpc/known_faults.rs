@@ -13,7 +13,7 @@ fn game_disk() -> Disk {
 #[track_caller]
 fn assert_gives_game(image: Vec<u8>, member: &str) {
     assert_eq!(
-        raw(&desk_with("image", image), "image", member)
+        raw(&dir_with("image", image), "image", member)
             .exits(0)
             .stdout,
         game()
@@ -22,7 +22,7 @@ fn assert_gives_game(image: Vec<u8>, member: &str) {
 
 #[test]
 fn a_binary_comes_off_a_disk_as_it_went_on() {
-    let dir = desk_with("game.bin", game());
+    let dir = dir_with("game.bin", game());
     run(&dir, "encode game.bin --format dsk -o a.dsk").exits(0);
     assert_eq!(raw(&dir, "a.dsk", "GAME.BIN").exits(0).stdout, game());
     assert_gives_game(game_disk().extended(), "GAME.BIN");
@@ -30,7 +30,7 @@ fn a_binary_comes_off_a_disk_as_it_went_on() {
 
 #[test]
 fn no_view_keeps_the_padding() {
-    let dir = desk_with(
+    let dir = dir_with(
         "a.dsk",
         Disk::with(b"NOTE    TXT", &with_header(2, b"HELLO\r\n")).extended(),
     );
@@ -44,7 +44,7 @@ fn no_view_keeps_the_padding() {
 
 #[test]
 fn the_header_is_there_on_request_and_the_addresses_are_shown() {
-    let dir = desk_with("a.dsk", game_disk().extended());
+    let dir = dir_with("a.dsk", game_disk().extended());
     assert_eq!(
         run(&dir, "decode a.dsk GAME.BIN --as raw --with-header").stdout,
         with_header(2, &game())
@@ -77,7 +77,7 @@ fn the_first_sector_does_not_decide_the_format() {
 #[test]
 fn zeros_are_no_header() {
     let stored = [vec![0; 69], noise(2, 187)].concat();
-    let dir = desk_with("a.dsk", Disk::with(b"ZEROS      ", &stored).extended());
+    let dir = dir_with("a.dsk", Disk::with(b"ZEROS      ", &stored).extended());
     assert_eq!(column(&dir, "a.dsk", "type"), ["headerless"]);
     assert_eq!(raw(&dir, "a.dsk", "ZEROS").exits(0).stdout, stored);
 }
@@ -92,7 +92,7 @@ fn eight_bytes_of_the_signature_are_enough() {
 
 #[test]
 fn signatures_are_written_exactly_and_read_in_any_case() {
-    let dir = desk_with("game.bin", game());
+    let dir = dir_with("game.bin", game());
     assert!(
         run(&dir, "encode game.bin --format dsk")
             .stdout
@@ -127,7 +127,7 @@ fn tracks_may_be_unformatted_or_have_many_sectors() {
 #[test]
 fn a_full_disk_is_an_error_and_changes_nothing() {
     let image = Disk::with(b"BIG        ", &[1; 177 * 1024]).extended();
-    let dir = desk_with("a.dsk", &image);
+    let dir = dir_with("a.dsk", &image);
     dir.write("game.bin", game());
     run(&dir, "encode a.dsk game.bin --format edsk -o a.dsk --force")
         .exits(1)
@@ -142,7 +142,7 @@ fn tape_records_have_names_and_a_crc_for_every_256_bytes() {
     let mut records = records("Game", &game());
     assert_gives_game(cdt_of(&records), "Game");
     records[1][1 + 2 * 258 + 7] ^= 1;
-    raw(&desk_with("a.cdt", cdt_of(&records)), "a.cdt", "Game")
+    raw(&dir_with("a.cdt", cdt_of(&records)), "a.cdt", "Game")
         .exits(1)
         .says("segment 3 fails its CRC (bytes 512 to 767)");
 }
@@ -152,7 +152,7 @@ fn the_last_pulse_is_closed_even_without_a_pause() {
     let mut records = records("Game", &game());
     let without_trailer = records[1].len() - 4;
     records[1].truncate(without_trailer);
-    let dir = desk_with("a.cdt", cdt(records.iter().map(|record| turbo(record, 0))));
+    let dir = dir_with("a.cdt", cdt(records.iter().map(|record| turbo(record, 0))));
     run(&dir, "encode a.cdt --format wav -o a.wav").exits(0);
     assert_eq!(raw(&dir, "a.wav", "Game").exits(0).stdout, game());
     let samples: Vec<i16> = hound::WavReader::open(dir.path("a.wav"))
@@ -174,7 +174,7 @@ fn the_last_pulse_is_closed_even_without_a_pause() {
 
 #[test]
 fn four_trailer_bytes_are_written_and_any_number_is_read() {
-    let written = run(&desk_with("game", game()), "encode game --format cdt")
+    let written = run(&dir_with("game", game()), "encode game --format cdt")
         .exits(0)
         .stdout;
     assert!(written.ends_with(&length_24(&record(0x16, &game()))));
@@ -191,7 +191,7 @@ fn four_trailer_bytes_are_written_and_any_number_is_read() {
 fn a_chunk_of_65536_bytes_is_plain() {
     let (first, second) = ([0xE5, 3, 9, 0].repeat(16384), noise(3, 65536));
     let chunk = |name: &[u8], data: &[u8]| [name, &[0, 0, 1, 0], data].concat();
-    let dir = desk_with(
+    let dir = dir_with(
         "a.sna",
         [
             snapshot_header(3, 0),
@@ -205,7 +205,7 @@ fn a_chunk_of_65536_bytes_is_plain() {
 
 #[test]
 fn a_track_size_is_one_byte_times_256() {
-    let written = run(&desk_with("game", game()), "encode game --format edsk")
+    let written = run(&dir_with("game", game()), "encode game --format edsk")
         .exits(0)
         .stdout;
     assert_eq!(

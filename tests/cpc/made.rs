@@ -9,7 +9,7 @@ pub fn noise(seed: u64, length: usize) -> Vec<u8> {
     (0..length).map(|_| random.u8(..)).collect()
 }
 
-pub fn desk_with(name: &str, content: impl AsRef<[u8]>) -> TestDir {
+pub fn dir_with(name: &str, content: impl AsRef<[u8]>) -> TestDir {
     let dir = TestDir::new();
     dir.write(name, content);
     dir

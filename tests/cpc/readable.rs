@@ -14,7 +14,7 @@ fn picture(ran: Ran) -> RgbImage {
 #[test]
 fn text_is_converted_both_ways() {
     let stored = b"\xA3 5 \xB8\r\nend\r\n\x1A";
-    let dir = desk_with("a.dsk", Disk::with(b"NOTE    TXT", stored).extended());
+    let dir = dir_with("a.dsk", Disk::with(b"NOTE    TXT", stored).extended());
     assert_eq!(
         run(&dir, "decode a.dsk NOTE.TXT").exits(0).text(),
         "£ 5 π\nend\n"
@@ -32,7 +32,7 @@ fn text_is_converted_both_ways() {
 fn a_screen_is_640_by_400_in_every_mode() {
     let mut screen = vec![0; 16384];
     screen[0x800 + 80] = 0x88; // the first byte of scan line 9
-    let dir = desk_with(
+    let dir = dir_with(
         "a.dsk",
         Disk::with(b"TITLE   SCR", &with_header(2, &screen)).extended(),
     );
@@ -55,7 +55,7 @@ fn a_screen_is_640_by_400_in_every_mode() {
 fn the_map_marks_a_bad_sector() {
     let red_dots = |disk: &Disk| {
         let map = picture(run(
-            &desk_with("a.dsk", disk.extended()),
+            &dir_with("a.dsk", disk.extended()),
             "decode a.dsk --as png",
         ));
         map.pixels().filter(|dot| dot.0 == [220, 0, 0]).count()
@@ -73,7 +73,7 @@ fn protected_basic_is_encrypted_on_a_disk_and_clear_on_a_cassette() {
         [0x8F, 0x2C, 0xE7, 0xEA, 0x6D, 0xF7, 0x1F, 0xC4],
         [0x24, 0, 0x0A, 0, 0x01, 0xC0, 0x20, 0x28],
     );
-    let dir = desk_with(
+    let dir = dir_with(
         "a.dsk",
         Disk::with(b"SECRET  BAS", &with_header(1, &stored)).extended(),
     );
@@ -91,7 +91,7 @@ fn protected_basic_is_encrypted_on_a_disk_and_clear_on_a_cassette() {
 
 #[test]
 fn a_file_with_its_header_goes_back_with_its_addresses() {
-    let dir = desk_with("game.bin", with_header(2, &noise(1, 300)));
+    let dir = dir_with("game.bin", with_header(2, &noise(1, 300)));
     assert_eq!(
         run(&dir, "decode game.bin --as raw").exits(0).stdout,
         noise(1, 300)
@@ -121,7 +121,7 @@ fn a_snapshot_gives_registers_program_and_screen() {
     ) = (32, 24, 7, 0x10, 1);
     memory[0x170..0x178].copy_from_slice(&program);
     memory[0x4002] = 0x80;
-    let dir = desk_with("a.sna", [header, memory].concat());
+    let dir = dir_with("a.sna", [header, memory].concat());
     assert!(
         run(&dir, "decode a.sna registers")
             .exits(0)

@@ -113,7 +113,7 @@ fn an_erratum_must_fit_its_line_and_is_reported_if_needless() {
             .exits(0)
             .says("not needed")
             .text()
-            .contains("c: identical\n")
+            .contains("c: identical, with 1 warning\n")
     );
     verify(&with_errata(OUTPUT, "5,FOUR,FIVE,wrong\n"))
         .exits(1)

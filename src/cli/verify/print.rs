@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::cli::arguments::Listing;
 use crate::cli::messages;
-use crate::finding::Finding;
+use crate::finding::{Finding, Severity};
 use crate::pipeline::Error;
 use crate::report::cases::{table, verdict_of};
 use crate::report::safe::printable;
@@ -40,12 +40,8 @@ pub(super) fn cases(results: &[CaseResult], listing: &Listing) -> Result<(), Err
 
 /// All findings of a case, each with its file's path from the command line.
 fn findings_of(case: &CaseResult) -> Vec<Finding> {
-    let of_listings = case
-        .comparisons
-        .iter()
-        .flat_map(|listing| &listing.findings);
     let mut findings = Vec::new();
-    for finding in case.findings.iter().chain(of_listings) {
+    for finding in case.all_findings() {
         let file = finding.file.as_deref().unwrap_or(CASE_FILE);
         findings.push(finding.clone().in_file(format!("{}/{file}", case.name)));
     }
@@ -53,12 +49,18 @@ fn findings_of(case: &CaseResult) -> Vec<Finding> {
 }
 
 fn verdicts(case: &CaseResult, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{}: {}", printable(&case.name), case.verdict())?;
+    writeln!(
+        out,
+        "{}: {}{}",
+        printable(&case.name),
+        case.verdict(),
+        caveats(case)
+    )?;
     for comparison in &case.comparisons {
         writeln!(
             out,
             "  {} ({} lines, {}, {}): {}",
-            comparison.of,
+            comparison.of.name(),
             comparison.lines,
             comparison.origin.name(),
             printable(&comparison.file),
@@ -69,10 +71,26 @@ fn verdicts(case: &CaseResult, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
+/// What a match rests on, such as `, with 1 warning and 2 conjectures`.
+fn caveats(case: &CaseResult) -> String {
+    let mut counts = Vec::new();
+    for severity in [Severity::Warning, Severity::Conjecture] {
+        match case.count(severity) {
+            0 => {}
+            1 => counts.push(format!("1 {severity}")),
+            count => counts.push(format!("{count} {severity}s")),
+        }
+    }
+    if counts.is_empty() {
+        return String::new();
+    }
+    format!(", with {}", counts.join(" and "))
+}
+
 fn differences(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
     for pair in comparison.differences().take(MAX_DIFFERENCES_SHOWN) {
         side("listing", pair.listing.as_ref(), out)?;
-        side(&comparison.of, pair.output.as_ref(), out)?;
+        side(comparison.of.name(), pair.output.as_ref(), out)?;
     }
     let more = comparison.differences().skip(MAX_DIFFERENCES_SHOWN).count();
     if more > 0 {

@@ -13,6 +13,7 @@ use crate::finding::{Finding, Findings, Position};
 const LONGEST_TYPED: usize = 255;
 /// The size of the ROM's buffer for the tokens of a line.
 const TOKEN_BUFFER: usize = 300;
+const FORM_FEED: char = '\x0C';
 const END_OF_FILE: char = '\u{1A}';
 
 /// What a digit means, given what came before it.
@@ -298,6 +299,13 @@ pub(super) fn line(typed: &[u8], version: Version) -> Result<Line, BasicError> {
 /// A line of modern text in the CPC's characters, and the first character that the CPC lacks, with its index.
 pub(super) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
     let (mut quoted, mut lacking) = (false, None);
+    // A page break between the lines of a transcription is not part of either.
+    let text = text.trim_start_matches(FORM_FEED);
+    let text = if text.matches('"').count().is_multiple_of(2) {
+        text.trim_end_matches(FORM_FEED)
+    } else {
+        text
+    };
     let codes = text.chars().enumerate().map(|(index, character)| {
         let code = charset::code(if quoted {
             character

@@ -17,63 +17,103 @@ mod syntax;
 mod template;
 mod token;
 
-use std::str::FromStr;
-
 use messages::BasicError;
 use parser::{ParseError, Parser};
 use program::Lines;
 
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
 use super::{Console, Emitted, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::settings::{MAX_NESTING, MAX_OUTPUT, Setting, Settings, Takes};
-
-static VERSION: Setting = Setting {
-    name: "basic",
-    takes: Takes::Word("VERSION"),
-    help: "Locomotive BASIC 1.1 (CPC 664, 6128) or 1.0 (CPC 464) [default: 1.1]",
+use crate::machine::cpc::firmware::font::Font;
+use crate::settings::{
+    Given, Job, MAX_NESTING, MAX_OUTPUT, Preset, Setting, Settings, Takes, number,
 };
-static FONT: Setting = Setting {
+
+static VERSION: Preset<Version> = Preset {
+    setting: Setting {
+        name: "basic",
+        jobs: &[Job::Compile],
+        takes: Takes::Word("VERSION", Version::parse),
+        help: "Locomotive BASIC 1.1 (CPC 664, 6128) or 1.0 (CPC 464)",
+    },
+    default: "1.1",
+};
+static FONT: Setting<Font> = Setting {
     name: "font",
-    takes: Takes::File,
+    jobs: &[Job::Run],
+    takes: Takes::File(parse_font),
     help: "Your own CPC firmware ROM, or its 2,048 bytes of characters",
 };
-static DEVICE: Setting = Setting {
+static DEVICE: Setting<Device> = Setting {
     name: "device",
-    takes: Takes::Word("NAME"),
-    help: "Whose output a BASIC run writes: screen, printer or both [default: both; with --raw, screen]",
+    jobs: &[Job::Run],
+    takes: Takes::Choice(&[
+        ("screen", Device::Screen),
+        ("printer", Device::Printer),
+        ("both", Device::Both),
+    ]),
+    help: "Whose output a BASIC run writes [default: both; with --raw, screen]",
 };
-static KEY_WAIT: Setting = Setting {
-    name: "key-wait",
-    takes: Takes::Word("SECONDS"),
-    help: "End a BASIC run that has looked for a key this long, in CPC time, with input used up [default: 120]",
+static KEY_WAIT: Preset<u32> = Preset {
+    setting: Setting {
+        name: "key-wait",
+        jobs: &[Job::Run],
+        takes: Takes::Word("SECONDS", number),
+        help: "End a BASIC run that has looked for a key this long, in CPC time, with input used up",
+    },
+    default: "120",
 };
 
 static INFO: LanguageInfo = LanguageInfo {
     name: "basic",
     title: "Locomotive BASIC",
     machine: "Amstrad CPC",
+    runner: "Lochwerk's interpreter of Locomotive BASIC",
     suffix: "bas",
-    stages: &["tokens", "tree", "postfix"],
+    stages: Stage::VARIANTS,
     settings: &[&RAW, &WIDTH, &VERSION, &FONT, &DEVICE, &KEY_WAIT],
 };
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Version {
     V1_0,
-    #[default]
     V1_1,
 }
 
-impl FromStr for Version {
-    type Err = &'static str;
-
-    fn from_str(word: &str) -> Result<Self, Self::Err> {
+impl Version {
+    fn parse(word: &str) -> Result<Self, String> {
         match word {
             "1.0" | "464" => Ok(Self::V1_0),
             "1.1" | "664" | "6128" => Ok(Self::V1_1),
-            _ => Err("expected 1.0 or 1.1"),
+            _ => Err("expected 1.0 or 1.1".to_owned()),
         }
     }
+}
+
+/// The value of `--device`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Device {
+    Screen,
+    Printer,
+    Both,
+}
+
+fn parse_font(given: &Given) -> Result<Font, String> {
+    let expected = "expected a firmware ROM of 16 or 32 KB, or a table of 2 KB";
+    Font::from_rom(given.bytes()).ok_or_else(|| expected.to_owned())
+}
+
+/// What `--emit` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Stage {
+    /// The program as the CPC stores it.
+    Tokens,
+    /// Each statement's syntax tree.
+    Tree,
+    /// Each statement in the order in which it is worked out.
+    Postfix,
 }
 
 fn rom_error(
@@ -100,14 +140,6 @@ fn position_of(source: &Source, number: u16) -> Position {
     })
 }
 
-fn too_deep(position: Position, limit: u64) -> Finding {
-    Finding::error(
-        position,
-        format!("an expression is nested more than {limit} deep"),
-    )
-    .with_help(MAX_NESTING.advice())
-}
-
 fn stored_form(source: &Source, version: Version) -> (Vec<u8>, Findings) {
     match &source.stored {
         Some(stored) => (stored.to_vec(), Findings::default()),
@@ -119,10 +151,10 @@ fn stored_form(source: &Source, version: Version) -> (Vec<u8>, Findings) {
 fn diagrams(
     source: &Source,
     stored: &[u8],
-    stage: &str,
+    stage: Stage,
     settings: &Settings,
 ) -> Result<Emitted, LanguageError> {
-    let (max_nesting, max_output) = (settings.limit(&MAX_NESTING)?, settings.limit(&MAX_OUTPUT)?);
+    let (max_nesting, max_output) = (settings.limit(&MAX_NESTING), settings.limit(&MAX_OUTPUT));
     let (lines, mut emitted) = (Lines::of(stored), Emitted::default());
     for line in &lines.lines {
         let mut parser = Parser::new(&stored[line.body.clone()], &lines, max_nesting);
@@ -135,7 +167,7 @@ fn diagrams(
                             (ParseError::Basic(error), at) => {
                                 rom_error(at, error, Some(line.number), Version::V1_1)
                             }
-                            (ParseError::TooDeep, at) => too_deep(at, max_nesting),
+                            (ParseError::TooDeep(too_deep), at) => too_deep.at(at),
                         }
                     });
                     break;
@@ -144,7 +176,7 @@ fn diagrams(
             emitted
                 .bytes
                 .extend(format!("{} {}\n", line.number, statement.text).bytes());
-            let rows: &mut dyn Iterator<Item = String> = if stage == "tree" {
+            let rows: &mut dyn Iterator<Item = String> = if stage == Stage::Tree {
                 &mut diagram::tree(&statement)
             } else {
                 &mut diagram::postfix(&statement)
@@ -157,9 +189,9 @@ fn diagrams(
                     let message = format!(
                         "the diagrams were cut off at the output limit of {max_output} bytes"
                     );
-                    emitted.findings.push(
-                        Finding::error(Position::Whole, message).with_help(MAX_OUTPUT.advice()),
-                    );
+                    emitted
+                        .findings
+                        .push(MAX_OUTPUT.reached(Position::Whole, message));
                     return Ok(emitted);
                 }
             }
@@ -218,15 +250,15 @@ impl Language for Basic {
         stage: &str,
         settings: &Settings,
     ) -> Result<Emitted, LanguageError> {
-        let (stored, mut findings) =
-            stored_form(source, settings.parse(&VERSION)?.unwrap_or_default());
+        let stage: Stage = INFO.stage(stage)?;
+        let (stored, mut findings) = stored_form(source, settings.value(&VERSION));
         if findings.has_errors() {
             return Ok(Emitted {
                 bytes: Vec::new(),
                 findings,
             });
         }
-        if stage == "tokens" {
+        if stage == Stage::Tokens {
             return Ok(Emitted {
                 bytes: stored,
                 findings,
@@ -256,7 +288,11 @@ impl Language for Basic {
         }
         let outcome = runtime::run(source, &stored, options, console)?;
         findings.append(outcome.findings);
-        let stages = Vec::from_iter(console.wants_stages.then_some(("tokens", stored)));
+        let stages = Vec::from_iter(
+            console
+                .wants_stages
+                .then_some((Stage::Tokens.into(), stored)),
+        );
         Ok(Outcome {
             findings,
             stages,

@@ -7,11 +7,12 @@ use super::program::Lines;
 use super::syntax::{Role, Statement, Step};
 use super::token::{self as t, Priority};
 use super::{charset, lister};
+use crate::lang::{Nesting, TooDeep};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum ParseError {
     Basic(BasicError),
-    TooDeep,
+    TooDeep(TooDeep),
 }
 
 type Parsed<T = ()> = Result<T, ParseError>;
@@ -21,7 +22,7 @@ const SYNTAX: ParseError = ParseError::Basic(BasicError::SYNTAX);
 pub(super) struct Parser<'a> {
     rest: &'a [u8],
     lines: &'a Lines,
-    nesting_left: u64,
+    nesting: Nesting,
     statement: Statement,
 }
 
@@ -30,7 +31,7 @@ impl<'a> Parser<'a> {
         Self {
             rest: t::after_spaces(body),
             lines,
-            nesting_left: max_nesting,
+            nesting: Nesting::new(max_nesting),
             statement: Statement::default(),
         }
     }
@@ -205,10 +206,7 @@ impl<'a> Parser<'a> {
     }
 
     fn expression(&mut self, floor: Priority) -> Parsed {
-        self.nesting_left = self
-            .nesting_left
-            .checked_sub(1)
-            .ok_or(ParseError::TooDeep)?;
+        self.nesting.enter().map_err(ParseError::TooDeep)?;
         self.operand()?;
         while let Some(priority) =
             Some(Priority::of(self.peek())).filter(|&priority| priority > floor)
@@ -217,7 +215,7 @@ impl<'a> Parser<'a> {
             self.expression(priority)?;
             self.step(operator, Role::Operator, 2);
         }
-        self.nesting_left += 1;
+        self.nesting.leave();
         Ok(())
     }
 

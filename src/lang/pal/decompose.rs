@@ -8,8 +8,9 @@ use super::Bounds;
 use super::instruction::{Action, Formula, Instruction, Operand, Stored};
 use super::messages::{self, quoted};
 use super::names::{Designations, Id, Identifiers, Kind, Name, Row, Scopes};
-use super::syntax::{Binary, Delimiter as D, Place, Spot, Symbol, Token, Tokens, Type, Unary};
+use super::syntax::{Binary, Delimiter as D, Place, Symbol, Token, Tokens, Type, Unary};
 use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 use crate::settings::MAX_NESTING;
 
 const NUMBERS: &[Type] = &[Type::Int, Type::Long];
@@ -390,7 +391,7 @@ impl Decomposer<'_> {
                     self.bounds.nesting
                 );
                 let abort = messages::abort(self.place(spot), messages::STACK_FULL_3, cause);
-                return Err(abort.with_help(MAX_NESTING.advice()).into());
+                return Err(MAX_NESTING.blame(abort).into());
             }
         }
         let Token {

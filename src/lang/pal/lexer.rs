@@ -2,8 +2,9 @@
 
 use super::messages::{self, quoted};
 use super::signs::{self, Definitions, END_OF_MEDIUM, F, FOREIGN, K, S};
-use super::syntax::{COMPOUNDS, DELIMITERS, Delimiter, Spot, Type};
+use super::syntax::{COMPOUNDS, DELIMITERS, Delimiter, Type};
 use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Feed {
@@ -92,7 +93,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Takes the next sign if it passes the test.
-    pub fn take_if(&mut self, test: impl Fn(char) -> bool) -> Option<char> {
+    pub fn accept_if(&mut self, test: impl Fn(char) -> bool) -> Option<char> {
         let mut ahead = *self;
         let sign = Some(ahead.take()).filter(|&sign| sign != END_OF_MEDIUM && test(sign))?;
         *self = ahead;
@@ -102,7 +103,7 @@ impl<'a> Cursor<'a> {
     /// Skips blanks and line ends, and says whether a line end was among them.
     pub fn skip_space(&mut self) -> bool {
         let mut line_ended = false;
-        while let Some(sign) = self.take_if(|sign| matches!(sign, ' ' | '\n')) {
+        while let Some(sign) = self.accept_if(|sign| matches!(sign, ' ' | '\n')) {
             line_ended |= sign == '\n';
         }
         line_ended
@@ -110,7 +111,7 @@ impl<'a> Cursor<'a> {
 
     /// Delimiters, word symbols and escapes may hold line ends, but no blanks.
     fn take_across_lines(&mut self) -> char {
-        while self.take_if(|sign| sign == '\n').is_some() {}
+        while self.accept_if(|sign| sign == '\n').is_some() {}
         self.take()
     }
 
@@ -300,7 +301,7 @@ impl<'a> Lexer<'a> {
             other => signs::is_letter(other) || signs::is_special(other) || signs::is_feed(other),
         };
         unit.text = std::iter::once(first)
-            .chain(std::iter::from_fn(|| self.cursor.take_if(belongs)))
+            .chain(std::iter::from_fn(|| self.cursor.accept_if(belongs)))
             .collect();
         unit.text.truncate(unit.text.trim_end().len());
         unit.is_faulty = true;
@@ -367,12 +368,12 @@ impl<'a> Lexer<'a> {
                 }
                 '\n' => {}
                 sign if sign == quote => {
-                    if self.cursor.take_if(is_quote).is_none() {
+                    if self.cursor.accept_if(is_quote).is_none() {
                         return Ok(());
                     }
                     let mut ahead = self.cursor;
                     ahead.skip_space();
-                    if ahead.take_if(is_quote).is_none() {
+                    if ahead.accept_if(is_quote).is_none() {
                         let message = format!(
                             "a doubled quote breaks a {what}, but no third one resumes it, so it ends here"
                         );

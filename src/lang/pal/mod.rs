@@ -25,18 +25,41 @@ use self::protocol::{Form, Protocol};
 use self::scanner::Scanned;
 use self::sheet::Sheet;
 use self::syntax::Token;
-use super::tas::without_sequence_numbers;
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
 use super::{Console, Emitted, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH};
 use crate::finding::{Detection, Finding, Findings, Position, Severity};
-use crate::settings::{MAX_NESTING, MAX_OUTPUT, Setting, SettingError, Settings, Takes};
+use crate::settings::{Flag, Job, MAX_NESTING, MAX_OUTPUT, Settings};
 
-static PERIOD_LIMITS: Setting = Setting {
+static PERIOD_LIMITS: Flag = Flag {
     name: "period-limits",
-    takes: Takes::Nothing,
+    jobs: &[Job::Compile],
     help: "Enforce the list sizes that a PAL source gives as its first two parameters",
 };
 
 pub(super) struct Pal;
+
+/// What `--emit` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Stage {
+    /// The source as the compiler printed it, with its messages.
+    Protocol,
+    /// The protocol in a form that can be read again.
+    Source,
+    /// The first intermediate language: coded symbols.
+    Zw1,
+    /// The list of designations.
+    Bzli,
+    /// The second intermediate language: parsed symbols.
+    Zw2,
+    /// The list of identifiers.
+    Names,
+    /// The third intermediate language: instructions.
+    Zw3,
+    /// What the fourth pass writes.
+    Bcpl,
+}
 
 struct Bounds {
     nesting: u64,
@@ -60,16 +83,14 @@ impl<'a> Translation<'a> {
     /// A pass runs only if those before it found no error (B.I.4). Bulky lists that `stage` does not need are dropped.
     fn new(
         text: &'a str,
-        stage: &str,
+        stage: Stage,
         settings: &Settings,
         findings: &mut Findings,
-    ) -> Result<Option<Self>, SettingError> {
-        let nesting = settings.limit(&MAX_NESTING)?;
-        let Some(mut scanned) = scanner::scan(text, findings) else {
-            return Ok(None);
-        };
+    ) -> Option<Self> {
+        let nesting = settings.limit(&MAX_NESTING);
+        let mut scanned = scanner::scan(text, findings)?;
         let enforced = |size| {
-            if settings.flag(&PERIOD_LIMITS) {
+            if settings.has(&PERIOD_LIMITS) {
                 size
             } else {
                 u64::MAX
@@ -85,7 +106,7 @@ impl<'a> Translation<'a> {
         let mut zw1 = zw1
             .map_err(|abort| findings.push(abort))
             .unwrap_or_default();
-        if !matches!(stage, "protocol" | "source") {
+        if !matches!(stage, Stage::Protocol | Stage::Source) {
             scanned.units = Vec::new();
         }
         let (mut identifiers, mut zw2, mut zw3, mut passes) = Default::default();
@@ -93,14 +114,14 @@ impl<'a> Translation<'a> {
             passes = 1;
             (zw2, identifiers) = parser::parse(&zw1, &mut designations, &bounds, findings);
         }
-        if stage != "zw1" {
+        if stage != Stage::Zw1 {
             zw1 = Vec::new();
         }
         if !findings.has_errors() {
             zw3 = decompose::decompose(&zw2, &designations, &mut identifiers, &bounds, findings);
             passes = if findings.has_errors() { 2 } else { 4 };
         }
-        Ok(Some(Self {
+        Some(Self {
             scanned,
             designations,
             identifiers,
@@ -108,7 +129,7 @@ impl<'a> Translation<'a> {
             zw2,
             zw3,
             passes,
-        }))
+        })
     }
 
     fn program(&self) -> Program<'_> {
@@ -141,31 +162,39 @@ impl<'a> Translation<'a> {
     }
 
     /// Empty if the pass that makes the stage has failed.
-    fn stage(&self, stage: &str, findings: &Findings, room: u64) -> Sheet {
+    fn stage(&self, stage: Stage, findings: &Findings, room: u64) -> Sheet {
         let (parameters, designations) = (&self.scanned.parameters, &self.designations);
         let mut sheet = Sheet::new(room);
         match (stage, self.passes) {
-            ("protocol", _) => return self.protocol(findings, room),
-            ("source", 1..) => return Protocol::new(&self.scanned, Form::Rereadable, room).write(),
-            ("zw1", 1..) => listing::tokens(&self.zw1, false, designations, parameters, &mut sheet),
-            ("bzli", 1..) => listing::designations(designations, &mut sheet),
-            ("zw2", 2..) => listing::tokens(&self.zw2, true, designations, parameters, &mut sheet),
-            ("names", 2..) => listing::identifiers(&self.identifiers, designations, &mut sheet),
-            ("zw3", 3..) => listing::instructions(&self.program(), parameters, &mut sheet),
-            ("bcpl", 3..) => codegen::generate(&self.program(), &mut sheet),
+            (Stage::Protocol, _) => return self.protocol(findings, room),
+            (Stage::Source, 1..) => {
+                return Protocol::new(&self.scanned, Form::Rereadable, room).write();
+            }
+            (Stage::Zw1, 1..) => {
+                listing::tokens(&self.zw1, false, designations, parameters, &mut sheet)
+            }
+            (Stage::Bzli, 1..) => listing::designations(designations, &mut sheet),
+            (Stage::Zw2, 2..) => {
+                listing::tokens(&self.zw2, true, designations, parameters, &mut sheet)
+            }
+            (Stage::Names, 2..) => {
+                listing::identifiers(&self.identifiers, designations, &mut sheet)
+            }
+            (Stage::Zw3, 3..) => listing::instructions(&self.program(), parameters, &mut sheet),
+            (Stage::Bcpl, 3..) => codegen::generate(&self.program(), &mut sheet),
             _ => {}
         }
         sheet
     }
 }
 
-fn conjecture_in(stage: &str) -> Option<&'static str> {
+fn conjecture_in(stage: Stage) -> Option<&'static str> {
     match stage {
-        "protocol" => Some(
-            "no PAL protocol survives: the blanks between units and the unnumbered lines are ours",
+        Stage::Protocol => Some(
+            "no PAL protocol is known: the blanks between units and the unnumbered lines are ours",
         ),
-        "zw2" => Some("the codes from -41 to -47 are restored from a damaged table"),
-        "bcpl" => Some("the lines marked `// conjecture` fill gaps in the manual"),
+        Stage::Zw2 => Some("the codes from -41 to -47 are restored from a damaged table"),
+        Stage::Bcpl => Some("the lines marked `// conjecture` fill gaps in the manual"),
         _ => None,
     }
 }
@@ -176,11 +205,10 @@ impl Language for Pal {
             name: "pal",
             title: "PAL",
             machine: "TR 440",
+            runner: "Lochwerk's interpreter of PAL",
             suffix: "pal",
-            stages: &[
-                "protocol", "source", "zw1", "bzli", "zw2", "names", "zw3", "bcpl",
-            ],
-            settings: &[&RAW, &WIDTH, &PERIOD_LIMITS, &runtime::MAX_STORE.setting],
+            stages: Stage::VARIANTS,
+            settings: &[&RAW, &WIDTH, &PERIOD_LIMITS, &runtime::MAX_STORE],
         };
         &INFO
     }
@@ -197,7 +225,7 @@ impl Language for Pal {
             from_cards: true,
             ..Source::default()
         };
-        (begins_well(text) || begins_well(&without_sequence_numbers(&as_cards()))).then(|| {
+        (begins_well(text) || begins_well(&as_cards().without_sequence_numbers())).then(|| {
             Detection::new(
                 90,
                 "it begins with 18 numbers and a special-sign definition",
@@ -211,12 +239,14 @@ impl Language for Pal {
         stage: &str,
         settings: &Settings,
     ) -> Result<Emitted, LanguageError> {
+        let stage_name = stage;
+        let stage = self.info().stage(stage_name)?;
         let (text, room) = (
-            without_sequence_numbers(source),
-            settings.limit(&MAX_OUTPUT)?,
+            source.without_sequence_numbers(),
+            settings.limit(&MAX_OUTPUT),
         );
         let mut findings = Findings::default();
-        let Some(translation) = Translation::new(&text, stage, settings, &mut findings)? else {
+        let Some(translation) = Translation::new(&text, stage, settings, &mut findings) else {
             return Ok(Emitted {
                 bytes: Vec::new(),
                 findings,
@@ -224,11 +254,11 @@ impl Language for Pal {
         };
         let sheet = translation.stage(stage, &findings, room);
         if sheet.has_overflowed {
-            let error = Finding::error(
+            let error = MAX_OUTPUT.reached(
                 Position::Whole,
-                format!("the stage `{stage}` is longer than {room} bytes"),
+                format!("the stage `{stage_name}` is longer than {room} bytes"),
             );
-            findings.push(error.with_help(MAX_OUTPUT.advice()));
+            findings.push(error);
             return Ok(Emitted {
                 bytes: Vec::new(),
                 findings,
@@ -248,17 +278,17 @@ impl Language for Pal {
         settings: &Settings,
         console: &mut Console,
     ) -> Result<Outcome, LanguageError> {
-        let text = without_sequence_numbers(source);
+        let text = source.without_sequence_numbers();
         let mut outcome = Outcome::default();
-        let translation = Translation::new(&text, "zw3", settings, &mut outcome.findings)?;
+        let translation = Translation::new(&text, Stage::Zw3, settings, &mut outcome.findings);
         let Some(translation) = translation.filter(|_| !outcome.findings.has_errors()) else {
             return Ok(outcome);
         };
         if console.wants_stages {
-            let zw3 = translation.stage("zw3", &outcome.findings, settings.limit(&MAX_OUTPUT)?);
+            let zw3 = translation.stage(Stage::Zw3, &outcome.findings, settings.limit(&MAX_OUTPUT));
             outcome
                 .stages
-                .extend((!zw3.has_overflowed).then(|| ("zw3", zw3.text.into_bytes())));
+                .extend((!zw3.has_overflowed).then(|| (Stage::Zw3.into(), zw3.text.into_bytes())));
         }
         runtime::run(
             &translation.program(),

@@ -40,7 +40,7 @@ impl Parameters {
             cursor.skip_space();
             let spot = cursor.spot;
             let digits =
-                std::iter::from_fn(|| cursor.take_if(|sign| sign.is_ascii_digit())?.to_digit(10));
+                std::iter::from_fn(|| cursor.accept_if(|sign| sign.is_ascii_digit())?.to_digit(10));
             let given = digits
                 .map(u64::from)
                 .reduce(|value, digit| value.saturating_mul(10).saturating_add(digit));

@@ -359,11 +359,11 @@ impl<'a> Protocol<'a> {
         let parameters = self.parameters;
         let mut data = self.scanned.data;
         while data.peek() != END_OF_MEDIUM && !self.sheet.has_overflowed {
-            let signs = std::iter::from_fn(|| data.take_if(|sign| sign != '\n'));
+            let signs = std::iter::from_fn(|| data.accept_if(|sign| sign != '\n'));
             let line: String = signs
                 .take(parameters.indent_width + parameters.program_width)
                 .collect();
-            data.take_if(|sign| sign == '\n');
+            data.accept_if(|sign| sign == '\n');
             self.count_line();
             if !line.is_empty() {
                 self.sheet.repeat(

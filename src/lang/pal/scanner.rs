@@ -104,7 +104,7 @@ fn read_units(lexer: &mut Lexer, units: &mut Vec<Unit>) -> Result<(), Finding> {
 }
 
 fn skip_rest_of_line(cursor: &mut Cursor, findings: &mut Findings) {
-    while cursor.take_if(|sign| sign == ' ').is_some() {}
+    while cursor.accept_if(|sign| sign == ' ').is_some() {}
     if !matches!(cursor.peek(), '\n' | END_OF_MEDIUM) {
         let warning = Finding::warning(
             cursor.spot.into(),

@@ -1,22 +1,10 @@
 //! The delimiters, and the first two intermediate languages with their codes (B.II, B.III).
 
 use super::names::Name;
-use crate::finding::Position;
+
+use crate::lang::Spot;
 
 pub(super) const INT_MAX: i32 = 4_194_303;
-
-/// A place in the source file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Spot {
-    pub line: u32,
-    pub column: u32,
-}
-
-impl From<Spot> for Position {
-    fn from(Spot { line, column }: Spot) -> Self {
-        Self::Line { line, column }
-    }
-}
 
 /// A place as both readers know it: in the file, and by the line number of the protocol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::{Translation, translate};
 use crate::finding::{Finding, Findings};
-use crate::lang::tas::{self, Origin, Spot};
+use crate::lang::Spot;
+use crate::lang::tas::Origin;
 use crate::settings::{SettingError, Settings};
 
 /// The escape sign (Fluchtsymbol), and what stood for it on cards and teleprinters.
@@ -166,12 +167,7 @@ impl Job {
                     lines: Some((*line..).take(text.lines().count()).collect()),
                     ..Origin::default()
                 };
-                let name =
-                    tas::assemble(text, origin.clone(), settings, &mut Findings::default())?.name;
-                let translation = Translation {
-                    name,
-                    ..Translation::of_tas(text, origin)
-                };
+                let translation = Translation::of_tas(text, origin, settings);
                 self.translations.push(translation.clone());
                 self.add_object(translation, command.get("MO"));
             }

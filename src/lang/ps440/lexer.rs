@@ -1,7 +1,8 @@
 //! The basic symbols (I.3), each in its first spelling.
 
 use crate::finding::Findings;
-use crate::lang::tas::{Reader, Spot, is_name_character};
+use crate::lang::Spot;
+use crate::lang::tas::{Reader, is_name_character};
 use crate::machine::tr440::Tag;
 
 /// A Bits-Angabe such as `'1H.3E7F'`.

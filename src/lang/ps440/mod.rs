@@ -13,6 +13,8 @@ mod syntax;
 
 use self::job::{Job, Start};
 use self::syntax::Action;
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
 use super::tas::{self, Image, MAX_EXPANSION, NEAR_LIMIT, Origin, Variable};
 use super::{
     Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, RAW, Source,
@@ -22,6 +24,22 @@ use crate::finding::{Detection, Finding, Findings, Position};
 use crate::settings::{MAX_NESTING, SettingError, Settings};
 
 pub(super) struct Ps440;
+
+/// What `--emit` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Stage {
+    /// The source as the compiler printed it, with its messages.
+    Protocol,
+    /// What the compiler writes.
+    Tas,
+    /// Each line of that beside its addresses and contents.
+    Listing,
+    /// The store as it is loaded.
+    Words,
+    /// The names with their addresses.
+    Names,
+}
 
 /// One program, as TAS text.
 #[derive(Clone, Default)]
@@ -36,11 +54,14 @@ struct Translation {
 }
 
 impl Translation {
-    fn of_tas(text: &str, origin: Origin) -> Self {
+    /// Faults of the text are reported when it is linked.
+    fn of_tas(text: &str, origin: Origin, settings: &Settings) -> Self {
+        let module = tas::assemble(text, origin.clone(), settings, &mut Findings::default());
         Self {
+            names_its_start: module.names_its_start(),
+            name: module.name,
             tas: text.to_owned(),
             origin,
-            names_its_start: text.contains("START"),
             ..Self::default()
         }
     }
@@ -59,8 +80,8 @@ fn translate(
         .into_iter()
         .filter(|(_, address)| address.0 >= NEAR_LIMIT - (1 << 12));
     let bounds = parser::Bounds {
-        nesting: settings.limit(&MAX_NESTING)?,
-        expansion: settings.limit(&MAX_EXPANSION)?,
+        nesting: settings.limit(&MAX_NESTING),
+        expansion: settings.limit(&MAX_EXPANSION),
         far_names: far_names.map(|(name, _)| name).collect(),
     };
     let program = parser::parse(&tokens, bounds, &mut own);
@@ -108,7 +129,7 @@ fn translate(
 
 /// A lone program is a job of one translation and one start.
 fn job(source: &Source, settings: &Settings, findings: &mut Findings) -> Result<Job, SettingError> {
-    let text = tas::without_sequence_numbers(source);
+    let text = source.without_sequence_numbers();
     let mut job = match job::escape_sign(&text) {
         Some(escape) => Job::read(&text, escape, settings, findings)?,
         None => {
@@ -122,16 +143,16 @@ fn job(source: &Source, settings: &Settings, findings: &mut Findings) -> Result<
             job
         }
     };
-    for file in settings.files(&LINK) {
-        let text = String::from_utf8_lossy(&file.bytes);
-        let module = match Ps440.detect(&text) {
-            Some(_) => translate(&text, 1, Some(&file.name), settings, findings)?,
+    for file in settings.all(&LINK) {
+        let module = match Ps440.detect(&file.text) {
+            Some(_) => translate(&file.text, 1, Some(&file.name), settings, findings)?,
             None => Translation::of_tas(
-                &text,
+                &file.text,
                 Origin {
                     file: Some(file.name.clone()),
                     ..Origin::default()
                 },
+                settings,
             ),
         };
         job.starts
@@ -156,7 +177,7 @@ fn link(
             translation.origin.clone(),
             settings,
             findings,
-        )?;
+        );
         if !translation.name.is_empty() {
             module.name.clone_from(&translation.name);
         }
@@ -181,9 +202,10 @@ impl Language for Ps440 {
             name: "ps440",
             title: "PS440",
             machine: "TR 440",
+            runner: "the emulated TR 440",
             suffix: "ps440",
-            stages: &["protocol", "tas", "listing", "words", "names"],
-            settings: &[&RAW, &WIDTH, &PLACE, &LINK, &MAX_EXPANSION.setting],
+            stages: Stage::VARIANTS,
+            settings: &[&RAW, &WIDTH, &PLACE, &LINK, &MAX_EXPANSION],
         };
         &INFO
     }
@@ -226,23 +248,25 @@ impl Language for Ps440 {
         stage: &str,
         settings: &Settings,
     ) -> Result<Emitted, LanguageError> {
+        let stage: Stage = self.info().stage(stage)?;
         let mut findings = Findings::default();
         let job = job(source, settings, &mut findings)?;
+        let modules = job
+            .starts
+            .first()
+            .map_or(&job.translations, |start| &start.modules);
+        let main_text = modules.first().map_or("", |main| &main.tas);
+        let mut linked = |show: &dyn Fn(Image) -> String| -> Result<Vec<u8>, SettingError> {
+            let image = link(modules, settings, &mut findings)?;
+            Ok(image.map(show).unwrap_or_default().into_bytes())
+        };
         let bytes = match stage {
-            "protocol" => job.gathered(|translation| &translation.protocol),
-            _ if findings.has_errors() => Vec::new(),
-            "tas" => job.gathered(|translation| &translation.tas),
-            _ => {
-                let modules = job
-                    .starts
-                    .first()
-                    .map_or(&job.translations, |start| &start.modules);
-                let image = link(modules, settings, &mut findings)?;
-                image
-                    .zip(modules.first())
-                    .map(|(image, main)| image.stage(stage, &main.tas))
-                    .unwrap_or_default()
-            }
+            Stage::Protocol => job.gathered(|translation| &translation.protocol),
+            Stage::Listing => linked(&|image| image.listing(main_text))?,
+            Stage::Words => linked(&|image| image.words())?,
+            Stage::Names => linked(&|image| image.names())?,
+            Stage::Tas if findings.has_errors() => Vec::new(),
+            Stage::Tas => job.gathered(|translation| &translation.tas),
         };
         Ok(Emitted { bytes, findings })
     }
@@ -255,10 +279,11 @@ impl Language for Ps440 {
     ) -> Result<Outcome, LanguageError> {
         let mut outcome = Outcome::default();
         let job = job(source, settings, &mut outcome.findings)?;
-        if console.wants_stages {
-            outcome
-                .stages
-                .push(("tas", job.gathered(|translation| &translation.tas)));
+        if console.wants_stages && !outcome.findings.has_errors() {
+            outcome.stages.push((
+                Stage::Tas.into(),
+                job.gathered(|translation| &translation.tas),
+            ));
         }
         if job.starts.is_empty() && !outcome.findings.has_errors() {
             outcome.findings.push(Finding::warning(

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::lang::tas::Spot;
+use crate::lang::Spot;
 use crate::machine::tr440::Tag;
 
 /// The extent of a value (Umfang).

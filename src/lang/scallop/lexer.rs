@@ -1,10 +1,11 @@
 //! From cards to symbols (2.3.2, 3.2 to 3.4).
 
-use super::messages::{Conjecture, Conjectures, Message, Spot};
+use super::messages::{Conjecture, Message};
 use super::syntax::{Operator, Relation};
 use crate::codepage::ebcdic_037;
 use crate::codepage::text::{expand_tabs, plain_sign};
 use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 
 pub(super) const COLUMNS: usize = 72;
 pub(super) const BLANK: u8 = 0x40;
@@ -64,7 +65,7 @@ struct Cursor<'a> {
 impl Cursor<'_> {
     fn spot(&self) -> Spot {
         Spot {
-            card: self.card as u32 + 1,
+            line: self.card as u32 + 1,
             column: self.column as u32 + 1,
         }
     }
@@ -81,18 +82,18 @@ impl Cursor<'_> {
         }
     }
 
-    fn take_if(&mut self, wanted: impl Fn(char) -> bool) -> Option<char> {
+    fn accept_if(&mut self, wanted: impl Fn(char) -> bool) -> Option<char> {
         let c = self.peek().filter(|&c| wanted(c))?;
         self.next();
         Some(c)
     }
 
-    fn takes(&mut self, wanted: char) -> bool {
-        self.take_if(|c| c == wanted).is_some()
+    fn accept(&mut self, wanted: char) -> bool {
+        self.accept_if(|c| c == wanted).is_some()
     }
 
     fn run_of(&mut self, wanted: fn(&char) -> bool) -> String {
-        std::iter::from_fn(|| self.take_if(|c| wanted(&c))).collect()
+        std::iter::from_fn(|| self.accept_if(|c| wanted(&c))).collect()
     }
 }
 
@@ -117,7 +118,6 @@ impl Iterator for Cursor<'_> {
 struct Lexer<'a> {
     cursor: Cursor<'a>,
     findings: &'a mut Findings,
-    conjectures: Conjectures,
 }
 
 type Lexed<T = Kind> = Result<T, Box<Finding>>;
@@ -139,11 +139,11 @@ fn card(number: u32, line: &str, findings: &mut Findings) -> Vec<char> {
     let rest = columns.split_off(COLUMNS.min(columns.len()));
     if rest.len() > 8 || rest.iter().any(|c| "';=:".contains(*c)) {
         let spot = Spot {
-            card: number,
+            line: number,
             column: COLUMNS as u32 + 1,
         };
         let finding = Finding::warning(
-            spot.into(),
+            spot.on_card(),
             "only columns 1 to 72 count, so the rest of this card is ignored",
         );
         findings.push(finding.with_help("if it is program text, move it to the next card"));
@@ -162,11 +162,7 @@ pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
         card: 0,
         column: 0,
     };
-    let mut lexer = Lexer {
-        cursor,
-        findings,
-        conjectures: Conjectures::default(),
-    };
+    let mut lexer = Lexer { cursor, findings };
     let mut tokens: Vec<Token> = Vec::new();
     while let Some(first) = lexer.cursor.peek() {
         let spot = lexer.cursor.spot();
@@ -185,7 +181,7 @@ pub(super) fn tokens(text: &str, findings: &mut Findings) -> Vec<Token> {
     tokens.push(Token {
         kind: Kind::EndOfDeck,
         spot: Spot {
-            card: last.unwrap_or(0) as u32 + 1,
+            line: last.unwrap_or(0) as u32 + 1,
             column: column as u32 + 1,
         },
     });
@@ -204,18 +200,17 @@ impl Lexer<'_> {
         }
         self.cursor.next();
         if matches!(first, '¢' | '%') {
-            self.conjectures
-                .rely_on(Conjecture::Punch, spot, self.findings);
+            Conjecture::Punch.rely_on(spot, self.findings);
         }
         let cursor = &mut self.cursor;
         Ok(Kind::Operator(match first {
             '+' => Operator::Add,
             '-' => Operator::Subtract,
             '*' => Operator::Multiply,
-            '/' if cursor.takes('.') => Operator::Remainder,
+            '/' if cursor.accept('.') => Operator::Remainder,
             '/' => Operator::Divide,
-            '.' if cursor.takes('+') => Operator::ShiftLeft,
-            '.' if cursor.takes('-') => Operator::ShiftRight,
+            '.' if cursor.accept('+') => Operator::ShiftLeft,
+            '.' if cursor.accept('-') => Operator::ShiftRight,
             '.' => {
                 return fail(
                     Message::NoSignAfterPoint,
@@ -224,15 +219,15 @@ impl Lexer<'_> {
                 );
             }
             '∧' | '^' | '¢' => Operator::And {
-                negated: cursor.takes('¬'),
+                negated: cursor.accept('¬'),
             },
             '∨' | '|' => Operator::Or {
-                negated: cursor.takes('¬'),
+                negated: cursor.accept('¬'),
             },
             '◇' | '◊' | '%' => Operator::ExclusiveOr {
-                negated: cursor.takes('¬'),
+                negated: cursor.accept('¬'),
             },
-            '=' if cursor.takes(':') => return Ok(Kind::Assign),
+            '=' if cursor.accept(':') => return Ok(Kind::Assign),
             '<' => return Ok(Kind::Sign('[')),
             '>' => return Ok(Kind::Sign(']')),
             ',' | ';' | ':' | '=' | '[' | ']' | '(' | ')' | '@' | '&' => {
@@ -282,8 +277,8 @@ impl Lexer<'_> {
     }
 
     fn word_symbol(&mut self, spot: Spot) -> Lexed {
-        if self.cursor.takes('(') {
-            if !self.cursor.takes('\'') {
+        if self.cursor.accept('(') {
+            if !self.cursor.accept('\'') {
                 return fail(
                     Message::StringMangled,
                     spot,
@@ -292,8 +287,8 @@ impl Lexer<'_> {
             }
             return self.string(spot);
         }
-        if self.cursor.takes(')') {
-            self.cursor.takes('\'');
+        if self.cursor.accept(')') {
+            self.cursor.accept('\'');
             return fail(
                 Message::StringMangled,
                 spot,
@@ -302,7 +297,7 @@ impl Lexer<'_> {
         }
         let letters = self.cursor.run_of(char::is_ascii_alphanumeric);
         let shown = &letters[..letters.len().min(2 * SIGNIFICANT)];
-        if !self.cursor.takes('\'') {
+        if !self.cursor.accept('\'') {
             return fail(
                 Message::BadWordSymbol,
                 spot,

@@ -5,10 +5,10 @@ use std::fmt::Write;
 
 use super::assembler::{self, Mistake, Mistakes};
 use super::codegen::{Assembly, variable_symbol};
-use super::messages::Spot;
 use super::runtime::{END_OF_STORE, FREE_STORE, MAIN, SYSTEM};
 use super::syntax::{Variable, VariableId};
 use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 use crate::machine::s4004::Address;
 
 /// The store below is the supervisor's. It is empty here.
@@ -40,16 +40,13 @@ impl Unit {
             .spots
             .get(line as usize - 1)
             .copied()
-            .unwrap_or(Spot {
-                card: line,
-                column: 0,
-            })
+            .unwrap_or(Spot { line, column: 0 })
     }
 
     pub fn error(&self, line: u32, message: String) -> Finding {
         Finding {
             file: self.file.clone(),
-            ..Finding::error(self.spot(line).into(), message)
+            ..Finding::error(self.spot(line).on_card(), message)
         }
     }
 

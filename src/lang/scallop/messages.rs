@@ -2,20 +2,8 @@
 //!
 //! The manual gives each number one line. Which mistake drew which number is our reading.
 
-use crate::finding::{Finding, Findings, Position};
-
-/// A place in the deck, counted from 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Spot {
-    pub card: u32,
-    pub column: u32,
-}
-
-impl From<Spot> for Position {
-    fn from(Spot { card, column }: Spot) -> Self {
-        Self::Card { card, column }
-    }
-}
+use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 
 macro_rules! messages {
     ($($number:literal $name:ident $german:literal)*) => {
@@ -74,7 +62,7 @@ messages! {
 
 impl Message {
     pub fn at(self, spot: Spot, english: impl Into<String>) -> Finding {
-        Finding::error(spot.into(), english).with_original(self.original())
+        Finding::error(spot.on_card(), english).with_original(self.original())
     }
 }
 
@@ -90,18 +78,10 @@ pub(super) enum Conjecture {
     FreeStore,
 }
 
-/// Reports each conjecture where it is first relied on.
-#[derive(Default)]
-pub(super) struct Conjectures(u8);
-
-impl Conjectures {
-    pub fn rely_on(&mut self, conjecture: Conjecture, spot: Spot, findings: &mut Findings) {
-        let bit = 1 << conjecture as u8;
-        if self.0 & bit != 0 {
-            return;
-        }
-        self.0 |= bit;
-        let text = match conjecture {
+impl Conjecture {
+    /// Reports the conjecture where it is first relied on.
+    pub fn rely_on(self, spot: Spot, findings: &mut Findings) {
+        let text = match self {
             Conjecture::Punch => {
                 "`¢` is read as *and* and `%` as *exclusive or*; their punches are not on record"
             }
@@ -127,6 +107,6 @@ impl Conjectures {
                 "POINTER is taken as a byte address; it and MEMORY depend on our layout of the store"
             }
         };
-        findings.push(Finding::conjecture(spot.into(), text));
+        findings.push_once(text, || Finding::conjecture(spot.on_card(), text));
     }
 }

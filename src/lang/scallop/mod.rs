@@ -13,25 +13,53 @@ mod syntax;
 
 use self::lexer::{Kind, Word};
 use self::linker::{Image, Unit};
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
 use super::{
     Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH,
 };
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::machine::s4004::Address;
-use crate::settings::{Limit, MAX_NESTING, Setting, SettingError, Settings, Takes};
+use crate::settings::{Flag, Job, MAX_NESTING, Preset, Setting, Settings, Takes, size};
 
-static STORE: Limit = Limit::new(
-    "store",
-    256 << 10,
-    "Bytes of store of the Siemens 4004, 8K to 16M [default: 256K]",
-);
-static CORE_DUMP: Setting = Setting {
+static STORE: Preset<u32> = Preset {
+    setting: Setting {
+        name: "store",
+        jobs: &[Job::Compile],
+        takes: Takes::Word("N", parse_store),
+        help: "Bytes of store of the Siemens 4004, 8K to 16M",
+    },
+    default: "256K",
+};
+static CORE_DUMP: Flag = Flag {
     name: "core-dump",
-    takes: Takes::Nothing,
+    jobs: &[Job::Run],
     help: "Afterwards, print the registers and store of the Siemens 4004 in hexadecimal",
 };
 
 pub(super) struct Scallop;
+
+/// What `--emit` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Stage {
+    /// The source as the compiler printed it, with its messages.
+    Protocol,
+    /// What the compiler writes.
+    Asm,
+    /// Each line of that beside its address and bytes.
+    Listing,
+    /// The store as it is loaded.
+    Image,
+}
+
+fn parse_store(word: &str) -> Result<u32, String> {
+    let bytes = size(word)?;
+    if !(8 << 10..=Address::COUNT.into()).contains(&bytes) || !bytes.is_multiple_of(8) {
+        return Err("expected a multiple of 8 from 8K to 16M".to_owned());
+    }
+    Ok(bytes as u32)
+}
 
 /// The source and the files of `--link`, as assembler text.
 #[derive(Default)]
@@ -42,17 +70,13 @@ struct Translation {
 }
 
 impl Translation {
-    fn of(source: &Source, settings: &Settings) -> Result<Self, SettingError> {
-        let (mut translation, nesting) = (Self::default(), settings.limit(&MAX_NESTING)?);
+    fn of(source: &Source, settings: &Settings) -> Self {
+        let (mut translation, nesting) = (Self::default(), settings.limit(&MAX_NESTING));
         translation.add(&source.text, None, nesting);
-        for file in settings.files(&LINK) {
-            translation.add(
-                &String::from_utf8_lossy(&file.bytes),
-                Some(&file.name),
-                nesting,
-            );
+        for file in settings.all(&LINK) {
+            translation.add(&file.text, Some(&file.name), nesting);
         }
-        Ok(translation)
+        translation
     }
 
     fn add(&mut self, text: &str, file: Option<&str>, nesting: u64) {
@@ -99,17 +123,9 @@ impl Translation {
             .into_bytes()
     }
 
-    fn link(&mut self, settings: &Settings) -> Result<Option<(Image, Vec<u8>)>, SettingError> {
-        let size = settings.limit(&STORE)?;
-        if !(8 << 10..=Address::COUNT.into()).contains(&size) || !size.is_multiple_of(8) {
-            return Err(SettingError::new(
-                &STORE.setting,
-                size.to_string(),
-                "expected a multiple of 8 from 8K to 16M",
-            ));
-        }
+    fn link(&mut self, settings: &Settings) -> Option<(Image, Vec<u8>)> {
         let units = Some(std::mem::take(&mut self.units)).filter(|_| !self.findings.has_errors());
-        Ok(units.and_then(|units| linker::link(units, size as u32, &mut self.findings)))
+        linker::link(units?, settings.value(&STORE), &mut self.findings)
     }
 }
 
@@ -119,9 +135,10 @@ impl Language for Scallop {
             name: "scallop",
             title: "SCALLOP",
             machine: "Siemens 4004/45",
+            runner: "the emulated Siemens 4004/45",
             suffix: "scallop",
-            stages: &["protocol", "asm", "listing", "image"],
-            settings: &[&RAW, &WIDTH, &LINK, &STORE.setting, &CORE_DUMP],
+            stages: Stage::VARIANTS,
+            settings: &[&RAW, &WIDTH, &LINK, &STORE, &CORE_DUMP],
         };
         &INFO
     }
@@ -159,13 +176,16 @@ impl Language for Scallop {
         stage: &str,
         settings: &Settings,
     ) -> Result<Emitted, LanguageError> {
-        let mut translation = Translation::of(source, settings)?;
-        let bytes = match stage {
-            "protocol" => std::mem::take(&mut translation.protocol).into_bytes(),
-            _ if translation.findings.has_errors() => Vec::new(),
-            "asm" => translation.assembler_text(),
-            _ => match translation.link(settings)? {
-                Some((image, store)) if stage == "listing" => image.listing(&store).into_bytes(),
+        let mut translation = Translation::of(source, settings);
+        let bytes = match self.info().stage(stage)? {
+            Stage::Protocol => std::mem::take(&mut translation.protocol).into_bytes(),
+            Stage::Asm if translation.findings.has_errors() => Vec::new(),
+            Stage::Asm => translation.assembler_text(),
+            Stage::Listing => match translation.link(settings) {
+                Some((image, store)) => image.listing(&store).into_bytes(),
+                None => Vec::new(),
+            },
+            Stage::Image => match translation.link(settings) {
                 Some((image, store)) => store[..image.end].to_vec(),
                 None => Vec::new(),
             },
@@ -183,11 +203,13 @@ impl Language for Scallop {
         console: &mut Console,
     ) -> Result<Outcome, LanguageError> {
         let (mut translation, mut outcome) =
-            (Translation::of(source, settings)?, Outcome::default());
+            (Translation::of(source, settings), Outcome::default());
         if console.wants_stages && !translation.findings.has_errors() {
-            outcome.stages.push(("asm", translation.assembler_text()));
+            outcome
+                .stages
+                .push((Stage::Asm.into(), translation.assembler_text()));
         }
-        let linked = translation.link(settings)?;
+        let linked = translation.link(settings);
         outcome.findings = translation.findings;
         if let Some(linked) = linked {
             runtime::run(linked, settings, console, &mut outcome)?;

@@ -1,6 +1,6 @@
 //! A checked module, with every name resolved.
 
-use super::messages::Spot;
+use crate::lang::Spot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct VariableId(pub usize);

@@ -4,8 +4,9 @@ use super::lexer::{CROSS, NO_ALPHA, Scanner, is_separator, keys, split_at_omega}
 use super::messages::{Cause, Fault};
 use super::names::{Meaning, Names};
 use super::parser::Parser;
-use super::syntax::{Instruction, Name, Spot, SymbolicAddress, Unit};
+use super::syntax::{Instruction, Name, SymbolicAddress, Unit};
 use crate::finding::{Finding, Findings, Position};
+use crate::lang::Spot;
 use crate::machine::er56::{Address, Index, Profile, Reliance, Word};
 
 const MOST_FAULTS: usize = 100;
@@ -204,7 +205,9 @@ impl Assembler<'_> {
             let explanation = format!(
                 "names and summands need more than the {name_cells} cells of the name store, by a conjectured count"
             );
-            Cause::TooManyNames.at(self.site.spot, explanation).with_help(super::MAX_NAME_CELLS.advice())
+            // The ER 56 had this limit itself, so reaching it is an error of the language.
+let fault = Cause::TooManyNames.at(self.site.spot, explanation);
+fault.with_help("raise the limit with --max-name-cells")
         })
     }
 
@@ -248,8 +251,7 @@ impl Assembler<'_> {
                 "the input has a word whose sign digit is not 3, 6 or 9",
             ));
         } else if Scanner::new(after_omega).any(|c| !is_separator(c) && c != CROSS) {
-            let warning =
-                Finding::warning(end.position(), "what follows this omega is not translated");
+            let warning = Finding::warning(end.into(), "what follows this omega is not translated");
             parser.warnings.push(warning);
         }
         parser.warnings

@@ -1,7 +1,7 @@
 //! The characters of a source, and where omega ends it.
 
-use super::syntax::Spot;
 use crate::codepage::text::plain_sign;
+use crate::lang::Spot;
 use crate::machine::er56::Word;
 
 pub(super) const TEN: char = '⏨';
@@ -93,7 +93,7 @@ impl<'a> Scanner<'a> {
         ahead.next().filter(|&c| test(c)).inspect(|_| *self = ahead)
     }
 
-    pub fn eat(&mut self, wanted: char) -> bool {
+    pub fn accept(&mut self, wanted: char) -> bool {
         self.next_if(|c| c == wanted).is_some()
     }
 

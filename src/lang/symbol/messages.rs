@@ -1,7 +1,7 @@
 //! The ten diagnostics of ÜP-SYMBOL (section 8) and its stops.
 
-use super::syntax::Spot;
 use crate::finding::Finding;
+use crate::lang::Spot;
 
 pub(super) const STOP_TRANSLATED: &str = "STOP 9001 0 19";
 pub(super) const STOP_NAMES_LISTED: &str = "STOP 9000 0 19";
@@ -77,7 +77,7 @@ impl Fault {
         let original = format!("Hinweis {}: {}", self.cause as u8, self.printed(subject));
         Finding {
             help: self.help,
-            ..Finding::error(self.spot.position(), self.explanation).with_original(original)
+            ..Finding::error(self.spot.into(), self.explanation).with_original(original)
         }
     }
 }

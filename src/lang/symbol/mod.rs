@@ -16,49 +16,101 @@ mod tape;
 use self::session::Session;
 use self::syntax::Unit;
 use self::tape::Kind;
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
+use std::sync::Arc;
+
 use super::{
-    Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, Source,
+    Console, Emitted, Ending, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, Source,
 };
 use crate::finding::Detection;
 use crate::machine::er56::Profile;
-use crate::settings::{Limit, Setting, Settings, Takes};
+use crate::settings::{Given, Job, Limit, Preset, Setting, Settings, Takes, TextFile, number};
 
-static PROFILE: Setting = Setting {
-    name: "profile",
-    takes: Takes::WordOrFile(&Profile::BUILT_IN),
-    help: "The ER 56's codes: `default` (attested operations only), `conjecture` (our own guesses) or a CSV file",
+static PROFILE: Preset<Arc<Profile>> = Preset {
+    setting: Setting {
+        name: "profile",
+        jobs: &[Job::Show, Job::Compile],
+        takes: Takes::WordOrFile(&Profile::BUILT_IN, parse_profile),
+        help: "The ER 56's codes: `default` (attested operations only), `conjecture` (our own \
+           guesses) or a CSV file",
+    },
+    default: "default",
 };
-static SECOND_TAPE: Setting = Setting {
+static SECOND_TAPE: Setting<TextFile> = Setting {
     name: "second-tape",
-    takes: Takes::TextFile,
+    jobs: &[Job::Compile],
+    takes: Takes::TextFile(TextFile::parse),
     help: "A tape with the definitions that a SYMBOL program lacks; may be repeated",
 };
-static TAPE_KIND: Setting = Setting {
+static TAPE_KIND: Setting<Kind> = Setting {
     name: "tape-kind",
-    takes: Takes::Word("alpha|program"),
+    jobs: &[Job::Show, Job::Compile],
+    takes: Takes::Choice(&[("alpha", Kind::Alpha), ("program", Kind::Program)]),
     help: "Whether an ER 56 tape holds a source as alpha text, or a translated program",
 };
-static RESTARTS: Setting = Setting {
-    name: "restarts",
-    takes: Takes::Word("N"),
-    help: "Press START after the first N stops of the ER 56",
+static RESTARTS: Preset<u64> = Preset {
+    setting: Setting {
+        name: "restarts",
+        jobs: &[Job::Run],
+        takes: Takes::Word("N", number),
+        help: "Press START after the first N stops of the ER 56",
+    },
+    default: "0",
 };
 /// Section 8: the cells 1691 to 2899.
-static MAX_NAME_CELLS: Limit = Limit::new(
-    "max-name-cells",
-    1209,
-    "Cells of SYMBOL's name store [default: 1209]",
-);
+static MAX_NAME_CELLS: Limit = Limit {
+    name: "max-name-cells",
+    jobs: &[Job::Compile],
+    default: 1209,
+    help: "Cells of SYMBOL's name store",
+};
 
 const DETECTION_SAMPLE: usize = 8 << 10;
 
 pub(super) struct Symbol;
 
-fn emit(session: &mut Session, source: &Source, stage: &str) -> Vec<u8> {
-    if stage == "profile" {
+/// What `--emit` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Stage {
+    /// What the translator printed.
+    Protocol,
+    /// The translated program, a word to a line.
+    Words,
+    /// The names with their addresses.
+    Names,
+    /// The source as a five-track tape.
+    Teleprinter,
+    /// The source as an ER 56 tape of alpha text.
+    Alpha,
+    /// The translated program as an ER 56 tape.
+    Tape,
+    /// The text, also where it came from a tape.
+    Source,
+    /// The translated program as a source again.
+    Disassembly,
+    /// The machine profile in force.
+    Profile,
+}
+
+fn parse_profile(given: &Given) -> Result<Arc<Profile>, String> {
+    let profile = match &given.file {
+        Some(bytes) => Profile::read(&given.word, bytes),
+        None => Profile::built_in(&given.word),
+    };
+    profile.map(Arc::new).map_err(|cause| cause.to_string())
+}
+
+/// After an error, only the protocol is of any worth.
+fn emit(session: &mut Session, source: &Source, stage: Stage) -> Vec<u8> {
+    if stage == Stage::Profile {
         return session.profile.file.clone();
     }
     let material = session.open(source);
+    if material.is_damaged {
+        return Vec::new();
+    }
     let Session {
         profile,
         used,
@@ -66,34 +118,32 @@ fn emit(session: &mut Session, source: &Source, stage: &str) -> Vec<u8> {
         ..
     } = session;
     let bytes = match stage {
-        _ if material.is_damaged => Vec::new(),
-        "source" => material.text.into_bytes(),
-        "teleprinter" => tape::teleprinter(&material.text, profile, used, findings),
-        "alpha" => {
+        Stage::Profile => profile.file.clone(),
+        Stage::Source => material.text.into_bytes(),
+        Stage::Teleprinter => tape::teleprinter(&material.text, profile, used, findings),
+        Stage::Alpha => {
             let words = tape::alpha_words(&material.text, profile, used, findings);
             session.punch(&words, Kind::Alpha)
         }
-        _ => {
-            let program = session.translate(&material);
-            match stage {
-                "protocol" => return program.protocol().into_bytes(),
-                _ if session.findings.has_errors() => Vec::new(),
-                "names" => program.name_list().into_bytes(),
-                "tape" => session.punch(&program.words, Kind::Program),
-                "disassembly" => {
-                    let words: Vec<_> = program.words.into_iter().map(Some).collect();
-                    disassembler::disassemble(&words, &session.profile, &mut session.used)
-                        .into_bytes()
-                }
-                _ => program.word_list().into_bytes(),
+        Stage::Protocol => return session.translate(&material).protocol().into_bytes(),
+        Stage::Names => session.translate(&material).name_list().into_bytes(),
+        Stage::Words => session.translate(&material).word_list().into_bytes(),
+        Stage::Tape | Stage::Disassembly => {
+            let words = session.translate(&material).words;
+            if session.findings.has_errors() {
+                Vec::new()
+            } else if stage == Stage::Tape {
+                session.punch(&words, Kind::Program)
+            } else {
+                let words: Vec<_> = words.into_iter().map(Some).collect();
+                disassembler::disassemble(&words, &session.profile, &mut session.used).into_bytes()
             }
         }
     };
     if session.findings.has_errors() {
-        Vec::new()
-    } else {
-        bytes
+        return Vec::new();
     }
+    bytes
 }
 
 impl Language for Symbol {
@@ -102,18 +152,9 @@ impl Language for Symbol {
             name: "symbol",
             title: "SYMBOL",
             machine: "ER 56",
+            runner: "the emulated ER 56",
             suffix: "symbol",
-            stages: &[
-                "protocol",
-                "words",
-                "names",
-                "teleprinter",
-                "alpha",
-                "tape",
-                "source",
-                "disassembly",
-                "profile",
-            ],
+            stages: Stage::VARIANTS,
             settings: &[
                 &PLACE,
                 &LINK,
@@ -121,7 +162,7 @@ impl Language for Symbol {
                 &SECOND_TAPE,
                 &TAPE_KIND,
                 &RESTARTS,
-                &MAX_NAME_CELLS.setting,
+                &MAX_NAME_CELLS,
             ],
         };
         &INFO
@@ -172,7 +213,7 @@ impl Language for Symbol {
         settings: &Settings,
     ) -> Result<Emitted, LanguageError> {
         let mut session = Session::new(settings)?;
-        let bytes = emit(&mut session, source, stage);
+        let bytes = emit(&mut session, source, self.info().stage(stage)?);
         Ok(Emitted {
             bytes,
             findings: session.close(),
@@ -192,9 +233,10 @@ impl Language for Symbol {
             if console.wants_stages {
                 outcome
                     .stages
-                    .push(("words", program.word_list().into_bytes()));
+                    .push((Stage::Words.into(), program.word_list().into_bytes()));
             }
             outcome.dump = runtime::run(&program, &mut session, console)?;
+            outcome.ending = Ending::after(&session.findings);
         }
         Ok(Outcome {
             findings: session.close(),

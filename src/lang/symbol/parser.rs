@@ -2,8 +2,9 @@
 
 use super::lexer::{Scanner, TEN, is_letter};
 use super::messages::{Cause, Fault};
-use super::syntax::{Instruction, Name, Spot, Summand, SymbolicAddress, Term, Unit};
+use super::syntax::{Instruction, Name, Summand, SymbolicAddress, Term, Unit};
 use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 use crate::machine::er56::{Address, Float, Index, Word};
 
 const ADDRESS_DIGITS: usize = 4;
@@ -34,8 +35,7 @@ impl<'a> Parser<'a> {
     }
 
     fn warn(&mut self, spot: Spot, message: &str) {
-        self.warnings
-            .push(Finding::warning(spot.position(), message));
+        self.warnings.push(Finding::warning(spot.into(), message));
     }
 
     /// Rule 17.
@@ -70,9 +70,8 @@ impl<'a> Parser<'a> {
         }
         if text.contains('\n') {
             let message = "a line end in this text is taken as CR LF; blanks before it are lost in reading a teleprinter tape";
-            self.warnings.push(
-                Finding::conjecture(start.position(), message).with_help("␍ and ␊ are exact"),
-            );
+            self.warnings
+                .push(Finding::conjecture(start.into(), message).with_help("␍ and ␊ are exact"));
         }
         Ok(Unit::Text(text))
     }
@@ -80,9 +79,9 @@ impl<'a> Parser<'a> {
     /// Rule 15.
     fn number(&mut self, start: Spot) -> Result<Unit, Fault> {
         let sign = self.scanner.next_if(|c| c == '+' || c == '-');
-        let is_marked = sign.is_some_and(|sign| self.scanner.eat(sign));
+        let is_marked = sign.is_some_and(|sign| self.scanner.accept(sign));
         let (mut integer, mut power, mut significant) = (None, 0i32, 0);
-        let mut has_point = self.scanner.eat('.');
+        let mut has_point = self.scanner.accept('.');
         while let Some(digit) = self.scanner.digit() {
             let value = integer.unwrap_or(0) * 10 + i128::from(digit);
             significant += u32::from(value > 0);
@@ -90,12 +89,12 @@ impl<'a> Parser<'a> {
                 return Err(Cause::Syntax.at(start, "a number has at most 11 significant digits"));
             }
             (integer, power) = (Some(value), power.saturating_sub(has_point.into()));
-            has_point = has_point || self.scanner.eat('.');
+            has_point = has_point || self.scanner.accept('.');
         }
         if integer.is_none() && (has_point || self.scanner.peek() != Some(TEN)) {
             return Err(self.expected("a digit of the number"));
         }
-        let exponent = if self.scanner.eat(TEN) {
+        let exponent = if self.scanner.accept(TEN) {
             self.exponent()?
         } else {
             0
@@ -219,7 +218,7 @@ impl<'a> Parser<'a> {
                     .ok_or_else(|| self.expected("a name after the comma"))?,
             );
         }
-        if !(self.advance_to(|c| c == '=') && self.scanner.eat('=')) {
+        if !(self.advance_to(|c| c == '=') && self.scanner.accept('=')) {
             return Err(self.expected("`=` after the list of names"));
         }
         self.scanner.skip_separators();
@@ -258,7 +257,7 @@ impl<'a> Parser<'a> {
     }
 
     fn unit(&mut self, start: Spot) -> Result<Unit, Fault> {
-        if self.scanner.eat('\'') {
+        if self.scanner.accept('\'') {
             return self.text(start);
         }
         if matches!(self.scanner.peek(), Some('+' | '-' | '.' | TEN)) {
@@ -266,7 +265,7 @@ impl<'a> Parser<'a> {
         }
         let is_packed = self.scanner.digits_ahead(Word::DIGITS) == Word::DIGITS;
         match self.term("an instruction, a number, a text, a comment or a name")? {
-            Term::Name(name) if self.scanner.eat(':') => Ok(Unit::ReferencePoint(name)),
+            Term::Name(name) if self.scanner.accept(':') => Ok(Unit::ReferencePoint(name)),
             Term::Name(name) if self.advance_to(|c| c == ',' || c == '=') => self.definition(name),
             base => self.instruction(base, start, is_packed),
         }
@@ -289,7 +288,7 @@ impl Iterator for Parser<'_> {
         loop {
             self.scanner.skip_separators();
             let start = self.scanner.spot;
-            if !self.scanner.eat('(') {
+            if !self.scanner.accept('(') {
                 self.scanner.peek()?;
                 return Some(
                     self.unit(start)

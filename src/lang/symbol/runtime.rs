@@ -8,7 +8,7 @@ use super::lexer::Scanner;
 use super::session::Session;
 use crate::codepage::text::read_text;
 use crate::finding::{Finding, Findings, Position};
-use crate::lang::{Console, LanguageError, PLACE, at_output_limit};
+use crate::lang::{Console, LanguageError, PLACE, at_output_limit, at_step_limit};
 use crate::machine::er56::{Address, Devices, Halt, Index, Processor, Profile, Reliance, Word};
 use crate::settings::{MAX_STEPS, MAX_UNPACKED, SettingError, Settings};
 
@@ -72,24 +72,20 @@ impl Devices for Peripherals<'_, '_> {
 
 /// Where `--place` puts the first word.
 fn origin(program: &Translation, settings: &Settings) -> Result<Address, SettingError> {
-    let [.., wish] = settings.words(&PLACE) else {
+    let [.., wish] = settings.all(&PLACE)[..] else {
         return Ok(Address::default());
     };
-    let refusal = |cause: &str| SettingError::new(&PLACE, wish, cause);
-    if settings.words(&PLACE).len() > 1 {
+    let refusal = |cause: &str| SettingError::new(&PLACE, wish.to_string(), cause);
+    if settings.all(&PLACE).len() > 1 {
         return Err(refusal(
             "a SYMBOL program is loaded in one piece, so it takes one place",
         ));
     }
-    let (name, address) = wish.split_once('=').unwrap_or(("program", wish));
-    let name: String = Scanner::new(name.trim()).collect();
-    let address = address
-        .trim()
-        .parse()
-        .ok()
-        .filter(|&address| address < Address::COUNT)
-        .map(Address::wrapping);
-    let address = address.ok_or_else(|| refusal("expected an address from 0 to 9999"))?;
+    let name: String = Scanner::new(wish.name.as_deref().unwrap_or("program")).collect();
+    if wish.address as usize >= Address::COUNT {
+        return Err(refusal("expected an address from 0 to 9999"));
+    }
+    let address = Address::wrapping(wish.address as usize);
     match program
         .names
         .iter()
@@ -136,7 +132,12 @@ fn run_traced(machine: &mut Processor, devices: &mut Peripherals, trace: &mut dy
     }
 }
 
-fn ending(halt: Halt, (at, word): (Address, Word), profile: &Profile) -> io::Result<Finding> {
+fn ending(
+    halt: Halt,
+    (at, word): (Address, Word),
+    profile: &Profile,
+    max_steps: u64,
+) -> io::Result<Finding> {
     let error = |cause: &str| {
         Finding::error(
             Position::Whole,
@@ -164,13 +165,12 @@ fn ending(halt: Halt, (at, word): (Address, Word), profile: &Profile) -> io::Res
             } else {
                 ""
             };
-            error(&cause).with_help(format!(
+            error(&cause).into_our_stop().with_help(format!(
                 "supply a machine profile with --profile FILE.csv{ours}; `compile --emit profile` writes one to edit"
             ))
         }
-        Halt::StepLimit => {
-            error("the run was stopped at the step limit").with_help(MAX_STEPS.advice())
-        }
+        Halt::StepLimit => at_step_limit(Position::Address(at.cell() as u32), max_steps),
+        Halt::NoRegister => error(&halt.to_string()).into_our_stop(),
         Halt::EndOfTape => {
             error(&halt.to_string()).with_help("--input FILE puts a tape in the reader")
         }
@@ -243,8 +243,9 @@ pub(super) fn run(
 ) -> Result<Option<String>, LanguageError> {
     let (settings, profile) = (session.settings, &session.profile);
     let origin = origin(program, settings)?;
-    let mut restarts = settings.parse::<u64>(&RESTARTS)?.unwrap_or(0);
-    let mut machine = Processor::new(profile, session.used.clone(), settings.limit(&MAX_STEPS)?);
+    let mut restarts = settings.value(&RESTARTS);
+    let max_steps = settings.limit(&MAX_STEPS);
+    let mut machine = Processor::new(profile, session.used.clone(), max_steps);
     machine.load(origin, &[&program.words[..], &[Word::OMEGA; 2]].concat());
     machine.jump(origin);
     let (loaded, wants_dump, mut trace) = (
@@ -259,7 +260,7 @@ pub(super) fn run(
             words: Address::COUNT,
             ..session.bounds
         },
-        most_input: settings.limit(&MAX_UNPACKED)?,
+        most_input: settings.limit(&MAX_UNPACKED),
         tape: None,
         used: Reliance::default(),
         findings: &mut session.findings,
@@ -272,7 +273,7 @@ pub(super) fn run(
         let goes_on = matches!(halt, Halt::Stop) && restarts > 0;
         devices
             .findings
-            .push(ending(halt, machine.current, profile)?);
+            .push(ending(halt, machine.current, profile, max_steps)?);
         if !goes_on {
             break;
         }

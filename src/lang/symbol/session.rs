@@ -1,5 +1,7 @@
 //! One use of the translator: takes a source in any of its forms to words, and gathers the findings.
 
+use std::sync::Arc;
+
 use super::assembler::{Bounds, SourceTape, Translation, translate};
 use super::disassembler::disassemble;
 use super::lexer::NO_ALPHA;
@@ -27,7 +29,7 @@ pub(super) struct Material {
 
 pub(super) struct Session<'a> {
     pub settings: &'a Settings,
-    pub profile: Profile,
+    pub profile: Arc<Profile>,
     pub bounds: Bounds,
     pub used: Reliance,
     pub findings: Findings,
@@ -38,31 +40,27 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(settings: &'a Settings) -> Result<Self, SettingError> {
-        let (word, file) = (settings.word(&PROFILE), settings.files(&PROFILE).last());
-        let name = file
-            .map(|file| file.name.as_str())
-            .or(word)
-            .unwrap_or("default");
-        let profile = match file {
-            Some(_) if word.is_some() => {
-                return Err(SettingError::new(&PROFILE, name, "give one profile only"));
-            }
-            Some(file) => Profile::read(name, &file.bytes),
-            None => Profile::built_in(name),
-        };
+        let profiles = settings.all(&PROFILE.setting);
+        let is_built_in = |name: &str| Profile::BUILT_IN.contains(&name);
+        if let Some(file) = profiles.iter().find(|profile| !is_built_in(&profile.name))
+            && profiles.iter().any(|profile| is_built_in(&profile.name))
+        {
+            return Err(SettingError::new(
+                &PROFILE,
+                &file.name,
+                "give one profile only",
+            ));
+        }
         Ok(Self {
             settings,
-            profile: profile.map_err(|cause| SettingError::new(&PROFILE, name, cause))?,
+            profile: settings.value(&PROFILE),
             bounds: Bounds {
                 words: MOST_WORDS,
-                name_cells: settings.limit(&MAX_NAME_CELLS)?,
+                name_cells: settings.limit(&MAX_NAME_CELLS),
             },
             used: Reliance::default(),
             findings: Findings::default(),
-            kind: settings.choice(
-                &TAPE_KIND,
-                &[("alpha", Kind::Alpha), ("program", Kind::Program)],
-            )?,
+            kind: settings.get(&TAPE_KIND).copied(),
             reported: Vec::new(),
         })
     }
@@ -161,17 +159,14 @@ impl<'a> Session<'a> {
         }
         let further = [&SECOND_TAPE, &LINK]
             .into_iter()
-            .flat_map(|setting| self.settings.files(setting));
-        let further: Vec<_> = further
-            .map(|file| (&file.name, String::from_utf8_lossy(&file.bytes)))
-            .collect();
+            .flat_map(|setting| self.settings.all(setting));
         let mut tapes = vec![SourceTape {
             file: material.file.as_deref(),
             text: &material.text,
         }];
-        tapes.extend(further.iter().map(|(name, text)| SourceTape {
-            file: Some(name),
-            text,
+        tapes.extend(further.map(|file| SourceTape {
+            file: Some(&file.name),
+            text: &file.text,
         }));
         let translation = translate(
             &tapes,

@@ -1,22 +1,7 @@
 //! The units of a program (rule 1). Comments leave none.
 
-use crate::finding::Position;
+use crate::lang::Spot;
 use crate::machine::er56::{Address, Float, Index};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Spot {
-    pub line: u32,
-    pub column: u32,
-}
-
-impl Spot {
-    pub fn position(self) -> Position {
-        Position::Line {
-            line: self.line,
-            column: self.column,
-        }
-    }
-}
 
 /// In small letters.
 #[derive(Clone, Debug)]

@@ -212,7 +212,7 @@ fn struck(source: &str) -> impl Iterator<Item = (Position, char)> {
     let last = (!text.ends_with('\n')).then_some((Position::Whole, '\n'));
     let characters = Scanner::new(text)
         .located()
-        .map(|(spot, c)| (spot.position(), c))
+        .map(|(spot, c)| (spot.into(), c))
         .chain(last);
     characters.flat_map(|(position, c)| keys(c).map(move |key| (position, key)))
 }

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::lexer::{self, Spot};
+use super::lexer::{self};
 use super::macros::{self, MAX_EXPANSION};
 use super::parser;
 use super::syntax::{Alignment, Area, Name, Setup, Statement, Sum, Term, Unit, Value};
 use crate::finding::{Finding, Findings, Position};
+use crate::lang::Spot;
 use crate::machine::tr440::Word;
-use crate::settings::{MAX_NESTING, SettingError, Settings};
+use crate::settings::{MAX_NESTING, Settings};
 
 const INDEX_CELLS: u32 = 256;
 
@@ -111,6 +112,11 @@ pub(crate) struct Module {
 }
 
 impl Module {
+    /// Whether it has a `START`, which makes it a main program.
+    pub fn names_its_start(&self) -> bool {
+        self.setups.contains_key(&Setup::Start)
+    }
+
     pub(super) fn meaning(&self, name: &str, segment: usize) -> Option<&Meaning> {
         [Some(segment), None]
             .into_iter()
@@ -413,13 +419,13 @@ pub(crate) fn assemble(
     origin: Origin,
     settings: &Settings,
     findings: &mut Findings,
-) -> Result<Module, SettingError> {
+) -> Module {
     let mut own = Findings::default();
     let tokens = lexer::tokens(text, &mut own);
     let units = macros::expand(
         &tokens,
-        settings.limit(&MAX_EXPANSION)?,
-        settings.limit(&MAX_NESTING)?,
+        settings.limit(&MAX_EXPANSION),
+        settings.limit(&MAX_NESTING),
         &mut own,
     );
     let zones = AREAS.iter().chain(&AREAS).map(|&area| Zone {
@@ -471,5 +477,5 @@ pub(crate) fn assemble(
             .into_iter()
             .map(|finding| module.origin.place(finding)),
     );
-    Ok(module)
+    module
 }

@@ -1,9 +1,10 @@
 //! Constants, and the specifications after their slash.
 
-use super::lexer::{Kind, Spot, Token};
+use super::lexer::{Kind, Token};
 use super::macros::inside;
 use super::parser::{Parsed, fault, sum};
 use super::syntax::{Alignment, Area, Statement, Value};
+use crate::lang::Spot;
 use crate::machine::tr440::float::{Exact, Precision};
 use crate::machine::tr440::{Half, Tag, Word};
 

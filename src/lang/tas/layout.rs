@@ -20,30 +20,19 @@ type ItemId = (usize, usize);
 
 /// The wishes of `--place`.
 pub(crate) fn placements(settings: &Settings) -> Result<Vec<(String, Address)>, SettingError> {
-    let parse = |wish: &str| {
-        let (name, address) = wish.split_once('=')?;
-        let address = address
-            .trim()
-            .parse()
-            .ok()
-            .filter(|&address| address < Address::LIMIT)?;
-        Some((
-            significant(&name.trim().to_uppercase()).to_owned(),
-            Address(address),
-        ))
-    };
-    let refusal = |wish| {
-        SettingError::new(
-            &PLACE,
-            wish,
-            "expected NAME=ADDRESS with a decimal address below 4194304",
-        )
-    };
-    settings
-        .words(&PLACE)
-        .iter()
-        .map(|wish| parse(wish).ok_or_else(|| refusal(wish)))
-        .collect()
+    let mut placements = Vec::new();
+    for wish in settings.all(&PLACE) {
+        let Some(name) = &wish.name else {
+            return Err(SettingError::new(
+                &PLACE,
+                wish.to_string(),
+                "expected NAME=ADDRESS",
+            ));
+        };
+        let name = significant(&name.to_uppercase()).to_owned();
+        placements.push((name, Address(wish.address)));
+    }
+    Ok(placements)
 }
 
 pub(super) struct Layout<'a> {

@@ -2,28 +2,8 @@
 
 use crate::codepage::text::plain_sign;
 use crate::codepage::zc1;
-use crate::finding::{Finding, Findings, Position};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Spot {
-    pub line: u32,
-    pub column: u32,
-}
-
-impl Spot {
-    pub fn error(self, message: impl Into<String>) -> Finding {
-        Finding::error(self.into(), message)
-    }
-}
-
-impl From<Spot> for Position {
-    fn from(spot: Spot) -> Self {
-        Self::Line {
-            line: spot.line,
-            column: spot.column,
-        }
-    }
-}
+use crate::finding::Findings;
+use crate::lang::Spot;
 
 /// Characters with their places. PS440 reads its source through this too.
 pub(crate) struct Reader {

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use super::assembler::{Item, Meaning, Module};
 use super::layout::{Layout, NEAR_LIMIT};
-use super::lexer::Spot;
 use super::syntax::{Area, Name, Setup, Sum, Term, Value};
 use crate::finding::{Finding, Findings, Position};
+use crate::lang::Spot;
 use crate::machine::tr440::opcode::{Field, Op};
 use crate::machine::tr440::{Access, Address, Half, Store, Tag, Word};
 use crate::settings::{SettingError, Settings};

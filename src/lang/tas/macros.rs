@@ -8,13 +8,15 @@ use std::rc::Rc;
 
 use super::lexer::{Kind, Token};
 use crate::finding::{Finding, Findings};
-use crate::settings::{Limit, MAX_NESTING};
+use crate::lang::TooDeep;
+use crate::settings::{Job, Limit};
 
-pub(crate) static MAX_EXPANSION: Limit = Limit::new(
-    "max-expansion",
-    4 << 20,
-    "Most symbols made by TAS macros or PS440 equivalences [default: 4M]",
-);
+pub(crate) static MAX_EXPANSION: Limit = Limit {
+    name: "max-expansion",
+    jobs: &[Job::Compile],
+    default: 4 << 20,
+    help: "Most symbols made by TAS macros or PS440 equivalences",
+};
 
 type Unit = [Token];
 type Variables = HashMap<String, Vec<Token>>;
@@ -107,11 +109,7 @@ struct Expander {
 
 impl Expander {
     fn spend(&mut self, count: usize, at: &Token) -> Result<(), Failure> {
-        let past_limit = || {
-            at.spot
-                .error("macros expand past the limit")
-                .with_help(MAX_EXPANSION.advice())
-        };
+        let past_limit = || MAX_EXPANSION.reached(at.spot.into(), "macros expand past the limit");
         self.tokens_left = self
             .tokens_left
             .checked_sub(count as u64)
@@ -175,10 +173,10 @@ impl Expander {
             units = rest;
             let Some(first) = unit.first() else { continue };
             if depth > self.deepest {
-                let finding = first
-                    .spot
-                    .error("macros are nested too deeply")
-                    .with_help(MAX_NESTING.advice());
+                let finding = TooDeep {
+                    limit: self.deepest,
+                }
+                .at(first.spot.into());
                 return Err(Failure::Fatal(finding));
             }
             self.spend(unit.len(), first)?;

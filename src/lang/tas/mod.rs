@@ -18,14 +18,14 @@ mod tests;
 pub(crate) use assembler::{Module, Origin, assemble};
 pub(crate) use constant::pack;
 pub(crate) use layout::{NEAR_LIMIT, placements};
-pub(crate) use lexer::{Reader, Spot, is_name_character};
+pub(crate) use lexer::{Reader, is_name_character};
 pub(crate) use linker::Image;
 pub(crate) use macros::MAX_EXPANSION;
 pub(crate) use parser::significant;
 pub(crate) use protocol::{Cells, Variable};
 pub(crate) use runtime::{LONG_DIVISION, run};
 
-use std::borrow::Cow;
+use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use super::{
     Console, Emitted, LINK, Language, LanguageError, LanguageInfo, Outcome, PLACE, RAW, Source,
@@ -36,27 +36,18 @@ use crate::settings::{SettingError, Settings};
 
 pub(super) struct Tas;
 
-/// The TR 440 read all 80 columns. A deck in which most cards end in a number was numbered, and loses columns 73 to 80.
-pub(crate) fn without_sequence_numbers(source: &Source) -> Cow<'_, str> {
-    let is_numbered =
-        |card: &&str| card.chars().count() == 80 && card.ends_with(|c: char| c.is_ascii_digit());
-    if !source.from_cards
-        || 2 * source.text.lines().filter(is_numbered).count() <= source.text.lines().count()
-    {
-        return Cow::Borrowed(&source.text);
-    }
-    source
-        .text
-        .lines()
-        .map(|card| {
-            card.chars()
-                .take(72)
-                .collect::<String>()
-                .trim_end()
-                .to_owned()
-                + "\n"
-        })
-        .collect()
+/// What `--emit` can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Stage {
+    /// The same as the listing.
+    Protocol,
+    /// Each line beside its addresses and contents.
+    Listing,
+    /// The store as it is loaded.
+    Words,
+    /// The names with their addresses.
+    Names,
 }
 
 /// Links the modules, the first being the main program, with the IOC frame. `None` after any error.
@@ -77,7 +68,7 @@ pub(crate) fn link(
         origin,
         &Settings::default(),
         findings,
-    )?);
+    ));
     linker::link(modules, settings, findings)
 }
 
@@ -86,18 +77,13 @@ fn build(
     settings: &Settings,
     findings: &mut Findings,
 ) -> Result<Option<Image>, SettingError> {
-    let mut modules = vec![assemble(text, Origin::default(), settings, findings)?];
-    for file in settings.files(&LINK) {
+    let mut modules = vec![assemble(text, Origin::default(), settings, findings)];
+    for file in settings.all(&LINK) {
         let origin = Origin {
             file: Some(file.name.clone()),
             ..Origin::default()
         };
-        modules.push(assemble(
-            &String::from_utf8_lossy(&file.bytes),
-            origin,
-            settings,
-            findings,
-        )?);
+        modules.push(assemble(&file.text, origin, settings, findings));
     }
     link(modules, settings, findings)
 }
@@ -108,9 +94,10 @@ impl Language for Tas {
             name: "tas",
             title: "TAS",
             machine: "TR 440",
+            runner: "the emulated TR 440",
             suffix: "tas",
-            stages: &["protocol", "listing", "words", "names"],
-            settings: &[&RAW, &WIDTH, &PLACE, &LINK, &MAX_EXPANSION.setting],
+            stages: Stage::VARIANTS,
+            settings: &[&RAW, &WIDTH, &PLACE, &LINK, &MAX_EXPANSION],
         };
         &INFO
     }
@@ -133,9 +120,15 @@ impl Language for Tas {
         stage: &str,
         settings: &Settings,
     ) -> Result<Emitted, LanguageError> {
-        let (text, mut findings) = (without_sequence_numbers(source), Findings::default());
+        let stage = self.info().stage(stage)?;
+        let (text, mut findings) = (source.without_sequence_numbers(), Findings::default());
         let bytes = build(&text, settings, &mut findings)?
-            .map(|image| image.stage(stage, &text))
+            .map(|image| match stage {
+                Stage::Protocol | Stage::Listing => image.listing(&text),
+                Stage::Words => image.words(),
+                Stage::Names => image.names(),
+            })
+            .map(String::into_bytes)
             .unwrap_or_default();
         Ok(Emitted { bytes, findings })
     }
@@ -148,7 +141,7 @@ impl Language for Tas {
     ) -> Result<Outcome, LanguageError> {
         let mut outcome = Outcome::default();
         if let Some(image) = build(
-            &without_sequence_numbers(source),
+            &source.without_sequence_numbers(),
             settings,
             &mut outcome.findings,
         )? {

@@ -1,10 +1,11 @@
 //! From the tokens of one unit to its meaning: instructions and pseudo-instructions.
 
 use super::constant;
-use super::lexer::{Kind, Spot, Token};
+use super::lexer::{Kind, Token};
 use super::macros::{after_labels, inside, split};
 use super::syntax::{Alignment, Area, Name, Setup, Statement, Sum, Term, Unit, Value};
 use crate::finding::Finding;
+use crate::lang::Spot;
 use crate::machine::tr440::opcode::{Field, Letters, Op, PRIVILEGED, SWITCH_FIELDS};
 use crate::machine::tr440::{Address, Tag, Word};
 

@@ -25,16 +25,6 @@ pub(crate) struct Variable {
 }
 
 impl Image {
-    /// What `--emit` gives; `text` is the first module's.
-    pub fn stage(&self, stage: &str, text: &str) -> Vec<u8> {
-        match stage {
-            "words" => self.words(),
-            "names" => self.names(),
-            _ => self.listing(text),
-        }
-        .into_bytes()
-    }
-
     /// The rows of an item: an address and what stands there.
     fn rows(&self, item: &Item, address: Address) -> Vec<(Address, String)> {
         let half = |at| self.store.half(at).unwrap_or_default();
@@ -66,7 +56,7 @@ impl Image {
     }
 
     /// The TAS text of the first module, each line beside its addresses and contents.
-    fn listing(&self, text: &str) -> String {
+    pub fn listing(&self, text: &str) -> String {
         let Some(module) = self.modules.first() else {
             return String::new();
         };
@@ -94,7 +84,7 @@ impl Image {
     }
 
     /// Each word that the loader gives content: address, tag and 12 tetrads.
-    fn words(&self) -> String {
+    pub fn words(&self) -> String {
         let items = self
             .modules
             .iter()
@@ -111,7 +101,7 @@ impl Image {
     }
 
     /// The first module's names with their addresses, and `X` before an index cell.
-    fn names(&self) -> String {
+    pub fn names(&self) -> String {
         let Some(module) = self.modules.first() else {
             return String::new();
         };

@@ -1,6 +1,6 @@
 //! The units of a TAS program.
 
-use super::lexer::Spot;
+use crate::lang::Spot;
 use crate::machine::tr440::opcode::Field;
 use crate::machine::tr440::{Tag, Word};
 

@@ -9,20 +9,22 @@ use crate::codepage::{CodePage, known, punches_name};
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::scan::{MAX_PIXELS, draw_cards};
 use crate::media::{MediaError, MediaOptions, Medium, View};
-use crate::settings::{Limit, Setting, SettingError, Takes};
+use crate::settings::{Job, Limit, Setting, Takes, number};
 
 pub(in crate::media) const COLUMNS: usize = 80;
 /// Set in a column that could not be read for certain.
 pub(in crate::media) const DAMAGED: u16 = 0x8000;
 
-pub(in crate::media) static MAX_CARDS: Limit = Limit::new(
-    "max-cards",
-    1_000_000,
-    "Most cards in a deck [default: 1000000]",
-);
-pub(in crate::media) static CARD: Setting = Setting {
+pub(in crate::media) static MAX_CARDS: Limit = Limit {
+    name: "max-cards",
+    jobs: &[Job::Read, Job::Write],
+    default: 1_000_000,
+    help: "Most cards in a deck",
+};
+pub(in crate::media) static CARD: Setting<NonZeroUsize> = Setting {
     name: "card",
-    takes: Takes::Word("N"),
+    jobs: &[Job::Show],
+    takes: Takes::Word("N", number),
     help: "Draw only this card of a deck",
 };
 
@@ -44,16 +46,15 @@ pub(in crate::media) struct Cards {
 }
 
 impl Cards {
-    pub fn new(options: &MediaOptions) -> Result<Self, SettingError> {
-        let (findings, limit) = (Findings::default(), options.settings.limit(&MAX_CARDS)?);
-        Ok(Self {
+    pub fn new(options: &MediaOptions) -> Self {
+        Self {
             cards: Vec::new(),
             marks: Vec::new(),
             stock: Vec::new(),
             code: None,
-            findings,
-            limit,
-        })
+            findings: Findings::default(),
+            limit: options.settings.limit(&MAX_CARDS),
+        }
     }
 
     fn make_room(&self) -> Result<(), MediaError> {
@@ -158,8 +159,8 @@ impl Deck {
                 .count(),
             cards,
             code,
-            drawn_card: options.settings.parse(&CARD)?,
-            max_pixels: options.settings.limit(&MAX_PIXELS)?,
+            drawn_card: options.settings.get(&CARD).copied(),
+            max_pixels: options.settings.limit(&MAX_PIXELS),
         })
     }
 

@@ -8,9 +8,9 @@ use crate::finding::{Detection, Finding, Findings, Position};
 use crate::media::punching::UPPERCASE;
 use crate::media::scan::MAX_PIXELS;
 use crate::media::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
-use crate::settings::Setting;
+use crate::settings::Declared;
 
-static SETTINGS: [&Setting; 4] = [&UPPERCASE, &CARD, &MAX_CARDS.setting, &MAX_PIXELS.setting];
+static SETTINGS: [&dyn Declared; 4] = [&UPPERCASE, &CARD, &MAX_CARDS, &MAX_PIXELS];
 
 /// Detection looks at so many bytes: a whole number of cards of 80, 120 or 160.
 const HEAD: usize = 48_000;
@@ -116,7 +116,7 @@ impl Format for DeckFile {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        let mut cards = Cards::new(options)?;
+        let mut cards = Cards::new(options);
         (self.read)(&input.bytes(&options.settings)?, options, &mut cards)?;
         Ok(Arc::new(Deck::read(cards, options)?))
     }

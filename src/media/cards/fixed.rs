@@ -243,7 +243,10 @@ fn detect_1130(head: &[u8], length: u64, _: &MediaOptions) -> Option<Detection> 
         length.is_multiple_of(WORD_CARD as u64),
     );
     if stray == 0 && is_whole && census.punched > 0 {
-        let confidence = if census.is_text() || census.kinds >= 12 {
+        // A comment card begins with the bytes of a length word, so text must outrank such a chain.
+        let confidence = if census.is_text() && census.kinds >= 4 && !fits_both_layouts(head) {
+            80
+        } else if census.is_text() || census.kinds >= 12 {
             70
         } else {
             46

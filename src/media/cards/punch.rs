@@ -60,7 +60,7 @@ pub(super) fn punch(
     code: Option<Arc<CodePage>>,
     options: &MediaOptions,
 ) -> Result<Cards, MediaError> {
-    let mut cards = Cards::new(options)?;
+    let mut cards = Cards::new(options);
     let (code, keeps_punches) = (
         code.unwrap_or_else(keypunch_029),
         options.codepage.is_none(),

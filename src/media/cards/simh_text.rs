@@ -16,6 +16,9 @@ const RAW: &str = "~raw";
 /// Tried in turn on a deck for which no table is named.
 const TABLES: [&str; 4] = ["simh-029", "029", "dec-029", "ebcdic-card"];
 
+/// EBCDIC has punches for it, but in a typed deck it looks blank and is meant so.
+const NO_BREAK_SPACE: char = '\u{A0}';
+
 pub(super) static SIMH_TEXT: DeckFile = DeckFile {
     info: &info(
         "cards-text",
@@ -147,7 +150,15 @@ fn read_line(line: &str, table: &CodePage, cards: &mut Cards) -> Card {
 
 fn read(bytes: &[u8], options: &MediaOptions, cards: &mut Cards) -> Result<(), MediaError> {
     let source = read_text(bytes);
-    let text = expand_tabs(&source.text);
+    cards.findings.append(source.findings);
+    let mut text = expand_tabs(&source.text);
+    if text.contains(NO_BREAK_SPACE) {
+        text = text.replace(NO_BREAK_SPACE, " ");
+        cards.findings.push(Finding::note(
+            Position::Whole,
+            "no-break spaces are read as blanks",
+        ));
+    }
     let lines = || text.lines().map(|line| line.trim_end_matches(' '));
     let signs = || {
         lines()

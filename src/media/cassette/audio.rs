@@ -40,12 +40,18 @@ pub(super) trait Audio {
 pub(super) type Opener = fn(&Input, &mut Findings) -> Result<Box<dyn Audio>, MediaError>;
 
 fn checked(shape: Shape) -> Result<Shape, MediaError> {
+    if shape.rate == 0 || shape.channels == 0 {
+        return Err(MediaError::refused(
+            Position::Whole,
+            "the header states no channels or no sample rate",
+        ));
+    }
     if !(1000..=1_536_000).contains(&shape.rate) || !(1..=MOST_CHANNELS).contains(&shape.channels) {
-        let message = format!(
-            "{} channels at {} Hz are no cassette recording",
+        let feature = format!(
+            "recordings of {} channels at {} Hz",
             shape.channels, shape.rate
         );
-        return Err(MediaError::refused(Position::Whole, message));
+        return Err(MediaError::unsupported(feature));
     }
     Ok(shape)
 }
@@ -85,9 +91,9 @@ fn read_format(chunk: &[u8]) -> Result<(Shape, Coding, usize), MediaError> {
         (6, 1) => Coding::ALaw,
         (7, 1) => Coding::MuLaw,
         _ => {
-            let finding = Finding::error(
+            let finding = Finding::unsupported(
                 Position::Whole,
-                format!("WAV coding {tag} with {bits} bits is not read"),
+                format!("WAV coding {tag} with {bits} bits"),
             );
             return Err(finding.with_help("save the recording as PCM").into());
         }

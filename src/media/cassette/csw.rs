@@ -23,8 +23,7 @@ pub(super) fn play(
     let plain: Box<dyn Read> = match compression {
         _ if rate == 0 => return Err("the sample rate is 0".to_owned()),
         1 => Box::new(data),
-        2 => Box::new(flate2::read::ZlibDecoder::new(data)),
-        other => return Err(format!("compression {other} is not known")),
+        _ => Box::new(flate2::read::ZlibDecoder::new(data)),
     };
     let mut bytes = BufReader::new(plain)
         .bytes()
@@ -67,9 +66,14 @@ pub(super) fn read(
                 ));
             }
         };
+    if !matches!(compression, 1 | 2) {
+        return Err(MediaError::unsupported(format!(
+            "CSW compression {compression}"
+        )));
+    }
     let mut data = input.reader()?;
     data.seek(std::io::SeekFrom::Start(start))?;
-    let (mut decoder, limit) = (Decoder::starting_at(0.0), settings.limit(&MAX_PULSES)?);
+    let (mut decoder, limit) = (Decoder::starting_at(0.0), settings.limit(&MAX_PULSES));
     let (mut count, mut time) = (0, 0.0);
     let played = play(data, rate, compression, |seconds| {
         decoder.pulse(seconds as f32);

@@ -26,22 +26,24 @@ use std::io::Write;
 use std::sync::Arc;
 
 use self::player::MAX_PULSES;
+use self::record::Record;
 use self::recording::{MAX_SAMPLES, Recording};
 use self::tape::{Tape, clock_time};
 use super::cpc::names;
+use super::modern::Opaque;
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::settings::Setting;
+use crate::settings::Declared;
 
 pub(super) static FORMATS: &[&dyn Format] =
     &[&Carrier::Cdt, &Carrier::Csw, &Carrier::Wav, &Carrier::Flac];
 
-static SETTINGS: [&Setting; 3] = [&write::BAUD, &MAX_PULSES.setting, &MAX_SAMPLES.setting];
+static SETTINGS: [&dyn Declared; 3] = [&write::BAUD, &MAX_PULSES, &MAX_SAMPLES];
 static CDT: FormatInfo = FormatInfo {
     name: "cdt",
     aliases: &["tzx"],
     title: "CDT cassette image",
-    pronom: None,
+    pronom: Some("fmt/1000"),
     settings: &SETTINGS,
 };
 static CSW: FormatInfo = FormatInfo {
@@ -55,14 +57,14 @@ static WAV: FormatInfo = FormatInfo {
     name: "wav",
     aliases: &["wave"],
     title: "WAV recording",
-    pronom: None,
+    pronom: Some("fmt/6"),
     settings: &SETTINGS,
 };
 static FLAC: FormatInfo = FormatInfo {
     name: "flac",
     aliases: &[],
     title: "FLAC recording",
-    pronom: None,
+    pronom: Some("fmt/279"),
     settings: &SETTINGS,
 };
 
@@ -78,7 +80,7 @@ fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
     let (bytes, mut findings) = (input.bytes(&options.settings)?, Findings::default());
     let blocks = cdt::blocks(&bytes, &mut findings)?;
     let (records, seconds) =
-        player::records(&blocks, options.settings.limit(&MAX_PULSES)?, &mut findings);
+        player::records(&blocks, options.settings.limit(&MAX_PULSES), &mut findings);
     let mut details = vec![("duration", clock_time(seconds))];
     for (label, text) in blocks.iter().flat_map(|block| {
         if let cdt::Block::Text(texts) = block {
@@ -102,7 +104,7 @@ fn open_signal(
     carrier: Carrier,
     input: &Input,
     options: &MediaOptions,
-) -> Result<Tape, MediaError> {
+) -> Result<Arc<dyn Medium>, MediaError> {
     let (mut findings, mut details) = (Findings::default(), Vec::new());
     let (records, seconds) = if let Carrier::Csw = carrier {
         csw::read(input, &options.settings, &mut findings)?
@@ -123,14 +125,25 @@ fn open_signal(
         ));
         (recording.records(&mut findings)?, recording.seconds)
     };
-    if records.iter().all(|record| record.bytes.is_empty()) {
-        findings.push(Finding::error(
-            Position::Whole,
-            "no CPC cassette signal could be read in this recording",
-        ));
-    }
     details.push(("duration", clock_time(seconds)));
-    Ok(Tape::new(records, findings, details, options))
+    if records.iter().any(Record::holds_data) {
+        return Ok(Arc::new(Tape::new(records, findings, details, options)));
+    }
+    let mut reason = "no CPC cassette signal was found in this recording".to_owned();
+    if let Some(tone) = records.first() {
+        reason += &format!(", only a steady tone at {}", clock_time(tone.start));
+    }
+    // Audio may be anything, but a CSW file is made of a cassette.
+    findings.push(match carrier {
+        Carrier::Csw => Finding::error(Position::Whole, &reason),
+        _ => Finding::note(Position::Whole, &reason),
+    });
+    Ok(Arc::new(Opaque {
+        findings,
+        details,
+        reason,
+        is_container: true,
+    }))
 }
 
 impl Format for Carrier {
@@ -167,11 +180,10 @@ impl Format for Carrier {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        Ok(Arc::new(if let Self::Cdt = self {
-            open_cdt(input, options)
-        } else {
-            open_signal(*self, input, options)
-        }?))
+        match self {
+            Self::Cdt => Ok(Arc::new(open_cdt(input, options)?)),
+            _ => open_signal(*self, input, options),
+        }
     }
 
     fn encode(

@@ -8,13 +8,14 @@ use super::decoder::{Decoder, PulseSink};
 use super::record::{Record, Timing};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::cpc::word_at;
-use crate::settings::Limit;
+use crate::settings::{Job, Limit};
 
-pub(super) static MAX_PULSES: Limit = Limit::new(
-    "max-pulses",
-    64 << 20,
-    "Most pulses played from a CDT or CSW, loops included [default: 64M]",
-);
+pub(super) static MAX_PULSES: Limit = Limit {
+    name: "max-pulses",
+    jobs: &[Job::Read, Job::Write],
+    default: 64 << 20,
+    help: "Most pulses played from a CDT or CSW, loops included",
+};
 
 /// What a block counts for beyond its pulses, so that loops of empty blocks end too.
 const BLOCK_COST: u64 = 512;
@@ -22,11 +23,10 @@ const BLOCK_COST: u64 = 512;
 const CLOSING: f64 = 0.001;
 
 pub(super) fn too_long(time: f64) -> Finding {
-    Finding::error(
+    MAX_PULSES.reached(
         Position::Seconds(time),
         "the tape plays for too long, and the rest is not read",
     )
-    .with_help(MAX_PULSES.advice())
 }
 
 /// A call block, and how many of its calls are made.

@@ -139,6 +139,16 @@ impl Record {
         self.bytes.first().copied()
     }
 
+    /// Whether it was written by a computer. A held note in music can pass for a leader, and what
+    /// follows it for a few doubtful bytes.
+    pub fn holds_data(&self) -> bool {
+        const SHORTEST_CUSTOM_RECORD: usize = 8;
+        let varies = self.bytes.windows(2).any(|pair| pair[0] != pair[1]);
+        let is_clear = self.doubts < self.bytes.len();
+        let is_custom = self.bytes.len() >= SHORTEST_CUSTOM_RECORD && varies && is_clear;
+        self.has_firmware_sync() || self.has_crcs() || is_custom
+    }
+
     pub fn has_firmware_sync(&self) -> bool {
         matches!(self.sync(), Some(HEADER_SYNC | DATA_SYNC))
     }

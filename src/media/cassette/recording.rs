@@ -10,13 +10,14 @@ use super::trellis::Trellis;
 use crate::finding::Findings;
 use crate::media::cpc::word_at;
 use crate::media::{Input, MediaError};
-use crate::settings::{Limit, Settings};
+use crate::settings::{Job, Limit, Settings};
 
-pub(super) static MAX_SAMPLES: Limit = Limit::new(
-    "max-samples",
-    4 << 30,
-    "Most samples, of all channels, in a cassette recording [default: 4G]",
-);
+pub(super) static MAX_SAMPLES: Limit = Limit {
+    name: "max-samples",
+    jobs: &[Job::Read, Job::Write],
+    default: 4 << 30,
+    help: "Most samples, of all channels, in a cassette recording",
+};
 
 const fn band(low: f32, high: f32, hysteresis: f32) -> Filter {
     Filter {
@@ -143,7 +144,7 @@ impl<'a> Recording<'a> {
             open,
             shape,
             seconds: 0.0,
-            most_samples: settings.limit(&MAX_SAMPLES)?,
+            most_samples: settings.limit(&MAX_SAMPLES),
         })
     }
 

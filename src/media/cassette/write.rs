@@ -15,12 +15,14 @@ use crate::media::cpc::file::{CpcFile, END_OF_TEXT};
 use crate::media::cpc::header::{FileType, Header};
 use crate::media::cpc::{intake, names};
 use crate::media::{EncodeItem, MediaError, MediaOptions, Medium};
-use crate::settings::{Setting, SettingError, Settings, Takes};
+use crate::settings::{Job, Setting, Settings, Takes, number_in};
 
-pub(super) static BAUD: Setting = Setting {
+pub(super) static BAUD: Setting<u32> = Setting {
     name: "baud",
-    takes: Takes::Word("N"),
-    help: "Speed of a CPC cassette written, 500 to 4000 [default: 1000, or that of the recording]",
+    jobs: &[Job::Write],
+    takes: Takes::Word("N", |word| number_in(word, 500..=4000)),
+    help: "Speed of a CPC cassette written, 500 to 4000 [default: 1000, or that of the \
+           recording]",
 };
 
 pub(super) const DEFAULT_BAUD: u32 = 1000;
@@ -197,14 +199,11 @@ pub(super) fn to_cdt(
     options: &MediaOptions,
     findings: &mut Findings,
 ) -> Result<Vec<u8>, MediaError> {
-    let baud = options.settings.parse::<u32>(&BAUD)?;
-    if let Some(baud) = baud.filter(|baud| !(500..=4000).contains(baud)) {
-        return Err(SettingError::new(&BAUD, baud.to_string(), "expected 500 to 4000").into());
-    }
+    let baud = options.settings.get(&BAUD).copied();
     let mut cdt = empty_cdt();
     for item in items {
         let tape = (&*item.medium as &dyn Any).downcast_ref::<Tape>();
-        if let Some(tape) = tape.filter(|_| !options.settings.flag(&intake::FILE_TYPE)) {
+        if let Some(tape) = tape.filter(|_| !options.settings.has(&intake::FILE_TYPE)) {
             findings.extend(
                 tape.findings()
                     .into_vec()
@@ -236,7 +235,7 @@ pub(super) fn play<S: PulseSink>(
     settings: &Settings,
     findings: &mut Findings,
 ) -> Result<S, MediaError> {
-    let mut player = Player::new(sink, settings.limit(&MAX_PULSES)?);
+    let mut player = Player::new(sink, settings.limit(&MAX_PULSES));
     player.play(&cdt::blocks(cdt, &mut Findings::default())?, findings);
     Ok(player.into_sink())
 }

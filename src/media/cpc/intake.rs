@@ -8,53 +8,63 @@ use super::views::FileViews;
 use super::{names, text};
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::{Content, EncodeItem, MediaError, MediaOptions, Medium};
-use crate::settings::{Setting, SettingError, Settings, Takes};
+use crate::settings::{Job, Preset, Setting, Settings, Takes, number_in};
 
-pub(crate) static FILE_TYPE: Setting = Setting {
+pub(crate) static FILE_TYPE: Setting<Option<FileType>> = Setting {
     name: "file-type",
-    takes: Takes::Word("TYPE"),
-    help: "Write files for the CPC as binary, basic, basic-protected, ascii or headerless [default: by content]",
+    jobs: &[Job::Write],
+    takes: Takes::Choice(&[
+        ("binary", Some(FileType::BINARY)),
+        ("basic", Some(FileType::BASIC)),
+        ("basic-protected", Some(FileType::PROTECTED_BASIC)),
+        ("ascii", Some(FileType::ASCII)),
+        ("headerless", None),
+    ]),
+    help: "The type of the CPC files written [default: by content]",
 };
-pub(crate) static LOAD: Setting = Setting {
-    name: "load",
-    takes: Takes::Word("ADDRESS"),
-    help: "Load address of a CPC file written [default: &4000]",
+pub(crate) static LOAD: Preset<u16> = Preset {
+    setting: Setting {
+        name: "load",
+        jobs: &[Job::Write],
+        takes: Takes::Word("ADDRESS", parse_address),
+        help: "Load address of a CPC file written",
+    },
+    default: "&4000",
 };
-pub(crate) static ENTRY: Setting = Setting {
-    name: "entry",
-    takes: Takes::Word("ADDRESS"),
-    help: "Entry address of a CPC file written [default: 0]",
+pub(crate) static ENTRY: Preset<u16> = Preset {
+    setting: Setting {
+        name: "entry",
+        jobs: &[Job::Write],
+        takes: Takes::Word("ADDRESS", parse_address),
+        help: "Entry address of a CPC file written",
+    },
+    default: "0",
 };
-pub(crate) static NAME: Setting = Setting {
+pub(crate) static NAME: Setting<String> = Setting {
     name: "name",
-    takes: Takes::Word("NAME"),
+    jobs: &[Job::Write],
+    takes: Takes::Word("NAME", |word| Ok(word.to_owned())),
     help: "Name of the one file written [default: its own]",
 };
-pub(crate) static USER: Setting = Setting {
+pub(crate) static USER: Setting<u8> = Setting {
     name: "user",
-    takes: Takes::Word("N"),
+    jobs: &[Job::Write],
+    takes: Takes::Word("N", |word| number_in(word, 0..=15)),
     help: "User number, 0 to 15, of files written to a CPC disk",
 };
 
-const DEFAULT_LOAD: u16 = 0x4000;
 /// What the 24 bits of an AMSDOS header can state.
 const LONGEST: u64 = 0xFF_FFFF;
 
-fn address(settings: &Settings, setting: &Setting) -> Result<Option<u16>, SettingError> {
-    let Some(word) = settings.word(setting) else {
-        return Ok(None);
-    };
+fn parse_address(word: &str) -> Result<u16, String> {
     let hexadecimal = ["&", "#", "0x", "0X"]
         .into_iter()
         .find_map(|prefix| word.strip_prefix(prefix));
-    let parsed = hexadecimal.map_or_else(|| word.parse(), |digits| u16::from_str_radix(digits, 16));
-    parsed.map(Some).map_err(|_| {
-        SettingError::new(
-            setting,
-            word,
-            "expected an address such as 16384, 0x4000 or &4000",
-        )
-    })
+    let parsed = match hexadecimal {
+        Some(digits) => u16::from_str_radix(digits, 16),
+        None => word.parse(),
+    };
+    parsed.map_err(|_| "expected an address such as 16384, 0x4000 or &4000".to_owned())
 }
 
 fn as_file(medium: &dyn Medium) -> Option<&CpcFile> {
@@ -69,12 +79,12 @@ fn file_type(
     bytes: &[u8],
     settings: &Settings,
 ) -> Result<Option<FileType>, MediaError> {
-    let is_text = item.format.name == "text";
+    let is_text = matches!(item.format.name, "text" | "empty");
     let is_program = item
         .medium
         .stored_program()
         .is_some_and(|program| program.language == "basic");
-    let has_address = settings.flag(&LOAD) || settings.flag(&ENTRY);
+    let has_address = settings.has(&LOAD) || settings.has(&ENTRY);
     let is_utf16 = item
         .medium
         .codepage()
@@ -82,20 +92,12 @@ fn file_type(
     // Text that came off a CPC disk raw is in the machine's form already, and must not be converted twice.
     let is_native =
         bytes.len().is_multiple_of(128) && (bytes.contains(&END_OF_TEXT) || bytes.ends_with(&[0]));
-    Ok(match settings.word(&FILE_TYPE) {
-        Some("basic" | "basic-protected") if is_text && !bytes.contains(&0) => {
+    Ok(match settings.get(&FILE_TYPE) {
+        Some(Some(named)) if named.is_basic() && is_text && !bytes.contains(&0) => {
             let advice = "is a listing; write it as ascii, or tokenise it with `lochwerk compile --emit tokens`";
             return Err(MediaError::Usage(format!("{} {advice}", item.input.name())));
         }
-        Some("basic") => Some(FileType::BASIC),
-        Some("basic-protected") => Some(FileType::PROTECTED_BASIC),
-        Some("binary") => Some(FileType::BINARY),
-        Some("ascii") => Some(FileType::ASCII),
-        Some("headerless") => None,
-        Some(other) => {
-            let cause = "expected binary, basic, basic-protected, ascii or headerless";
-            return Err(SettingError::new(&FILE_TYPE, other, cause).into());
-        }
+        Some(&named) => named,
         None if is_program => Some(FileType::BASIC),
         None if has_address => Some(FileType::BINARY),
         None if is_text && is_utf16 => Some(FileType::ASCII),
@@ -126,10 +128,10 @@ fn from_host(
         _ => bytes.into_owned(),
     };
     let assumed = match file_type {
-        Some(FileType::BINARY) if !settings.flag(&LOAD) => {
+        Some(FileType::BINARY) if !settings.has(&LOAD) => {
             Some(("binary, to load at &4000", "--load sets the address"))
         }
-        Some(FileType::ASCII) if !settings.flag(&FILE_TYPE) => {
+        Some(FileType::ASCII) if !settings.has(&FILE_TYPE) => {
             Some(("CPC text", "--file-type binary keeps its bytes"))
         }
         _ => None,
@@ -144,9 +146,9 @@ fn from_host(
         load: if file_type.is_basic() {
             BASIC_START
         } else {
-            DEFAULT_LOAD
+            settings.value(&LOAD)
         },
-        entry: 0,
+        entry: settings.value(&ENTRY),
     });
     Ok(CpcFile::new(host_name(item), header, payload))
 }
@@ -208,22 +210,17 @@ pub(crate) fn files(
             vec![file]
         }
         Some(file) => vec![file.clone()],
-        None if item.medium.volume().is_some() && !settings.flag(&FILE_TYPE) => {
+        None if item.medium.volume().is_some() && !settings.has(&FILE_TYPE) => {
             from_container(item, findings)
         }
         None => vec![from_host(item, options, findings)?],
     };
-    if settings.flag(&NAME) && (item_count > 1 || files.len() > 1) {
+    if settings.has(&NAME) && (item_count > 1 || files.len() > 1) {
         return Err(MediaError::Usage("--name is for a single file".to_owned()));
     }
-    let (load, entry, user) = (
-        address(settings, &LOAD)?,
-        address(settings, &ENTRY)?,
-        settings.parse::<u8>(&USER)?,
-    );
-    if let Some(user @ 16..) = user {
-        return Err(SettingError::new(&USER, user.to_string(), "expected 0 to 15").into());
-    }
+    let load = settings.get(&LOAD.setting).copied();
+    let entry = settings.get(&ENTRY.setting).copied();
+    let user = settings.get(&USER).copied();
     for file in &mut files {
         let damage = file
             .findings
@@ -241,8 +238,8 @@ pub(crate) fn files(
             (file.user, file.attributes) = (user, attributes);
         }
         file.user = user.unwrap_or(file.user);
-        if let Some(name) = settings.word(&NAME) {
-            file.name = name.into();
+        if let Some(name) = settings.get(&NAME) {
+            file.name = name.as_str().into();
         }
     }
     Ok(files)

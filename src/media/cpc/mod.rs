@@ -6,11 +6,13 @@ pub(crate) mod header;
 pub(crate) mod intake;
 pub(crate) mod names;
 pub(crate) mod screen;
+mod screen_file;
 mod snapshot;
 mod text;
 pub(crate) mod views;
 
-pub(super) static FORMATS: &[&dyn super::Format] = &[&snapshot::Sna, &amsdos::Amsdos];
+pub(super) static FORMATS: &[&dyn super::Format] =
+    &[&snapshot::Sna, &amsdos::Amsdos, &screen_file::ScreenFile];
 
 /// The little-endian word at `offset`; bytes past the end count as 0.
 pub(crate) fn word_at(bytes: &[u8], offset: usize) -> u16 {

@@ -9,16 +9,18 @@ use image::{Rgb, RgbImage};
 
 use crate::finding::{Finding, Findings, Position};
 use crate::media::MediaError;
-use crate::settings::{Setting, SettingError, Settings, Takes};
+use crate::settings::{Job, Setting, Settings, Takes, number_in};
 
-pub(crate) static SCREEN_MODE: Setting = Setting {
+pub(crate) static SCREEN_MODE: Setting<u8> = Setting {
     name: "screen-mode",
-    takes: Takes::Word("0|1|2"),
+    jobs: &[Job::Show],
+    takes: Takes::Choice(&[("0", 0), ("1", 1), ("2", 2)]),
     help: "The mode of a CPC screen file [default: guessed from the picture]",
 };
-pub(crate) static INKS: Setting = Setting {
+pub(crate) static INKS: Setting<Vec<u8>> = Setting {
     name: "inks",
-    takes: Takes::Word("N,N,..."),
+    jobs: &[Job::Show],
+    takes: Takes::Word("N,N,...", parse_inks),
     help: "The colours (0 to 26) of a CPC screen file's pens [default: those after a reset]",
 };
 
@@ -149,44 +151,30 @@ fn coherence(shown: &[u8], mode: u8) -> f64 {
     }
 }
 
-pub(super) fn chosen_mode(settings: &Settings) -> Result<Option<u8>, SettingError> {
-    match settings.parse::<u8>(&SCREEN_MODE)? {
-        Some(mode @ 3..) => Err(SettingError::new(
-            &SCREEN_MODE,
-            mode.to_string(),
-            "expected 0, 1 or 2",
-        )),
-        mode => Ok(mode),
+/// The mode that the user names.
+pub(super) fn chosen_mode(settings: &Settings) -> Option<u8> {
+    settings.get(&SCREEN_MODE).copied()
+}
+
+fn parse_inks(list: &str) -> Result<Vec<u8>, String> {
+    let inks = list.split(',').map(|word| number_in(word.trim(), 0..=26));
+    match inks.collect::<Result<Vec<u8>, _>>() {
+        Ok(inks) if inks.len() <= RESET_INKS.len() => Ok(inks),
+        _ => Err("expected up to 16 colours from 0 to 26".to_owned()),
     }
 }
 
 /// `inks` with those that the user names in place of the first.
-pub(super) fn chosen_inks(
-    settings: &Settings,
-    mut inks: [u8; 16],
-) -> Result<[u8; 16], SettingError> {
-    let Some(list) = settings.word(&INKS) else {
-        return Ok(inks);
-    };
-    let wrong = || SettingError::new(&INKS, list, "expected up to 16 colours from 0 to 26");
-    for (pen, word) in list.split(',').enumerate() {
-        *inks.get_mut(pen).ok_or_else(wrong)? = word
-            .trim()
-            .parse()
-            .ok()
-            .filter(|&ink| ink <= 26)
-            .ok_or_else(wrong)?;
+pub(super) fn chosen_inks(settings: &Settings, mut inks: [u8; 16]) -> [u8; 16] {
+    if let Some(chosen) = settings.get(&INKS) {
+        inks[..chosen.len()].copy_from_slice(chosen);
     }
-    Ok(inks)
+    inks
 }
 
 /// A screen file holds neither its mode nor its colours.
-pub(super) fn draw_file(
-    memory: &[u8],
-    settings: &Settings,
-    findings: &mut Findings,
-) -> Result<RgbImage, MediaError> {
-    let mode = chosen_mode(settings)?.unwrap_or_else(|| {
+pub(super) fn draw_file(memory: &[u8], settings: &Settings, findings: &mut Findings) -> RgbImage {
+    let mode = chosen_mode(settings).unwrap_or_else(|| {
         let shown: Vec<u8> = (0..Raster::USUAL.lines())
             .flat_map(|line| Raster::USUAL.line(memory, line))
             .collect();
@@ -201,17 +189,17 @@ pub(super) fn draw_file(
         );
         mode
     });
-    if !settings.flag(&INKS) {
+    if !settings.has(&INKS) {
         let message = "a screen file does not hold its colours; those after a reset are shown";
         findings
             .push(Finding::conjecture(Position::Whole, message).with_help("name them with --inks"));
     }
-    Ok(draw(
+    draw(
         memory,
         Raster::USUAL,
         mode,
-        &chosen_inks(settings, RESET_INKS)?,
-    ))
+        &chosen_inks(settings, RESET_INKS),
+    )
 }
 
 pub(crate) fn write_png(picture: &RgbImage, out: &mut dyn Write) -> Result<(), MediaError> {

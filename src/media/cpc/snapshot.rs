@@ -281,13 +281,13 @@ impl State {
 
     fn write_screen(&self, out: &mut dyn Write) -> Result<(), MediaError> {
         let settings = &self.options.settings;
-        let mode = screen::chosen_mode(settings)?.unwrap_or(self.header[0x40] & 3);
+        let mode = screen::chosen_mode(settings).unwrap_or(self.header[0x40] & 3);
         screen::write_png(
             &screen::draw(
                 &self.memory,
                 self.raster(),
                 mode,
-                &screen::chosen_inks(settings, self.inks())?,
+                &screen::chosen_inks(settings, self.inks()),
             ),
             out,
         )

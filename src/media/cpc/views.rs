@@ -7,22 +7,22 @@ use super::file::CpcFile;
 use super::{screen, text};
 use crate::finding::Findings;
 use crate::media::{Content, MediaError, MediaOptions, Medium, Member, StoredProgram, View};
-use crate::settings::{Setting, Takes};
+use crate::settings::{Flag, Job};
 use crate::volume::{FileKind, Volume};
 
-pub(crate) static WITH_HEADER: Setting = Setting {
+pub(crate) static WITH_HEADER: Flag = Flag {
     name: "with-header",
-    takes: Takes::Nothing,
+    jobs: &[Job::Show],
     help: "Put the AMSDOS header before the raw bytes of a CPC file",
 };
-pub(crate) static WITH_SLACK: Setting = Setting {
+pub(crate) static WITH_SLACK: Flag = Flag {
     name: "with-slack",
-    takes: Takes::Nothing,
+    jobs: &[Job::Show],
     help: "Keep what a CPC disk file stores beyond the length in its header",
 };
-pub(crate) static DECRYPT: Setting = Setting {
+pub(crate) static DECRYPT: Flag = Flag {
     name: "decrypt",
-    takes: Takes::Nothing,
+    jobs: &[Job::Show],
     help: "Decrypt the raw bytes of a protected CPC disk file",
 };
 
@@ -75,7 +75,7 @@ impl FileViews {
 
     fn write_raw(&self, out: &mut dyn Write) -> Result<(), MediaError> {
         let (file, settings) = (&self.file, &self.options.settings);
-        match (settings.flag(&WITH_HEADER), settings.flag(&DECRYPT)) {
+        match (settings.has(&WITH_HEADER), settings.has(&DECRYPT)) {
             (true, true) if file.is_encrypted() => {
                 let message =
                     "--decrypt and --with-header exclude each other: the header says `protected`";
@@ -85,7 +85,7 @@ impl FileViews {
             (false, true) => out.write_all(&file.clear())?,
             (false, false) => out.write_all(&file.payload)?,
         }
-        Ok(out.write_all(if settings.flag(&WITH_SLACK) {
+        Ok(out.write_all(if settings.has(&WITH_SLACK) {
             &file.slack
         } else {
             &[]
@@ -126,7 +126,7 @@ impl Medium for FileViews {
                 Ok(out.write_all(text.as_bytes())?)
             }
             View::Png => screen::write_png(
-                &screen::draw_file(&self.file.clear(), &self.options.settings, findings)?,
+                &screen::draw_file(&self.file.clear(), &self.options.settings, findings),
                 out,
             ),
             _ => self.write_raw(out),

@@ -4,7 +4,8 @@ use std::any::Any;
 
 use super::Disk;
 use super::image::{Container, Image};
-use super::layout::{LAYOUTS, Layout};
+use super::layout::DISK_FORMAT;
+use super::layout::LAYOUTS;
 use super::volume::DiskVolume;
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::cpc::file::CpcFile;
@@ -68,12 +69,12 @@ pub(super) fn encode(
     options: &MediaOptions,
     findings: &mut Findings,
 ) -> Result<Vec<u8>, MediaError> {
-    let chosen = Layout::chosen(&options.settings)?;
+    let chosen = options.settings.get(&DISK_FORMAT).copied();
     let first = items
         .first()
         .and_then(|item| (&*item.medium as &dyn Any).downcast_ref::<Disk>());
     let (mut volume, added) =
-        match first.filter(|_| chosen.is_none() && !options.settings.flag(&intake::FILE_TYPE)) {
+        match first.filter(|_| chosen.is_none() && !options.settings.has(&intake::FILE_TYPE)) {
             Some(disk) => {
                 // Sectors keep their status, so damage stays visible in the copy.
                 let faults = disk

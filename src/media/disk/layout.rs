@@ -1,13 +1,14 @@
 //! The formats of CPC disks: where the file system's blocks lie.
 
-use crate::settings::{Setting, SettingError, Settings, Takes};
+use crate::settings::{Job, Setting, Takes};
 
 pub(super) const SECTOR: usize = 512;
 pub(super) const FILLER: u8 = 0xE5;
 
-pub(super) static DISK_FORMAT: Setting = Setting {
+pub(super) static DISK_FORMAT: Setting<&Layout> = Setting {
     name: "disk-format",
-    takes: Takes::Word("NAME"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("NAME", Layout::named),
     help: "The format of a CPC disk, such as data, system, ibm, parados80, romdos-d1 or vortex",
 };
 
@@ -82,10 +83,8 @@ pub(super) static LAYOUTS: [Layout; 16] = [
 ];
 
 impl Layout {
-    pub fn chosen(settings: &Settings) -> Result<Option<&'static Self>, SettingError> {
-        let Some(word) = settings.word(&DISK_FORMAT) else {
-            return Ok(None);
-        };
+    /// The value of `--disk-format`.
+    fn named(word: &str) -> Result<&'static Self, String> {
         let plain = |name: &str| {
             name.to_lowercase()
                 .replace(['-', '_', ' '], "")
@@ -94,13 +93,9 @@ impl Layout {
         let found = LAYOUTS
             .iter()
             .find(|layout| plain(layout.name) == plain(word));
-        found.map(Some).ok_or_else(|| {
+        found.ok_or_else(|| {
             let names: Vec<_> = LAYOUTS.iter().map(|layout| layout.name).collect();
-            SettingError::new(
-                &DISK_FORMAT,
-                word,
-                format!("expected one of {}", names.join(", ")),
-            )
+            format!("expected one of {}", names.join(", "))
         })
     }
 

@@ -30,17 +30,17 @@ use super::{
     EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, Member, View,
 };
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::settings::{Setting, Takes};
+use crate::settings::{Declared, Flag, Job};
 use crate::volume::Volume;
 
 pub(super) static FORMATS: &[&dyn Format] = &[&Container::Standard, &Container::Extended];
 
-static DELETED: Setting = Setting {
+static DELETED: Flag = Flag {
     name: "deleted",
-    takes: Takes::Nothing,
+    jobs: &[Job::Read],
     help: "Also recover the deleted files of a CPC disk",
 };
-static SETTINGS: [&Setting; 2] = [&DISK_FORMAT, &DELETED];
+static SETTINGS: [&dyn Declared; 2] = [&DISK_FORMAT, &DELETED];
 static STANDARD: FormatInfo = FormatInfo {
     name: "dsk",
     aliases: &[],
@@ -131,7 +131,7 @@ impl Disk {
     fn open(bytes: Vec<u8>, options: &MediaOptions) -> Result<Self, MediaError> {
         let mut findings = Findings::default();
         let image = Arc::new(Image::read(bytes, &mut findings)?);
-        let chosen = Layout::chosen(&options.settings)?;
+        let chosen = options.settings.get(&DISK_FORMAT).copied();
         let front = chosen.or_else(|| detect::layout(&image, 0));
         let has_back = image.sides == 2 && front.is_none_or(|layout| layout.sides == 1);
         let back = has_back
@@ -220,8 +220,8 @@ impl Disk {
             );
         }
         let wanted = Wanted {
-            deleted: options.settings.flag(&DELETED),
-            slack: options.settings.flag(&WITH_SLACK),
+            deleted: options.settings.has(&DELETED),
+            slack: options.settings.has(&WITH_SLACK),
         };
         let files = files::read_all(surface, &directory, wanted, &mut self.findings);
         let names: Vec<_> = files

@@ -6,7 +6,7 @@ use super::{aws, simh};
 use crate::finding::{Finding, Position};
 use crate::media::records::{MAX_RECORD, Window};
 use crate::media::{Input, MediaError};
-use crate::settings::{MAX_UNPACKED, SettingError, Settings};
+use crate::settings::{MAX_UNPACKED, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Container {
@@ -42,18 +42,14 @@ pub(super) struct Place {
 }
 
 impl Image {
-    pub fn new(
-        container: Container,
-        input: &Input,
-        settings: &Settings,
-    ) -> Result<Self, SettingError> {
-        let max_block = usize::try_from(settings.limit(&MAX_RECORD)?).unwrap_or(usize::MAX);
-        Ok(Self {
+    pub fn new(container: Container, input: &Input, settings: &Settings) -> Self {
+        let max_block = usize::try_from(settings.limit(&MAX_RECORD)).unwrap_or(usize::MAX);
+        Self {
             container,
             input: input.clone(),
             max_block,
-            max_unpacked: settings.limit(&MAX_UNPACKED)?,
-        })
+            max_unpacked: settings.limit(&MAX_UNPACKED),
+        }
     }
 
     pub fn read_from(&self, place: Place) -> io::Result<Reader<'_>> {

@@ -11,11 +11,12 @@ use std::io::Write;
 use std::sync::Arc;
 
 use container::Container;
+use label::Standard;
 
 use super::punching::UPPERCASE;
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
 use crate::finding::{Detection, Findings};
-use crate::settings::{Limit, Setting, Takes};
+use crate::settings::{Declared, Job, Limit, Preset, Setting, Takes};
 
 pub(super) static FORMATS: &[&dyn Format] = &[
     &Container::Aws,
@@ -24,23 +25,36 @@ pub(super) static FORMATS: &[&dyn Format] = &[
     &Container::E11,
 ];
 
-static LABELS: Setting = Setting {
-    name: "labels",
-    takes: Takes::Word("ibm|ansi|none"),
-    help: "The labels to write on a tape [default: ibm]",
+static LABELS: Preset<Option<Standard>> = Preset {
+    setting: Setting {
+        name: "labels",
+        jobs: &[Job::Write],
+        takes: Takes::Choice(&[
+            ("ibm", Some(Standard::Ibm)),
+            ("ansi", Some(Standard::Ansi)),
+            ("none", None),
+        ]),
+        help: "The labels to write on a tape",
+    },
+    default: "ibm",
 };
-static VOLSER: Setting = Setting {
-    name: "volser",
-    takes: Takes::Word("SERIAL"),
-    help: "The volume serial to write on a tape [default: LOCHWK]",
+static VOLSER: Preset<String> = Preset {
+    setting: Setting {
+        name: "volser",
+        jobs: &[Job::Write],
+        takes: Takes::Word("SERIAL", write::parse_serial),
+        help: "The volume serial to write on a tape",
+    },
+    default: "LOCHWK",
 };
-static MAX_DATA_SETS: Limit = Limit::new(
-    "max-data-sets",
-    20_000,
-    "Most data sets on a tape [default: 20000]",
-);
+static MAX_DATA_SETS: Limit = Limit {
+    name: "max-data-sets",
+    jobs: &[Job::Read, Job::Write],
+    default: 20_000,
+    help: "Most data sets on a tape",
+};
 
-static SETTINGS: [&Setting; 4] = [&LABELS, &VOLSER, &UPPERCASE, &MAX_DATA_SETS.setting];
+static SETTINGS: [&dyn Declared; 4] = [&LABELS, &VOLSER, &UPPERCASE, &MAX_DATA_SETS];
 
 const fn info(
     name: &'static str,

@@ -74,7 +74,7 @@ impl Volume {
         input: &Input,
         options: &MediaOptions,
     ) -> Result<Self, MediaError> {
-        let image = Image::new(container, input, &options.settings)?;
+        let image = Image::new(container, input, &options.settings);
         let mut volume = Self {
             image: image.clone(),
             label: None,
@@ -139,7 +139,7 @@ impl Volume {
     ) -> Result<(), MediaError> {
         let (number, limit) = (
             self.members.len() + 1,
-            options.settings.limit(&MAX_DATA_SETS)?,
+            options.settings.limit(&MAX_DATA_SETS),
         );
         if number as u64 > limit {
             return Err(MediaError::past_limit(

@@ -10,10 +10,18 @@ use crate::finding::Findings;
 use crate::media::punching::model_of;
 use crate::media::records::{Plan, write_blocks};
 use crate::media::{EncodeItem, MediaError, MediaOptions};
-use crate::settings::SettingError;
 
 fn is_label_sign(c: char) -> bool {
     c.is_ascii_uppercase() || c.is_ascii_digit() || ".-$#@".contains(c)
+}
+
+/// The value of `--volser`.
+pub(super) fn parse_serial(word: &str) -> Result<String, String> {
+    let serial = word.to_uppercase();
+    if !(1..=label::SERIAL.len()).contains(&serial.len()) || !serial.chars().all(is_label_sign) {
+        return Err("expected one to six letters or digits".to_owned());
+    }
+    Ok(serial)
 }
 
 /// A label holds the last 17 characters of a name.
@@ -56,25 +64,8 @@ pub(super) fn write_tape(
             None => {}
         }
     }
-    let standards = [
-        ("ibm", Some(Standard::Ibm)),
-        ("ansi", Some(Standard::Ansi)),
-        ("none", None),
-    ];
-    let standard = options
-        .settings
-        .choice(&LABELS, &standards)?
-        .unwrap_or(Some(Standard::Ibm));
-    let serial = options
-        .settings
-        .word(&VOLSER)
-        .unwrap_or("LOCHWK")
-        .to_uppercase();
-    if !(1..=label::SERIAL.len()).contains(&serial.len()) || !serial.chars().all(is_label_sign) {
-        return Err(
-            SettingError::new(&VOLSER, serial, "expected one to six letters or digits").into(),
-        );
-    }
+    let standard = options.settings.value(&LABELS);
+    let serial = options.settings.value(&VOLSER);
     if let Some(standard) = standard {
         writer.block(&Label::volume(standard, &serial).bytes())?;
     }

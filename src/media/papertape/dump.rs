@@ -83,7 +83,7 @@ fn names_a_tape(options: &MediaOptions) -> bool {
         .codepage
         .as_ref()
         .is_some_and(|page| page.unit == Unit::Frame)
-        || matches!(tracks_told(&options.settings), Ok(Some(_)))
+        || tracks_told(&options.settings).is_some()
 }
 
 /// Cheap, and true of any tape in ASCII that is no plain text file.

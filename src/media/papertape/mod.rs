@@ -9,50 +9,69 @@ mod two_of_five;
 
 pub(super) use tape::{Frames, Tape};
 
+use self::reading::Parity;
 use super::Format;
 use super::punching::UPPERCASE;
 use super::scan::MAX_PIXELS;
-use crate::settings::{Setting, SettingError, Settings, Takes};
+use crate::settings::{Declared, Flag, Job, Preset, Setting, Settings, Takes, number, number_in};
 
 pub(super) static FORMATS: &[&dyn Format] = &[&dump::RAW, &dump::HEX, &dump::DRAWN];
 
-static TRACKS: Setting = Setting {
+static TRACKS: Setting<u8> = Setting {
     name: "tracks",
-    takes: Takes::Word("5..8"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("5..8", |word| number_in(word, 5..=8)),
     help: "Tracks of a paper tape",
 };
-static BIT_ORDER: Setting = Setting {
+static BIT_ORDER: Setting<BitOrder> = Setting {
     name: "bit-order",
-    takes: Takes::Word("normal|mirrored"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Choice(&[
+        ("normal", BitOrder::Normal),
+        ("mirrored", BitOrder::Mirrored),
+    ]),
     help: "Whether a paper tape's frames have their bits the other way round",
 };
-static DIRECTION: Setting = Setting {
+static DIRECTION: Setting<Direction> = Setting {
     name: "direction",
-    takes: Takes::Word("forward|backward"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Choice(&[
+        ("forward", Direction::Forward),
+        ("backward", Direction::Backward),
+    ]),
     help: "Whether a paper tape was read from its end",
 };
-static PARITY: Setting = Setting {
+static PARITY: Setting<Parity> = Setting {
     name: "parity",
-    takes: Takes::Word("none|even|odd|mark"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Choice(&Parity::NAMES),
     help: "What track 8 of a paper tape in a 7-bit code holds",
 };
-static LAYOUT: Setting = Setting {
+static LAYOUT: Setting<TextLayout> = Setting {
     name: "layout",
-    takes: Takes::Word("printed|transcript"),
+    jobs: &[Job::Read],
+    takes: Takes::Choice(&[
+        ("printed", TextLayout::Printed),
+        ("transcript", TextLayout::Transcript),
+    ]),
     help: "Paper tape text as printed, or with a line for each run of text and no empty lines",
 };
-static UNSHIFT_ON_SPACE: Setting = Setting {
+static UNSHIFT_ON_SPACE: Flag = Flag {
     name: "unshift-on-space",
-    takes: Takes::Nothing,
+    jobs: &[Job::Read, Job::Write],
     help: "A space returns the teleprinter to letters",
 };
-static LEADER: Setting = Setting {
-    name: "leader",
-    takes: Takes::Word("N"),
-    help: "Blank frames to write at each end of a paper tape",
+static LEADER: Preset<u16> = Preset {
+    setting: Setting {
+        name: "leader",
+        jobs: &[Job::Write],
+        takes: Takes::Word("N", number),
+        help: "Blank frames to write at each end of a paper tape",
+    },
+    default: "0",
 };
 
-pub(super) static SETTINGS: [&Setting; 9] = [
+pub(super) static SETTINGS: [&dyn Declared; 9] = [
     &TRACKS,
     &BIT_ORDER,
     &DIRECTION,
@@ -61,19 +80,37 @@ pub(super) static SETTINGS: [&Setting; 9] = [
     &UNSHIFT_ON_SPACE,
     &LEADER,
     &UPPERCASE,
-    &MAX_PIXELS.setting,
+    &MAX_PIXELS,
 ];
 
-fn tracks_told(settings: &Settings) -> Result<Option<u8>, SettingError> {
-    settings.choice(&TRACKS, &[("5", 5), ("6", 6), ("7", 7), ("8", 8)])
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum BitOrder {
+    Normal,
+    Mirrored,
 }
 
-fn mirrored_told(settings: &Settings) -> Result<Option<bool>, SettingError> {
-    settings.choice(&BIT_ORDER, &[("normal", false), ("mirrored", true)])
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Forward,
+    Backward,
 }
 
-fn backward_told(settings: &Settings) -> Result<Option<bool>, SettingError> {
-    settings.choice(&DIRECTION, &[("forward", false), ("backward", true)])
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TextLayout {
+    Printed,
+    Transcript,
+}
+
+fn tracks_told(settings: &Settings) -> Option<u8> {
+    settings.get(&TRACKS).copied()
+}
+
+fn mirrored_told(settings: &Settings) -> Option<bool> {
+    Some(*settings.get(&BIT_ORDER)? == BitOrder::Mirrored)
+}
+
+fn backward_told(settings: &Settings) -> Option<bool> {
+    Some(*settings.get(&DIRECTION)? == Direction::Backward)
 }
 
 fn mirror(frame: u8, tracks: u8) -> u8 {

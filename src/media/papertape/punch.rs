@@ -22,7 +22,7 @@ struct Punch<'a> {
 
 impl Punch<'_> {
     fn text(&mut self, item: &EncodeItem) -> Result<(), MediaError> {
-        let (mut state, unshifts) = (None, self.options.settings.flag(&UNSHIFT_ON_SPACE));
+        let (mut state, unshifts) = (None, self.options.settings.has(&UNSHIFT_ON_SPACE));
         let has_line_end = self.page.encode('\n').is_some();
         let line_end = match self.page.encode('\r') {
             _ if !has_line_end => "",
@@ -62,8 +62,8 @@ pub(super) fn punch(
 ) -> Result<(Vec<u8>, u8), MediaError> {
     let settings = &options.settings;
     let (told, parity) = (
-        tracks_told(settings)?,
-        Parity::told(settings)?.unwrap_or(Parity::None),
+        tracks_told(settings),
+        Parity::told(settings).unwrap_or(Parity::None),
     );
     let is_wide = told.is_some_and(|tracks| tracks > 6) || parity != Parity::None;
     let page = options
@@ -127,14 +127,14 @@ pub(super) fn punch(
             format!("0x{holes:02X} needs more than {tracks} tracks"),
         ));
     }
-    if mirrored_told(settings)? == Some(true) {
+    if mirrored_told(settings) == Some(true) {
         frames
             .iter_mut()
             .for_each(|frame| *frame = mirror(*frame, tracks));
     }
-    if backward_told(settings)? == Some(true) {
+    if backward_told(settings) == Some(true) {
         frames.reverse();
     }
-    let leader = vec![0; settings.parse::<u16>(&LEADER)?.unwrap_or(0).into()];
+    let leader = vec![0; settings.value(&LEADER).into()];
     Ok(([leader.as_slice(), &frames, &leader].concat(), tracks))
 }

@@ -8,7 +8,7 @@ use super::{
 use crate::codepage::{CodePage, Shift, Unit, judge, known};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::{MediaError, MediaOptions};
-use crate::settings::{SettingError, Settings};
+use crate::settings::Settings;
 
 const SAMPLE_FRAMES: usize = 4096;
 /// A lead below this is thin evidence.
@@ -36,8 +36,8 @@ impl Parity {
         ("mark", Self::Mark),
     ];
 
-    pub fn told(settings: &Settings) -> Result<Option<Self>, SettingError> {
-        settings.choice(&PARITY, &Self::NAMES)
+    pub fn told(settings: &Settings) -> Option<Self> {
+        settings.get(&PARITY).copied()
     }
 
     pub fn add(self, code: u8) -> u8 {
@@ -223,9 +223,9 @@ pub(super) fn work_out(
 ) -> Result<Reading, MediaError> {
     let (settings, sample) = (&options.settings, sample_of(frames));
     let (mirrored, backward, parity) = (
-        mirrored_told(settings)?,
-        backward_told(settings)?,
-        Parity::told(settings)?,
+        mirrored_told(settings),
+        backward_told(settings),
+        Parity::told(settings),
     );
     let first = |page| Reading {
         page,
@@ -233,7 +233,7 @@ pub(super) fn work_out(
         backward: backward.unwrap_or(false),
         turned: false,
         parity: Parity::None,
-        unshift_on_space: settings.flag(&UNSHIFT_ON_SPACE),
+        unshift_on_space: settings.has(&UNSHIFT_ON_SPACE),
         is_text: true,
         score: 0.0,
     };

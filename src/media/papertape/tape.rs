@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use super::TextLayout;
 use super::reading::{Effect, Parity, Reading, work_out};
 use super::{LAYOUT, punched_part, tracks_told, two_of_five};
 use crate::codepage::{Shift, Unit};
@@ -73,15 +74,14 @@ impl Tape {
             .iter()
             .fold(0, |all, frame| all | frame)
             .leading_zeros()) as u8;
-        let tracks =
-            tracks_told(&options.settings)?
-                .or(tracks)
-                .unwrap_or(match &options.codepage {
-                    Some(page) if page.unit == Unit::Frame => page.tracks(),
-                    Some(page) => page.tracks().max(widest).min(8),
-                    None if margin.is_some() => 5,
-                    None => widest.max(5),
-                });
+        let tracks = tracks_told(&options.settings)
+            .or(tracks)
+            .unwrap_or(match &options.codepage {
+                Some(page) if page.unit == Unit::Frame => page.tracks(),
+                Some(page) => page.tracks().max(widest).min(8),
+                None if margin.is_some() => 5,
+                None => widest.max(5),
+            });
         let mask = u8::MAX >> (8 - tracks);
         let is_stray =
             |frame: u8| frame != 0 && frame & !mask != margin.filter(|_| tracks == 5).unwrap_or(0);
@@ -107,11 +107,11 @@ impl Tape {
             reading.turned = true;
         }
         findings.extend(reading.page.caveat());
-        let layout = options
-            .settings
-            .choice(&LAYOUT, &[("printed", false), ("transcript", true)])?;
-        let is_transcribed = layout.unwrap_or(reading.page.is_transcribed);
-        let max_pixels = options.settings.limit(&MAX_PIXELS)?;
+        let is_transcribed = match options.settings.get(&LAYOUT) {
+            Some(&layout) => layout == TextLayout::Transcript,
+            None => reading.page.is_transcribed,
+        };
+        let max_pixels = options.settings.limit(&MAX_PIXELS);
         // With a code or an order named, the user wants the digits.
         let is_plain = options.codepage.is_none() && !reading.mirrored && !reading.backward;
         let program =

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use super::carriage::{Motion, PrintLine, asa_control, machine_command, print_lines};
-use super::layout::{Kind, LONGEST, Segment, Told, WORD};
+use super::layout::{Kind, LONGEST, Overrides, Segment, WORD};
 use super::{BLKSIZE, Carriage, DataSet, Layout};
 use crate::codepage::{CodePage, zc1};
 use crate::finding::{Finding, Findings, Position};
@@ -36,7 +36,7 @@ impl Plan {
         page: Arc<CodePage>,
         options: &MediaOptions,
     ) -> Result<Self, MediaError> {
-        let mut told = Told::new(options)?;
+        let mut told = Overrides::new(options)?;
         let is_octads = told.page.as_ref().unwrap_or(&page).name == zc1().name;
         if told.kind == Some(Kind::Undefined) || told.kind.is_none() && is_octads {
             told.kind = Some(Kind::Stream);
@@ -54,17 +54,17 @@ impl Plan {
         page: Arc<CodePage>,
         options: &MediaOptions,
     ) -> Result<Self, MediaError> {
-        Self::new(item, Told::new(options)?, page, options)
+        Self::new(item, Overrides::new(options)?, page, options)
     }
 
     fn new(
         item: &EncodeItem,
-        mut told: Told,
+        mut told: Overrides,
         page: Arc<CodePage>,
         options: &MediaOptions,
     ) -> Result<Self, MediaError> {
         let source = copied_data_set(item, options)?;
-        told.blocked |= options.settings.word(&super::RECFM).is_none();
+        told.blocked |= !options.settings.has(&super::RECFM);
         if told.kind.is_none() {
             told.spanned = source.is_some_and(|source| source.is_spanned);
             told.kind = Some(match source.map(|source| source.layout) {
@@ -80,7 +80,8 @@ impl Plan {
             .unwrap_or(source.and_then(|source| source.carriage));
         let blksize = options
             .settings
-            .parse::<NonZeroUsize>(&BLKSIZE)?
+            .get(&BLKSIZE)
+            .copied()
             .map(NonZeroUsize::get);
         let lrecl = told.lrecl.map(NonZeroUsize::get);
         let (layout, lrecl, usual_block, least_block) = match told.kind {
@@ -183,7 +184,7 @@ fn copied_data_set<'a>(
     item: &'a EncodeItem,
     options: &MediaOptions,
 ) -> Result<Option<&'a DataSet>, MediaError> {
-    let told = Told::new(options)?;
+    let told = Overrides::new(options)?;
     Ok(model_of::<DataSet>(item)?.filter(|source| {
         let keeps_lines = told
             .kind

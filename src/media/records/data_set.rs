@@ -186,7 +186,7 @@ fn card_of(record: Record) -> Card {
 
 impl DataSet {
     fn as_deck(&self, most_cards: usize, findings: &mut Findings) -> Result<Deck, MediaError> {
-        let (mut cards, mut wanted) = (Cards::new(&self.options)?, 0..most_cards);
+        let (mut cards, mut wanted) = (Cards::new(&self.options), 0..most_cards);
         self.each_record(findings, |record, _| {
             wanted
                 .next()

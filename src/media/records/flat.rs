@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::evidence::{Census, Chain};
-use super::layout::Told;
+use super::layout::Overrides;
 use super::{DataSet, Hints, Plan, SETTINGS, Source, lrecl, write_blocks};
 use crate::codepage::{CodePage, ebcdic_037, known, zc1};
 use crate::finding::{Detection, Findings};
@@ -82,14 +82,7 @@ impl Format for Flat {
 
     fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection> {
         let head = &input.head()[..input.head().len().min(HEAD)];
-        let told = match Told::new(options) {
-            Ok(told) => told,
-            // Opening reports the mistake.
-            Err(MediaError::Setting(_)) => {
-                return Some(Detection::new(68, "the options describe records"));
-            }
-            Err(_) => return None,
-        };
+        let told = Overrides::new(options).ok()?;
         let census = Census::of(head);
         let page = told.page.clone().unwrap_or_else(|| census.family(None));
         if head.is_empty() || self.is_octads() != (page.name == zc1().name) {

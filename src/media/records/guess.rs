@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use super::evidence::{Census, Chain, has_line_ends, packed_sign};
-use super::layout::{Kind, Told, WORD};
+use super::layout::{Kind, Overrides, WORD};
 use super::unblock::{Unblocker, decimal, words_fill};
 use super::{Carriage, DataSet, Layout, Source, Window, lrecl};
 use crate::codepage::judge::{self, Sample};
@@ -34,7 +34,7 @@ pub(in crate::media) struct Hints {
 }
 
 struct Guesser {
-    told: Told,
+    told: Overrides,
     findings: Findings,
 }
 
@@ -286,7 +286,7 @@ impl DataSet {
         options: &MediaOptions,
     ) -> Result<Self, MediaError> {
         let mut guesser = Guesser {
-            told: Told::new(options)?,
+            told: Overrides::new(options)?,
             findings: Findings::default(),
         };
         let (head, max_record) = (

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::{CARRIAGE, Carriage, LRECL, MAX_RECORD, RDW, RECFM, SWAP_NL_LF};
 use crate::codepage::{CodePage, Unit};
 use crate::media::{MediaError, MediaOptions};
-use crate::settings::SettingError;
 
 /// The size of a block, record or segment descriptor word.
 pub(super) const WORD: usize = 4;
@@ -47,14 +46,19 @@ impl LengthWord {
         (0..8).map(Self::from_traits)
     }
 
-    fn parse(words: &str) -> Option<Self> {
-        let mut named = words
-            .split(',')
-            .map(str::trim)
-            .filter(|&word| word != "standard");
-        let add =
-            |traits, word| Some(traits | 1 << Self::TRAITS.iter().position(|&name| name == word)?);
-        named.try_fold(0, add).map(Self::from_traits)
+    /// The value of `--rdw`.
+    pub(super) fn parse(words: &str) -> Result<Self, String> {
+        let mut form = Self::default();
+        for word in words.split(',').map(str::trim) {
+            match word {
+                "standard" => {}
+                "exclusive" => form.exclusive = true,
+                "little-endian" => form.little_endian = true,
+                "second-half" => form.second_half = true,
+                _ => return Err(format!("expected standard, {}", Self::TRAITS.join(", "))),
+            }
+        }
+        Ok(form)
     }
 
     /// The length with the word itself, and the segment code; `None` if these bytes are no such word.
@@ -167,9 +171,49 @@ pub(super) enum Kind {
     Decimal,
 }
 
-/// The options, checked.
+/// The value of `--recfm`, such as `VBSA`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Recfm {
+    kind: Kind,
+    blocked: bool,
+    spanned: bool,
+    carriage: Option<Carriage>,
+}
+
+impl Recfm {
+    /// A letter for the kind, then B, S, and A or M, each if it applies.
+    pub fn parse(word: &str) -> Result<Self, String> {
+        let wrong = || "expected a format such as F, FB, FBA, VB, VBS, U or stream".to_owned();
+        let word = word.to_uppercase();
+        let (kind, rest) = match word.split_at_checked(1).ok_or_else(wrong)? {
+            ("S", "TREAM") => (Kind::Stream, ""),
+            ("F", rest) => (Kind::Fixed, rest),
+            ("V", rest) => (Kind::Variable, rest),
+            ("U", rest) => (Kind::Undefined, rest),
+            ("D", rest) => (Kind::Decimal, rest),
+            _ => return Err(wrong()),
+        };
+        let mut letters = rest.chars().peekable();
+        let blocked = letters.next_if_eq(&'B').is_some();
+        let spanned = letters.next_if_eq(&'S').is_some();
+        let carriage = match letters.collect::<String>().as_str() {
+            "" => None,
+            "A" => Some(Carriage::Asa),
+            "M" => Some(Carriage::Machine),
+            _ => return Err(wrong()),
+        };
+        Ok(Self {
+            kind,
+            blocked,
+            spanned,
+            carriage,
+        })
+    }
+}
+
+/// What the user said about the records, which overrules labels and guesses.
 #[derive(Clone, Default)]
-pub(super) struct Told {
+pub(super) struct Overrides {
     pub kind: Option<Kind>,
     pub blocked: bool,
     pub spanned: bool,
@@ -182,14 +226,15 @@ pub(super) struct Told {
     pub max_record: usize,
 }
 
-impl Told {
+impl Overrides {
     pub fn new(options: &MediaOptions) -> Result<Self, MediaError> {
         let settings = &options.settings;
         let mut told = Self {
-            lrecl: settings.parse(&LRECL)?,
+            lrecl: settings.get(&LRECL).copied(),
+            word: settings.get(&RDW).copied(),
             page: options.codepage.clone(),
-            swaps_line_ends: settings.flag(&SWAP_NL_LF),
-            max_record: usize::try_from(settings.limit(&MAX_RECORD)?)
+            swaps_line_ends: settings.has(&SWAP_NL_LF),
+            max_record: usize::try_from(settings.limit(&MAX_RECORD))
                 .unwrap_or(usize::MAX)
                 .max(LONGEST + WORD),
             ..Self::default()
@@ -204,61 +249,22 @@ impl Told {
             .lrecl
             .is_some_and(|lrecl| lrecl.get() > told.max_record)
         {
-            return Err(MediaError::Usage(format!(
-                "--lrecl is too large; {}",
-                MAX_RECORD.advice()
-            )));
+            return Err(MediaError::Usage(
+                "--lrecl is too large; raise the limit with --max-record".to_owned(),
+            ));
         }
-        if let Some(words) = settings.word(&RDW) {
-            let wrong = || {
-                SettingError::new(
-                    &RDW,
-                    words,
-                    "expected standard, exclusive, little-endian or second-half",
-                )
-            };
-            told.word = Some(LengthWord::parse(words).ok_or_else(wrong)?);
+        if let Some(recfm) = settings.get(&RECFM) {
+            told.kind = Some(recfm.kind);
+            told.blocked = recfm.blocked;
+            told.spanned = recfm.spanned;
+            told.carriage = Some(recfm.carriage);
         }
-        if let Some(recfm) = settings.word(&RECFM) {
-            let wrong = || {
-                SettingError::new(
-                    &RECFM,
-                    recfm,
-                    "expected a format such as F, FB, FBA, VB, VBS, U or stream",
-                )
-            };
-            told.take_recfm(&recfm.to_uppercase()).ok_or_else(wrong)?;
-        }
-        let carriages = [
-            ("asa", Some(Carriage::Asa)),
-            ("machine", Some(Carriage::Machine)),
-            ("none", None),
-        ];
-        told.carriage = settings.choice(&CARRIAGE, &carriages)?.or(told.carriage);
+        told.carriage = settings.get(&CARRIAGE).copied().or(told.carriage);
         told.kind = told
             .kind
             .or(told.word.map(|_| Kind::Variable))
             .or(told.lrecl.map(|_| Kind::Fixed));
         Ok(told)
-    }
-
-    fn take_recfm(&mut self, recfm: &str) -> Option<()> {
-        let (kind, rest) = match recfm.split_at_checked(1)? {
-            ("S", "TREAM") => (Kind::Stream, ""),
-            ("F", rest) => (Kind::Fixed, rest),
-            ("V", rest) => (Kind::Variable, rest),
-            ("U", rest) => (Kind::Undefined, rest),
-            ("D", rest) => (Kind::Decimal, rest),
-            _ => return None,
-        };
-        let (blocking, carriage) = match rest.split_at_checked(rest.len().saturating_sub(1))? {
-            (blocking, "A") => (blocking, Some(Carriage::Asa)),
-            (blocking, "M") => (blocking, Some(Carriage::Machine)),
-            _ => (rest, None),
-        };
-        (self.kind, self.carriage) = (Some(kind), Some(carriage));
-        (self.blocked, self.spanned) = (blocking.starts_with('B'), blocking.ends_with('S'));
-        matches!(blocking, "" | "B" | "S" | "BS").then_some(())
     }
 
     pub fn swapped(&self, page: Arc<CodePage>) -> Arc<CodePage> {

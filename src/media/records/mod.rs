@@ -23,9 +23,12 @@ pub(super) use layout::{Layout, LengthWord};
 pub(super) use print_file::Pages;
 pub(super) use window::Window;
 
+use std::num::NonZeroUsize;
+
+use self::layout::Recfm;
 use super::Format;
 use super::punching::UPPERCASE;
-use crate::settings::{Limit, Setting, Takes};
+use crate::settings::{Declared, Flag, Job, Limit, Setting, Takes, number};
 
 pub(super) static FORMATS: &[&dyn Format] = &[
     &words::Words::Binary,
@@ -35,43 +38,55 @@ pub(super) static FORMATS: &[&dyn Format] = &[
     &print_file::PrintFile,
 ];
 
-static RECFM: Setting = Setting {
+static RECFM: Setting<Recfm> = Setting {
     name: "recfm",
-    takes: Takes::Word("RECFM"),
-    help: "Record format: F, FB, V, VB, VS, VBS, U or D, then A or M for carriage control; or stream",
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("RECFM", Recfm::parse),
+    help: "Record format: F, FB, V, VB, VS, VBS, U or D, then A or M for carriage control; \
+           or stream",
 };
-static LRECL: Setting = Setting {
+static LRECL: Setting<NonZeroUsize> = Setting {
     name: "lrecl",
-    takes: Takes::Word("N"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("N", number),
     help: "Record length, counting a control character and a length word",
 };
-static BLKSIZE: Setting = Setting {
+static BLKSIZE: Setting<NonZeroUsize> = Setting {
     name: "blksize",
-    takes: Takes::Word("N"),
+    jobs: &[Job::Write],
+    takes: Takes::Word("N", number),
     help: "Longest block to write",
 };
-static RDW: Setting = Setting {
+static RDW: Setting<LengthWord> = Setting {
     name: "rdw",
-    takes: Takes::Word("VARIANT"),
-    help: "Length words: standard, or any of exclusive, little-endian, second-half, joined by commas",
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Word("VARIANT", LengthWord::parse),
+    help: "Length words: standard, or any of exclusive, little-endian, second-half, joined \
+           by commas",
 };
-static CARRIAGE: Setting = Setting {
+static CARRIAGE: Setting<Option<Carriage>> = Setting {
     name: "carriage",
-    takes: Takes::Word("asa|machine|none"),
+    jobs: &[Job::Read, Job::Write],
+    takes: Takes::Choice(&[
+        ("asa", Some(Carriage::Asa)),
+        ("machine", Some(Carriage::Machine)),
+        ("none", None),
+    ]),
     help: "The carriage control in the first byte of each record",
 };
-static SWAP_NL_LF: Setting = Setting {
+static SWAP_NL_LF: Flag = Flag {
     name: "swap-nl-lf",
-    takes: Takes::Nothing,
+    jobs: &[Job::Read, Job::Write],
     help: "Exchange the EBCDIC line ends 0x15 and 0x25, as z/OS UNIX does",
 };
-pub(super) static MAX_RECORD: Limit = Limit::new(
-    "max-record",
-    16 << 20,
-    "Longest record or tape block in bytes [default: 16M]",
-);
+pub(super) static MAX_RECORD: Limit = Limit {
+    name: "max-record",
+    jobs: &[Job::Read, Job::Write],
+    default: 16 << 20,
+    help: "Longest record or tape block in bytes",
+};
 
-pub(super) static SETTINGS: [&Setting; 8] = [
+pub(super) static SETTINGS: [&dyn Declared; 8] = [
     &RECFM,
     &LRECL,
     &BLKSIZE,
@@ -79,5 +94,5 @@ pub(super) static SETTINGS: [&Setting; 8] = [
     &CARRIAGE,
     &SWAP_NL_LF,
     &UPPERCASE,
-    &MAX_RECORD.setting,
+    &MAX_RECORD,
 ];

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::carriage::{Motion, Paper, asa_control, asa_motion, looks_like_asa, print_lines};
-use super::layout::Told;
+use super::layout::Overrides;
 use super::{Carriage, SETTINGS};
-use crate::codepage::text::{HostText, read_text};
+use crate::codepage::text::{HostText, read_text, read_text_in};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::media::{
     EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View, plain,
@@ -29,7 +29,7 @@ impl Format for PrintFile {
     }
 
     fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection> {
-        let told = Told::new(options).ok()?.carriage;
+        let told = Overrides::new(options).ok()?.carriage;
         plain::Text.detect(input, options)?;
         let text = read_text(&input.head()[..input.head().len().min(64 << 10)]).text;
         let start = |line: &str| [0, 1].map(|index| line.chars().nth(index).unwrap_or(' '));
@@ -46,7 +46,10 @@ impl Format for PrintFile {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        Ok(Arc::new(Pages(read_text(&input.bytes(&options.settings)?))))
+        Ok(Arc::new(Pages(read_text_in(
+            &input.bytes(&options.settings)?,
+            options.codepage.as_deref(),
+        ))))
     }
 
     fn encode(
@@ -104,6 +107,6 @@ impl Medium for Pages {
     }
 
     fn codepage(&self) -> Option<String> {
-        Some(self.0.encoding.to_owned())
+        Some(self.0.encoding.clone())
     }
 }

@@ -62,6 +62,13 @@ impl Sighting {
             || self.has_card_shape && is_marked && self.flaws <= 12
     }
 
+    /// Whether the holes alone show that this is a card. Icons and buttons have its outline too.
+    pub fn has_holes_on_grid(&self) -> bool {
+        let has_many = self.holes >= 10 && self.flaws * 2 <= self.holes;
+        let has_few_but_clean = self.is_clear() && (self.has_cut || self.holes >= 4);
+        has_many || has_few_but_clean
+    }
+
     pub fn is_clear(&self) -> bool {
         self.is_convincing()
             && !self.is_unconfirmed()

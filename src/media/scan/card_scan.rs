@@ -8,11 +8,11 @@ use rayon::prelude::*;
 use super::MAX_PIXELS;
 use super::card::{Sighting, sight_cards};
 use super::draw::{Mark, draw_overlays};
-use super::picture::{further_pages, load, picture_format, pixels};
+use super::picture::{further_pages, load, picture_format};
 use crate::codepage::punches_name;
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::media::cards::{COLUMNS, Cards, Deck};
-use crate::media::{Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View};
+use crate::media::{Format, FormatInfo, Input, MediaError, MediaOptions, Medium, View, modern};
 
 pub(super) struct CardPicture;
 
@@ -65,7 +65,7 @@ impl CardScan {
         options: &MediaOptions,
     ) -> Result<Arc<dyn Medium>, MediaError> {
         let (mut cards, mut pictures, is_folder) =
-            (Cards::new(options)?, Vec::new(), sighted.len() > 1);
+            (Cards::new(options), Vec::new(), sighted.len() > 1);
         cards.findings = findings;
         for (input, sightings) in sighted {
             let placed = |finding: Finding| {
@@ -120,7 +120,7 @@ impl CardScan {
         Ok(Arc::new(Self {
             deck: Deck::read(cards, options)?,
             pictures,
-            max_pixels: options.settings.limit(&MAX_PIXELS)?,
+            max_pixels: options.settings.limit(&MAX_PIXELS),
         }))
     }
 }
@@ -132,17 +132,18 @@ impl Format for CardPicture {
             aliases: &["card-scan", "card-image"],
             title: "picture of a punched card",
             pronom: None,
-            settings: &[&MAX_PIXELS.setting],
+            settings: &[&MAX_PIXELS],
         };
         &INFO
     }
 
     fn detect(&self, input: &Input, options: &MediaOptions) -> Option<Detection> {
-        let max_pixels = options.settings.limit(&MAX_PIXELS).unwrap_or(0);
-        if pixels(input).ok()? > max_pixels {
-            return Some(Detection::new(10, "a picture too large to examine"));
-        }
+        let max_pixels = options.settings.limit(&MAX_PIXELS);
+        // Why a picture cannot be examined is said when it is opened as a modern file.
         let cards = sight(input, max_pixels).ok()?;
+        if !cards.iter().any(Sighting::has_holes_on_grid) {
+            return None;
+        }
         let holes: u32 = cards
             .iter()
             .flat_map(|seen| seen.card)
@@ -153,9 +154,9 @@ impl Format for CardPicture {
         );
         Some(Detection::new(
             if holes >= 10 && cards.iter().any(Sighting::is_clear) {
-                100
+                Detection::CERTAIN
             } else {
-                80
+                modern::CONFIDENCE + 1
             },
             evidence,
         ))
@@ -163,7 +164,7 @@ impl Format for CardPicture {
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
         CardScan::open(
-            vec![(input, sight(input, options.settings.limit(&MAX_PIXELS)?))],
+            vec![(input, sight(input, options.settings.limit(&MAX_PIXELS)))],
             Findings::default(),
             options,
         )
@@ -174,7 +175,7 @@ impl Format for CardPicture {
         files: &[Input],
         options: &MediaOptions,
     ) -> Option<Result<Arc<dyn Medium>, MediaError>> {
-        let max_pixels = options.settings.limit(&MAX_PIXELS).ok()?;
+        let max_pixels = options.settings.limit(&MAX_PIXELS);
         let visible = files.iter().filter(|file| !file.name().starts_with('.'));
         let (mut pictures, others): (Vec<_>, Vec<_>) =
             visible.partition(|file| picture_format(file).is_some());

@@ -16,18 +16,20 @@ mod tape_scan;
 
 pub(super) use card_scan::CardScan;
 pub(super) use draw::{draw_cards, draw_tape};
+pub(super) use picture::why_no_medium;
 pub(super) use tape_scan::TapeScan;
 
 use super::Format;
-use crate::settings::Limit;
+use crate::settings::{Job, Limit};
 
 pub(super) static FORMATS: &[&dyn Format] = &[&card_scan::CardPicture, &tape_scan::TapePicture];
 
-pub(super) static MAX_PIXELS: Limit = Limit::new(
-    "max-pixels",
-    64 << 20,
-    "Most pixels in a picture that is read or drawn [default: 64M]",
-);
+pub(super) static MAX_PIXELS: Limit = Limit {
+    name: "max-pixels",
+    jobs: &[Job::Read, Job::Write],
+    default: 64 << 20,
+    help: "Most pixels in a picture that is read or drawn",
+};
 
 /// The card in inches (ANSI X3.21).
 mod inches {

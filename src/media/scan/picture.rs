@@ -1,11 +1,11 @@
 //! Loading a picture, and the planes of grey in which holes are sought.
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::MAX_PIXELS;
 use super::geometry::Point;
-use crate::finding::{Finding, Position};
-use crate::media::{Input, MediaError};
+use crate::finding::{Blame, Finding, Position};
+use crate::media::{Input, MediaError, MediaOptions};
 
 pub(super) fn picture_format(input: &Input) -> Option<ImageFormat> {
     let format = image::guess_format(input.head()).ok()?;
@@ -18,26 +18,55 @@ pub(super) fn picture_format(input: &Input) -> Option<ImageFormat> {
 
 pub(super) fn check_size(pixels: u64, limit: u64, advice: &str) -> Result<(), MediaError> {
     if pixels > limit {
-        let finding = Finding::error(
-            Position::Whole,
-            format!("the picture has {pixels} pixels, more than {limit}"),
-        );
-        return Err(finding
-            .with_help(format!("{advice}{}", MAX_PIXELS.advice()))
-            .into());
+        let message = format!("the picture has {pixels} pixels, more than {limit}");
+        let mut finding = MAX_PIXELS.reached(Position::Whole, message);
+        finding.help = finding.help.map(|raise| format!("{advice}{raise}"));
+        return Err(finding.into());
     }
     Ok(())
 }
 
-fn unreadable(error: impl std::fmt::Display) -> MediaError {
-    MediaError::refused(
-        Position::Whole,
-        format!("the picture cannot be read: {error}"),
-    )
+fn unreadable(error: ImageError) -> MediaError {
+    match error {
+        ImageError::Unsupported(feature) => {
+            MediaError::unsupported(format!("this kind of picture: {feature}"))
+        }
+        ImageError::Limits(cause) => {
+            MediaError::unsupported(format!("a picture as large as this: {cause}"))
+        }
+        damage => MediaError::refused(
+            Position::Whole,
+            format!("the picture cannot be read: {damage}"),
+        ),
+    }
+}
+
+/// What to say of a picture that no format has claimed: it shows no medium, or was not examined.
+/// One that is past the limit is refused.
+pub(in crate::media) fn why_no_medium(
+    input: &Input,
+    options: &MediaOptions,
+) -> Result<Finding, MediaError> {
+    if picture_format(input).is_none() {
+        let note = Finding::note(
+            Position::Whole,
+            "a picture in this format is not searched for cards or tape",
+        );
+        return Ok(note.with_help("save it as PNG, JPEG or TIFF"));
+    }
+    match load(input, options.settings.limit(&MAX_PIXELS)) {
+        Ok(_) => Ok(Finding::note(
+            Position::Whole,
+            "no punched card or paper tape was found in the picture",
+        )),
+        Err(MediaError::Refused(finding)) if finding.blame != Blame::OurStop => Ok(*finding),
+        Err(other) => Err(other),
+    }
 }
 
 fn decoder(input: &Input) -> Result<impl ImageDecoder + use<>, MediaError> {
-    let format = picture_format(input).ok_or_else(|| unreadable("it is no PNG, JPEG or TIFF"))?;
+    let format = picture_format(input)
+        .ok_or_else(|| MediaError::unsupported("pictures other than PNG, JPEG and TIFF"))?;
     ImageReader::with_format(input.reader()?, format)
         .into_decoder()
         .map_err(unreadable)

@@ -30,7 +30,7 @@ impl TapeScan {
 }
 
 fn sight(input: &Input, options: &MediaOptions) -> Result<Sighting, MediaError> {
-    let picture = load(input, options.settings.limit(&MAX_PIXELS)?)?;
+    let picture = load(input, options.settings.limit(&MAX_PIXELS))?;
     sight_tape(&picture).ok_or_else(|| {
         MediaError::refused(Position::Whole, "no paper tape is found in the picture")
     })
@@ -43,7 +43,7 @@ impl Format for TapePicture {
             aliases: &["tape-picture", "tape-scan", "tape-image"],
             title: "picture of paper tape",
             pronom: None,
-            settings: &[&MAX_PIXELS.setting],
+            settings: &[&MAX_PIXELS],
         };
         &INFO
     }
@@ -104,7 +104,7 @@ impl Format for TapePicture {
             );
             findings.push(finding.with_help("check it with --as png"));
         }
-        let max_pixels = options.settings.limit(&MAX_PIXELS)?;
+        let max_pixels = options.settings.limit(&MAX_PIXELS);
         Ok(Arc::new(TapeScan {
             tape,
             picture: input.clone(),

@@ -6,15 +6,14 @@ use std::path::Path;
 
 use super::names::HostNames;
 use super::record::{Condition, Record, Written};
-use crate::finding::{Finding, Findings, Position, Severity};
-use crate::media::{Content, Member, View};
+use crate::finding::{Blame, Finding, Findings, Position, Severity};
+use crate::media::{Content, Format, Member, View, plain};
 use crate::pipeline::{Algorithm, Digester, Error, Item, Options};
 use crate::settings::MAX_UNPACKED;
 
 const PREVIEW_CHARACTERS: usize = 240;
 /// How much of each file is kept in memory, for the preview, the language and the SWHID.
 const HELD: usize = 1 << 20;
-const MOST_FINDINGS: usize = 50;
 
 /// Digests what passes, and writes it to a file if there is one.
 struct Sink {
@@ -54,51 +53,21 @@ pub(super) struct Extractor<'a> {
     pub unpacked: u64,
 }
 
-fn condition(findings: &Findings) -> Condition {
-    match findings.worst() {
-        Some(Severity::Error) => Condition::Damaged,
-        Some(Severity::Warning) => Condition::Doubtful,
-        _ => Condition::Ok,
-    }
-}
-
-fn summary(findings: Findings) -> Vec<String> {
-    let mut findings = findings.into_vec();
-    findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
-    let mut seen = std::collections::HashSet::new();
-    let mut lines: Vec<String> = findings
-        .iter()
-        .map(Finding::to_string)
-        .filter(|line| seen.insert(line.clone()))
-        .collect();
-    if lines.len() > MOST_FINDINGS {
-        let more = lines.len() - MOST_FINDINGS;
-        lines.truncate(MOST_FINDINGS);
-        lines.push(format!(
-            "note: at least {more} more findings; `lochwerk decode` shows them"
-        ));
-    }
-    lines
-}
-
-/// The record of something that could not be opened at all.
+/// The record of something that could not be opened at all. It has no file and no digest.
 pub(super) fn failure(name: &str, error: Error) -> Record {
-    let condition = if matches!(error, Error::Io { .. }) {
-        Condition::Unreadable
-    } else {
-        Condition::Damaged
-    };
-    let finding = match error {
-        Error::Io { source, .. } => Finding::error(Position::Whole, source.to_string()),
-        other => other.into_finding(),
-    };
-    Record {
+    let mut record = Record {
         name: name.to_owned(),
         format: "unknown".to_owned(),
-        condition,
-        findings: vec![finding.to_string()],
         ..Record::default()
+    };
+    match error {
+        Error::Io { source, .. } => {
+            record.set_findings(vec![Finding::error(Position::Whole, source.to_string())]);
+            record.condition = Condition::Unreadable;
+        }
+        other => record.set_findings(vec![other.into_finding()]),
     }
+    record
 }
 
 impl Extractor<'_> {
@@ -180,7 +149,7 @@ impl Extractor<'_> {
             View::Hex
         };
         let mut own = Findings::default();
-        let plain = (item.format() == "text").then(|| {
+        let plain = item.is_plain_text().then(|| {
             self.capture(None, &mut Findings::default(), |sink| {
                 item.write(view, sink)
             })
@@ -231,7 +200,7 @@ impl Extractor<'_> {
         record: &mut Record,
         findings: &mut Findings,
     ) -> io::Result<()> {
-        if item.offers(View::Text) {
+        if item.offers(View::Text) && item.format() != plain::Empty.info().name {
             self.text(item, path, record, findings)?;
         }
         // A picture is an aid: that none can be drawn says nothing about the item.
@@ -261,14 +230,12 @@ impl Extractor<'_> {
 
     fn open(&mut self, container: &Item, member: &Member) -> Result<Item, Error> {
         if !matches!(member.content, Content::Opened(_)) {
-            let limit = container.options.media.settings.limit(&MAX_UNPACKED)?;
+            let limit = container.options.media.settings.limit(&MAX_UNPACKED);
             self.unpacked = self.unpacked.saturating_add(member.size);
             if self.unpacked > limit {
                 let message =
                     format!("the archives in this file unpack to more than {limit} bytes");
-                return Err(Finding::error(Position::Whole, message)
-                    .with_help(MAX_UNPACKED.advice())
-                    .into());
+                return Err(MAX_UNPACKED.reached(Position::Whole, message).into());
             }
         }
         container.open_member_or_keep(member)
@@ -294,11 +261,7 @@ impl Extractor<'_> {
             .to_owned(),
             title: item.title.clone(),
             evidence: item.evidence.clone(),
-            pronom: item
-                .info
-                .and_then(|info| info.pronom)
-                .unwrap_or_default()
-                .to_owned(),
+            pronom: item.pronom.unwrap_or_default().to_owned(),
             codepage: item.medium.codepage().unwrap_or_default(),
             details: details.join("; "),
             ..Record::default()
@@ -335,7 +298,12 @@ impl Extractor<'_> {
         self.readable(item, path, &mut record, &mut findings)?;
         if let count @ 1.. = members
             .iter()
-            .filter(|member| member.findings.has_errors())
+            .filter(|member| {
+                member
+                    .findings
+                    .iter()
+                    .any(|finding| finding.is_error_of(Blame::Material))
+            })
             .count()
         {
             findings.push(Finding::warning(
@@ -343,12 +311,10 @@ impl Extractor<'_> {
                 format!("{count} of its {} members are damaged", members.len()),
             ));
         }
-        record.condition = condition(&findings).max(if item.is_unknown() {
-            Condition::Unknown
-        } else {
-            Condition::Ok
-        });
-        record.findings = summary(findings);
+        record.set_findings(findings.into_vec());
+        if item.is_unknown() {
+            record.condition = record.condition.max(Condition::Unknown);
+        }
         let (own, lead) = (
             self.records.len(),
             if parent.is_some() {

@@ -189,6 +189,7 @@ impl Conversion {
                             Position::Whole,
                             "Lochwerk failed on this file, which is a bug in Lochwerk",
                         )
+                        .into_our_stop()
                         .into(),
                     ),
                 }

@@ -1,7 +1,7 @@
 "use strict";
 // Only one page of rows is ever in the document, and all text goes in as text, never as markup.
 const PAGE = 100, MOST_ATTENTION = 12, MOST_LINKS = 30;
-const STATUS = ["ok", "unknown", "doubtful", "damaged", "unreadable"];
+const STATUS = ["ok", "unknown", "unsupported", "doubtful", "damaged", "unreadable"];
 const byId = id => document.getElementById(id);
 
 const items = [];
@@ -30,7 +30,7 @@ function chain(item) {
   const row = (step, result, sha256) => element("tr", {}, cell(step, "word"), cell(result), cell(element("code", {}, sha256)));
   const rows = [];
   for (let step = item; step; step = step.container) {
-    const what = step.name + ": " + (step.title || step.format) + ", " + step.size + " bytes";
+    const what = step.name + ": " + (step.title || step.format) + (step.digests[0] ? ", " + step.size + " bytes" : ", not unpacked");
     rows.unshift(row(step.container ? "extract" : "read", step.files[0] ? link(step.files[0], what) : what, step.digests[0]));
   }
   if (item.files[1]) {

@@ -6,10 +6,10 @@ use super::streams::Stream;
 use super::{Flow, Interpreter};
 use crate::finding::{Finding, Position};
 use crate::lang::basic::messages::BasicError;
-use crate::lang::basic::{position_of, rom_error, too_deep};
-use crate::lang::{Source, at_output_limit};
+use crate::lang::basic::{position_of, rom_error};
+use crate::lang::{Source, TooDeep, at_output_limit, at_step_limit};
 use crate::machine::cpc::firmware::Address;
-use crate::settings::{MAX_OUTPUT, MAX_STEPS};
+use crate::settings::MAX_OUTPUT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -71,7 +71,9 @@ impl Interpreter<'_> {
                     "machine code at &{address:04X} is called in {line}; Z80 code is not run"
                 );
                 Some(
-                    Finding::error(at, message).with_help("this program needs a full CPC emulator"),
+                    Finding::error(at, message)
+                        .into_our_stop()
+                        .with_help("this program needs a full CPC emulator"),
                 )
             }
             Ending::TooLarge => Some(rom_error(
@@ -81,19 +83,22 @@ impl Interpreter<'_> {
                 version,
             )),
             Ending::StepLimit => {
-                let message = format!(
-                    "the run was stopped in {line} at the limit of {} steps",
-                    self.options.max_steps
-                );
-                Some(Finding::error(at, message).with_help(MAX_STEPS.advice()))
+                let mut error = at_step_limit(at, self.options.max_steps);
+                error.message += &format!(" in {line}");
+                Some(error)
             }
-            Ending::NestingLimit => Some(too_deep(at, self.options.max_nesting)),
+            Ending::NestingLimit => Some(
+                TooDeep {
+                    limit: self.options.max_nesting,
+                }
+                .at(at),
+            ),
             Ending::WriteLimit => {
                 let message = format!(
                     "the run was stopped in {line}: it has written {} bytes to files",
                     self.options.max_output
                 );
-                Some(Finding::error(at, message).with_help(MAX_OUTPUT.advice()))
+                Some(MAX_OUTPUT.reached(at, message))
             }
         };
         self.findings.extend(finding.map(|finding| Finding {

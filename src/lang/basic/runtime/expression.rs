@@ -129,12 +129,9 @@ impl Interpreter<'_> {
     /// Counts one level of nesting around `read`.
     #[inline(always)]
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
-        self.nesting_left = self
-            .nesting_left
-            .checked_sub(1)
-            .ok_or(Ending::NestingLimit)?;
+        self.nesting.enter().map_err(|_| Ending::NestingLimit)?;
         let result = read(self);
-        self.nesting_left += 1;
+        self.nesting.leave();
         result
     }
 

@@ -25,7 +25,6 @@ mod strings;
 mod value;
 mod variables;
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use control::Control;
@@ -43,6 +42,7 @@ use variables::Variables;
 use super::messages::BasicError;
 use super::{Version, program};
 use crate::finding::{Finding, Findings, Position};
+use crate::lang::{self, Nesting};
 use crate::lang::{Console, LanguageError, Outcome, Screenshot, Source};
 use crate::machine::cpc::firmware::maths::{Angle, Random};
 use crate::machine::cpc::firmware::real::Real;
@@ -86,7 +86,7 @@ struct Interpreter<'a> {
     /// Where READ goes on.
     data: Place,
     steps_left: u64,
-    nesting_left: u64,
+    nesting: Nesting,
     layout: Layout,
     variables: Variables,
     control: Control,
@@ -100,7 +100,6 @@ struct Interpreter<'a> {
     shows_lines: bool,
     trace: Option<&'a mut (dyn Write + Send)>,
     findings: Findings,
-    remarked: BTreeSet<&'static str>,
     /// Why the console failed, for [`Ending::Console`].
     console_error: Option<io::Error>,
 }
@@ -118,7 +117,7 @@ impl<'a> Interpreter<'a> {
             statement: Place::before(program::START),
             data: Place::before(program::START),
             steps_left: options.max_steps,
-            nesting_left: options.max_nesting,
+            nesting: Nesting::new(options.max_nesting),
             layout: Layout::new(has_amsdos),
             variables: Variables::default(),
             control: Control::default(),
@@ -141,7 +140,6 @@ impl<'a> Interpreter<'a> {
             shows_lines: false,
             trace: console.trace.as_deref_mut().map(|trace| trace as _),
             findings: Findings::default(),
-            remarked: BTreeSet::new(),
             console_error: None,
             options,
         };
@@ -155,12 +153,10 @@ impl<'a> Interpreter<'a> {
 
     /// Says it once in a run.
     fn remark(&mut self, kind: fn(Position, String) -> Finding, message: &'static str) {
-        if self.remarked.insert(message) {
-            self.findings.push(kind(
-                Position::Whole,
-                format!("in {}: {message}", self.line_number()),
-            ));
-        }
+        let line = self.line_number();
+        self.findings.push_once(message, || {
+            kind(Position::Whole, format!("in {line}: {message}"))
+        });
     }
 
     fn console<T>(&mut self, result: io::Result<T>) -> Flow<T> {
@@ -203,6 +199,7 @@ pub(super) fn run(
         );
     }
     Ok(Outcome {
+        ending: lang::Ending::after(&interpreter.findings),
         dump: wants_dump.then(|| interpreter.dump()),
         screen: wants_screen
             .then(|| screenshot(&interpreter.cpc))

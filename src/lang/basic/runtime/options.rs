@@ -1,8 +1,6 @@
 //! What the user's settings mean for a run.
 
-use std::num::NonZeroU8;
-
-use crate::lang::basic::{DEVICE, FONT, KEY_WAIT, VERSION, Version};
+use crate::lang::basic::{DEVICE, Device, FONT, KEY_WAIT, VERSION, Version};
 use crate::lang::{RAW, WIDTH};
 use crate::machine::cpc::firmware::font::Font;
 use crate::machine::cpc::firmware::{SECOND, Time};
@@ -23,41 +21,25 @@ pub(in crate::lang::basic) struct Options {
 
 impl Options {
     pub fn from_settings(settings: &Settings) -> Result<Self, SettingError> {
-        let raw = settings.flag(&RAW);
-        let (shows_screen, shows_printer) = match settings.word(&DEVICE) {
-            None => (true, !raw),
-            Some("screen") => (true, false),
-            Some("printer") => (false, true),
-            Some("both") => (true, true),
-            Some(other) => {
-                return Err(SettingError::new(
-                    &DEVICE,
-                    other,
-                    "expected screen, printer or both",
-                ));
-            }
-        };
-        let font = match settings.files(&FONT).last() {
-            None => Font::built_in(),
-            Some(file) => Font::from_rom(&file.bytes).ok_or_else(|| {
-                SettingError::new(
-                    &FONT,
-                    &file.name,
-                    "expected a firmware ROM of 16 or 32 KB, or a table of 2 KB",
-                )
-            })?,
+        let raw = settings.has(&RAW);
+        let usual_device = if raw { Device::Screen } else { Device::Both };
+        let device = settings.get(&DEVICE).copied().unwrap_or(usual_device);
+        let printer_width = match settings.get(&WIDTH) {
+            None => 132,
+            Some(width) => u8::try_from(width.get())
+                .map_err(|_| SettingError::new(&WIDTH, width.to_string(), "expected 1 to 255"))?,
         };
         Ok(Self {
-            version: settings.parse(&VERSION)?.unwrap_or_default(),
-            font,
+            version: settings.value(&VERSION),
+            font: settings.get(&FONT).cloned().unwrap_or_else(Font::built_in),
             raw,
-            shows_screen,
-            shows_printer,
-            printer_width: settings.parse(&WIDTH)?.map_or(132, NonZeroU8::get),
-            key_wait: Time::from(settings.parse::<u32>(&KEY_WAIT)?.unwrap_or(120)) * SECOND,
-            max_steps: settings.limit(&MAX_STEPS)?,
-            max_nesting: settings.limit(&MAX_NESTING)?,
-            max_output: settings.limit(&MAX_OUTPUT)?,
+            shows_screen: device != Device::Printer,
+            shows_printer: device != Device::Screen,
+            printer_width,
+            key_wait: Time::from(settings.value(&KEY_WAIT)) * SECOND,
+            max_steps: settings.limit(&MAX_STEPS),
+            max_nesting: settings.limit(&MAX_NESTING),
+            max_output: settings.limit(&MAX_OUTPUT),
         })
     }
 }

@@ -9,6 +9,7 @@ use super::messages::{self, quoted};
 use super::names::{Designations, Entity, Id, Identifiers, Kind, Name, Row};
 use super::syntax::{Binary, Delimiter as D, Symbol, Token, Tokens, Type, Unary};
 use crate::finding::Findings;
+use crate::lang::Nesting;
 use crate::settings::MAX_NESTING;
 
 /// Why an action was given up. The finding has been made.
@@ -34,7 +35,7 @@ struct Parser<'a> {
     /// What `here` has become in the current action.
     here: Option<Name>,
     generated_labels: u64,
-    depth: u64,
+    nesting: Nesting,
 }
 
 pub(super) fn parse(
@@ -55,7 +56,7 @@ pub(super) fn parse(
         identities: HashMap::new(),
         here: None,
         generated_labels: 0,
-        depth: 0,
+        nesting: Nesting::new(bounds.nesting),
     };
     if parser.program().is_ok() {
         parser.resolve_identities();
@@ -130,16 +131,15 @@ impl Parser<'_> {
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        if self.depth >= self.bounds.nesting {
-            let cause = format!(
-                "blocks and brackets are nested more than {} deep",
-                self.bounds.nesting
-            );
-            return Err(self.abort(messages::STACK_FULL_2, cause, MAX_NESTING.advice()));
+        if let Err(too_deep) = self.nesting.enter() {
+            let place = self.tokens.previous;
+            let error = too_deep.at(place.spot.into());
+            let worded = messages::abort(place, messages::STACK_FULL_2, error.message);
+            self.findings.push(MAX_NESTING.blame(worded));
+            return Err(Failure::Pass);
         }
-        self.depth += 1;
         let parsed = parse(self);
-        self.depth -= 1;
+        self.nesting.leave();
         parsed
     }
 

@@ -9,10 +9,11 @@ use super::int::Word;
 use super::long;
 use crate::codepage::text::read_text;
 use crate::finding::{Finding, Findings, Position, Severity};
+use crate::lang::Spot;
 use crate::lang::pal::lexer::{Cursor, Lexer, Sort, Unit};
 use crate::lang::pal::scanner::{Scanned, digits, int_value};
 use crate::lang::pal::signs::{self, Definitions, END_OF_MEDIUM};
-use crate::lang::pal::syntax::{Binary, Delimiter, INT_MAX, Spot, Type};
+use crate::lang::pal::syntax::{Binary, Delimiter, INT_MAX, Type};
 
 pub(super) enum Datum {
     Word(Word),

@@ -4,10 +4,9 @@ use std::io;
 
 use super::MAX_STORE;
 use crate::finding::Finding;
-use crate::lang::at_output_limit;
 use crate::lang::pal::messages::{self, abort, unworded};
 use crate::lang::pal::syntax::{Binary, INT_MAX, Place};
-use crate::settings::MAX_STEPS;
+use crate::lang::{at_output_limit, at_step_limit};
 
 #[derive(Debug)]
 pub(super) enum Fault {
@@ -40,7 +39,12 @@ impl From<io::Error> for Fault {
 
 impl Fault {
     /// `culprit` names what is undefined, where that has a name.
-    pub fn into_finding(self, place: Place, culprit: Option<String>) -> io::Result<Finding> {
+    pub fn into_finding(
+        self,
+        place: Place,
+        culprit: Option<String>,
+        max_steps: u64,
+    ) -> io::Result<Finding> {
         Ok(match self {
             Self::Undefined => {
                 let what =
@@ -100,14 +104,12 @@ impl Fault {
                     "an array has no bounds until an element of it has been named",
                 )
             }
-            Self::HeapFull => abort(
+            Self::HeapFull => MAX_STORE.blame(abort(
                 place,
                 messages::HEAP_FULL,
                 "the heap is full: an array, number or chain is too large",
-            )
-            .with_help(MAX_STORE.advice()),
-            Self::OutOfSteps => unworded(place, "the run was stopped at the step limit")
-                .with_help(MAX_STEPS.advice()),
+            )),
+            Self::OutOfSteps => at_step_limit(place.spot.into(), max_steps),
             Self::Data(cause) => unworded(place, cause),
             Self::Io(error) => at_output_limit(error)?,
         })

@@ -9,8 +9,9 @@ use super::op::{Cell, Code, Op, Pointer, Source, WideOp, fits_word};
 use super::printer::Printer;
 use super::store::Store;
 use super::{int, long, quick};
+use crate::lang::Spot;
 use crate::lang::pal::instruction::{Instruction, Program};
-use crate::lang::pal::syntax::{Binary, Spot, Type, Unary};
+use crate::lang::pal::syntax::{Binary, Type, Unary};
 
 /// What an op costs that the outer loop has to do.
 const STEPS_PER_WIDE_OP: u64 = 10;

@@ -30,13 +30,14 @@ use super::sheet::Sheet;
 use crate::codepage;
 use crate::finding::{Finding, Position};
 use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH};
-use crate::settings::{Limit, MAX_OUTPUT, MAX_STEPS, Settings};
+use crate::settings::{Job, Limit, MAX_OUTPUT, MAX_STEPS, Settings};
 
-pub(super) static MAX_STORE: Limit = Limit::new(
-    "max-store",
-    256 << 20,
-    "Most bytes in the arrays, long numbers and chains of a PAL run [default: 256M]",
-);
+pub(super) static MAX_STORE: Limit = Limit {
+    name: "max-store",
+    jobs: &[Job::Run],
+    default: 256 << 20,
+    help: "Most bytes in the arrays, long numbers and chains of a PAL run",
+};
 
 /// The first operand of `instruction` that has a name and is undefined.
 fn undefined_operand(
@@ -69,7 +70,7 @@ pub(super) fn run(
     console: &mut Console,
     outcome: &mut Outcome,
 ) -> Result<(), LanguageError> {
-    let steps = settings.limit(&MAX_STEPS)?;
+    let steps = settings.limit(&MAX_STEPS);
     let code = lower::lower(program, console.trace.is_some());
     let mut machine = Machine {
         program,
@@ -77,7 +78,7 @@ pub(super) fn run(
         store: Store::new(
             program,
             &code,
-            Budget::new(settings.limit(&MAX_STORE)?, steps),
+            Budget::new(settings.limit(&MAX_STORE), steps),
         ),
         data: Data::new(
             scanned,
@@ -89,16 +90,15 @@ pub(super) fn run(
         ),
         printer: Printer::new(
             console.output,
-            settings.flag(&RAW).then(codepage::zc1),
-            settings.parse(&WIDTH)?,
+            settings.has(&RAW).then(codepage::zc1),
+            settings.get(&WIDTH).copied(),
         ),
         trace: console.trace.as_mut().map(|trace| &mut **trace as _),
         place: 0,
         printed_bool: None,
     };
     let ending = machine.run();
-    let findings = &mut outcome.findings;
-    findings.append(std::mem::take(&mut machine.data.findings));
+    let mut findings = std::mem::take(&mut machine.data.findings);
     if let Some(spot) = machine.printed_bool {
         findings.push(Finding::conjecture(
             spot.into(),
@@ -114,7 +114,7 @@ pub(super) fn run(
     match (ending, machine.instruction()) {
         (Err(fault), Some(instruction)) => {
             let culprit = undefined_operand(instruction, program, &machine.store);
-            findings.push(fault.into_finding(instruction.place, culprit)?);
+            findings.push(fault.into_finding(instruction.place, culprit, steps)?);
         }
         _ => machine
             .trace
@@ -122,7 +122,7 @@ pub(super) fn run(
             .try_for_each(|trace| writeln!(trace, "{}", messages::PROGRAM_ENDED))?,
     }
     if console.wants_dump {
-        let mut sheet = Sheet::new(settings.limit(&MAX_OUTPUT)?);
+        let mut sheet = Sheet::new(settings.limit(&MAX_OUTPUT));
         let mut budget = Budget::new(u64::MAX, steps);
         if dump::dump(program, &code, &machine.store, &mut budget, &mut sheet).is_err()
             || sheet.has_overflowed
@@ -132,11 +132,10 @@ pub(super) fn run(
             } else {
                 &MAX_STEPS
             };
-            findings.push(
-                Finding::error(Position::Whole, "the dump is cut short").with_help(limit.advice()),
-            );
+            findings.push(limit.reached(Position::Whole, "the dump is cut short"));
         }
         outcome.dump = Some(sheet.text);
     }
+    outcome.add_run(findings);
     Ok(())
 }

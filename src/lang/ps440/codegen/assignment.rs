@@ -2,10 +2,10 @@
 
 use super::Generator;
 use super::formula::{Held, SHORT};
+use crate::lang::Spot;
 use crate::lang::ps440::syntax::{
     Access, Expression, Form, Location, Operator, Place, Register, Size,
 };
-use crate::lang::tas::Spot;
 
 const LARGEST_PARAMETER: i64 = 127;
 

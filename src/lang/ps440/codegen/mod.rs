@@ -22,7 +22,8 @@ use super::syntax::{
     Target,
 };
 use crate::finding::{Finding, Findings};
-use crate::lang::tas::{LONG_DIVISION, Spot};
+use crate::lang::Spot;
+use crate::lang::tas::LONG_DIVISION;
 
 struct Generator<'a> {
     names: &'a Names,

@@ -1,11 +1,11 @@
 //! Loops (I.6.2.3). Step and end are worked out once; the test is `(variable − end) × step ≤ 0`.
 
 use super::Generator;
+use crate::lang::Spot;
 use crate::lang::ps440::constant::integer;
 use crate::lang::ps440::syntax::{
     Access, Counting, Expression, Form, Location, Loop, Operator, Place, Relation, Size,
 };
-use crate::lang::tas::Spot;
 
 fn number(value: i64, spot: Spot) -> Expression {
     let constant = Expression {

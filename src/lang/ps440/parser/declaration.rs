@@ -2,6 +2,7 @@
 
 use super::{Need, Parsed, Parser, fault};
 use crate::finding::Finding;
+use crate::lang::Spot;
 use crate::lang::ps440::constant::{address_cells, bit_cells, constant};
 use crate::lang::ps440::lexer::{Kind, Literal};
 use crate::lang::ps440::names::{Entry, Meaning, Standing};
@@ -9,7 +10,7 @@ use crate::lang::ps440::syntax::{
     Access, Action, Cell, CodeKind, Content, Defined, Expression, Form, HELPER_STORE, Location,
     Place, Size, Statement, Storage,
 };
-use crate::lang::tas::{Cells, Spot, Variable, significant};
+use crate::lang::tas::{Cells, Variable, significant};
 use crate::machine::tr440::Address;
 
 /// Of the 65,536 halfwords with 16-bit addresses, code and constants need some too.

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use super::{Need, Parsed, Parser, fault};
+use crate::lang::Spot;
 use crate::lang::ps440::constant::literal_text;
 use crate::lang::ps440::lexer::Kind;
 use crate::lang::ps440::names::{Entry, Meaning, Standing};
 use crate::lang::ps440::syntax::{
     Access, Expression, Form, Location, Operator, Place, Register, Size,
 };
-use crate::lang::tas::Spot;
 use crate::machine::tr440::Half;
 use crate::settings::MAX_NESTING;
 
@@ -124,7 +124,7 @@ impl Parser<'_> {
             if place.weight > 4 * self.bounds.nesting {
                 let finding = spot
                     .error("with its equivalences put in, this designation is nested too deeply");
-                return self.give_up(finding.with_help(MAX_NESTING.advice()));
+                return self.give_up(MAX_NESTING.blame(finding));
             }
         }
         Ok(location)

@@ -1,13 +1,13 @@
 //! Formulas and conditions, by the priorities of I.7.2.7.
 
 use super::{Parsed, Parser, fault};
+use crate::lang::Spot;
 use crate::lang::ps440::constant::{constant, integer, literal_text};
 use crate::lang::ps440::lexer::Kind;
 use crate::lang::ps440::names::Meaning;
 use crate::lang::ps440::syntax::{
     Access, Expression, Form, Location, Operator, Place, Relation, Size, Test,
 };
-use crate::lang::tas::Spot;
 use crate::machine::tr440::Tag;
 
 const ASSIGNMENTS: [(&str, Option<Operator>); 5] = [

@@ -12,9 +12,10 @@ use super::lexer::{Kind, Literal, Token};
 use super::names::{Meaning, Names, Standing};
 use super::syntax::{CodeKind, Size, Statement};
 use crate::finding::{Finding, Findings};
-use crate::lang::tas::{MAX_EXPANSION, Spot, Variable};
+use crate::lang::Nesting;
+use crate::lang::Spot;
+use crate::lang::tas::{MAX_EXPANSION, Variable};
 use crate::machine::tr440::Tag;
-use crate::settings::MAX_NESTING;
 
 type Parsed<T> = Result<T, Box<Finding>>;
 
@@ -52,7 +53,7 @@ struct Parser<'a> {
     forward: Vec<(String, usize, Need, Spot)>,
     procedure: Option<CodeKind>,
     bounds: Bounds,
-    depth: u64,
+    nesting: Nesting,
     /// Symbols that designations have stood for so far.
     weight: u64,
     /// Halfwords declared with 16-bit addresses.
@@ -172,16 +173,11 @@ impl Parser<'_> {
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth >= self.bounds.nesting {
-            let message = format!(
-                "constructs are nested more than {} deep",
-                self.bounds.nesting
-            );
-            return self.give_up(self.spot().error(message).with_help(MAX_NESTING.advice()));
+        if let Err(too_deep) = self.nesting.enter() {
+            return self.give_up(too_deep.at(self.spot().into()));
         }
-        self.depth += 1;
         let result = parse(self);
-        self.depth -= 1;
+        self.nesting.leave();
         result
     }
 
@@ -196,7 +192,7 @@ impl Parser<'_> {
             let finding = self
                 .spot()
                 .error("equivalences and repeated constants expand past the limit");
-            return self.give_up(finding.with_help(MAX_EXPANSION.advice()));
+            return self.give_up(MAX_EXPANSION.blame(finding));
         }
         Ok(())
     }
@@ -244,8 +240,8 @@ pub(super) fn parse(tokens: &[Token], bounds: Bounds, findings: &mut Findings) -
         findings,
         forward: Vec::new(),
         procedure: None,
+        nesting: Nesting::new(bounds.nesting),
         bounds,
-        depth: 0,
         weight: 0,
         near_halfwords: 0,
         used_local: false,

@@ -1,7 +1,7 @@
 //! The operands of `DC` and `DS`, and literals.
 
 use super::cards::split_operands;
-use super::expression::{Scope, quoted, take_while, takes};
+use super::expression::{Scope, accept, quoted, take_while};
 use super::{Assembled, Mistake};
 use crate::codepage::ebcdic_037;
 use crate::lang::scallop::lexer::BLANK;
@@ -41,9 +41,9 @@ fn modifier(
     least: i32,
     most: i32,
 ) -> Assembled<Option<u32>> {
-    let value = if takes(text, "(") {
+    let value = if accept(text, "(") {
         let value = scope.leading(text)?;
-        takes(text, ")")
+        accept(text, ")")
             .then_some(value)
             .ok_or(Mistake::Expected("a closing parenthesis"))?
     } else {
@@ -180,7 +180,7 @@ impl Constant {
             }
         };
         text = &text[1..];
-        let stated = if takes(&mut text, "L") {
+        let stated = if accept(&mut text, "L") {
             modifier(&mut text, scope, "the length", 1, longest)?
         } else {
             None
@@ -205,7 +205,7 @@ impl Constant {
                     .map(|text| element(text.to_owned(), length))
                     .collect()
             }
-            _ if matches!(kind, 'A' | 'Y' | 'V') || !takes(&mut text, "'") => {
+            _ if matches!(kind, 'A' | 'Y' | 'V') || !accept(&mut text, "'") => {
                 return Err(Mistake::Expected(
                     "a value in apostrophes, or for an address in parentheses",
                 ));

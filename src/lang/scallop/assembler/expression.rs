@@ -56,7 +56,7 @@ pub(super) fn is_symbol(text: &str) -> bool {
     text.chars().all(is_in_symbol) && text.starts_with(|c: char| !c.is_ascii_digit())
 }
 
-pub(super) fn takes(text: &mut &str, prefix: &str) -> bool {
+pub(super) fn accept(text: &mut &str, prefix: &str) -> bool {
     text.strip_prefix(prefix).map(|rest| *text = rest).is_some()
 }
 
@@ -71,10 +71,10 @@ pub(super) fn quoted(text: &mut &str) -> Assembled<String> {
     let mut content = String::new();
     loop {
         content.push_str(take_while(text, |c| c != '\''));
-        if !takes(text, "'") {
+        if !accept(text, "'") {
             return Err(Mistake::Expected("a closing apostrophe"));
         }
-        if !takes(text, "'") {
+        if !accept(text, "'") {
             return Ok(content);
         }
         content.push('\'');
@@ -109,7 +109,7 @@ impl Scope<'_> {
         };
         while let Some((_, sign)) = [("+", 1), ("-", -1)]
             .into_iter()
-            .find(|(sign, _)| takes(text, sign))
+            .find(|(sign, _)| accept(text, sign))
         {
             let term = self.product(text, depth)?;
             sum.number = sum.number.wrapping_add(term.number.wrapping_mul(sign));
@@ -122,7 +122,7 @@ impl Scope<'_> {
 
     fn product(&self, text: &mut &str, depth: u32) -> Assembled<Value> {
         let mut product = self.term(text, depth)?;
-        while let Some(sign) = ["*", "/"].into_iter().find(|sign| takes(text, sign)) {
+        while let Some(sign) = ["*", "/"].into_iter().find(|sign| accept(text, sign)) {
             let factor = self.term(text, depth)?;
             if product.relocation != 0 || factor.relocation != 0 {
                 return Err(Mistake::Expected("plain numbers in a product or quotient"));
@@ -146,12 +146,12 @@ impl Scope<'_> {
     }
 
     fn term(&self, text: &mut &str, depth: u32) -> Assembled<Value> {
-        if takes(text, "*") {
+        if accept(text, "*") {
             return Ok(Value::address(self.here, 1));
         }
-        if depth < DEEPEST && takes(text, "(") {
+        if depth < DEEPEST && accept(text, "(") {
             let value = self.sum(text, depth + 1)?;
-            return if takes(text, ")") {
+            return if accept(text, ")") {
                 Ok(value)
             } else {
                 Err(Mistake::Expected("a closing parenthesis"))
@@ -159,10 +159,10 @@ impl Scope<'_> {
         }
         let word = take_while(text, is_in_symbol);
         let number = match word {
-            "L" if takes(text, "'") => Some(self.symbol(take_while(text, is_in_symbol))?.length),
-            "X" if takes(text, "'") => u32::from_str_radix(&quoted(text)?, 16).ok(),
-            "B" if takes(text, "'") => u32::from_str_radix(&quoted(text)?, 2).ok(),
-            "C" if takes(text, "'") => {
+            "L" if accept(text, "'") => Some(self.symbol(take_while(text, is_in_symbol))?.length),
+            "X" if accept(text, "'") => u32::from_str_radix(&quoted(text)?, 16).ok(),
+            "B" if accept(text, "'") => u32::from_str_radix(&quoted(text)?, 2).ok(),
+            "C" if accept(text, "'") => {
                 let bytes = ebcdic(&quoted(text)?)?;
                 (1..=4).contains(&bytes.len()).then(|| {
                     bytes

@@ -15,10 +15,10 @@ mod statement;
 
 pub(super) use self::pages::Assembly;
 use self::pages::{ALWAYS, Item};
-use super::messages::Spot;
 use super::runtime::Service;
 use super::syntax::{Fill, Label, Module, Procedure, Statement, VariableId};
 use crate::finding::{Finding, Findings};
+use crate::lang::Spot;
 use crate::machine::s4004::Address;
 
 const FIRST_BASE: usize = 6;
@@ -68,7 +68,7 @@ pub(super) fn generate(
                 "with {} the variables outgrow the 16M bytes that addresses reach",
                 variable.name
             );
-            findings.push(Finding::error(variable.spot.into(), message));
+            findings.push(Finding::error(variable.spot.on_card(), message));
             return None;
         }
     }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::{FIRST_BASE, variable_symbol};
+use crate::lang::Spot;
 use crate::lang::scallop::lexer::COLUMNS;
-use crate::lang::scallop::messages::Spot;
 use crate::lang::scallop::runtime::Service;
 use crate::lang::scallop::syntax::{Label, Module, VariableId};
 
@@ -167,14 +167,14 @@ pub(super) fn write(
             out.plain("USING", &format!("{symbol},11"));
         }
         out.spot = *spot;
-        if !matches!(item, Item::Label(_)) && std::mem::replace(&mut quoted, spot.card) != spot.card
+        if !matches!(item, Item::Label(_)) && std::mem::replace(&mut quoted, spot.line) != spot.line
         {
             let card = cards
-                .get(spot.card as usize - 1)
+                .get(spot.line as usize - 1)
                 .copied()
                 .unwrap_or_default();
             let columns: String = card.chars().take(COLUMNS).collect();
-            out.card(&format!("*{:5}  {}", spot.card, columns.trim()));
+            out.card(&format!("*{:5}  {}", spot.line, columns.trim()));
         }
         match *item {
             Item::Instruction {

@@ -2,8 +2,9 @@
 
 use super::{Meaning, Parsed, Parser};
 use crate::finding::Finding;
+use crate::lang::Spot;
 use crate::lang::scallop::lexer::{Kind, Word};
-use crate::lang::scallop::messages::{Conjecture, Message, Spot};
+use crate::lang::scallop::messages::{Conjecture, Message};
 use crate::lang::scallop::syntax::{
     Fill, Module, Operator, Procedure, ProcedureId, Variable, VariableId,
 };
@@ -18,8 +19,8 @@ const DECLARATORS: [Word; 5] = [
 
 impl<'a> Parser<'a> {
     pub(super) fn module(&mut self) -> Option<Module> {
-        let is_program = self.takes_word(Word::Program);
-        if !is_program && !self.takes_word(Word::Procedure) {
+        let is_program = self.accept_word(Word::Program);
+        if !is_program && !self.accept_word(Word::Procedure) {
             let english = match self.next {
                 0 => "a deck begins with 'PROGRAM' or 'PROCEDURE'",
                 _ => "only a further 'PROCEDURE' may follow the last 'END'",
@@ -115,7 +116,7 @@ impl<'a> Parser<'a> {
             );
             self.findings.push(match is_called {
                 true => Message::ForewardSyntax.at(spot, english),
-                false => Finding::warning(spot.into(), english),
+                false => Finding::warning(spot.on_card(), english),
             });
         }
     }
@@ -129,14 +130,14 @@ impl<'a> Parser<'a> {
                 let english = "only a further 'PROCEDURE' or 'BEGIN' may follow a procedure, with no semicolon";
                 _ = self.fail::<()>(Message::BodyExpected, english);
             }
-            let parsed = if self.takes_word(Word::Procedure) {
+            let parsed = if self.accept_word(Word::Procedure) {
                 has_procedures = true;
                 self.nested(Self::procedure)
-            } else if self.takes_word(Word::New) {
+            } else if self.accept_word(Word::New) {
                 self.variables()
-            } else if self.takes_word(Word::Foreward) {
+            } else if self.accept_word(Word::Foreward) {
                 self.foreward()
-            } else if self.takes_word(Word::External) {
+            } else if self.accept_word(Word::External) {
                 self.external()
             } else {
                 self.fail(
@@ -245,7 +246,7 @@ impl<'a> Parser<'a> {
                 fill: vec![],
             });
             let mut reserved = 1;
-            if self.takes(&Kind::Sign('[')) {
+            if self.accept(&Kind::Sign('[')) {
                 let &Kind::Number(last @ 0..) = self.peek() else {
                     return self.fail(
                         Message::NewSyntax,
@@ -260,7 +261,7 @@ impl<'a> Parser<'a> {
                 )?;
                 reserved += last as u64;
             }
-            let fill = if self.takes(&Kind::Sign('=')) {
+            let fill = if self.accept(&Kind::Sign('=')) {
                 self.fill_list()?
             } else {
                 Vec::new()
@@ -291,7 +292,7 @@ impl<'a> Parser<'a> {
                 _ => Fill::Constant(self.signed_constant()?),
             };
             list.push((count, fill));
-            if matches!(self.token(1).kind, Kind::Name(_)) || !self.takes(&Kind::Sign(',')) {
+            if matches!(self.token(1).kind, Kind::Name(_)) || !self.accept(&Kind::Sign(',')) {
                 return Ok(list);
             }
         }
@@ -319,7 +320,7 @@ impl<'a> Parser<'a> {
         self.next += 1;
         let (name, spot) = self.name(Message::NoNameAfterSign, "a name must follow `@`")?;
         let mut bytes = 0;
-        if self.takes(&Kind::Sign('[')) {
+        if self.accept(&Kind::Sign('[')) {
             bytes = self.signed_constant()?.wrapping_mul(4);
             self.expect(
                 &Kind::Sign(']'),

@@ -8,13 +8,13 @@ use crate::lang::scallop::syntax::{Expression, Operand, Operator, Source, Step, 
 impl Parser<'_> {
     /// Passes an optional sign, and tells whether it is a minus.
     pub(super) fn sign(&mut self) -> bool {
-        !self.takes(&Kind::Operator(Operator::Add))
-            && self.takes(&Kind::Operator(Operator::Subtract))
+        !self.accept(&Kind::Operator(Operator::Add))
+            && self.accept(&Kind::Operator(Operator::Subtract))
     }
 
     fn opening(&mut self, message: Message) -> Parsed<Expression> {
         let (is_negated, spot) = (self.sign(), self.spot());
-        let first = match is_negated && self.takes(&Kind::LeastMagnitude) {
+        let first = match is_negated && self.accept(&Kind::LeastMagnitude) {
             true => Operand {
                 spot,
                 source: Source::Constant(i32::MIN),
@@ -58,7 +58,7 @@ impl Parser<'_> {
                 Kind::Operator(operator) => {
                     self.next += 1;
                     let operand = self.operand(Message::IllegalOperand)?;
-                    let is_asked = operator.is_arithmetic() && self.takes_word(Word::Overflow);
+                    let is_asked = operator.is_arithmetic() && self.accept_word(Word::Overflow);
                     let overflow = is_asked
                         .then(|| self.jump_target(Message::NoNameAfterOverflow))
                         .transpose()?;
@@ -114,7 +114,7 @@ impl Parser<'_> {
     fn subscript(&mut self) -> Parsed<Box<Expression>> {
         let mut expression = self.opening(Message::IllegalInSubscript)?;
         self.check_simple(&expression.first, true);
-        while !self.takes(&Kind::Sign(']')) {
+        while !self.accept(&Kind::Sign(']')) {
             let step = match *self.peek() {
                 Kind::Operator(operator @ (Operator::Add | Operator::Subtract)) => {
                     self.next += 1;
@@ -155,7 +155,7 @@ impl Parser<'_> {
     }
 
     fn optional_subscript(&mut self) -> Parsed<Option<Box<Expression>>> {
-        self.takes(&Kind::Sign('['))
+        self.accept(&Kind::Sign('['))
             .then(|| self.nested(Self::subscript))
             .transpose()
     }

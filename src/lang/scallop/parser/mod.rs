@@ -8,10 +8,11 @@ use std::collections::HashMap;
 
 use self::statement::Labels;
 use super::lexer::{Kind, Token, Word};
-use super::messages::{Conjecture, Conjectures, Message, Spot};
+use super::messages::{Conjecture, Message};
 use super::syntax::{Module, ProcedureId, StringId, VariableId};
-use crate::finding::{Finding, Findings};
-use crate::settings::MAX_NESTING;
+use crate::finding::Findings;
+use crate::lang::Nesting;
+use crate::lang::Spot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Meaning {
@@ -31,10 +32,10 @@ struct Parser<'a> {
     tokens: &'a [Token],
     next: usize,
     findings: &'a mut Findings,
-    conjectures: Conjectures,
+
     /// The token of the latest syntax error, which is not blamed twice.
     blamed: Option<usize>,
-    levels_left: u64,
+    nesting: Nesting,
     module: Module,
     /// The meanings of each name, the innermost last, with the depth of their procedure.
     names: HashMap<&'a str, Vec<(usize, Meaning)>>,
@@ -56,9 +57,9 @@ pub(super) fn parse(tokens: &[Token], nesting: u64, findings: &mut Findings) -> 
         tokens,
         next: 0,
         findings,
-        conjectures: Conjectures::default(),
+
         blamed: None,
-        levels_left: nesting,
+        nesting: Nesting::new(nesting),
         module: Module::default(),
         names: standard
             .into_iter()
@@ -72,7 +73,7 @@ pub(super) fn parse(tokens: &[Token], nesting: u64, findings: &mut Findings) -> 
     let mut modules = Vec::new();
     loop {
         modules.extend(parser.module());
-        parser.takes(&Kind::Sign(';'));
+        parser.accept(&Kind::Sign(';'));
         if *parser.peek() == Kind::EndOfDeck {
             return modules;
         }
@@ -92,14 +93,14 @@ impl<'a> Parser<'a> {
         self.token(0).spot
     }
 
-    fn takes(&mut self, wanted: &Kind) -> bool {
+    fn accept(&mut self, wanted: &Kind) -> bool {
         let is_there = self.peek() == wanted;
         self.next += usize::from(is_there);
         is_there
     }
 
-    fn takes_word(&mut self, word: Word) -> bool {
-        self.takes(&Kind::Word(word))
+    fn accept_word(&mut self, word: Word) -> bool {
+        self.accept(&Kind::Word(word))
     }
 
     fn report(&mut self, message: Message, spot: Spot, english: impl Into<String>) {
@@ -120,7 +121,7 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, wanted: &Kind, message: Message, english: &str) -> Parsed<()> {
-        if self.takes(wanted) {
+        if self.accept(wanted) {
             Ok(())
         } else {
             self.fail(message, english)
@@ -148,21 +149,20 @@ impl<'a> Parser<'a> {
     }
 
     fn rely_on(&mut self, conjecture: Conjecture, spot: Spot) {
-        self.conjectures.rely_on(conjecture, spot, self.findings);
+        conjecture.rely_on(spot, self.findings);
     }
 
     /// Past the limit the rest of the deck is given up.
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.levels_left == 0 {
-            let finding = Finding::error(self.spot().into(), "the program is nested too deeply");
-            self.findings.push(finding.with_help(MAX_NESTING.advice()));
+        if let Err(too_deep) = self.nesting.enter() {
+            self.findings.push(too_deep.at(self.spot().on_card()));
             self.next = self.tokens.len() - 1;
             (self.blamed, self.labels) = (Some(self.next), Labels::default());
             return Err(Reported);
         }
-        self.levels_left -= 1;
+
         let parsed = parse(self);
-        self.levels_left += 1;
+        self.nesting.leave();
         parsed
     }
 

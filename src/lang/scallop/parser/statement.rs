@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::{Parsed, Parser};
+use crate::lang::Spot;
 use crate::lang::scallop::lexer::{Kind, Word};
-use crate::lang::scallop::messages::{Conjecture, Message, Spot};
+use crate::lang::scallop::messages::{Conjecture, Message};
 use crate::lang::scallop::syntax::{Action, Connective, Label, Statement, Term};
 
 /// The labels of the procedure whose body is being read.
@@ -165,7 +166,7 @@ impl<'a> Parser<'a> {
                 _ = self.fail::<()>(message, english);
                 self.recover(closing);
             }
-            if !self.takes(&Kind::Sign(';')) {
+            if !self.accept(&Kind::Sign(';')) {
                 return self
                     .expect(&Kind::Word(closing), message, english)
                     .map(|()| statements);
@@ -236,7 +237,7 @@ impl<'a> Parser<'a> {
             )?;
         }
         let then = Box::new(self.statement()?);
-        let otherwise = if self.takes_word(Word::Else) {
+        let otherwise = if self.accept_word(Word::Else) {
             Some(Box::new(self.statement()?))
         } else {
             None

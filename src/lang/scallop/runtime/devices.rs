@@ -136,7 +136,7 @@ impl Reader {
         Ok(&self.text[self.used..])
     }
 
-    fn take_if(&mut self, wanted: impl Fn(char) -> bool) -> Option<char> {
+    fn accept_if(&mut self, wanted: impl Fn(char) -> bool) -> Option<char> {
         let c = self.text[self.used..]
             .chars()
             .next()
@@ -148,7 +148,7 @@ impl Reader {
 
     pub fn character(&mut self, mut keyboard: Keyboard, out: &mut Output) -> Result<i32, Ending> {
         self.rest(&mut keyboard, out)?;
-        match self.take_if(|_| true) {
+        match self.accept_if(|_| true) {
             None => Ok(END_OF_INPUT),
             Some('\n') => Ok(NEW_LINE.into()),
             Some(c) => self.page.encode(c).map(i32::from).ok_or_else(|| {
@@ -169,16 +169,18 @@ impl Reader {
                 ));
             }
             if self
-                .take_if(|c| c.is_whitespace() || matches!(c, ',' | ';'))
+                .accept_if(|c| c.is_whitespace() || matches!(c, ',' | ';'))
                 .is_none()
             {
                 break;
             }
         }
-        let sign = self.take_if(|c| matches!(c, '+' | '-'));
+        let sign = self.accept_if(|c| matches!(c, '+' | '-'));
         let number: String = sign
             .into_iter()
-            .chain(std::iter::from_fn(|| self.take_if(|c| c.is_ascii_digit())))
+            .chain(std::iter::from_fn(|| {
+                self.accept_if(|c| c.is_ascii_digit())
+            }))
             .collect();
         let cause = || {
             format!(

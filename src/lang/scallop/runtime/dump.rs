@@ -69,7 +69,7 @@ pub(super) fn trace_line(
         if piece.unit == 0 {
             "system".to_owned()
         } else {
-            format!("card {} {owner}", unit.spot(piece.line).card)
+            format!("card {} {owner}", unit.spot(piece.line).line)
         }
     });
     let mut line = format!(

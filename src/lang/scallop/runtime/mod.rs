@@ -10,7 +10,7 @@ use self::devices::{Printer, Reader};
 use super::CORE_DUMP;
 use super::linker::{Image, ORIGIN};
 use crate::finding::{Finding, Findings, Position, Severity};
-use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit};
+use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit, at_step_limit};
 use crate::machine::s4004::{Address, Fault, Processor, Stop, Store};
 use crate::settings::{MAX_STEPS, Settings};
 
@@ -76,23 +76,33 @@ impl Service {
 /// Why the program does not go on.
 enum Ending {
     Finished,
-    Aborted { cause: String, help: Option<String> },
+    /// An error that is not yet placed at its card.
+    Aborted(Box<Finding>),
     Io(io::Error),
 }
 
 impl Ending {
     fn abort(cause: impl Into<String>) -> Self {
-        Self::Aborted {
-            cause: cause.into(),
-            help: None,
-        }
+        Finding::error(Position::Whole, cause).into()
     }
 
     fn abort_with(cause: impl Into<String>, help: impl Into<String>) -> Self {
-        Self::Aborted {
-            cause: cause.into(),
-            help: Some(help.into()),
-        }
+        Finding::error(Position::Whole, cause)
+            .with_help(help)
+            .into()
+    }
+
+    /// The real machine may well have gone on here.
+    fn not_emulated(cause: impl Into<String>) -> Self {
+        Finding::error(Position::Whole, cause)
+            .into_our_stop()
+            .into()
+    }
+}
+
+impl From<Finding> for Ending {
+    fn from(error: Finding) -> Self {
+        Self::Aborted(Box::new(error))
     }
 }
 
@@ -104,7 +114,11 @@ impl From<io::Error> for Ending {
 
 impl From<Fault> for Ending {
     fn from(fault: Fault) -> Self {
-        Self::abort(fault.to_string())
+        match fault {
+            // Floating point and the privileged instructions are among these.
+            Fault::Operation(_) => Self::not_emulated(fault.to_string()),
+            _ => Self::abort(fault.to_string()),
+        }
     }
 }
 
@@ -118,6 +132,7 @@ struct Supervisor<'a, 'c> {
     /// The instructions that have drawn a warning.
     warned: HashSet<Address>,
     steps_left: u64,
+    max_steps: u64,
 }
 
 impl Supervisor<'_, '_> {
@@ -275,16 +290,13 @@ impl Supervisor<'_, '_> {
         match self.advance()? {
             Stop::Service(number) => match Service::numbered(number) {
                 Some(service) => self.serve(service),
-                None => Err(Ending::abort(format!(
+                None => Err(Ending::not_emulated(format!(
                     "SVC {number} is not provided; Siemens' calls are not on record"
                 ))),
             },
             Stop::Fault(Fault::Divide) => self.divide_error(),
             Stop::Fault(fault) => Err(fault.into()),
-            Stop::StepsUsedUp => Err(Ending::abort_with(
-                "the run was stopped at the step limit",
-                MAX_STEPS.advice(),
-            )),
+            Stop::StepsUsedUp => Err(at_step_limit(Position::Whole, self.max_steps).into()),
         }
     }
 }
@@ -298,12 +310,13 @@ pub(super) fn run(
     let mut supervisor = Supervisor {
         image: &image,
         cpu: Processor::new(Store::new(store), ORIGIN),
-        printer: Printer::new(settings.parse(&WIDTH)?, settings.flag(&RAW)),
+        printer: Printer::new(settings.get(&WIDTH).copied(), settings.has(&RAW)),
         reader: Reader::new(console.input),
         console,
         findings: Findings::default(),
         warned: HashSet::new(),
-        steps_left: settings.limit(&MAX_STEPS)?,
+        steps_left: settings.limit(&MAX_STEPS),
+        max_steps: settings.limit(&MAX_STEPS),
     };
     let ending = loop {
         if let Err(ending) = supervisor.resume() {
@@ -313,10 +326,11 @@ pub(super) fn run(
     match ending {
         Ending::Finished => {}
         Ending::Io(error) => supervisor.findings.push(at_output_limit(error)?),
-        Ending::Aborted { cause, help } => {
+        Ending::Aborted(error) => {
             supervisor.findings.push(Finding {
-                help,
-                ..supervisor.finding(Severity::Error, cause)
+                help: error.help,
+                blame: error.blame,
+                ..supervisor.finding(Severity::Error, error.message)
             });
         }
     }
@@ -326,7 +340,7 @@ pub(super) fn run(
         findings,
         ..
     } = supervisor;
-    if settings.flag(&CORE_DUMP) {
+    if settings.has(&CORE_DUMP) {
         let line_end = if printer.column > 0 { "\n" } else { "" };
         write!(console.output, "{line_end}")?;
         dump::core(&cpu, console.output)?;
@@ -335,6 +349,6 @@ pub(super) fn run(
         .wants_dump
         .then(|| dump::variables(&image, &cpu.store));
     outcome.findings.append(printer.findings);
-    outcome.findings.append(findings);
+    outcome.add_run(findings);
     Ok(())
 }

@@ -55,19 +55,16 @@ pub(super) struct State {
     dump_areas: BTreeSet<(Address, Address)>,
     continuation: Option<Address>,
     pub called_by_sfb: bool,
-    pub conjectures: BTreeSet<&'static str>,
 }
 
 impl State {
     pub fn new(free: Address) -> Self {
-        let (dump_areas, conjectures) = (BTreeSet::new(), BTreeSet::new());
         Self {
             free,
             version: Vec::new(),
-            dump_areas,
+            dump_areas: BTreeSet::new(),
             continuation: None,
             called_by_sfb: false,
-            conjectures,
         }
     }
 }
@@ -366,9 +363,7 @@ impl System<'_, '_> {
                 ));
             }
             _ => {
-                return Err(Interruption::abort(format!(
-                    "the system service SSR {SERVICE_GROUP} {number} is not known"
-                )));
+                return Err(Interruption::unknown_service(SERVICE_GROUP, number));
             }
         }
         Ok(())

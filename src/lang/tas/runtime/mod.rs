@@ -8,10 +8,11 @@ use std::io;
 pub(crate) use frame::{FRAME, LONG_DIVISION};
 
 use self::devices::{InputText, Printer};
+use super::Stage;
 use super::linker::Image;
 use super::protocol::Variable;
 use crate::finding::{Finding, Findings, Position};
-use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit};
+use crate::lang::{Console, LanguageError, Outcome, RAW, WIDTH, at_output_limit, at_step_limit};
 use crate::machine::tr440::{
     Address, Alarm, Assumption, Half, Processor, Stop, Store, disassemble,
 };
@@ -26,6 +27,14 @@ enum Interruption {
 }
 
 impl Interruption {
+    /// The original would have gone on, so this is no error of the program.
+    fn unknown_service(left: u8, right: u8) -> Self {
+        let message = format!("the system service SSR {left} {right} is not known");
+        Self::Aborted(Box::new(
+            Finding::error(Position::Whole, message).into_our_stop(),
+        ))
+    }
+
     fn abort(message: impl Into<String>) -> Self {
         Self::Aborted(Box::new(Finding::error(Position::Whole, message)))
     }
@@ -151,14 +160,8 @@ impl System<'_, '_> {
                 },
                 Stop::Alarm(alarm, at) => (Interruption::Alarm(alarm), at),
                 Stop::StepsUsedUp => {
-                    let finding = Finding::error(
-                        Position::Whole,
-                        format!("the run was stopped at the step limit of {limit} instructions"),
-                    );
-                    (
-                        Interruption::Aborted(Box::new(finding.with_help(MAX_STEPS.advice()))),
-                        self.cpu.f,
-                    )
+                    let finding = at_step_limit(Position::Whole, limit);
+                    (Interruption::Aborted(Box::new(finding)), self.cpu.f)
                 }
             };
             match interruption {
@@ -198,18 +201,14 @@ impl System<'_, '_> {
                 self.print_text(text.address(), words.value().max(0) as u32)?;
                 Ok(self.printer.finish(self.console.output)?)
             }
-            (left, right) => Err(Interruption::abort(format!(
-                "the system service SSR {left} {right} is not known"
-            ))),
+            (left, right) => Err(Interruption::unknown_service(left, right)),
         }
     }
 
     /// Says it once.
     fn conjecture(&mut self, message: &'static str) {
-        if self.frame.conjectures.insert(message) {
-            self.findings
-                .push(Finding::conjecture(Position::Whole, message));
-        }
+        self.findings
+            .push_once(message, || Finding::conjecture(Position::Whole, message));
     }
 }
 
@@ -223,10 +222,12 @@ pub(crate) fn run(
     outcome: &mut Outcome,
 ) -> Result<(), LanguageError> {
     if console.wants_stages {
-        outcome.stages.push(("words", image.stage("words", "")));
+        outcome
+            .stages
+            .push((Stage::Words.into(), image.words().into_bytes()));
     }
-    let width = settings.parse::<std::num::NonZeroU32>(&WIDTH)?;
-    let limit = settings.limit(&MAX_STEPS)?;
+    let width = settings.get(&WIDTH).copied();
+    let limit = settings.limit(&MAX_STEPS);
     let mut cpu = Processor::new(
         std::mem::replace(&mut image.store, Store::new()),
         image.start,
@@ -237,7 +238,7 @@ pub(crate) fn run(
     let mut system = System {
         image: &image,
         cpu,
-        printer: Printer::new(width, settings.flag(&RAW)),
+        printer: Printer::new(width, settings.has(&RAW)),
         input: InputText::new(console.input.or(data)),
         console,
         frame: frame::State::new(image.free),
@@ -270,7 +271,7 @@ pub(crate) fn run(
             },
         )
     }));
-    outcome.findings.append(findings);
+    outcome.add_run(findings);
     outcome.dump = console.wants_dump.then(|| {
         image.dump(
             &variables.unwrap_or_else(|| image.variables()),
