@@ -27,23 +27,25 @@ use std::io::Write;
 use std::sync::Arc;
 
 use self::player::MAX_PULSES;
+use self::record::Record;
 use self::recording::{MAX_SAMPLES, Recording};
 use self::signal::Signal;
 use self::tape::{Tape, clock_time};
 use super::cpc::names;
+use super::modern::Opaque;
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
 use crate::finding::{Detection, Finding, Findings, Position};
-use crate::settings::Setting;
+use crate::settings::Declared;
 
 pub(super) static FORMATS: &[&dyn Format] =
     &[&Carrier::Cdt, &Carrier::Csw, &Carrier::Wav, &Carrier::Flac];
 
-static SETTINGS: [&Setting; 3] = [&write::BAUD, &MAX_PULSES.setting, &MAX_SAMPLES.setting];
+static SETTINGS: [&dyn Declared; 3] = [&write::BAUD, &MAX_PULSES, &MAX_SAMPLES];
 static CDT: FormatInfo = FormatInfo {
     name: "cdt",
     aliases: &["tzx"],
     title: "CDT cassette image",
-    pronom: None,
+    pronom: Some("fmt/1000"),
     settings: &SETTINGS,
 };
 static CSW: FormatInfo = FormatInfo {
@@ -57,14 +59,14 @@ static WAV: FormatInfo = FormatInfo {
     name: "wav",
     aliases: &["wave"],
     title: "WAV recording",
-    pronom: None,
+    pronom: Some("fmt/6"),
     settings: &SETTINGS,
 };
 static FLAC: FormatInfo = FormatInfo {
     name: "flac",
     aliases: &[],
     title: "FLAC recording",
-    pronom: None,
+    pronom: Some("fmt/279"),
     settings: &SETTINGS,
 };
 
@@ -80,7 +82,7 @@ fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
     let (bytes, mut findings) = (input.bytes(&options.settings)?, Findings::default());
     let blocks = cdt::blocks(&bytes, &mut findings)?;
     let (records, seconds) =
-        player::records(&blocks, options.settings.limit(&MAX_PULSES)?, &mut findings);
+        player::records(&blocks, options.settings.limit(&MAX_PULSES), &mut findings);
     let mut details = vec![("duration", clock_time(seconds))];
     for (label, text) in blocks.iter().flat_map(|block| {
         if let cdt::Block::Text(texts) = block {
@@ -97,6 +99,7 @@ fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
     }
     let mut tape = Tape::new(records, findings, details, options);
     tape.cdt = Some(bytes.to_vec());
+    tape.signal = Some(Signal::new(Carrier::Cdt, input, options));
     Ok(tape)
 }
 
@@ -104,7 +107,7 @@ fn open_signal(
     carrier: Carrier,
     input: &Input,
     options: &MediaOptions,
-) -> Result<Tape, MediaError> {
+) -> Result<Arc<dyn Medium>, MediaError> {
     let (mut findings, mut details) = (Findings::default(), Vec::new());
     let (records, seconds) = if let Carrier::Csw = carrier {
         csw::read(input, &options.settings, &mut findings)?
@@ -125,14 +128,27 @@ fn open_signal(
         ));
         (recording.records(&mut findings)?, recording.seconds)
     };
-    if records.iter().all(|record| record.bytes.is_empty()) {
-        findings.push(Finding::error(
-            Position::Whole,
-            "no CPC cassette signal could be read in this recording",
-        ));
-    }
     details.push(("duration", clock_time(seconds)));
-    Ok(Tape::new(records, findings, details, options))
+    if records.iter().any(Record::holds_data) {
+        let mut tape = Tape::new(records, findings, details, options);
+        tape.signal = Some(Signal::new(carrier, input, options));
+        return Ok(Arc::new(tape));
+    }
+    let mut reason = "no CPC cassette signal was found in this recording".to_owned();
+    if let Some(tone) = records.first() {
+        reason += &format!(", only a steady tone at {}", clock_time(tone.start));
+    }
+    // Audio may be anything, but a CSW file is made of a cassette.
+    findings.push(match carrier {
+        Carrier::Csw => Finding::error(Position::Whole, &reason),
+        _ => Finding::note(Position::Whole, &reason),
+    });
+    Ok(Arc::new(Opaque {
+        findings,
+        details,
+        reason,
+        is_container: true,
+    }))
 }
 
 impl Format for Carrier {
@@ -169,16 +185,10 @@ impl Format for Carrier {
     }
 
     fn open(&self, input: &Input, options: &MediaOptions) -> Result<Arc<dyn Medium>, MediaError> {
-        let mut tape = match self {
-            Self::Cdt => open_cdt(input, options)?,
-            _ => open_signal(*self, input, options)?,
-        };
-        tape.signal = Some(Signal {
-            carrier: *self,
-            input: input.clone(),
-            settings: options.settings.clone(),
-        });
-        Ok(Arc::new(tape))
+        match self {
+            Self::Cdt => Ok(Arc::new(open_cdt(input, options)?)),
+            _ => open_signal(*self, input, options),
+        }
     }
 
     fn encode(

@@ -7,7 +7,7 @@ use super::slicer::Slicer;
 use super::tape::Tape;
 use super::{Carrier, csw, write};
 use crate::finding::Findings;
-use crate::media::{Input, MediaError};
+use crate::media::{Input, MediaError, MediaOptions};
 use crate::physical;
 use crate::settings::Settings;
 
@@ -19,12 +19,21 @@ impl PulseSink for physical::Tape {
 
 /// The file that a cassette was read from.
 pub(super) struct Signal {
-    pub carrier: Carrier,
-    pub input: Input,
-    pub settings: Settings,
+    carrier: Carrier,
+    input: Input,
+    settings: Settings,
 }
 
 impl Signal {
+    /// Keeps what is needed to play the file again.
+    pub fn new(carrier: Carrier, input: &Input, options: &MediaOptions) -> Self {
+        Self {
+            carrier,
+            input: input.clone(),
+            settings: options.settings.clone(),
+        }
+    }
+
     /// Plays the file. `decoded` is what was read from it, and has all the findings already.
     pub fn pulses(&self, decoded: &Tape) -> Result<physical::Tape, MediaError> {
         let mut pulses = physical::Tape::default();
