@@ -95,7 +95,7 @@ impl<'a> Encoding<'a> {
         let count = |test: fn(char) -> bool| text.chars().filter(|&c| test(c)).count();
         let all = text.chars().count();
         let controls = count(|c| c.is_ascii_control() && !c.is_ascii_whitespace());
-        if controls * 20 > all {
+        if controls * 20 > all || has_binary_header(text) {
             return false;
         }
         let Self::Windows1252 = self else {
@@ -107,6 +107,12 @@ impl<'a> Encoding<'a> {
         let blanks = count(|c| c.is_ascii_whitespace() || matches!(c, ',' | ';'));
         beyond_ascii * 3 <= all && all <= (blanks + 1) * LONGEST_WORD
     }
+}
+
+/// Some binary files begin with a table of numbers and go on with text.
+fn has_binary_header(text: &str) -> bool {
+    let first_line = text.lines().next().unwrap_or_default();
+    first_line.contains('\0') && first_line.contains(char::REPLACEMENT_CHARACTER)
 }
 
 fn first_ctrl_z(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> Option<usize> {

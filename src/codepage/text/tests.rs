@@ -92,3 +92,10 @@ fn no_code_page_has_a_character_that_reading_would_change() {
 fn tabs_stop_every_eight_columns() {
     assert_eq!(expand_tabs("AB\tC\n\tD"), "AB      C\n        D");
 }
+
+#[test]
+fn text_behind_a_table_of_numbers_is_no_text_file() {
+    let words = "Größe und Maß\n".repeat(100);
+    let file = [b"\x0B\0\0\0\xFF\xFF\xFF\xFF\n", words.as_bytes()].concat();
+    assert_eq!(text_encoding(&file, file.len() as u64, None), None);
+}
