@@ -10,6 +10,7 @@ mod pal;
 mod ps440;
 mod scallop;
 mod symbol;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -27,6 +28,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("growth", growth::run),
     ("pal", pal::run),
     ("symbol", symbol::run),
+    ("verify", verify::run),
 ];
 
 fn main() -> ExitCode {

@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use crate::pipeline::{Error, Item, Options};
+use crate::report::bag_info::Field;
+use crate::report::clock;
+use crate::report::folder::Folder;
 use crate::report::output::OutputFile;
 use crate::report::table::{Style, Table};
 
@@ -60,6 +63,25 @@ impl Listing {
         table.write(self.style(), &mut out)?;
         out.flush()?;
         Ok(())
+    }
+}
+
+// Whether an output folder is a bag.
+#[derive(Args)]
+pub(super) struct Bagging {
+    /// Make the output folder a BagIt bag, with the source files and PREMIS
+    #[arg(long, requires = "output")]
+    pub bag: bool,
+    /// A field for bag-info.txt, such as 'Source-Organization: A museum'; may be repeated
+    #[arg(long, value_name = "FIELD", requires = "bag")]
+    bag_info: Vec<Field>,
+}
+
+impl Bagging {
+    /// The output folder at `root`, in which nothing is written yet.
+    pub fn folder(&self, root: &Path) -> Result<Folder, Error> {
+        let bag = self.bag.then(|| self.bag_info.clone());
+        Ok(Folder::new(root, bag, clock::now()?))
     }
 }
 

@@ -6,15 +6,17 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::arguments::Bagging;
 use super::{Status, messages};
-use crate::pipeline::collection::{Condition, Conversion, FILES, UNFINISHED};
-use crate::pipeline::{Error, Options};
-use crate::report::folder::Folder;
+use crate::pipeline::collection::{Condition, Conversion, Earlier, FILES, Source, UNFINISHED};
+use crate::pipeline::{Error, Options, shown_path};
+
 use crate::report::inventory::{self, INVENTORY, Totals};
-use crate::report::{clock, safe::printable};
+use crate::report::{counted, safe::printable};
 
 /// Containers and programs are followed by recursion.
 const WORKER_STACK: usize = 16 << 20;
+const MAX_NAMES_IN_TITLE: usize = 3;
 
 /// Get everything readable out of a collection, with an inventory and a report
 #[derive(Args)]
@@ -29,13 +31,15 @@ pub(super) struct Convert {
     /// The folder for the files, inventory.csv, inventory.json and report.html
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Make that folder a BagIt bag, with the source files and PREMIS
-    #[arg(long)]
-    bag: bool,
+    #[command(flatten)]
+    bagging: Bagging,
+    /// The title of the report [default: the names of the files and folders]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
     /// Work on N files at a time [default: one for each core]
     #[arg(short, long, value_name = "N", alias = "threads")]
     jobs: Option<NonZeroU16>,
-    /// Take a conversion that is already complete as no error
+    /// Go on with a complete conversion: add what is new, and redo what has changed or is lost
     #[arg(long)]
     resume: bool,
     /// Replace an earlier conversion
@@ -46,42 +50,59 @@ pub(super) struct Convert {
 impl Convert {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
         let root = &self.output;
-        let time = clock::now()?;
-        let sources = Conversion::find_sources(&self.path, root, options, self.bag)?;
+        let mut folder = self.bagging.folder(root)?;
+        let sources = Source::find_all(&self.path, root, options, self.bagging.bag)?;
 
-        let was_interrupted = root.join(UNFINISHED).is_dir();
-        if !was_interrupted {
-            if self.resume && self.has_inventory() {
-                let folder = root.display();
+        let inventory = folder.payload().join(INVENTORY);
+        let mut earlier = None;
+        if root.join(UNFINISHED).is_dir() {
+            // The journal of an interrupted run says what is done.
+        } else if self.resume && inventory.exists() {
+            earlier = Some(Earlier::read(&inventory, &sources)?);
+        } else if self.force {
+            folder.clear(INVENTORY, FILES)?;
+        } else {
+            folder.check_free(&inventory::NAMES)?;
+        }
+
+        let conversion = Conversion::prepare(sources, root, self.bagging.bag)?;
+        if let Some(earlier) = earlier {
+            conversion.adopt(earlier).map_err(Error::io(root))?;
+            if conversion.remaining() == 0 && folder.has_all(&inventory::REPORT_FILES) {
+                conversion.finish()?;
                 messages::say(&format!(
-                    "note: the conversion in {folder} is complete already"
+                    "note: the conversion in {} is complete already",
+                    root.display()
                 ));
                 return Ok(Status::Well);
             }
-            self.make_room()?;
         }
-
-        let conversion = Conversion::prepare(sources, root, self.bag)?;
         self.run_with_progress(&conversion, options)?;
 
-        let folder = Folder::new(root, self.bag, time, Some(&conversion.work));
-        let totals = inventory::write(&conversion, folder)?;
-        let report = conversion.payload_folder().join("report.html");
+        let report = folder.payload().join(inventory::REPORT);
+        folder.stage_in(&conversion.work);
+        let totals = inventory::write(&conversion, &self.title(), folder)?;
         conversion.finish()?;
         Ok(summarise(&totals, &report))
     }
 
-    fn has_inventory(&self) -> bool {
-        let payload = if self.bag { "data" } else { "" };
-        self.output.join(payload).join(INVENTORY).exists()
-    }
-
-    /// Clears an earlier conversion away, or refuses to.
-    fn make_room(&self) -> Result<(), Error> {
-        if self.force {
-            Folder::clear(&self.output, self.bag, INVENTORY, FILES)
-        } else {
-            Folder::check_free(&self.output, self.bag, &inventory::NAMES)
+    fn title(&self) -> String {
+        if let Some(title) = &self.title {
+            return title.clone();
+        }
+        let name = |path: &PathBuf| {
+            let whole = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+            shown_path(Path::new(whole.file_name().unwrap_or(path.as_os_str())))
+        };
+        let names: Vec<String> = self
+            .path
+            .iter()
+            .take(MAX_NAMES_IN_TITLE)
+            .map(name)
+            .collect();
+        match self.path.len() - names.len() {
+            0 => names.join(", "),
+            more => format!("{} and {more} more", names.join(", ")),
         }
     }
 
@@ -95,7 +116,7 @@ impl Convert {
             .map_err(|error| Error::Usage(format!("--jobs: {error}")))?;
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let progress = ProgressBar::new(conversion.len() as u64).with_style(style);
+        let progress = ProgressBar::new(conversion.remaining() as u64).with_style(style);
 
         let result = threads.install(|| conversion.run(options, &|| progress.inc(1)));
         progress.finish_and_clear();
@@ -108,16 +129,16 @@ fn summarise(totals: &Totals, report: &Path) -> Status {
     for trouble in &totals.troubles {
         messages::say(&format!("error: {}", printable(trouble)));
     }
-    let count = |condition: Condition| totals.conditions[condition as usize];
+    let count = |condition: Condition| totals.with(condition);
     let counts: Vec<String> = Condition::ALL
         .into_iter()
         .filter(|&condition| count(condition) > 0)
         .map(|condition| format!("{} {}", count(condition), condition.name()))
         .collect();
     messages::say(&format!(
-        "{} files and {} members: {}; see {}",
-        totals.sources,
-        totals.members,
+        "{} and {}: {}; see {}",
+        counted(totals.sources, "file"),
+        counted(totals.members, "member"),
         counts.join(", "),
         report.display()
     ));

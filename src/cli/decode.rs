@@ -1,5 +1,7 @@
 //! `decode`: one item as text, bytes or a picture.
 
+use std::io::{self, IsTerminal};
+
 use clap::{Args, ValueEnum};
 
 use super::arguments::{Destination, Selection};
@@ -59,6 +61,11 @@ impl Decode {
             item = item.sole_member()?;
         }
         let view = wanted.unwrap_or_else(|| item.default_view());
+        if view == View::Png && self.destination.file().is_none() && io::stdout().is_terminal() {
+            return Err(Error::Usage(
+                "a picture is not written to a terminal; name a file with -o".to_owned(),
+            ));
+        }
         let findings = self.destination.write(|out| item.decode(view, out))?;
         Ok(messages::findings(&item.name, &findings))
     }

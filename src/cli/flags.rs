@@ -20,7 +20,7 @@ impl Scope {
             "decode" | "convert" => &[Job::Read, Job::Show],
             "encode" => &[Job::Write],
             "compile" => &[Job::Read, Job::Compile],
-            "run" | "verify" => &[Job::Read, Job::Compile, Job::Run],
+            "run" | "verify" | "new-case" => &[Job::Read, Job::Compile, Job::Run],
             _ => &[],
         };
         let mut accepted = pipeline::settings();

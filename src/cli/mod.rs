@@ -65,7 +65,7 @@ impl Command {
             Self::Run(command) => command.execute(options),
             Self::Convert(command) => command.execute(options),
             Self::Verify(command) => command.execute(options),
-            Self::NewCase(command) => command.execute(),
+            Self::NewCase(command) => command.execute(options),
             Self::Codepages(command) => command.execute(),
             Self::Examples(command) => command.execute(),
             Self::Completions(command) => command.execute(),

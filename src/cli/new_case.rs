@@ -1,14 +1,18 @@
 //! `new-case`: starts a case from a program and a listing.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use toml::Value;
 
 use super::compile::parse_stage;
 use super::{Status, messages};
+use crate::codepage;
 use crate::pipeline::collection::HostNames;
 use crate::pipeline::{Error, Item, Options};
 use crate::report::output::{refuse_existing, write_file};
+use crate::settings::Form;
 use crate::verify::{CASE_FILE, Origin, Spacing, Subject};
 
 const EMPTY_ERRATA: &str = "line,transcribed,corrected,reason\n";
@@ -47,8 +51,8 @@ pub(super) struct NewCase {
 }
 
 impl NewCase {
-    pub fn execute(self) -> Result<Status, Error> {
-        let mut item = Item::open(&self.program, &Options::new())?;
+    pub fn execute(self, options: &Options) -> Result<Status, Error> {
+        let mut item = Item::open(&self.program, options)?;
         if let Some(member) = &self.member {
             item = item.member(member)?;
         }
@@ -62,22 +66,23 @@ impl NewCase {
         let program = files.copy(&self.program)?;
         let listing = files.copy(&self.listing)?;
 
-        let mut text = key("title", &program) + &key("citation", "");
+        let mut text = key("title", program.as_str()) + &key("citation", "");
         text += "\n[program]\n";
-        text += &key("file", &program);
+        text += &key("file", program.as_str());
         if let Some(member) = &self.member {
-            text += &key("member", member);
+            text += &key("member", member.as_str());
         }
         text += &key("language", language.name);
         if let Some(input) = &self.input {
-            text += &key("input", &files.copy(input)?);
+            text += &key("input", files.copy(input)?);
         }
+        text += &option_keys(options, &mut files)?;
         text += "\n[[listing]]\n";
-        text += &key("file", &listing);
+        text += &key("file", listing.as_str());
         text += &key("of", self.of.name());
         text += &key("origin", self.origin.name());
         text += &key("spacing", self.spacing.name());
-        text += &key("errata", &errata);
+        text += &key("errata", errata.as_str());
 
         files.add(errata, EMPTY_ERRATA.into());
         files.add(case, text.into_bytes());
@@ -100,9 +105,43 @@ fn parse_subject(word: &str) -> Result<Subject, String> {
     }
 }
 
+/// The lines of `[program]` for the options. A file that one names is copied into the case.
+fn option_keys(options: &Options, files: &mut CaseFiles) -> Result<String, Error> {
+    let mut values: BTreeMap<&str, Vec<Value>> = BTreeMap::new();
+    // The language has its own key.
+    for (name, given) in options
+        .settings()
+        .given()
+        .filter(|&(name, _)| name != "lang")
+    {
+        let word = &given.word;
+        let is_flag = Options::setting(name).is_some_and(|setting| setting.form() == Form::Nothing);
+        let is_own_page = name == "codepage" && codepage::find(word).is_none();
+        // `037` must stay as it is written.
+        let number = word
+            .parse::<i64>()
+            .ok()
+            .filter(|number| number.to_string() == *word);
+        let value = if is_flag {
+            values.remove(name);
+            Value::from(true)
+        } else if given.file.is_some() || is_own_page {
+            Value::from(files.copy(Path::new(word))?)
+        } else {
+            number.map_or_else(|| Value::from(word.as_str()), Value::from)
+        };
+        values.entry(name).or_default().push(value);
+    }
+    let line = |(name, mut values): (&str, Vec<Value>)| match values.len() {
+        1 => key(name, values.remove(0)),
+        _ => key(name, values),
+    };
+    Ok(values.into_iter().map(line).collect())
+}
+
 /// One line of TOML.
-fn key(name: &str, value: &str) -> String {
-    format!("{name} = {}\n", toml::Value::from(value))
+fn key(name: &str, value: impl Into<Value>) -> String {
+    format!("{name} = {}\n", value.into())
 }
 
 /// The files of the new case. They are gathered first, so that all are written or none.

@@ -272,6 +272,9 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     }
 }
 
+/// The name of the detail that says when a member was last changed, in the form of ISO 8601.
+pub(crate) const MODIFIED: &str = "modified";
+
 /// A file or data set inside a container.
 #[derive(Clone)]
 pub(crate) struct Member {

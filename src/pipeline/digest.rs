@@ -2,36 +2,54 @@
 
 use std::io::{self, Write};
 
+use md5::Md5;
 use sha1::Sha1;
-use sha2::{Digest, Sha256, Sha512};
+use sha2::digest::DynDigest;
+use sha2::{Digest, Sha224, Sha256, Sha384, Sha512};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The digests that bags use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub(crate) enum Algorithm {
+    Md5,
     Sha1,
+    Sha224,
     Sha256,
+    Sha384,
     Sha512,
 }
 
 impl Algorithm {
-    pub const ALL: [Self; 3] = [Self::Sha1, Self::Sha256, Self::Sha512];
-
     /// As BagIt writes it.
     pub fn name(self) -> &'static str {
-        ["sha1", "sha256", "sha512"][self as usize]
+        self.into()
+    }
+
+    /// The algorithm of this name, with or without a hyphen.
+    pub fn named(name: &str) -> Option<Self> {
+        name.replace('-', "").parse().ok()
+    }
+
+    fn start(self) -> Box<dyn DynDigest + Send> {
+        match self {
+            Self::Md5 => Box::new(Md5::new()),
+            Self::Sha1 => Box::new(Sha1::new()),
+            Self::Sha224 => Box::new(Sha224::new()),
+            Self::Sha256 => Box::new(Sha256::new()),
+            Self::Sha384 => Box::new(Sha384::new()),
+            Self::Sha512 => Box::new(Sha512::new()),
+        }
     }
 }
 
-enum State {
-    Sha1(Sha1),
-    Sha256(Sha256),
-    Sha512(Sha512),
-}
-
+/// Takes bytes for several digests at once.
 pub(crate) struct Digester {
-    states: Vec<State>,
+    states: Vec<Box<dyn DynDigest + Send>>,
+    /// The bytes so far.
     pub size: u64,
 }
 
+/// Two small hexadecimal digits for each byte.
 pub(crate) fn hex(bytes: &[u8]) -> String {
     let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
     bytes
@@ -40,42 +58,37 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
         .collect()
 }
 
+/// The SHA-256 in hexadecimal.
 pub(crate) fn sha256(bytes: &[u8]) -> String {
     hex(&Sha256::digest(bytes))
 }
 
 impl Digester {
+    /// With no bytes yet.
     pub fn new(algorithms: &[Algorithm]) -> Self {
-        let state = |algorithm: &Algorithm| match algorithm {
-            Algorithm::Sha1 => State::Sha1(Sha1::new()),
-            Algorithm::Sha256 => State::Sha256(Sha256::new()),
-            Algorithm::Sha512 => State::Sha512(Sha512::new()),
-        };
         Self {
-            states: algorithms.iter().map(state).collect(),
+            states: algorithms
+                .iter()
+                .map(|algorithm| algorithm.start())
+                .collect(),
             size: 0,
         }
     }
 
+    /// Takes the next bytes.
     pub fn update(&mut self, bytes: &[u8]) {
         self.size += bytes.len() as u64;
         for state in &mut self.states {
-            match state {
-                State::Sha1(state) => state.update(bytes),
-                State::Sha256(state) => state.update(bytes),
-                State::Sha512(state) => state.update(bytes),
-            }
+            state.update(bytes);
         }
     }
 
-    /// In hexadecimal, in the order of the algorithms.
+    /// The digests in hexadecimal, in the order of the algorithms.
     pub fn finish(self) -> Vec<String> {
-        let digest = |state| match state {
-            State::Sha1(state) => hex(&state.finalize()),
-            State::Sha256(state) => hex(&state.finalize()),
-            State::Sha512(state) => hex(&state.finalize()),
-        };
-        self.states.into_iter().map(digest).collect()
+        self.states
+            .into_iter()
+            .map(|state| hex(&state.finalize()))
+            .collect()
     }
 }
 

@@ -21,11 +21,8 @@ impl Medium for Listed {
         out: &mut dyn Write,
         findings: &mut Findings,
     ) -> Result<(), MediaError> {
-        findings.append(
-            self.0
-                .write(view, out)
-                .map_err(|error| MediaError::Usage(error.to_string()))?,
-        );
+        let written = self.0.write(view, out);
+        findings.append(written.map_err(|error| MediaError::Usage(error.to_string()))?);
         Ok(())
     }
 
@@ -34,7 +31,9 @@ impl Medium for Listed {
     }
 }
 
-/// Writes the items in the format that `options` names. With an error among the findings, the output is worthless.
+/// Writes the items in the format that `options` names.
+///
+/// With an error among the findings, the output is worthless.
 pub fn encode(
     items: &[Item],
     options: &Options,
@@ -45,28 +44,30 @@ pub fn encode(
             "name the format to write with --format; `lochwerk formats` lists them".to_owned(),
         )
     })?;
-    let mut prepared = Vec::new();
-    for item in items {
-        let input = match &item.input {
-            Some(input) => input.clone(),
-            None if item.offers(View::Raw) => {
-                let mut payload = Vec::new();
-                item.write(View::Raw, &mut payload)?;
-                Input::from_bytes(&item.name, payload)
-            }
-            None => Input::from_bytes(&item.name, []),
-        };
-        let is_bare_program = (&*item.medium as &dyn std::any::Any).is::<StoredProgram>();
-        let medium = if is_bare_program {
-            Arc::new(Listed(item.clone()))
-        } else {
-            item.medium.clone()
-        };
-        prepared.push(EncodeItem {
-            input,
-            format: item.info.unwrap_or(plain::Binary.info()),
-            medium,
-        });
-    }
+    let prepared = items.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
     Ok(format.encode(&prepared, &options.media, out)?.into_vec())
+}
+
+fn prepare(item: &Item) -> Result<EncodeItem, Error> {
+    let input = match &item.input {
+        Some(input) => input.clone(),
+        None => {
+            let mut payload = Vec::new();
+            if item.offers(View::Raw) {
+                item.write(View::Raw, &mut payload)?;
+            }
+            Input::from_bytes(&item.name, payload)
+        }
+    };
+    let is_bare_program = (&*item.medium as &dyn std::any::Any).is::<StoredProgram>();
+    let medium = if is_bare_program {
+        Arc::new(Listed(item.clone()))
+    } else {
+        item.medium.clone()
+    };
+    Ok(EncodeItem {
+        input,
+        format: item.info.unwrap_or(plain::Binary.info()),
+        medium,
+    })
 }

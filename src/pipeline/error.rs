@@ -28,6 +28,7 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether whoever read our output has gone, as `head` does.
     pub(crate) fn is_closed_pipe(&self) -> bool {
         matches!(self, Self::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
     }
@@ -40,6 +41,7 @@ impl Error {
         }
     }
 
+    /// For `map_err`: names the file at which the system failed.
     pub(crate) fn io(file: impl AsRef<std::path::Path>) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io {
             file: file.as_ref().display().to_string(),

@@ -23,4 +23,4 @@ pub(crate) use options::{formats, settings};
 pub(crate) use program::{Program, RunRequest, RunResult};
 pub(crate) use provenance::{Action, Step};
 pub(crate) use side::SideText;
-pub(crate) use walk::files_below;
+pub(crate) use walk::{Links, Obstacle, Walked, files_below, shown_path, walk};

@@ -15,6 +15,7 @@ pub(crate) struct OutputFile {
     force: bool,
 }
 
+/// Fails if anything is at `path`, even a broken link, unless it may be replaced.
 pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
     if !force && path.symlink_metadata().is_ok() {
         return Err(Error::Usage(format!(
@@ -26,14 +27,12 @@ pub(crate) fn refuse_existing(path: &Path, force: bool) -> Result<(), Error> {
 }
 
 impl OutputFile {
+    /// Starts a file beside its place.
     pub fn create(path: &Path, force: bool) -> Result<Self, Error> {
-        Self::staged_in(
-            path.parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new(".")),
-            path,
-            force,
-        )
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty());
+        Self::staged_in(folder.unwrap_or(Path::new(".")), path, force)
     }
 
     /// `folder` holds the file until it is whole, and must be on the same file system.
@@ -56,6 +55,7 @@ impl OutputFile {
         })
     }
 
+    /// Puts the file in its place.
     pub fn finish(self) -> Result<(), Error> {
         let file = self
             .file
@@ -81,6 +81,7 @@ impl Write for OutputFile {
     }
 }
 
+/// Writes a whole file at once.
 pub(crate) fn write_file(path: &Path, bytes: &[u8], force: bool) -> Result<(), Error> {
     let mut file = OutputFile::create(path, force)?;
     file.write_all(bytes).map_err(Error::io(path))?;

@@ -1,7 +1,8 @@
-//! Names and messages from a medium are never trusted as terminal control or as a spreadsheet formula.
+//! Names and messages from a medium are never trusted as terminal control or as a formula.
 
 use std::borrow::Cow;
 
+/// Whether a terminal or a page would act on it, and not show it.
 fn steers(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
@@ -12,15 +13,23 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(steers) {
         return Cow::Borrowed(text);
     }
-    let spell = |c: char| match u32::from(c) {
-        _ if !steers(c) => c.to_string(),
-        code @ ..0x100 => format!("\\x{code:02X}"),
-        code => format!("\\u{{{code:04X}}}"),
-    };
-    text.chars().map(spell).collect::<String>().into()
+    let mut spelt = String::new();
+    for character in text.chars() {
+        let code = u32::from(character);
+        if !steers(character) {
+            spelt.push(character);
+        } else if code < 0x100 {
+            spelt += &format!("\\x{code:02X}");
+        } else {
+            spelt += &format!("\\u{{{code:04X}}}");
+        }
+    }
+    spelt.into()
 }
 
-/// A CSV cell that no spreadsheet evaluates: an apostrophe goes before a leading `=`, `+`, `-` or `@`.
+/// A CSV cell that no spreadsheet evaluates.
+///
+/// An apostrophe goes before a leading `=`, `+`, `-` or `@`.
 pub(crate) fn cell(text: &str) -> Cow<'_, str> {
     let text = printable(text);
     let is_formula = text.len() > 1 && text.trim_start().starts_with(['=', '+', '-', '@']);

@@ -221,6 +221,18 @@ impl Case {
             })
     }
 
+    /// The options as the file has them, for the report.
+    pub fn written_options(&self) -> Vec<(String, String)> {
+        let options = self.program.options.iter();
+        let mut written: Vec<_> = options
+            .map(|(key, value)| (key.clone(), value.to_string()))
+            .collect();
+        if self.program.aborts {
+            written.push(("aborts".to_owned(), true.to_string()));
+        }
+        written
+    }
+
     /// The case's options, then the limits of the command line. `note` hears of each file that an option reads.
     pub fn options(
         &self,

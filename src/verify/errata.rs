@@ -3,27 +3,97 @@
 use std::collections::BTreeMap;
 
 use super::Spacing;
-use crate::codepage::sheet::Sheet;
+use super::listing::is_gap;
+use crate::codepage::sheet::{Row, Sheet};
 use crate::finding::{Finding, Position};
 
+/// How the reason begins that we propose for a line that is more than misread.
+pub(super) const PROPOSED_DIFFERENCE: &str = "real difference, unless the scan shows otherwise";
+
+/// One row of an errata file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Erratum {
+    /// In the listing, from 1.
     pub line: usize,
     pub transcribed: String,
     /// May hold several lines, where the transcription lost one.
     pub corrected: String,
     pub reason: String,
+    /// False if the line matches without it.
     pub needed: bool,
 }
 
-/// Undoes what `report::safe::cell` puts before a would-be formula.
+impl Erratum {
+    /// Whether it covers a real difference, and still has the reason that we proposed.
+    pub fn is_unreviewed(&self) -> bool {
+        self.reason.trim_start().starts_with(PROPOSED_DIFFERENCE)
+    }
+
+    fn of(row: &Row, listing: &[&str], spacing: Spacing) -> Result<Self, String> {
+        // Only our proposals have the column `kind`, and only they guard their cells.
+        let is_guarded = !row.get("kind").is_empty();
+        let cell = |column| {
+            let text = row.get(column);
+            let text = if is_guarded { unguarded(text) } else { text };
+            text.to_owned()
+        };
+        let number = row.get("line").trim();
+        let Some(line) = line_number(number).filter(|line| (1..=listing.len()).contains(line))
+        else {
+            let count = listing.len();
+            return Err(format!(
+                "`{number}` is not a line of the listing, which has {count}"
+            ));
+        };
+        let erratum = Self {
+            line,
+            transcribed: cell("transcribed"),
+            corrected: cell("corrected"),
+            reason: cell("reason"),
+            needed: true,
+        };
+
+        let text = listing[line - 1];
+        if spacing.key(text) != spacing.key(&erratum.transcribed) {
+            return Err(format!(
+                "the erratum does not fit line {line} of the listing: that reads `{text}`, not `{}`",
+                erratum.transcribed
+            ));
+        }
+        if is_gap(text) {
+            return Err(format!("line {line} is a gap and cannot be corrected"));
+        }
+        if erratum.reason.trim().is_empty() {
+            return Err(format!("the erratum for line {line} gives no reason"));
+        }
+        Ok(erratum)
+    }
+}
+
+/// A spreadsheet may have saved 7 as `7.0` or `7,0`.
+fn line_number(cell: &str) -> Option<usize> {
+    let whole = cell.strip_suffix(".0").or(cell.strip_suffix(",0"));
+    whole.unwrap_or(cell).parse().ok()
+}
+
+fn could_be_formula(text: &str) -> bool {
+    text.trim_start_matches('\'')
+        .trim_start()
+        .starts_with(['=', '+', '-', '@'])
+}
+
+/// Puts an apostrophe before what a spreadsheet would evaluate. Reading takes it off again.
+pub(crate) fn guarded(text: &str) -> String {
+    if could_be_formula(text) {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}
+
 fn unguarded(cell: &str) -> &str {
     cell.strip_prefix('\'')
-        .filter(|rest| {
-            rest.trim_start_matches('\'')
-                .trim_start()
-                .starts_with(['=', '+', '-', '@'])
-        })
+        .filter(|rest| could_be_formula(rest))
         .unwrap_or(cell)
 }
 
@@ -33,67 +103,27 @@ pub(super) fn read(
     listing: &[&str],
     spacing: Spacing,
 ) -> Result<Vec<Erratum>, Vec<Finding>> {
-    let sheet = Sheet::read(bytes, &["line", "transcribed", "corrected", "reason"]);
-    let sheet = sheet.map_err(|error| vec![Finding::error(Position::Whole, error.to_string())])?;
+    let sheet = Sheet::read(bytes, &["line", "transcribed", "corrected", "reason"])
+        .map_err(|error| vec![Finding::error(Position::Whole, error.to_string())])?;
     let mut errata = BTreeMap::new();
-    let mut faults: Vec<Finding> = sheet.findings.first_error().cloned().into_iter().collect();
+    let mut faults = Vec::from_iter(sheet.findings.first_error().cloned());
     for row in sheet.rows() {
-        // Only the files of `--suggest-errata` have the column `kind`, and only they guard their cells.
-        let cell = |column| {
-            if row.get("kind").is_empty() {
-                row.get(column)
-            } else {
-                unguarded(row.get(column))
-            }
-            .to_owned()
+        let position = Position::Line {
+            line: row.line as u32,
+            column: 0,
         };
-        let number = row.get("line").trim();
-        let line = number
-            .strip_suffix(".0")
-            .or(number.strip_suffix(",0"))
-            .unwrap_or(number)
-            .parse()
-            .unwrap_or(0usize);
-        let erratum = Erratum {
-            line,
-            transcribed: cell("transcribed"),
-            corrected: cell("corrected"),
-            reason: cell("reason"),
-            needed: true,
-        };
-        let fault = match listing.get(line.wrapping_sub(1)) {
-            None => format!(
-                "`{number}` is not a line of the listing, which has {}",
-                listing.len()
-            ),
-            Some(text) if spacing.key(text) != spacing.key(&erratum.transcribed) => {
-                format!(
-                    "the erratum does not fit line {line} of the listing: that reads `{text}`, not `{}`",
-                    erratum.transcribed
-                )
+        match Erratum::of(&row, listing, spacing) {
+            Err(cause) => faults.push(Finding::error(position, cause)),
+            Ok(erratum) => {
+                if let Some(first) = errata.insert(erratum.line, erratum) {
+                    let message = format!("line {} has a second erratum", first.line);
+                    faults.push(Finding::error(position, message));
+                }
             }
-            Some(text) if super::listing::is_gap(text) => {
-                format!("line {line} is a gap and cannot be corrected")
-            }
-            Some(_) if erratum.reason.trim().is_empty() => {
-                format!("the erratum for line {line} gives no reason")
-            }
-            Some(_) if errata.insert(line, erratum).is_some() => {
-                format!("line {line} has a second erratum")
-            }
-            Some(_) => continue,
-        };
-        faults.push(Finding::error(
-            Position::Line {
-                line: row.line as u32,
-                column: 0,
-            },
-            fault,
-        ));
+        }
     }
-    if faults.is_empty() {
-        Ok(errata.into_values().collect())
-    } else {
-        Err(faults)
+    if !faults.is_empty() {
+        return Err(faults);
     }
+    Ok(errata.into_values().collect())
 }

@@ -1,114 +1,155 @@
 //! Compares one listing, with its gaps and errata, to a text.
 
+use std::collections::HashMap;
+
 use super::align::{self, Block, Side};
-use super::{Comparison, Erratum, Spacing, Verdict};
+use super::{Comparison, Coverage, Erratum, Spacing, Verdict};
 use crate::finding::{Finding, Position};
 
-/// Each erratum is tried for need by a comparison of its own, while that stays below this many lines in all.
-const MOST_LINES_RETRIED: usize = 2_000_000;
+/// Each erratum is tried for need by a comparison of its own, up to so many lines in all.
+const MAX_LINES_RETRIED: usize = 2_000_000;
 
+/// Whether the line stands for any number of lines that were left out.
 pub(super) fn is_gap(line: &str) -> bool {
     matches!(line.trim(), "[...]" | "[…]")
 }
 
+/// `None` for a line that does not count.
 fn side(number: usize, text: &str, spacing: Spacing) -> Option<Side> {
     let key = spacing.key(text);
-    (spacing == Spacing::Exact || !key.is_empty()).then(|| Side {
+    if spacing == Spacing::Loose && key.is_empty() {
+        return None;
+    }
+    Some(Side {
         number,
         text: text.to_owned(),
         key,
     })
 }
 
-/// The runs of lines between the gaps, the empty ones before a first and after a last gap included.
+/// The runs of lines between the gaps, with the errata applied. A gap at either end has an empty
+/// run beyond it.
 fn blocks<'a>(
     listing: &[&str],
     errata: impl Iterator<Item = &'a Erratum>,
     spacing: Spacing,
 ) -> Vec<Block> {
-    let (mut blocks, mut errata) = (vec![Block::new()], errata.peekable());
+    let mut errata = errata.peekable();
+    let mut blocks = Vec::new();
+    let mut block = Block::new();
     for (number, &line) in (1..).zip(listing) {
         if is_gap(line) {
-            blocks.push(Block::new());
-        } else if let Some(block) = blocks.last_mut() {
-            let text = errata
-                .next_if(|erratum| erratum.line == number)
-                .map_or(line, |erratum| &erratum.corrected);
-            block.extend(
-                text.split('\n')
-                    .filter_map(|text| side(number, text, spacing)),
-            );
+            blocks.push(std::mem::take(&mut block));
+            continue;
         }
+        let text = match errata.next_if(|erratum| erratum.line == number) {
+            Some(erratum) => &erratum.corrected,
+            None => line,
+        };
+        block.extend(
+            text.split('\n')
+                .filter_map(|text| side(number, text, spacing)),
+        );
     }
+    blocks.push(block);
     blocks
 }
 
 impl Comparison {
-    /// Sets the verdict and the pairs. The errata must be in place.
+    /// Sets the verdict, the pairs and the coverage. The errata must be in place.
     pub(super) fn compare(&mut self, listing: &[&str], result: &str) {
-        let spacing = self.spacing;
         let result = result.replace("\r\n", "\n").replace('\r', "\n");
         let output: Vec<Side> = (1..)
             .zip(result.lines())
-            .filter_map(|(number, text)| side(number, text, spacing))
+            .filter_map(|(number, text)| side(number, text, self.spacing))
             .collect();
-        let corrected = blocks(listing, self.errata.iter(), spacing);
+        let corrected = blocks(listing, self.errata.iter(), self.spacing);
         if corrected
             .iter()
             .flatten()
             .all(|line| line.key.trim().is_empty())
         {
-            self.findings.push(
-                Finding::error(Position::Whole, "the listing has nothing to compare")
-                    .in_file(&self.file),
-            );
+            let error = Finding::error(Position::Whole, "the listing has nothing to compare");
+            self.findings.push(error.in_file(&self.file));
             return;
         }
+
         self.pairs = align::align(&corrected, &output);
-        let differs = self.differences().next().is_some();
-        let can_retry =
-            !differs && self.errata.len() * (listing.len() + output.len()) <= MOST_LINES_RETRIED;
-        let printed: std::collections::HashMap<_, _> = self
-            .differences()
-            .filter_map(|pair| {
-                Some((
-                    pair.listing.as_ref()?.number,
-                    pair.output.as_ref()?.key.clone(),
-                ))
-            })
-            .collect();
-        for place in 0..self.errata.len() {
-            let (erratum, transcribed) = (
-                &self.errata[place],
-                spacing.key(&self.errata[place].transcribed),
-            );
-            let others = self
-                .errata
+        self.coverage = Coverage {
+            compared: self
+                .pairs
                 .iter()
-                .filter(|other| other.needed && other.line != erratum.line);
-            let is_needless = transcribed == spacing.key(&erratum.corrected)
-                || printed.get(&erratum.line) == Some(&transcribed)
-                || can_retry && align::matches(&blocks(listing, others, spacing), &output);
-            if is_needless {
-                let message = "this erratum is not needed: the line matches as it was transcribed";
-                self.findings.push(
-                    Finding::warning(
-                        Position::Line {
-                            line: erratum.line as u32,
-                            column: 0,
-                        },
-                        message,
-                    )
-                    .in_file(&self.file),
-                );
-                self.errata[place].needed = false;
-            }
-        }
-        let errata = self.errata.iter().filter(|erratum| erratum.needed).count();
-        self.verdict = if differs {
+                .filter(|pair| pair.listing.is_some() && pair.output.is_some())
+                .count(),
+            total: output.len(),
+            differing: self.differences().count(),
+        };
+        self.find_needless_errata(listing, &output);
+        let unreviewed = self.warn_of_unreviewed_errata();
+        self.verdict = if self.coverage.differing > 0 {
             Verdict::Differs
         } else {
-            Verdict::Identical { errata }
+            Verdict::Identical {
+                errata: self.needed_errata().count(),
+                unreviewed,
+            }
         };
+    }
+
+    fn find_needless_errata(&mut self, listing: &[&str], output: &[Side]) {
+        // What the output has at each line that still differs.
+        let mut printed: HashMap<usize, String> = HashMap::new();
+        for pair in self.differences() {
+            if let (Some(own), Some(other)) = (&pair.listing, &pair.output) {
+                printed.insert(own.number, other.key.clone());
+            }
+        }
+        let lines_to_retry = self.errata.len() * (listing.len() + output.len());
+        let can_retry = self.coverage.differing == 0 && lines_to_retry <= MAX_LINES_RETRIED;
+
+        for place in 0..self.errata.len() {
+            let erratum = &self.errata[place];
+            let line = erratum.line;
+            let transcribed = self.spacing.key(&erratum.transcribed);
+            let changes_nothing = transcribed == self.spacing.key(&erratum.corrected);
+            let was_right = printed.get(&line) == Some(&transcribed);
+            let matches_without = || {
+                let others = self.needed_errata().filter(|other| other.line != line);
+                align::matches(&blocks(listing, others, self.spacing), output)
+            };
+            if changes_nothing || was_right || can_retry && matches_without() {
+                self.errata[place].needed = false;
+                self.warn(
+                    line,
+                    "this erratum is not needed: the line matches as it was transcribed",
+                );
+            }
+        }
+    }
+
+    /// Copying our proposals unread would make any output match. Returns how many there are.
+    fn warn_of_unreviewed_errata(&mut self) -> usize {
+        let unreviewed = self
+            .needed_errata()
+            .filter(|erratum| erratum.is_unreviewed());
+        let lines: Vec<usize> = unreviewed.map(|erratum| erratum.line).collect();
+        if let Some(&first) = lines.first() {
+            let message = format!(
+                "unreviewed errata cover real differences, from this line on ({} in all); check \
+                 each against the scan, and write what you saw as its reason",
+                lines.len()
+            );
+            self.warn(first, message);
+        }
+        lines.len()
+    }
+
+    fn warn(&mut self, line: usize, message: impl Into<String>) {
+        let position = Position::Line {
+            line: line as u32,
+            column: 0,
+        };
+        self.findings
+            .push(Finding::warning(position, message).in_file(&self.file));
     }
 }

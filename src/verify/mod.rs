@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 pub(crate) use align::{Pair, Side};
 pub(crate) use case::{CASE_FILE, Origin, Spacing, Subject};
-pub(crate) use errata::Erratum;
+pub(crate) use errata::{Erratum, guarded};
 pub(crate) use run::verify_case;
 
 use crate::finding::{Finding, Severity};
@@ -23,26 +23,83 @@ use crate::pipeline::Step;
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
-    Identical { errata: usize },
+    Identical {
+        /// Those that it needs.
+        errata: usize,
+        /// Those among them that cover a real difference, and that nobody has checked.
+        unreviewed: usize,
+    },
     Differs,
     Failed,
 }
 
 impl Verdict {
+    /// Whether the exit code is 0.
     pub fn passes(self) -> bool {
         matches!(self, Self::Identical { .. })
+    }
+
+    /// Whether it passes only by errata that nobody has checked.
+    pub fn is_unreviewed(self) -> bool {
+        matches!(
+            self,
+            Self::Identical {
+                unreviewed: 1..,
+                ..
+            }
+        )
+    }
+
+    /// For results that programs read, in which the word is `errata` even for one.
+    pub fn as_data(self) -> String {
+        self.to_string().replace("erratum", "errata")
+    }
+
+    /// The verdict on two listings together.
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (
+                Self::Identical { errata, unreviewed },
+                Self::Identical {
+                    errata: more,
+                    unreviewed: more_unreviewed,
+                },
+            ) => Self::Identical {
+                errata: errata + more,
+                unreviewed: unreviewed + more_unreviewed,
+            },
+            _ => self.max(other),
+        }
     }
 }
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Identical { errata: 0 } => f.write_str("identical"),
-            Self::Identical { errata } => write!(f, "identical after {errata} errata"),
+        match *self {
+            Self::Identical { errata: 0, .. } => f.write_str("identical"),
+            Self::Identical { errata, unreviewed } => {
+                let word = if errata == 1 { "erratum" } else { "errata" };
+                write!(f, "identical after {errata} {word}")?;
+                if unreviewed > 0 {
+                    write!(f, ", {unreviewed} unreviewed")?;
+                }
+                Ok(())
+            }
             Self::Differs => f.write_str("differs"),
             Self::Failed => f.write_str("failed"),
         }
     }
+}
+
+/// How much of the result a listing was held against. With loose spacing, empty lines do not count.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Coverage {
+    /// The lines of the result that have a line of the listing beside them.
+    pub compared: usize,
+    /// All lines of the result.
+    pub total: usize,
+    /// The rows in which the two disagree.
+    pub differing: usize,
 }
 
 /// One listing beside what the program gave.
@@ -55,6 +112,7 @@ pub(crate) struct Comparison {
     pub verdict: Verdict,
     /// Lines of the listing, `[...]` aside.
     pub lines: usize,
+    pub coverage: Coverage,
     pub pairs: Vec<Pair>,
     pub errata: Vec<Erratum>,
     /// The listing and its errata file, as read.
@@ -65,11 +123,18 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
+    /// The errata without which it would differ.
+    pub fn needed_errata(&self) -> impl Iterator<Item = &Erratum> {
+        self.errata.iter().filter(|erratum| erratum.needed)
+    }
+
+    /// The pairs in which listing and result disagree.
     pub fn differences(&self) -> impl Iterator<Item = &Pair> {
         self.pairs.iter().filter(|pair| pair.differs())
     }
 }
 
+/// All that verifying one case showed.
 #[derive(Debug, Default)]
 pub(crate) struct CaseResult {
     /// The case's folder, as it was reached from the command line.
@@ -78,6 +143,10 @@ pub(crate) struct CaseResult {
     pub citation: String,
     /// The language, and what really ran it.
     pub platform: String,
+    /// The keys of `[program]` that are options, each with its value as TOML writes it.
+    pub options: Vec<(String, String)>,
+    /// Of the case file.
+    pub sha256: String,
     pub chain: Vec<Step>,
     pub findings: Vec<Finding>,
     pub comparisons: Vec<Comparison>,
@@ -105,16 +174,31 @@ impl CaseResult {
             .count()
     }
 
+    /// The worst verdict on its listings, with their errata added up.
     pub fn verdict(&self) -> Verdict {
-        let verdicts = self.comparisons.iter().map(|comparison| comparison.verdict);
-        let joined = verdicts.reduce(|first, second| match (first, second) {
-            (Verdict::Identical { errata: first }, Verdict::Identical { errata: second }) => {
-                Verdict::Identical {
-                    errata: first + second,
-                }
+        let verdicts = self
+            .comparisons
+            .iter()
+            .map(|comparison| self.verdict_of(comparison));
+        verdicts.reduce(Verdict::and).unwrap_or(Verdict::Failed)
+    }
+
+    /// A listing cannot pass if its case failed.
+    pub fn verdict_of(&self, comparison: &Comparison) -> Verdict {
+        if self.failed {
+            Verdict::Failed
+        } else {
+            comparison.verdict
+        }
+    }
+
+    /// Drops the texts, which are most of its size. The verdicts and figures stay.
+    pub fn drop_texts(&mut self) {
+        for comparison in &mut self.comparisons {
+            comparison.pairs = Vec::new();
+            if let Some((_, bytes)) = &mut comparison.result {
+                *bytes = Vec::new();
             }
-            _ => first.max(second),
-        });
-        joined.filter(|_| !self.failed).unwrap_or(Verdict::Failed)
+        }
     }
 }

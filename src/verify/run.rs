@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::case::{CASE_FILE, Case, Listing, broken, locate};
-use super::{CaseResult, Comparison, Subject, Verdict, errata, listing, rows};
+use super::{CaseResult, Comparison, Coverage, Subject, Verdict, errata, listing, rows};
 use crate::finding::{Blame, Findings, Severity};
 use crate::lang::{Ending, Outcome};
 use crate::media::View;
@@ -56,7 +56,9 @@ impl Runner<'_> {
         self.result
             .files
             .push((CASE_FILE.to_owned(), path.to_owned()));
+        self.result.sha256 = read_step(path, String::new())?.0.sha256;
         let case = Case::read(path)?;
+        self.result.options = case.written_options();
         self.result.title = case.title.clone();
         self.result.citation = case.citation.clone();
         if case.listings.is_empty() {
@@ -236,6 +238,7 @@ impl Runner<'_> {
             spacing: wanted.spacing,
             verdict: Verdict::Failed,
             lines: 0,
+            coverage: Coverage::default(),
             pairs: Vec::new(),
             errata: Vec::new(),
             sources: vec![step],

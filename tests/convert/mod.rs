@@ -1,5 +1,8 @@
 //! `convert`: collections, inventories and bags.
 
+mod archives;
+mod folders;
+
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
@@ -142,7 +145,7 @@ fn a_bad_file_is_kept_and_stops_nothing() {
     dir.write("in/cut.zip", &dir.read("in/a.zip")[..100])
         .run(["convert", "in", "-o", "out"])
         .exits(1)
-        .says("in/cut.zip: the zip archive cannot be read");
+        .says("in/cut.zip: the zip archive has lost its directory");
     let rows = inventory(&dir, "out/inventory.json");
     assert_eq!(
         [
@@ -151,7 +154,10 @@ fn a_bad_file_is_kept_and_stops_nothing() {
         ],
         ["damaged", "ok"]
     );
-    assert_eq!(dir.read("out/files/in/cut.zip/cut.zip").len(), 100);
+    dir.write("in/cut.zip", &dir.read("in/a.zip")[..20])
+        .run(["convert", "in", "-o", "less"])
+        .exits(1);
+    assert_eq!(dir.read("less/files/in/cut.zip").len(), 20);
 }
 
 #[test]
@@ -306,6 +312,8 @@ fn a_run_killed_halfway_and_resumed_gives_the_same_files() {
             .iter()
             .all(|(name, bytes)| name.starts_with(".lochwerk-unfinished") || whole[name] == *bytes)
     );
+    // The first source is done by now. What is lost of it must be made again.
+    dir.write("out/data/files/in/00.zip/hello", "");
     dir.run(["convert", "in", "-o", "out", "--bag", "--resume"])
         .exits(0);
     assert!(tree(&dir.path("out")) == whole);
@@ -316,20 +324,20 @@ fn verify_names_each_changed_missing_and_added_file_of_a_bag() {
     let dir = collection();
     dir.run(["convert", "in", "-o", "bag", "--bag"]).exits(0);
     let premis = dir.text("bag/data/metadata/premis.xml");
-    check_premis(&premis);
+    check_premis(&dir.path("bag"));
     assert!(premis.contains("<eventDateTime>2000-01-01T00:00:00Z<"));
     dir.run(["verify", "bag"]).exits(0);
-    std::fs::remove_file(dir.path("bag/data/files/in/noise/noise")).unwrap();
+    std::fs::remove_file(dir.path("bag/data/files/in/noise")).unwrap();
     let said = dir
-        .write("bag/data/files/in/copy/copy", "jello\n")
+        .write("bag/data/files/in/copy", "jello\n")
         .write("bag/data/new", "")
         .write("bag/bag-info.txt", "")
         .run(["verify", "bag"])
         .exits(1)
         .text();
     for fault in [
-        "in/noise/noise: missing",
-        "in/copy/copy: changed",
+        "in/noise: missing",
+        "in/copy: changed",
         "data/new: added",
         "bag-info.txt: changed",
     ] {
@@ -374,7 +382,7 @@ fn the_page_searches_sorts_and_shows_an_items_chain() {
     dir.run(["convert", "in", "-o", "out"]).exits(0);
     let script = "const all = selector => [...document.querySelectorAll(selector)];
         const texts = selector => all(selector).map(found => found.textContent);
-        const result = { page: all('#items tbody tr').length, injected: all('img').length, attention: texts('#attention button') };
+        const result = { page: all('#items tbody tr').length, injected: all('img[src=x]').length, attention: texts('#attention button') };
         all('[data-key=size]')[0].click(); all('[data-key=size]')[0].click();
         result.largest = texts('#items tbody button')[0];
         all('#search')[0].value = 'print hello'; all('#search')[0].dispatchEvent(new Event('input'));

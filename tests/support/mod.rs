@@ -165,8 +165,10 @@ pub fn in_browser(page: &Path, width: u32, script: &str) -> serde_json::Value {
     serde_json::from_slice(&bytes).unwrap()
 }
 
-/// Checks what the schema does not: that each event has a real date, and that its links lead somewhere.
-pub fn check_premis(xml: &str) {
+/// Checks what the schema does not: that each event has a real date, that its links lead
+/// somewhere, and the three rules of Archivematica's importer.
+pub fn check_premis(bag: &Path) {
+    let xml = std::fs::read_to_string(bag.join("data/metadata/premis.xml")).unwrap();
     let values = |element: &str| -> Vec<&str> {
         xml.split(&format!("<{element}>"))
             .skip(1)
@@ -183,6 +185,23 @@ pub fn check_premis(xml: &str) {
     values("linkingObjectIdentifierValue")
         .iter()
         .for_each(|link| assert!(objects.contains(link), "{link}"));
+    // The importer looks for this very text, and for each file by its path from the bag's root.
+    assert_eq!(
+        xml.matches(r#"<object xsi:type="premis:file">"#).count(),
+        objects.len()
+    );
+    assert!(xml.contains(r#"xmlns:premis="http://www.loc.gov/premis/v3""#));
+    assert_eq!(values("originalName").len(), objects.len());
+    for name in values("originalName") {
+        assert!(
+            name.starts_with("data/") && bag.join(name).is_file(),
+            "{name}"
+        );
+    }
+    let linked: std::collections::HashSet<_> =
+        values("linkingObjectIdentifierValue").into_iter().collect();
+    assert_eq!(linked, objects, "every object has an event");
+
     let agents = values("agentIdentifierValue");
     assert!(
         values("linkingAgentIdentifierValue")
@@ -234,5 +253,5 @@ pub fn validate_bag(bag: &Path) {
             premis.as_os_str(),
         ],
     );
-    check_premis(&std::fs::read_to_string(premis).unwrap());
+    check_premis(bag);
 }

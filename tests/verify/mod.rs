@@ -1,5 +1,7 @@
 //! `verify`: cases, errata, reports and proposals.
 
+mod proofs;
+
 use crate::support::{Ran, TestDir, check_premis, in_browser, repository, validate_bag};
 use serde_json::{Value, json};
 
@@ -96,7 +98,7 @@ fn an_erratum_must_fit_its_line_and_is_reported_if_needless() {
         verify(&with_errata(&misread, mend))
             .exits(0)
             .text()
-            .contains("identical after 1 errata")
+            .contains("identical after 1 erratum")
     );
     verify(&with_errata(OUTPUT, mend))
         .exits(1)
@@ -113,7 +115,7 @@ fn an_erratum_must_fit_its_line_and_is_reported_if_needless() {
             .exits(0)
             .says("not needed")
             .text()
-            .contains("c: identical, with 1 warning\n")
+            .contains("c: identical, with 1 warning")
     );
     verify(&with_errata(OUTPUT, "5,FOUR,FIVE,wrong\n"))
         .exits(1)
@@ -264,7 +266,7 @@ fn proposed_errata_are_not_applied_but_can_be_adopted() {
 fn a_bag_holds_the_case_and_its_history() {
     let dir = case(OUTPUT, "");
     dir.run(["verify", "c", "-o", "bag", "--bag"]).exits(0);
-    check_premis(&dir.text("bag/data/metadata/premis.xml"));
+    check_premis(&dir.path("bag"));
     assert!(
         dir.run(["verify", "bag"])
             .exits(0)

@@ -5,10 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::cli::{Status, messages};
 use crate::pipeline::{Error, files_below};
 use crate::verify::CASE_FILE;
-use crate::verify::bag::BAG_DECLARATION;
-
-/// Either marks a bag, so that one which has lost its declaration is still checked.
-const BAG_MARKERS: [&str; 2] = [BAG_DECLARATION, "tagmanifest-sha256.txt"];
+use crate::verify::bag::marks_a_bag;
 
 /// What there is to verify.
 pub(super) struct Found {
@@ -63,7 +60,10 @@ impl Found {
 fn outermost_bags(files: &[PathBuf]) -> Vec<PathBuf> {
     let mut bags: Vec<PathBuf> = files
         .iter()
-        .filter(|path| BAG_MARKERS.iter().any(|marker| is_called(path, marker)))
+        .filter(|path| {
+            path.file_name()
+                .is_some_and(|name| marks_a_bag(&name.to_string_lossy()))
+        })
         .filter_map(|path| path.parent())
         .map(Path::to_owned)
         .collect();

@@ -10,14 +10,22 @@ use rayon::prelude::*;
 
 use self::find::Found;
 use super::Status;
-use super::arguments::Listing;
+use super::arguments::{Bagging, Listing};
 use crate::pipeline::collection::HostNames;
 use crate::pipeline::{Error, Options};
+use crate::report::cases::{self, Report};
 use crate::report::folder::Folder;
 use crate::report::output::refuse_existing;
-use crate::report::{cases, clock};
+use crate::report::table::Style;
 use crate::verify::suggest::propose;
-use crate::verify::{CaseResult, Verdict, bag, verify_case};
+use crate::verify::{
+    CaseResult, Verdict,
+    bag::{self, BagVerdict},
+    verify_case,
+};
+
+/// So many cases are run side by side, and have their texts in memory at once.
+const BATCH: usize = 32;
 
 /// Run each case.toml found and compare with its listings, or check the fixity of a bag
 #[derive(Args)]
@@ -30,12 +38,14 @@ pub(super) struct Verify {
     /// Write report.html, results.csv and results.json to this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// Make that folder a BagIt bag, with the cases' files and PREMIS
-    #[arg(long, requires = "output")]
-    bag: bool,
+    #[command(flatten)]
+    bagging: Bagging,
     /// For each listing that differs, write proposed errata to DIR, or else to the current folder
     #[arg(long)]
     suggest_errata: bool,
+    /// Also print the text of each conjecture and note
+    #[arg(short, long)]
+    verbose: bool,
     /// Replace an earlier report
     #[arg(long)]
     force: bool,
@@ -46,65 +56,95 @@ pub(super) struct Verify {
 impl Verify {
     pub fn execute(self, limits: &Options) -> Result<Status, Error> {
         let found = Found::below(&self.path)?;
-        self.check_output_folder(&found)?;
-        let root = self.output.as_deref().unwrap_or(Path::new("."));
-        let mut folder = Folder::new(root, self.bag, clock::now()?, None);
+        let mut folder = self
+            .bagging
+            .folder(self.output.as_deref().unwrap_or(Path::new(".")))?;
+        let mut report = self.start_report(&found, &folder)?;
+        let is_for_terminal = self.listing.style() == Style::Aligned;
 
-        let results: Vec<CaseResult> = found
-            .cases
-            .par_iter()
-            .map(|path| verify_case(path, limits))
-            .collect();
+        let mut results = Vec::new();
+        let mut proposal_names = HostNames::default();
+        for batch in found.cases.chunks(BATCH) {
+            let done: Vec<CaseResult> = batch
+                .par_iter()
+                .map(|path| verify_case(path, limits))
+                .collect();
+            for mut case in done {
+                if is_for_terminal {
+                    unless_closed_pipe(print::verdict(&case))?;
+                }
+                print::findings(&case, self.verbose);
+                if self.suggest_errata {
+                    self.suggest(&case, &mut proposal_names, &mut folder)?;
+                }
+                if let Some(report) = &mut report {
+                    report.add(&case, &mut folder)?;
+                }
+                case.drop_texts();
+                results.push(case);
+            }
+        }
         let mut status = results.iter().map(status_of).fold(found.status, Ord::max);
-        unless_closed_pipe(print::cases(&results, &self.listing))?;
+        if is_for_terminal {
+            unless_closed_pipe(print::total(&results))?;
+        }
 
+        let mut bags = Vec::new();
         for path in &found.bags {
             let fixity = bag::check(path)?;
-            if !fixity.faults.is_empty() {
+            if fixity.verdict() != BagVerdict::Intact {
                 status = status.max(Status::MaterialAtFault);
             }
-            unless_closed_pipe(print::fixity(path, &fixity))?;
+            if is_for_terminal {
+                unless_closed_pipe(print::fixity(path, &fixity))?;
+            }
+            bags.push((path, fixity));
         }
-
-        if self.force && self.bag {
-            Folder::clear(root, true, cases::RESULTS, "")?;
+        if !is_for_terminal {
+            let mut table = cases::table(&results, self.listing.style() == Style::Json);
+            for (path, fixity) in &bags {
+                cases::add_bag(&mut table, path, fixity);
+            }
+            unless_closed_pipe(self.listing.print(&table))?;
         }
-        if self.suggest_errata {
-            self.suggest(&results, &mut folder)?;
-        }
-        if self.output.is_some() {
-            cases::write(&results, &mut folder)?;
-            folder.seal(std::iter::empty)?;
+        if let Some(report) = report {
+            report.finish(&results, folder)?;
         }
         Ok(status)
     }
 
-    fn check_output_folder(&self, found: &Found) -> Result<(), Error> {
-        let Some(root) = &self.output else {
-            return Ok(());
-        };
+    /// Makes room for the report, if one is wanted.
+    fn start_report(&self, found: &Found, folder: &Folder) -> Result<Option<Report>, Error> {
+        if self.output.is_none() {
+            return Ok(None);
+        }
         if found.cases.is_empty() {
             let message = "-o writes a report on cases, and there are none";
             return Err(Error::Usage(message.to_owned()));
         }
         if !self.force {
-            Folder::check_free(root, self.bag, &cases::NAMES)?;
+            folder.check_free(&cases::NAMES)?;
+        } else if folder.is_bag() {
+            refuse_to_clear_cases(&found.cases, &folder.payload())?;
+            folder.clear(cases::RESULTS, "")?;
         }
-        Ok(())
+        Ok(Some(Report::new(found.cases.len())?))
     }
 
     /// Writes proposed errata for each listing that differs.
-    fn suggest(&self, results: &[CaseResult], folder: &mut Folder) -> Result<(), Error> {
-        let payload = if self.bag { "data" } else { "" };
-        let root = self.output.clone().unwrap_or_default().join(payload);
-        let mut names = HostNames::default();
-        for comparison in results.iter().flat_map(|case| &case.comparisons) {
+    fn suggest(
+        &self,
+        case: &CaseResult,
+        names: &mut HostNames,
+        folder: &mut Folder,
+    ) -> Result<(), Error> {
+        for comparison in &case.comparisons {
             if comparison.verdict != Verdict::Differs {
                 continue;
             }
             let stem = Path::new(&comparison.file).file_stem().unwrap_or_default();
             let name = names.file("", &format!("{}-proposed-errata.csv", stem.display()));
-            let path = root.join(&name);
+            let path = folder.payload().join(&name);
             refuse_existing(&path, self.force)?;
 
             let proposal = propose(comparison);
@@ -112,6 +152,23 @@ impl Verify {
             print::proposal(&proposal, &path);
         }
         Ok(())
+    }
+}
+
+fn refuse_to_clear_cases(cases: &[PathBuf], payload: &Path) -> Result<(), Error> {
+    let Ok(payload) = payload.canonicalize() else {
+        return Ok(());
+    };
+    let is_inside = |case: &&PathBuf| {
+        case.canonicalize()
+            .is_ok_and(|real| real.starts_with(&payload))
+    };
+    match cases.iter().find(is_inside) {
+        Some(case) => Err(Error::Usage(format!(
+            "{} lies in the bag that --force would replace",
+            case.display()
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -3,14 +3,13 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::cli::arguments::Listing;
 use crate::cli::messages;
-use crate::finding::{Finding, Severity};
+use crate::finding::Severity;
 use crate::pipeline::Error;
-use crate::report::cases::{table, verdict_of};
+use crate::report::counted;
 use crate::report::safe::printable;
-use crate::report::table::Style;
-use crate::verify::bag::Fixity;
+
+use crate::verify::bag::{BagVerdict, Fixity};
 use crate::verify::suggest::{Kind, Proposal};
 use crate::verify::{CASE_FILE, CaseResult, Comparison, Side};
 
@@ -18,73 +17,86 @@ const MAX_DIFFERENCES_SHOWN: usize = 5;
 const MAX_REMARKS_SHOWN: usize = 10;
 const MAX_LINE_SHOWN: usize = 300;
 
-/// The verdicts go to standard output, and the findings to standard error.
-pub(super) fn cases(results: &[CaseResult], listing: &Listing) -> Result<(), Error> {
-    let style = listing.style();
-    let mut out = io::stdout();
-    for case in results {
-        if style == Style::Aligned {
-            verdicts(case, &mut out)?;
-        }
-        messages::findings(&case.name, &findings_of(case));
-    }
-    if style != Style::Aligned {
-        return listing.print(&table(results, style == Style::Json));
-    }
-    if results.len() > 1 {
-        let passed = results.iter().filter(|case| case.verdict().passes());
-        writeln!(out, "{} of {} cases match", passed.count(), results.len())?;
-    }
-    Ok(())
-}
-
-/// All findings of a case, each with its file's path from the command line.
-fn findings_of(case: &CaseResult) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    for finding in case.all_findings() {
-        let file = finding.file.as_deref().unwrap_or(CASE_FILE);
-        findings.push(finding.clone().in_file(format!("{}/{file}", case.name)));
-    }
-    findings
-}
-
-fn verdicts(case: &CaseResult, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
+/// One line for a case that matches. For any other, its listings and their differences follow.
+pub(super) fn verdict(case: &CaseResult) -> Result<(), Error> {
+    let mut out = io::stdout().lock();
+    write!(
         out,
         "{}: {}{}",
         printable(&case.name),
         case.verdict(),
         caveats(case)
     )?;
+    if case.verdict().passes() {
+        let extents: Vec<String> = case.comparisons.iter().map(extent).collect();
+        return Ok(writeln!(out, " ({})", extents.join("; "))?);
+    }
+    writeln!(out)?;
     for comparison in &case.comparisons {
+        let file = printable(&comparison.file);
         writeln!(
             out,
-            "  {} ({} lines, {}, {}): {}",
-            comparison.of.name(),
-            comparison.lines,
-            comparison.origin.name(),
-            printable(&comparison.file),
-            verdict_of(case, comparison)
+            "  {file} ({}): {}",
+            extent(comparison),
+            case.verdict_of(comparison)
         )?;
-        differences(comparison, out)?;
+        differences(comparison, &mut out)?;
     }
     Ok(())
 }
 
+/// What was compared, such as `3 of 40 lines of output, archival`.
+fn extent(comparison: &Comparison) -> String {
+    let coverage = comparison.coverage;
+    format!(
+        "{} of {} of {}, {}",
+        coverage.compared,
+        counted(coverage.total, "line"),
+        comparison.of.name(),
+        comparison.origin.name()
+    )
+}
+
 /// What a match rests on, such as `, with 1 warning and 2 conjectures`.
 fn caveats(case: &CaseResult) -> String {
-    let mut counts = Vec::new();
-    for severity in [Severity::Warning, Severity::Conjecture] {
-        match case.count(severity) {
-            0 => {}
-            1 => counts.push(format!("1 {severity}")),
-            count => counts.push(format!("{count} {severity}s")),
-        }
-    }
+    let counts: Vec<String> = [Severity::Warning, Severity::Conjecture]
+        .into_iter()
+        .filter(|&severity| case.count(severity) > 0)
+        .map(|severity| counted(case.count(severity), &severity.to_string()))
+        .collect();
     if counts.is_empty() {
         return String::new();
     }
     format!(", with {}", counts.join(" and "))
+}
+
+/// The warnings and errors of a case on standard error, or with `verbose` all its findings.
+pub(super) fn findings(case: &CaseResult, verbose: bool) {
+    let mut shown = Vec::new();
+    for finding in case.all_findings() {
+        if verbose || finding.severity >= Severity::Warning {
+            let file = finding.file.as_deref().unwrap_or(CASE_FILE);
+            shown.push(finding.clone().in_file(format!("{}/{file}", case.name)));
+        }
+    }
+    messages::findings(&case.name, &shown);
+}
+
+/// The last line, if there are several cases.
+pub(super) fn total(cases: &[CaseResult]) -> Result<(), Error> {
+    if cases.len() < 2 {
+        return Ok(());
+    }
+    let passed = cases.iter().filter(|case| case.verdict().passes()).count();
+    let mut line = format!("{passed} of {} cases match", cases.len());
+    let unreviewed = cases
+        .iter()
+        .filter(|case| case.verdict().is_unreviewed())
+        .count();
+    if unreviewed > 0 {
+        line += &format!(", {unreviewed} only by unreviewed errata");
+    }
+    Ok(writeln!(io::stdout(), "{line}")?)
 }
 
 fn differences(comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
@@ -114,14 +126,23 @@ fn side(what: &str, side: Option<&Side>, out: &mut dyn Write) -> io::Result<()> 
 
 /// The verdict on a bag, and its faults.
 pub(super) fn fixity(folder: &Path, fixity: &Fixity) -> Result<(), Error> {
-    let verdict = match fixity.faults.len() {
-        0 => format!("the bag is intact ({} files)", fixity.files),
-        count => format!("the bag is damaged ({count} faults)"),
+    let extent = match fixity.verdict() {
+        BagVerdict::Intact => counted(fixity.files, "file"),
+        BagVerdict::Unchecked => counted(fixity.faults.len(), "obstacle"),
+        BagVerdict::Damaged => counted(fixity.faults.len(), "fault"),
     };
+    let verdict = format!("the bag is {} ({extent})", fixity.verdict().name());
     let mut out = io::stdout();
     writeln!(out, "{}: {verdict}", printable(&folder.to_string_lossy()))?;
     for fault in &fixity.faults {
         writeln!(out, "  {}", printable(&fault.cause()))?;
+    }
+    for warning in &fixity.warnings {
+        let file = warning.file.as_deref().unwrap_or_default();
+        messages::findings(
+            "",
+            &[warning.clone().in_file(folder.join(file).to_string_lossy())],
+        );
     }
     Ok(())
 }
@@ -129,7 +150,7 @@ pub(super) fn fixity(folder: &Path, fixity: &Fixity) -> Result<(), Error> {
 /// What the proposed errata in the file `path` hold.
 pub(super) fn proposal(proposal: &Proposal, path: &Path) {
     let count = |wanted: Kind| {
-        let kinds = proposal.errata.iter().map(|(kind, _)| *kind);
+        let kinds = proposal.errata.iter().map(|proposed| proposed.kind);
         kinds.filter(|&kind| kind == wanted).count()
     };
     messages::say(&format!(

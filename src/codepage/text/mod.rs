@@ -171,6 +171,19 @@ fn composed(text: String) -> String {
     text.nfc().collect()
 }
 
+/// The name of a file as text. A byte that is not UTF-8 shows as `\xD6`, so that no two names
+/// become one.
+pub(crate) fn file_name(bytes: &[u8]) -> String {
+    let mut name = String::new();
+    for chunk in bytes.utf8_chunks() {
+        name += chunk.valid();
+        for byte in chunk.invalid() {
+            name += &format!("\\x{byte:02X}");
+        }
+    }
+    name
+}
+
 /// Replaces tabs by blanks up to the next stop, for media and languages in which columns count.
 pub(crate) fn expand_tabs(text: &str) -> String {
     let mut expanded = String::with_capacity(text.len());

@@ -8,6 +8,7 @@ use super::MAX_DATA_SETS;
 use super::container::{Container, Event, Image, Place, Writer};
 use super::label::{self, Label, Standard};
 use crate::finding::{Finding, Findings, Position};
+use crate::media::archive::tar;
 use crate::media::records::{BlockSink, Blocks, DataSet, Hints, Layout, Source};
 use crate::media::{Content, Input, MediaError, MediaOptions, Medium, Member, View};
 
@@ -229,6 +230,15 @@ impl Volume {
         while !self.names.insert(name.clone()) {
             name = format!("{name}~{number}");
         }
+        let is_tar = data
+            .sample
+            .first()
+            .is_some_and(|block| tar::is_header(block));
+        let content = if is_tar {
+            as_file(data_set, &name)
+        } else {
+            Content::Opened(Arc::new(data_set))
+        };
         self.members.push(Member {
             name,
             aliases: vec![number.to_string(), format!("file{number}")],
@@ -236,7 +246,7 @@ impl Volume {
             size: data.size.saturating_sub(prefix as u64 * data.blocks),
             details,
             findings,
-            content: Content::Opened(Arc::new(data_set)),
+            content,
         });
         Ok(())
     }
@@ -255,6 +265,18 @@ impl Volume {
         }
         Ok(())
     }
+}
+
+/// The blocks end to end, to be identified like any file.
+fn as_file(data_set: DataSet, name: &str) -> Content {
+    let name = name.to_owned();
+    Content::Packed(Arc::new(move || {
+        let mut findings = Findings::default();
+        let mut file = tempfile::tempfile()?;
+        data_set.write(View::Raw, &mut file, &mut findings)?;
+        std::io::Seek::rewind(&mut file)?;
+        Ok((Input::from_stream(&name, &mut file)?, findings))
+    }))
 }
 
 /// `None` at the end of the medium.

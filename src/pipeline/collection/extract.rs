@@ -1,236 +1,148 @@
 //! Follows one file down through its containers, and writes each payload and readable version.
+//!
+//! A function here fails only if the output cannot be written. What goes wrong with the medium
+//! becomes a finding.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
+use super::Source;
 use super::names::HostNames;
-use super::record::{Condition, Record, Written};
+use super::record::{Condition, Record};
+use super::sink::{Captured, Sink};
 use crate::finding::{Blame, Finding, Findings, Position, Severity};
 use crate::media::{Content, Format, Member, View, plain};
 use crate::pipeline::{Algorithm, Digester, Error, Item, Options};
 use crate::settings::MAX_UNPACKED;
 
-const PREVIEW_CHARACTERS: usize = 240;
-/// How much of each file is kept in memory, for the preview, the language and the SWHID.
-const HELD: usize = 1 << 20;
-
-/// Digests what passes, and writes it to a file if there is one.
-struct Sink {
-    file: Option<BufWriter<File>>,
-    digester: Digester,
-    start: Vec<u8>,
-    /// Kept apart from the medium's errors: a full disk must stop the run, and a bad input must not.
-    failure: Option<io::Error>,
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.digester.update(bytes);
-        self.start
-            .extend_from_slice(&bytes[..bytes.len().min(HELD - self.start.len())]);
-        if let Some(Err(error)) = self.file.as_mut().map(|file| file.write_all(bytes)) {
-            let kind = error.kind();
-            self.failure = Some(error);
-            return Err(kind.into());
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
+/// The work on one source.
 pub(super) struct Extractor<'a> {
-    /// Where the files are written for now, and the path that they will have.
-    pub staging: &'a Path,
-    pub prefix: &'a str,
-    pub for_bag: bool,
-    pub names: HostNames,
-    pub records: Vec<Record>,
-    /// Of all the archives in this file together.
-    pub unpacked: u64,
+    source: &'a Source,
+    /// Where the files are written for now. They will lie in the source's place.
+    staging: &'a Path,
+    for_bag: bool,
+    names: HostNames,
+    records: Vec<Record>,
+    /// The bytes from all the archives in this source together.
+    unpacked: u64,
 }
 
-/// The record of something that could not be opened at all. It has no file and no digest.
-pub(super) fn failure(name: &str, error: Error) -> Record {
-    let mut record = Record {
-        name: name.to_owned(),
-        format: "unknown".to_owned(),
-        ..Record::default()
-    };
-    match error {
-        Error::Io { source, .. } => {
-            record.set_findings(vec![Finding::error(Position::Whole, source.to_string())]);
-            record.condition = Condition::Unreadable;
-        }
-        other => record.set_findings(vec![other.into_finding()]),
-    }
-    record
+/// The work on one item.
+struct Visit<'a> {
+    item: &'a Item,
+    /// Of its payload, from the staging folder.
+    path: &'a str,
+    record: Record,
+    findings: Findings,
 }
 
-impl Extractor<'_> {
-    /// Writes to `path`, or only digests. Fails only if the output does; the medium's failures become findings.
-    fn capture(
-        &self,
-        path: Option<&str>,
-        findings: &mut Findings,
-        write: impl FnOnce(&mut Sink) -> Result<Findings, Error>,
-    ) -> io::Result<(Written, Vec<u8>)> {
-        let create = |path: &str| {
-            if let Some((folder, _)) = path.rsplit_once('/') {
-                std::fs::create_dir_all(self.staging.join(folder))?;
-            }
-            File::create(self.staging.join(path)).map(BufWriter::new)
-        };
-        let digester =
-            Digester::new(&[Algorithm::Sha256, Algorithm::Sha512][..1 + usize::from(self.for_bag)]);
-        let mut sink = Sink {
-            file: path.map(create).transpose()?,
-            digester,
-            start: Vec::new(),
-            failure: None,
-        };
-        let result = write(&mut sink);
-        sink.failure
-            .map_or_else(|| sink.file.as_mut().map_or(Ok(()), Write::flush), Err)?;
-        findings
-            .append(result.unwrap_or_else(|error| [error.into_finding()].into_iter().collect()));
-        let (size, mut digests) = (sink.digester.size, sink.digester.finish().into_iter());
-        let [sha256, sha512] = [(); 2].map(|()| digests.next().unwrap_or_default());
-        Ok((
-            Written {
-                path: format!("{}/{}", self.prefix, path.unwrap_or_default()),
-                size,
-                sha256,
-                sha512,
-            },
-            sink.start,
-        ))
-    }
-
-    fn payload(
-        &self,
-        item: &Item,
-        path: Option<&str>,
-        record: &mut Record,
-        findings: &mut Findings,
-    ) -> io::Result<()> {
-        let (written, start) = self.capture(path, findings, |sink| item.write_payload(sink))?;
-        // A SWHID is the Git blob hash, which begins with the length.
-        let mut blob = Digester::new(&[Algorithm::Sha1]);
-        write!(blob, "blob {}\0", written.size)?;
-        if written.size == start.len() as u64 {
-            blob.update(&start)
-        } else {
-            drop(item.write_payload(&mut blob))
+impl<'a> Extractor<'a> {
+    /// `staging` is an empty folder.
+    pub fn new(source: &'a Source, staging: &'a Path, for_bag: bool) -> Self {
+        Self {
+            source,
+            staging,
+            for_bag,
+            names: HostNames::default(),
+            records: Vec::new(),
+            unpacked: 0,
         }
-        (record.size, record.sha256, record.swhid) = (
-            written.size,
-            written.sha256.clone(),
-            format!("swh:1:cnt:{}", blob.finish().concat()),
-        );
-        record.payload = path.map(|_| written);
-        Ok(())
     }
 
-    fn text(
-        &mut self,
-        item: &Item,
-        path: &str,
-        record: &mut Record,
-        findings: &mut Findings,
-    ) -> io::Result<()> {
-        // Binary cards and records are best read as numbers.
-        let view = if item.medium.holds_text() {
-            View::Text
-        } else {
-            View::Hex
+    /// Returns the records, each container before its members.
+    pub fn run(mut self, options: &Options) -> io::Result<Vec<Record>> {
+        let name = self.source.file_name();
+        let item = match Item::open_or_keep(&self.source.path, name, options) {
+            Ok(item) => item,
+            Err(error) => return Ok(vec![Record::of_failure(name, error)]),
         };
-        let mut own = Findings::default();
-        let plain = item.is_plain_text().then(|| {
-            self.capture(None, &mut Findings::default(), |sink| {
-                item.write(view, sink)
-            })
-        });
-        let start = match plain
-            .transpose()?
-            .filter(|(written, _)| written.sha256 == record.sha256)
-        {
-            Some((_, start)) => start,
-            None => {
-                let path = self.beside(path, "txt");
-                let (written, start) =
-                    self.capture(Some(&path), &mut own, |sink| item.write(view, sink))?;
-                record.readable = Some(written);
-                start
-            }
-        };
-        // A program that its medium gave up intact is not damaged just because it does not list.
-        let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
-        let worst = if is_intact_program {
-            Severity::Warning
-        } else {
-            Severity::Error
-        };
-        findings.extend(own.into_vec().into_iter().map(|finding| Finding {
-            severity: finding.severity.min(worst),
-            ..finding
-        }));
-        let text = String::from_utf8_lossy(&start);
-        record.language = item
-            .language(&text)
-            .map(|(language, _)| language.info().name.to_owned())
-            .unwrap_or_default();
-        record.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
-        Ok(())
+        let path = self.names.file("", name);
+        self.visit(&item, &path, Record::of_item(&item, &[]))?;
+
+        // The date is evidence, so the copy keeps it where the file system allows.
+        if let (Some(_), Some(time)) = (&self.records[0].payload, self.source.modified) {
+            let copy = std::fs::File::options()
+                .write(true)
+                .open(self.staging.join(path))?;
+            let _ = copy.set_modified(time);
+        }
+        Ok(self.records)
     }
 
-    /// A new path beside `path`, with one more suffix.
-    fn beside(&mut self, path: &str, suffix: &str) -> String {
-        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
-        self.names.file(folder, &format!("{name}.{suffix}"))
-    }
+    fn visit(&mut self, item: &Item, path: &str, record: Record) -> io::Result<()> {
+        let members = item.medium.members().unwrap_or_default();
+        let is_source = record.parent.is_none();
+        let mut visit = Visit {
+            item,
+            path,
+            record,
+            findings: item.own_findings(),
+        };
 
-    fn readable(
-        &mut self,
-        item: &Item,
-        path: &str,
-        record: &mut Record,
-        findings: &mut Findings,
-    ) -> io::Result<()> {
+        // A source that is a container stays where it is, unless it must travel in a bag.
+        let is_copied = !is_source || self.for_bag || members.is_empty();
+        self.write_payload(&mut visit, is_copied)?;
+        // The members get the first choice of names.
+        let member_paths = self.name_members(members, path, is_source);
         if item.offers(View::Text) && item.format() != plain::Empty.info().name {
-            self.text(item, path, record, findings)?;
+            self.write_text(&mut visit)?;
         }
-        // A picture is an aid: that none can be drawn says nothing about the item.
-        let (mut picture, mut drawing) = (Vec::new(), Findings::default());
-        if item.offers(View::Png)
-            && item
-                .medium
-                .write_preview(&mut picture, &mut drawing)
-                .is_ok()
-        {
-            findings.extend(
-                drawing
-                    .into_vec()
-                    .into_iter()
-                    .filter(|finding| finding.severity == Severity::Conjecture),
-            );
-            let path = self.beside(path, "png");
-            let write = |sink: &mut Sink| {
-                sink.write_all(&picture)
-                    .map(|()| Findings::default())
-                    .map_err(Error::from)
-            };
-            record.picture = Some(self.capture(Some(&path), findings, write)?.0);
+        if item.offers(View::Png) {
+            self.write_picture(&mut visit)?;
+        }
+
+        let Visit {
+            mut record,
+            mut findings,
+            ..
+        } = visit;
+        let damaged = members.iter().filter(|member| is_damaged(member)).count();
+        if damaged > 0 {
+            let message = format!("{damaged} of its {} members are damaged", members.len());
+            findings.push(Finding::warning(Position::Whole, message));
+        }
+        record.set_findings(findings.into_vec());
+        if item.is_unknown() {
+            record.condition = record.condition.max(Condition::Unknown);
+        }
+        let own_place = self.records.len();
+        self.records.push(record);
+
+        for (member, path) in members.iter().zip(member_paths) {
+            self.visit_member(item, own_place, member, &path)?;
+        }
+        Ok(())
+    }
+
+    /// `place` is that of the container among the records.
+    fn visit_member(
+        &mut self,
+        container: &Item,
+        place: usize,
+        member: &Member,
+        path: &str,
+    ) -> io::Result<()> {
+        let opened = self.open(container, member);
+        let (item, mut record) = match opened {
+            Ok(item) => {
+                let record = Record::of_item(&item, &member.details);
+                (Some(item), record)
+            }
+            Err(error) => (None, Record::of_failure(&member.name, error)),
+        };
+        record.parent = Some(place);
+        record.member = self.records[place].path_of_member(&member.name);
+        match item {
+            Some(item) => self.visit(&item, path, record)?,
+            None => self.records.push(record),
         }
         Ok(())
     }
 
     fn open(&mut self, container: &Item, member: &Member) -> Result<Item, Error> {
-        if !matches!(member.content, Content::Opened(_)) {
-            let limit = container.options.media.settings.limit(&MAX_UNPACKED);
+        let is_unread = member.findings.has_errors_of_ours();
+        if !matches!(member.content, Content::Opened(_)) && !is_unread {
+            let limit = container.options.settings().limit(&MAX_UNPACKED);
             self.unpacked = self.unpacked.saturating_add(member.size);
             if self.unpacked > limit {
                 let message =
@@ -241,122 +153,155 @@ impl Extractor<'_> {
         container.open_member_or_keep(member)
     }
 
-    /// `listed` is what its container says of it.
-    fn describe(item: &Item, listed: &[(&'static str, String)]) -> Record {
-        let details = listed
-            .iter()
-            .cloned()
-            .chain(item.medium.details())
-            .map(|(name, value)| format!("{name}: {value}"));
-        let mut details: Vec<_> = details.collect();
-        let mut seen = std::collections::HashSet::new();
-        details.retain(|detail| seen.insert(detail.clone()));
-        Record {
-            name: item.name.clone(),
-            format: if item.is_unknown() {
-                "unknown"
-            } else {
-                item.format()
-            }
-            .to_owned(),
-            title: item.title.clone(),
-            evidence: item.evidence.clone(),
-            pronom: item.pronom.unwrap_or_default().to_owned(),
-            codepage: item.medium.codepage().unwrap_or_default(),
-            details: details.join("; "),
-            ..Record::default()
+    /// The members of a source lie in its own folder, and those of a member in `NAME.d`.
+    fn name_members(&mut self, members: &[Member], path: &str, is_source: bool) -> Vec<String> {
+        let mut folder = String::new();
+        if !is_source && !members.is_empty() {
+            let (outer, name) = split_path(path);
+            folder = self.names.folder(outer, &format!("{name}.d"));
         }
+        let mut paths = Vec::new();
+        for member in members {
+            // The name warns whoever meets the file without its inventory.
+            let warning = if is_damaged(member) { ".damaged" } else { "" };
+            let name = format!("{}{warning}", member.name);
+            paths.push(match member.content {
+                // Only in an archive does a slash mean a folder.
+                Content::Packed(_) => self.names.path(&folder, &name),
+                _ => self.names.file(&folder, &name),
+            });
+        }
+        paths
     }
 
-    fn visit(&mut self, item: &Item, path: &str, mut record: Record) -> io::Result<()> {
-        let (parent, mut findings) = (record.parent, item.own_findings());
-        let members = item.medium.members();
-        // A source that is a container stays where it is, unless it must travel in a bag.
-        let is_copied = parent.is_some() || self.for_bag || members.is_none_or(<[_]>::is_empty);
-        self.payload(
-            item,
-            Some(path).filter(|_| is_copied),
-            &mut record,
-            &mut findings,
-        )?;
-        // The members get the first choice of names.
-        let members = members.unwrap_or_default();
-        let folder = if parent.is_none() || members.is_empty() {
-            String::new()
-        } else {
-            self.beside(path, "d") + "/"
-        };
-        let name = |member: &Member| match member.content {
-            Content::Packed(_) => self.names.path(&folder, &member.name),
-            // The name warns whoever meets the file without its inventory.
-            _ if member.findings.has_errors() => self
-                .names
-                .file(&folder, &format!("{}.damaged", member.name)),
-            _ => self.names.file(&folder, &member.name),
-        };
-        let paths: Vec<String> = members.iter().map(name).collect();
-        self.readable(item, path, &mut record, &mut findings)?;
-        if let count @ 1.. = members
-            .iter()
-            .filter(|member| {
-                member
-                    .findings
-                    .iter()
-                    .any(|finding| finding.is_error_of(Blame::Material))
-            })
-            .count()
-        {
-            findings.push(Finding::warning(
-                Position::Whole,
-                format!("{count} of its {} members are damaged", members.len()),
-            ));
+    /// A new path beside `path`, with one more suffix.
+    fn beside(&mut self, path: &str, suffix: &str) -> String {
+        let (folder, name) = split_path(path);
+        self.names.file(folder, &format!("{name}.{suffix}"))
+    }
+
+    /// Lets `write` fill the file at `path`. Without a path it only digests.
+    fn capture(
+        &self,
+        path: Option<&str>,
+        findings: &mut Findings,
+        write: impl FnOnce(&mut Sink) -> Result<Findings, Error>,
+    ) -> io::Result<Captured> {
+        let file = path.map(|path| self.staging.join(path));
+        let mut sink = Sink::new(file.as_deref(), self.for_bag)?;
+        match write(&mut sink) {
+            Ok(found) => findings.append(found),
+            Err(error) => findings.push(error.into_finding()),
         }
-        record.set_findings(findings.into_vec());
-        if item.is_unknown() {
-            record.condition = record.condition.max(Condition::Unknown);
-        }
-        let (own, lead) = (
-            self.records.len(),
-            if parent.is_some() {
-                format!("{}/", record.member)
-            } else {
-                String::new()
-            },
-        );
-        self.records.push(record);
-        for (member, path) in members.iter().zip(paths) {
-            let name = format!("{lead}{}", member.name);
-            match self.open(item, member) {
-                Ok(inner) => self.visit(
-                    &inner,
-                    &path,
-                    Record {
-                        member: name,
-                        parent: Some(own),
-                        ..Self::describe(&inner, &member.details)
-                    },
-                )?,
-                Err(error) => self.records.push(Record {
-                    member: name,
-                    parent: Some(own),
-                    ..failure(&member.name, error)
-                }),
-            }
-        }
+        sink.finish(format!(
+            "{}/{}",
+            self.source.place,
+            path.unwrap_or_default()
+        ))
+    }
+
+    fn write_payload(&self, visit: &mut Visit, is_copied: bool) -> io::Result<()> {
+        let item = visit.item;
+        let path = is_copied.then_some(visit.path);
+        let payload = self.capture(path, &mut visit.findings, |sink| item.write_payload(sink))?;
+        visit.record.swhid = swhid(item, &payload);
+        visit.record.size = payload.written.size;
+        visit.record.sha256 = payload.written.sha256.clone();
+        visit.record.payload = is_copied.then_some(payload.written);
         Ok(())
     }
 
-    pub fn source(&mut self, path: &Path, options: &Options) -> io::Result<()> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        match Item::open_or_keep(path, &name, options) {
-            Ok(item) => {
-                let path = self.names.file("", &name);
-                self.visit(&item, &path, Self::describe(&item, &[]))
-            }
-            Err(error) => {
-                self.records.push(failure(&name, error));
-                Ok(())
-            }
+    fn write_text(&mut self, visit: &mut Visit) -> io::Result<()> {
+        let item = visit.item;
+        // Binary cards and records are best read as numbers.
+        let view = if item.medium.holds_text() {
+            View::Text
+        } else {
+            View::Hex
+        };
+        let write = |sink: &mut Sink| item.write(view, sink);
+
+        // A file that is UTF-8 text already needs no second copy.
+        let mut as_it_is = None;
+        if item.is_plain_text() {
+            let text = self.capture(None, &mut Findings::default(), write)?;
+            as_it_is = (text.written.sha256 == visit.record.sha256).then_some(text.start);
         }
+        let mut found = Findings::default();
+        let start = match as_it_is {
+            Some(start) => start,
+            None => {
+                let path = self.beside(visit.path, "txt");
+                let text = self.capture(Some(&path), &mut found, write)?;
+                visit.record.readable = Some(text.written);
+                text.start
+            }
+        };
+
+        // A program that its medium gave up intact is not damaged just because it does not list.
+        let is_intact_program = item.info.is_none() && item.medium.stored_program().is_some();
+        for mut finding in found.into_vec() {
+            if is_intact_program {
+                finding.severity = finding.severity.min(Severity::Warning);
+            }
+            visit.findings.push(finding);
+        }
+        let text = String::from_utf8_lossy(&start);
+        if let Some((language, _)) = item.language(&text) {
+            visit.record.language = language.info().name.to_owned();
+        }
+        visit.record.set_preview(&text);
+        Ok(())
     }
+
+    fn write_picture(&mut self, visit: &mut Visit) -> io::Result<()> {
+        let mut picture = Vec::new();
+        let mut found = Findings::default();
+        // A picture is an aid: that none can be drawn says nothing about the item.
+        if visit
+            .item
+            .medium
+            .write_preview(&mut picture, &mut found)
+            .is_err()
+        {
+            return Ok(());
+        }
+        let guesses = found
+            .iter()
+            .filter(|finding| finding.severity == Severity::Conjecture);
+        visit.findings.extend(guesses.cloned());
+
+        let path = self.beside(visit.path, "png");
+        let saved = self.capture(Some(&path), &mut visit.findings, |sink| {
+            sink.write_all(&picture)?;
+            Ok(Findings::default())
+        })?;
+        visit.record.picture = Some(saved.written);
+        Ok(())
+    }
+}
+
+fn is_damaged(member: &Member) -> bool {
+    member
+        .findings
+        .iter()
+        .any(|finding| finding.is_error_of(Blame::Material))
+}
+
+/// The folder with its closing slash, and the name.
+fn split_path(path: &str) -> (&str, &str) {
+    path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
+}
+
+/// A SWHID is the hash of a Git blob. That begins with the length, so it needs a second pass.
+fn swhid(item: &Item, payload: &Captured) -> String {
+    let mut blob = Digester::new(&[Algorithm::Sha1]);
+    blob.update(format!("blob {}\0", payload.written.size).as_bytes());
+    if payload.written.size == payload.start.len() as u64 {
+        blob.update(&payload.start);
+    } else {
+        // What can go wrong here has been recorded in the first pass.
+        let _ = item.write_payload(&mut blob);
+    }
+    format!("swh:1:cnt:{}", blob.finish().concat())
 }

@@ -1,8 +1,15 @@
 //! What is known of each file and member of a collection.
 
+use std::io::Read;
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
-use crate::finding::{Blame, Finding, Severity};
+use crate::finding::{Blame, Finding, Position, Severity};
+use crate::media::MODIFIED;
+use crate::pipeline::{Digester, Error, Item};
+
+const PREVIEW_CHARACTERS: usize = 240;
 
 /// From the least to the most in need of a person.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -21,6 +28,7 @@ pub(crate) enum Condition {
 }
 
 impl Condition {
+    /// In their order.
     pub const ALL: [Self; 6] = [
         Self::Ok,
         Self::Unknown,
@@ -71,6 +79,21 @@ pub(crate) struct Written {
     pub sha512: String,
 }
 
+impl Written {
+    /// `digester` has SHA-256 and then SHA-512, or only the first, or neither.
+    pub fn of(path: String, digester: Digester) -> Self {
+        let size = digester.size;
+        let mut digests = digester.finish().into_iter();
+        Self {
+            path,
+            size,
+            sha256: digests.next().unwrap_or_default(),
+            sha512: digests.next().unwrap_or_default(),
+        }
+    }
+}
+
+/// One source or member.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Record {
     /// The names of the members that lead here from the source file, joined by `/`.
@@ -85,7 +108,11 @@ pub(crate) struct Record {
     pub codepage: String,
     pub language: String,
     pub details: String,
+    /// When it was last changed, in the form of ISO 8601. Empty if that is not known.
+    #[serde(default)]
+    pub modified: String,
     pub size: u64,
+    /// Empty if it could not be read.
     pub sha256: String,
     pub swhid: String,
     pub condition: Condition,
@@ -103,6 +130,88 @@ pub(crate) struct Record {
 impl Record {
     /// At most so many findings are recorded.
     const MAX_FINDINGS: usize = 50;
+
+    /// What is known of an item before it is read. `listed` is what its container says of it.
+    pub(super) fn of_item(item: &Item, listed: &[(&'static str, String)]) -> Self {
+        let mut modified = String::new();
+        let mut details = Vec::new();
+        for (name, value) in listed.iter().cloned().chain(item.medium.details()) {
+            let detail = format!("{name}: {value}");
+            if name == MODIFIED {
+                modified = value;
+            } else if !details.contains(&detail) {
+                details.push(detail);
+            }
+        }
+        Self {
+            name: item.name.clone(),
+            format: item.format().to_owned(),
+            title: item.title.clone(),
+            evidence: item.evidence.clone(),
+            pronom: item.pronom.unwrap_or_default().to_owned(),
+            codepage: item.medium.codepage().unwrap_or_default(),
+            details: details.join("; "),
+            modified,
+            ..Self::default()
+        }
+    }
+
+    /// Something that could not be opened at all. It has no file and no digest.
+    pub(super) fn of_failure(name: &str, error: Error) -> Self {
+        let mut record = Self {
+            name: name.to_owned(),
+            format: "unknown".to_owned(),
+            ..Self::default()
+        };
+        match error {
+            Error::Io { source, .. } => {
+                record.set_findings(vec![Finding::error(Position::Whole, source.to_string())]);
+                record.condition = Condition::Unreadable;
+            }
+            other => record.set_findings(vec![other.into_finding()]),
+        }
+        record
+    }
+
+    /// A link that is not followed.
+    pub(super) fn of_link(name: &str, warning: String) -> Self {
+        let mut record = Self {
+            name: name.to_owned(),
+            format: "link".to_owned(),
+            title: "symbolic link".to_owned(),
+            ..Self::default()
+        };
+        record.set_findings(vec![Finding::warning(Position::Whole, warning)]);
+        record
+    }
+
+    /// The column `member` of one of its members.
+    pub(super) fn path_of_member(&self, name: &str) -> String {
+        match self.parent {
+            Some(_) => format!("{}/{name}", self.member),
+            None => name.to_owned(),
+        }
+    }
+
+    /// Keeps the start of its text.
+    pub(super) fn set_preview(&mut self, text: &str) {
+        self.preview = text.chars().take(PREVIEW_CHARACTERS).collect();
+    }
+
+    /// An inventory has no previews, but names the files that they come from.
+    pub(super) fn restore_preview(&mut self, payload_folder: &Path) {
+        let as_it_is = self.payload.as_ref().filter(|_| self.format == "text");
+        let Some(text) = self.readable.as_ref().or(as_it_is) else {
+            return;
+        };
+        let mut start = Vec::new();
+        let longest = (PREVIEW_CHARACTERS * size_of::<char>()) as u64;
+        let read = std::fs::File::open(payload_folder.join(&text.path))
+            .and_then(|file| file.take(longest).read_to_end(&mut start));
+        if read.is_ok() {
+            self.set_preview(&String::from_utf8_lossy(&start));
+        }
+    }
 
     /// Records the findings, the worst first, and the condition that follows from them.
     pub(super) fn set_findings(&mut self, mut findings: Vec<Finding>) {
@@ -125,6 +234,14 @@ impl Record {
         }
     }
 
+    /// As [`Self::files`], to be changed.
+    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut Written> {
+        [&mut self.payload, &mut self.readable, &mut self.picture]
+            .into_iter()
+            .flatten()
+    }
+
+    /// The files that were written for it.
     pub fn files(&self) -> impl Iterator<Item = &Written> {
         [&self.payload, &self.readable, &self.picture]
             .into_iter()

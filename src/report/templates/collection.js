@@ -1,111 +1,240 @@
 "use strict";
-// Only one page of rows is ever in the document, and all text goes in as text, never as markup.
-const PAGE = 100, MOST_ATTENTION = 12, MOST_LINKS = 30;
-const STATUS = ["ok", "unknown", "unsupported", "doubtful", "damaged", "unreadable"];
+// On the screen only a page of each long table is in the document; in print, all of it is.
+// All text goes in as text, never as markup.
+const ITEMS_ON_A_PAGE = 100;
+const MAX_ATTENTION = 12;
+const MAX_DUPLICATES = 20;
+const MAX_LINKS = 30;
+// From the least to the most in need of a person.
+const STATUSES = ["ok", "unknown", "unsupported", "doubtful", "damaged", "unreadable"];
+
 const byId = id => document.getElementById(id);
 
-const items = [];
-for (const [numbers, texts, findings, files, digests, preview] of JSON.parse(byId("rows").textContent)) {
-  const [parent, original, status, size] = numbers;
-  const [name, format, title, evidence, codepage, language, details] = texts;
-  const container = items[parent];
-  items.push({
-    row: items.length, container, original: items[original], status, size, name, format, title, evidence, codepage, language,
-    details, findings, files, digests, preview, path: container ? container.path + " › " + name : name,
-  });
+// The rows are written by report/inventory/page.rs. A container comes before its members.
+const items = JSON.parse(byId("rows").textContent);
+for (const [row, item] of items.entries()) {
+  item.row = row;
+  item.rank = STATUSES.indexOf(item.status);
+  item.container = items[item.parent];
+  item.original = items[item.original];
+  item.path = item.container ? item.container.path + " › " + item.name : item.name;
+  item.members = [];
+  item.copies = [];
+  item.container?.members.push(item);
+  item.original?.copies.push(item);
 }
+
+// Elements
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter(child => child));
   return made;
 }
-const cell = (content, className = "") => element("td", { className }, content);
-const badge = item => element("span", { className: "badge " + STATUS[item.status] }, STATUS[item.status]);
-const opener = item => element("button", { className: "plain", onclick: () => show(item) }, item.path);
-const link = (path, text) => element("a", { href: encodeURI(path) }, text);
-const list = (entries, className = "") => element("ul", { className }, ...entries.map(entry => element("li", {}, entry)));
 
-function chain(item) {
-  const row = (step, result, sha256) => element("tr", {}, cell(step, "word"), cell(result), cell(element("code", {}, sha256)));
-  const rows = [];
-  for (let step = item; step; step = step.container) {
-    const what = step.name + ": " + (step.title || step.format) + (step.digests[0] ? ", " + step.size + " bytes" : ", not unpacked");
-    rows.unshift(row(step.container ? "extract" : "read", step.files[0] ? link(step.files[0], what) : what, step.digests[0]));
-  }
-  if (item.files[1]) {
-    rows.push(row("decode", link(item.files[1], "text in UTF-8" + (item.codepage && ", from " + item.codepage)), item.digests[1]));
-  }
-  return element("table", { className: "chain" }, ...rows);
+const cell = (content, className = "") => element("td", { className }, content);
+const badge = item => element("span", { className: "badge " + item.status }, item.status);
+const opener = item => element("button", { className: "plain", onclick: () => showItem(item) }, item.path);
+const link = (path, content) => element("a", { href: encodeURI(path) }, content);
+
+function sizeCell(item) {
+  const made = cell(item.sha256 && item.size.toLocaleString("en"), "number");
+  made.dataset.unit = "bytes";
+  return made;
 }
 
-function show(item) {
+function list(entries, className = "") {
+  const made = element("ul", { className });
+  fill(made, entries.map(entry => element("li", {}, entry)));
+  return made;
+}
+
+function openers(others) {
+  const shown = isPrinting ? others : others.slice(0, MAX_LINKS);
+  const entries = shown.map(opener);
+  if (others.length > shown.length) entries.push("and " + (others.length - shown.length) + " more");
+  return list(entries);
+}
+
+// A call cannot take 100,000 arguments, so the children go in one by one.
+function fill(parent, children) {
+  const fragment = new DocumentFragment();
+  for (const child of children) fragment.append(child);
+  parent.replaceChildren(fragment);
+}
+
+function picture(item) {
+  return element("img", { loading: "lazy", src: encodeURI(item.picture), alt: "Picture of " + item.name });
+}
+
+// One item
+
+function chain(item) {
+  const row = (step, result, sha256) =>
+    element("tr", {}, cell(step, "word lead"), cell(result), cell(element("code", {}, sha256), "wide"));
+  const rows = [];
+  for (let step = item; step; step = step.container) {
+    const size = step.sha256 ? step.size + " bytes" : "not read";
+    const what = step.name + ": " + (step.title || step.format) + ", " + size;
+    rows.unshift(row(step.container ? "extract" : "read", step.payload ? link(step.payload, what) : what, step.sha256));
+  }
+  if (item.readable) {
+    const what = "text in UTF-8" + (item.codepage && ", from " + item.codepage);
+    rows.push(row("decode", link(item.readable, what), item.readable_sha256));
+  }
+  return element("table", { className: "chain stacked" }, ...rows);
+}
+
+function showItem(item) {
   const parts = [element("h2", {}, item.path + " ", badge(item))];
   const section = (heading, content) => parts.push(element("h3", {}, heading), content);
-  const links = others => list([...others.slice(0, MOST_LINKS).map(opener), ...(others.length > MOST_LINKS ? ["and " + (others.length - MOST_LINKS) + " more"] : [])]);
   if (item.evidence) parts.push(element("p", {}, (item.title || item.format) + ". Evidence: " + item.evidence + "."));
+  if (item.modified) parts.push(element("p", { className: "soft" }, "Last changed " + item.modified));
   if (item.details) parts.push(element("p", { className: "soft" }, item.details));
   if (item.findings.length) parts.push(list(item.findings, "findings"));
   section("Where it came from", chain(item));
   if (item.preview) section("Start of the text", element("pre", {}, item.preview));
-  if (item.files[2]) section("Picture", link(item.files[2], element("img", { src: encodeURI(item.files[2]), alt: "Picture of " + item.name })));
+  if (item.picture) section("Picture", link(item.picture, picture(item)));
+
   const first = item.original || item;
-  const copies = items.filter(other => other !== item && (other.original || other) === first);
-  if (copies.length) section("The same bytes", links(copies));
-  const members = items.filter(other => other.container === item);
-  if (members.length) section("Members", links(members));
-  byId("item-body").replaceChildren(...parts);
+  const alike = [first, ...first.copies].filter(other => other !== item);
+  if (alike.length) section("The same bytes", openers(alike));
+  if (item.members.length) section("Members", openers(item.members));
+
+  fill(byId("item-body"), parts);
   history.replaceState(null, "", "#item-" + item.row);
   if (!byId("item").open) byId("item").showModal();
 }
 
-let shown = items, first = 0, order = null;
+// The tables
 
-function draw() {
-  const rows = shown.slice(first, first + PAGE).map(item => element("tr", {},
-    cell(opener(item)), cell(item.format, "word"), cell(item.codepage), cell(item.language, "word"),
-    cell(item.size.toLocaleString("en"), "number"),
-    element("td", { className: "word" }, badge(item), item.original && element("small", {}, " copy"))));
-  byId("items").tBodies[0].replaceChildren(...rows);
-  byId("range").textContent = shown.length ? (first + 1) + "–" + (first + rows.length) + " of " + shown.length : "nothing found";
-  byId("previous").disabled = first === 0;
-  byId("next").disabled = first + PAGE >= shown.length;
+let selected = items;
+let firstShown = 0;
+let order = null;
+let isPrinting = false;
+let showsAllDuplicates = false;
+
+function itemRow(item) {
+  return element("tr", {},
+    cell(opener(item), "lead wide"),
+    cell(item.format, "word"),
+    cell(item.codepage),
+    cell(item.language, "word"),
+    cell(item.modified.split("T")[0], "word"),
+    sizeCell(item),
+    element("td", { className: "word" }, badge(item), item.original && element("small", {}, " copy")));
+}
+
+function drawItems() {
+  const shown = isPrinting ? items : selected.slice(firstShown, firstShown + ITEMS_ON_A_PAGE);
+  fill(byId("items").tBodies[0], shown.map(itemRow));
+  const range = (firstShown + 1) + "–" + (firstShown + shown.length) + " of " + selected.length;
+  byId("range").textContent = selected.length ? range : "nothing found";
+  byId("previous").disabled = firstShown === 0;
+  byId("next").disabled = firstShown + ITEMS_ON_A_PAGE >= selected.length;
+}
+
+function drawAttention() {
+  const worstFirst = (a, b) => b.rank - a.rank || Boolean(a.original) - Boolean(b.original);
+  const troubled = items.filter(item => item.status !== "ok").sort(worstFirst);
+  const shown = isPrinting ? troubled : troubled.slice(0, MAX_ATTENTION);
+  fill(byId("attention").tBodies[0], shown.map(item =>
+    element("tr", {}, cell(badge(item), "word"), cell(opener(item), "lead"), cell(item.findings[0] || item.evidence, "wide"))));
+
+  let note = "";
+  if (troubled.length === 0) note = "Nothing: every item was identified, and none has a warning.";
+  if (troubled.length > shown.length) note = "The worst " + shown.length + " of " + troubled.length + ". The status filter below shows them all.";
+  byId("attention-note").textContent = note;
+}
+
+function drawDuplicates() {
+  const originals = items.filter(item => item.copies.length);
+  const shown = isPrinting || showsAllDuplicates ? originals : originals.slice(0, MAX_DUPLICATES);
+  fill(byId("duplicates").tBodies[0], shown.map(item =>
+    element("tr", {}, cell(opener(item), "lead"), sizeCell(item), cell(openers(item.copies), "wide"))));
+  byId("more-duplicates").hidden = shown.length === originals.length;
+  byId("more-duplicates").textContent = "Show all " + originals.length;
+}
+
+function drawTables() {
+  drawAttention();
+  drawItems();
+  drawDuplicates();
+}
+
+function drawGallery() {
+  const figure = item => element("figure", {}, link(item.picture, picture(item)), element("figcaption", {}, opener(item)));
+  fill(byId("gallery"), items.filter(item => item.picture).map(figure));
+}
+
+// Searching and sorting
+
+function searchText(item) {
+  const parts = [item.path, item.format, item.title, item.codepage, item.language, item.sha256, item.preview];
+  item.searchText ??= parts.concat(item.findings).join(" ").toLowerCase();
+  return item.searchText;
 }
 
 function select() {
   const words = byId("search").value.toLowerCase().split(/\s+/).filter(word => word);
-  const status = byId("status").value, format = byId("format").value;
-  const text = item => item.text ??= [item.path, item.format, item.title, item.codepage, item.language, item.digests[0], item.preview, ...item.findings].join(" ").toLowerCase();
-  shown = items.filter(item => (status === "" || (status === "copy" ? item.original : item.status === Number(status)))
-    && (format === "" || item.format === format) && words.every(word => text(item).includes(word)));
-  if (order) shown.sort((a, b) => order.sign * ((a[order.key] > b[order.key]) - (b[order.key] > a[order.key])));
-  first = 0;
-  draw();
+  const status = byId("status").value;
+  const format = byId("format").value;
+  const hasStatus = item => status === "" || (status === "copy" ? item.original : item.status === status);
+  const hasFormat = item => format === "" || item.format === format;
+  const hasWords = item => words.every(word => searchText(item).includes(word));
+  selected = items.filter(item => hasStatus(item) && hasFormat(item) && hasWords(item));
+  if (order) {
+    const { key, sign } = order;
+    selected.sort((a, b) => sign * ((a[key] > b[key]) - (b[key] > a[key])));
+  }
+  firstShown = 0;
+  drawItems();
 }
 
-for (const button of document.querySelectorAll("[data-key]")) {
-  button.onclick = () => {
-    order = { key: button.dataset.key, sign: order?.key === button.dataset.key ? -order.sign : 1 };
-    document.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
-    button.parentNode.setAttribute("aria-sort", order.sign > 0 ? "ascending" : "descending");
-    select();
-  };
+function sortBy(button) {
+  const key = button.dataset.key;
+  order = { key, sign: order?.key === key ? -order.sign : 1 };
+  document.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
+  button.parentNode.setAttribute("aria-sort", order.sign > 0 ? "ascending" : "descending");
+  select();
 }
-byId("search").oninput = byId("status").onchange = byId("format").onchange = select;
-byId("previous").onclick = () => { first -= PAGE; draw(); };
-byId("next").onclick = () => { first += PAGE; draw(); };
+
+function turnPage(pages) {
+  firstShown += pages * ITEMS_ON_A_PAGE;
+  drawItems();
+}
+
+function offerFormats() {
+  const counts = new Map();
+  for (const item of items) counts.set(item.format, (counts.get(item.format) || 0) + 1);
+  for (const format of [...counts.keys()].sort()) {
+    byId("format").append(new Option(format + " (" + counts.get(format) + ")", format));
+  }
+}
+
+function setPrinting(value) {
+  isPrinting = value;
+  drawTables();
+}
+
+// Start
+
+for (const button of document.querySelectorAll("[data-key]")) button.onclick = () => sortBy(button);
+byId("search").oninput = select;
+byId("status").onchange = select;
+byId("format").onchange = select;
+byId("previous").onclick = () => turnPage(-1);
+byId("next").onclick = () => turnPage(1);
 byId("item").onclose = () => history.replaceState(null, "", location.pathname);
+byId("more-duplicates").onclick = () => {
+  showsAllDuplicates = true;
+  drawDuplicates();
+};
+addEventListener("beforeprint", () => setPrinting(true));
+addEventListener("afterprint", () => setPrinting(false));
 
-const formats = new Map();
-for (const item of items) formats.set(item.format, (formats.get(item.format) || 0) + 1);
-for (const format of [...formats.keys()].sort()) byId("format").append(new Option(format + " (" + formats.get(format) + ")", format));
-
-const troubled = items.filter(item => item.status > 0).sort((a, b) => b.status - a.status || !!a.original - !!b.original);
-byId("attention").tBodies[0].append(...troubled.slice(0, MOST_ATTENTION).map(item =>
-  element("tr", {}, cell(badge(item), "word"), cell(opener(item)), cell(item.findings[0] || item.evidence))));
-byId("attention-note").textContent = troubled.length === 0 ? "Nothing: every item was identified and read without a warning."
-  : troubled.length > MOST_ATTENTION ? "The worst " + MOST_ATTENTION + " of " + troubled.length + ". The status filter below shows them all." : "";
-
-draw();
-const wanted = items[location.hash.replace("#item-", "")];
-if (location.hash.startsWith("#item-") && wanted) show(wanted);
+offerFormats();
+drawTables();
+drawGallery();
+const linkedRow = location.hash.match(/^#item-(\d+)$/)?.[1];
+if (items[linkedRow]) showItem(items[linkedRow]);
