@@ -83,11 +83,11 @@ impl Band {
         let corners = corners(block, output, from, bound, index);
         let mut rows = vec![end..=from; block.len() + 1];
         for (first, second) in std::iter::zip(&corners, &corners[1..]) {
-            for row in first.row..=second.row {
+            for (row, columns) in (first.row..).zip(&mut rows[first.row..=second.row]) {
                 let between = columns_between(*first, *second, row);
                 let low = between.start().saturating_sub(MARGIN).max(from);
                 let high = (between.end() + MARGIN).min(end);
-                rows[row] = low.min(*rows[row].start())..=high.max(*rows[row].end());
+                *columns = low.min(*columns.start())..=high.max(*columns.end());
             }
         }
         Self { rows }
