@@ -4,6 +4,7 @@
 //! have [`Member`]s. Damage is a finding beside what was recovered, not an `Err`.
 
 pub(crate) mod archive;
+mod bytes;
 pub(crate) mod cards;
 pub(crate) mod cassette;
 pub(crate) mod cpc;

@@ -6,6 +6,7 @@ pub(super) const SEGMENT_BITS: usize = SEGMENT * 8;
 /// With more bits in doubt, a segment found again might be taken for its neighbour.
 const WIDEST_SEARCH: usize = 1000;
 
+/// The bits from the sync byte on.
 #[derive(Default)]
 pub(super) struct Bits {
     values: Vec<bool>,
@@ -15,15 +16,24 @@ pub(super) struct Bits {
     doubtful: Vec<usize>,
 }
 
+/// Takes one bit into a CRC with the polynomial of the CCITT.
+fn crc_step(crc: u16, bit: bool) -> u16 {
+    let carries = (crc >> 15 != 0) != bit;
+    if carries { crc << 1 ^ 0x1021 } else { crc << 1 }
+}
+
 impl Bits {
+    /// How many bits there are.
     pub fn len(&self) -> usize {
         self.values.len()
     }
 
+    /// How many of them are doubtful.
     pub fn doubts(&self) -> usize {
         self.doubtful.len()
     }
 
+    /// Appends a bit that began at `time`.
     pub fn push(&mut self, value: bool, time: f64, is_doubtful: bool) {
         if self.len().is_multiple_of(8) {
             self.times.push(time);
@@ -34,6 +44,7 @@ impl Bits {
         self.values.push(value);
     }
 
+    /// Drops the bits from `length` on.
     pub fn truncate(&mut self, length: usize) {
         self.values.truncate(length);
         self.doubtful
@@ -53,6 +64,7 @@ impl Bits {
             .collect()
     }
 
+    /// The segment that begins at any bit.
     pub fn segment_at(&self, from: usize) -> Segment {
         Segment::read(
             self.bytes(from, SEGMENT),
@@ -60,44 +72,51 @@ impl Bits {
         )
     }
 
-    /// For each bit, whether a segment with a right CRC begins there. The CRC rolls, so the work is linear.
+    /// For each bit, whether a segment with a right CRC begins there. The CRC rolls along: the
+    /// effect of the bit that leaves the window is taken out again, so the work is linear.
     fn sound_starts(&self) -> Vec<bool> {
-        let step =
-            |state: u16, bit: bool| state << 1 ^ if (state >> 15 != 0) != bit { 0x1021 } else { 0 };
-        let blank = Segment::sealed(&[]).bytes;
-        let target = blank
-            .iter()
-            .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 != 0))
-            .fold(0, step);
-        let leaving = (0..SEGMENT_BITS).fold(step(0, true), |state, _| step(state, false));
-        let (mut state, mut starts) = (0, vec![false; self.len()]);
+        // Every sound segment gives the same remainder as a blank one.
+        let mut blank = Self::default();
+        for byte in Segment::sealed(&[]).bytes {
+            blank
+                .values
+                .extend((0..8).rev().map(|bit| byte >> bit & 1 != 0));
+        }
+        let sound = blank.values.into_iter().fold(0, crc_step);
+        let leaving = (0..SEGMENT_BITS).fold(crc_step(0, true), |crc, _| crc_step(crc, false));
+
+        let mut crc = 0;
+        let mut starts = vec![false; self.len()];
         for (place, &bit) in self.values.iter().enumerate() {
-            state = step(state, bit)
-                ^ if place >= SEGMENT_BITS && self.values[place - SEGMENT_BITS] {
-                    leaving
-                } else {
-                    0
-                };
+            crc = crc_step(crc, bit);
+            if place >= SEGMENT_BITS && self.values[place - SEGMENT_BITS] {
+                crc ^= leaving;
+            }
             if let Some(start) = (place + 1).checked_sub(SEGMENT_BITS) {
-                starts[start] = state == target;
+                starts[start] = crc == sound;
             }
         }
         starts
     }
 
-    /// Among many places one passes a 16-bit CRC by chance, so a second segment or the trailer must agree.
+    /// Among many places one passes a 16-bit CRC by chance, so a second segment or the trailer
+    /// must agree.
     fn is_confirmed(&self, starts: &[bool], place: usize) -> bool {
         let rest = self.values.get(place + SEGMENT_BITS..).unwrap_or_default();
-        starts.get(place) == Some(&true)
-            && (starts.get(place + SEGMENT_BITS) == Some(&true)
-                || (31..=35).contains(&rest.iter().take(40).take_while(|&&bit| bit).count())
-                    && rest.len() < 80)
+        let is_sound = |start: usize| starts.get(start) == Some(&true);
+        // The trailer is 32 ones, give or take a few.
+        let ones = rest.iter().take(40).take_while(|&&bit| bit).count();
+        let is_trailer = (31..=35).contains(&ones) && rest.len() < 80;
+        is_sound(place) && (is_sound(place + SEGMENT_BITS) || is_trailer)
     }
 
-    /// The segments after the sync byte. Where bits were lost or gained, the later ones are searched for.
+    /// The segments after the sync byte. Where bits were lost or gained, the later ones are
+    /// searched for.
     pub fn segments(&self) -> Vec<Segment> {
-        let (mut segments, mut starts) = (Vec::new(), None);
-        let (mut place, mut sound_end) = (8, 0);
+        let mut segments = Vec::new();
+        let mut starts = None;
+        let mut place = 8;
+        let mut sound_end = 0;
         while place < self.len() {
             let mut segment = self.segment_at(place);
             let doubts_before = |end: usize| self.doubtful.partition_point(|&doubt| doubt < end);
@@ -107,7 +126,8 @@ impl Bits {
                 let mut near =
                     (1..=reach).flat_map(|distance| [place - distance, place + distance]);
                 if let Some(found) = near.find(|&found| self.is_confirmed(starts, found)) {
-                    (place, segment) = (found, self.segment_at(found));
+                    place = found;
+                    segment = self.segment_at(found);
                 }
             }
             place += SEGMENT_BITS;

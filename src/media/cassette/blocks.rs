@@ -4,18 +4,31 @@ use std::collections::HashMap;
 
 use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, SEGMENT_DATA, Segment};
 use crate::finding::{Finding, Position};
+use crate::media::bytes::word_at;
 use crate::media::cpc::header::Header;
-use crate::media::cpc::word_at;
 
 pub(super) const NAME: usize = 16;
 /// What the firmware puts into one block; tools write more.
 pub(super) const BLOCK_DATA: usize = 2048;
-/// The header's fields end here.
+// The fields of a header that only a cassette has. `Header` reads the others.
+pub(super) const NUMBER_AT: usize = 16;
+pub(super) const IS_LAST_AT: usize = 17;
+pub(super) const LENGTH_AT: usize = 19;
+pub(super) const IS_FIRST_AT: usize = 23;
+const TOTAL_LENGTH_AT: usize = 24;
+/// The fields end here.
 const FIELDS: usize = 28;
-/// A data record that was heard later than this many leader cycles after a header may be the next block's: two
-/// lost records and three leaders take longer.
+
+/// A data record that was heard later than this many leader cycles after a header may be the next
+/// block's: two lost records and three leaders take longer.
 const LATEST_DATA: f64 = 7500.0;
 
+/// The bytes of its block, as a header states them. A header that broke off states none.
+pub(super) fn stated_length(header: &Segment) -> usize {
+    word_at(&header.bytes, LENGTH_AT).unwrap_or(0).into()
+}
+
+/// A header, and the data that follows it.
 #[derive(Clone, Debug)]
 pub(super) struct Block {
     pub header: Segment,
@@ -36,42 +49,48 @@ impl Block {
         self.header.bytes.get(offset).copied().unwrap_or(0)
     }
 
+    /// The part of the header that has a meaning.
     pub fn fields(&self) -> &[u8] {
         &self.header.bytes[..self.header.bytes.len().min(FIELDS)]
     }
 
+    /// Without the zeros that pad it.
     pub fn name(&self) -> &[u8] {
         let name = &self.fields()[..self.fields().len().min(NAME)];
-        &name[..name
-            .iter()
-            .rposition(|&byte| byte != 0)
-            .map_or(0, |last| last + 1)]
+        let last = name.iter().rposition(|&byte| byte != 0);
+        &name[..last.map_or(0, |last| last + 1)]
     }
 
+    /// Its place in the file, from 1.
     pub fn number(&self) -> u8 {
-        self.field(16)
+        self.field(NUMBER_AT)
     }
 
+    /// Whether a sound header says that it ends its file.
     pub fn is_last(&self) -> bool {
-        self.header.is_sound && self.field(17) != 0
+        self.header.is_sound && self.field(IS_LAST_AT) != 0
     }
 
+    /// Whether a sound header says that it begins its file.
     pub fn is_first(&self) -> bool {
-        self.header.is_sound && self.field(23) != 0
+        self.header.is_sound && self.field(IS_FIRST_AT) != 0
     }
 
+    /// Type and addresses.
     pub fn about(&self) -> Header {
         Header::from_fields(&self.header.bytes)
     }
 
     /// Of the whole file.
     pub fn total_length(&self) -> usize {
-        word_at(&self.header.bytes, 24).into()
+        word_at(&self.header.bytes, TOTAL_LENGTH_AT)
+            .unwrap_or(0)
+            .into()
     }
 
     /// A damaged header is believed only as far as the data record bears it out.
     pub fn length(&self) -> usize {
-        let stated = usize::from(word_at(&self.header.bytes, 19));
+        let stated = stated_length(&self.header);
         let is_credible = self.header.is_sound || stated.div_ceil(SEGMENT_DATA) == self.data.len();
         if is_credible {
             stated
@@ -80,10 +99,12 @@ impl Block {
         }
     }
 
+    /// The segments that its length calls for.
     pub fn segment_count(&self) -> usize {
         self.length().div_ceil(SEGMENT_DATA)
     }
 
+    /// Whether all of those are there and sound.
     pub fn has_sound_data(&self) -> bool {
         self.data.len() == self.segment_count() && self.data.iter().all(|segment| segment.is_sound)
     }
@@ -138,6 +159,7 @@ impl Block {
     }
 }
 
+/// What a tape is made of.
 pub(super) enum Piece {
     Block(Block),
     Loose(Record),
@@ -160,22 +182,18 @@ fn is_damaged_header(record: &Record, next: Option<&Record>) -> bool {
     });
     let has_its_size = (SEGMENT + 1..SEGMENT + 20).contains(&record.bytes.len());
     let is_broken_off = !record.is_exact && record.doubts > 0 || record.bytes.len() <= SEGMENT;
-    match record.sync() {
-        _ if record.sound_segments() > 0 => false,
-        Some(HEADER_SYNC) => {
-            is_announcing || has_its_size || is_broken_off && record.bytes.len() < 2 * SEGMENT
-        }
-        _ => {
-            is_announcing && (has_its_size || !record.is_exact && record.bytes.len() < 2 * SEGMENT)
-        }
+    let is_short = record.bytes.len() < 2 * SEGMENT;
+    if record.sound_segments() > 0 {
+        false
+    } else if record.sync() == Some(HEADER_SYNC) {
+        is_announcing || has_its_size || is_broken_off && is_short
+    } else {
+        is_announcing && (has_its_size || !record.is_exact && is_short)
     }
 }
 
 fn is_data_of(header: &Record, data: &Record) -> bool {
-    let stated = header
-        .segments
-        .first()
-        .map_or(0, |segment| usize::from(word_at(&segment.bytes, 19)));
+    let stated = header.segments.first().map_or(0, stated_length);
     let has_its_size = stated > 0 && data.body().len() == stated.div_ceil(SEGMENT_DATA);
     follows(header, data)
         && match data.sync() {
@@ -185,7 +203,8 @@ fn is_data_of(header: &Record, data: &Record) -> bool {
         }
 }
 
-/// A damaged header is replaced by the sound one that stands before the very same data elsewhere on the tape.
+/// A damaged header is replaced by the sound one that stands before the very same data elsewhere
+/// on the tape.
 fn borrow_headers(pieces: &mut [Piece]) {
     let key = |block: &Block| {
         block
@@ -208,6 +227,7 @@ fn borrow_headers(pieces: &mut [Piece]) {
     if blocks.iter().all(|block| block.header.is_sound) {
         return;
     }
+    // Data that stands under two different headers has no donor.
     let mut donors = HashMap::<Vec<u8>, Option<Segment>>::new();
     for block in blocks.iter().filter(|block| block.header.is_sound) {
         let donor = donors
@@ -233,8 +253,10 @@ fn borrow_headers(pieces: &mut [Piece]) {
     }
 }
 
+/// Blocks, and the records that belong to none.
 pub(super) fn pair(records: Vec<Record>) -> Vec<Piece> {
-    let (mut pieces, mut records) = (Vec::new(), records.into_iter().peekable());
+    let mut pieces = Vec::new();
+    let mut records = records.into_iter().peekable();
     while let Some(record) = records.next() {
         if record.is_skipped
             || !is_sound_header(&record) && !is_damaged_header(&record, records.peek())
@@ -254,8 +276,9 @@ pub(super) fn pair(records: Vec<Record>) -> Vec<Piece> {
         let is_heard = !record.is_exact;
         let block = Block::new(record, data);
         // After a long dropout, FF bytes in what is left of the data pass for a leader.
-        let cycles = 2100.0 + 2064.0 * block.segment_count() as f64;
-        let latest_end = block.header.time + (2100.0 + cycles) * f64::from(2.0 * block.one);
+        const LEADER_CYCLES: f64 = 2100.0;
+        let cycles = 2.0 * LEADER_CYCLES + (8 * SEGMENT * block.segment_count()) as f64;
+        let latest_end = block.header.time + cycles * f64::from(2.0 * block.one);
         let is_remnant = |next: &Record| {
             !next.has_firmware_sync() && !next.is_complete() && next.span.end < latest_end
         };

@@ -1,11 +1,15 @@
 //! The blocks of a CDT file, which is the Spectrum's TZX container. Times are T-states of 3.5 MHz.
+//!
+//! After a header of ten bytes, each block is a byte for its kind and then fields that depend on
+//! it. The numbers of the kinds are those of the TZX specification 1.20.
 
 use nom::Parser;
 use nom::bytes::complete::take;
-use nom::combinator::rest;
-use nom::multi::{count, length_count, length_data};
+
+use nom::multi::{length_count, length_data};
 use nom::number::complete::{le_i16, le_u8, le_u16, le_u24, le_u32};
 
+use super::record::{DATA_SYNC, HEADER_SYNC};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::MediaError;
 
@@ -13,7 +17,7 @@ pub(super) const SIGNATURE: &[u8] = b"ZXTape!\x1A";
 pub(super) const T_STATES: f64 = 3_500_000.0;
 pub(super) const HEADER: usize = 10;
 /// Far beyond any tape; a file of one-byte blocks must not fill the memory.
-const MOST_BLOCKS: usize = 200_000;
+const MAX_BLOCKS: usize = 200_000;
 
 type Parsed<'a, T> = nom::IResult<&'a [u8], T, ()>;
 
@@ -25,14 +29,14 @@ pub(super) struct BitString<'a> {
 }
 
 impl BitString<'_> {
+    /// The bits in the order of playing.
     pub fn bits(self) -> impl Iterator<Item = bool> {
-        let unused = if (1..8).contains(&self.last_bits) {
-            8 - usize::from(self.last_bits)
-        } else {
-            0
+        let unused = match self.last_bits {
+            used @ 1..8 => 8 - usize::from(used),
+            _ => 0,
         };
-        (0..(self.bytes.len() * 8).saturating_sub(unused))
-            .map(move |bit| self.bytes[bit / 8] << (bit % 8) & 0x80 != 0)
+        let count = (self.bytes.len() * 8).saturating_sub(unused);
+        (0..count).map(move |bit| self.bytes[bit / 8] << (bit % 8) & 0x80 != 0)
     }
 }
 
@@ -56,11 +60,13 @@ pub(super) struct Symbols<'a> {
 }
 
 impl Symbols<'_> {
+    /// How many bits of the stream name one symbol.
     pub fn bits_a_symbol(&self) -> usize {
         self.alphabet.next_power_of_two().trailing_zeros() as usize
     }
 }
 
+/// A block that is heard.
 pub(super) enum Sound<'a> {
     Data(Data<'a>),
     Tone {
@@ -84,6 +90,7 @@ pub(super) enum Sound<'a> {
     Silence,
 }
 
+/// One block.
 pub(super) enum Block<'a> {
     /// With the pause after it, in milliseconds.
     Sound(Sound<'a>, u16),
@@ -100,44 +107,31 @@ pub(super) enum Block<'a> {
     Unknown(u8),
 }
 
-/// A data block that the file ends in is kept as far as it goes.
-fn as_much(input: &[u8], length: u32) -> (&[u8], &[u8]) {
-    let (data, rest) = input.split_at(input.len().min(length as usize));
-    (rest, data)
+/// The sizes of half a generalised block. Its table and stream come later.
+fn symbols(input: &[u8]) -> Parsed<'_, Symbols<'_>> {
+    let (input, (total, pulses, alphabet)) = (le_u32, le_u8, le_u8).parse(input)?;
+    let symbols = Symbols {
+        total,
+        pulses: pulses.into(),
+        alphabet: if alphabet == 0 { 256 } else { alphabet.into() },
+        table: &[],
+        stream: &[],
+    };
+    Ok((input, symbols))
 }
 
 fn generalised(body: &[u8]) -> Parsed<'_, Block<'_>> {
-    let half = |(total, pulses, alphabet): (u32, u8, u8)| {
-        let alphabet = if alphabet == 0 {
-            256
-        } else {
-            usize::from(alphabet)
-        };
-        Symbols {
-            total,
-            pulses: pulses.into(),
-            alphabet,
-            table: &[],
-            stream: &[],
-        }
+    let table_size = |half: &Symbols| match half.total {
+        0 => 0,
+        _ => half.alphabet * (1 + 2 * half.pulses),
     };
-    let table_size = |half: &Symbols| {
-        if half.total == 0 {
-            0
-        } else {
-            half.alphabet * (1 + 2 * half.pulses)
-        }
-    };
-    let (mut body, (pause, mut pilot, mut data)) = (
-        le_u16,
-        (le_u32, le_u8, le_u8).map(half),
-        (le_u32, le_u8, le_u8).map(half),
-    )
-        .parse(body)?;
-    (body, (pilot.table, pilot.stream)) =
-        (take(table_size(&pilot)), take(pilot.total as usize * 3)).parse(body)?;
+    let (mut body, (pause, mut pilot, mut data)) = (le_u16, symbols, symbols).parse(body)?;
+    (body, pilot.table) = take(table_size(&pilot)).parse(body)?;
+    // The pilot's stream is runs: a symbol, and a word for its repeats.
+    (body, pilot.stream) = take(pilot.total as usize * 3).parse(body)?;
+    (body, data.table) = take(table_size(&data)).parse(body)?;
     let stream_size = (data.total as usize * data.bits_a_symbol()).div_ceil(8);
-    (body, (data.table, data.stream)) = (take(table_size(&data)), take(stream_size)).parse(body)?;
+    (body, data.stream) = take(stream_size).parse(body)?;
     Ok((
         body,
         Block::Sound(Sound::Generalised { pilot, data }, pause),
@@ -156,92 +150,103 @@ fn archive_info(body: &[u8]) -> Parsed<'_, Block<'_>> {
         .parse(body)
 }
 
+/// The bits that end a block. If the file ends first, `lacking` is set to the bytes that it lacks.
+fn bit_string<'a>(
+    input: &'a [u8],
+    length: u32,
+    last_bits: u8,
+    lacking: &mut usize,
+) -> (&'a [u8], BitString<'a>) {
+    let (bytes, rest) = input.split_at(input.len().min(length as usize));
+    *lacking = length as usize - bytes.len();
+    (rest, BitString { bytes, last_bits })
+}
+
+/// Block 10 has the timing of the Spectrum's ROM, whose headers get a longer pilot.
+fn standard_data<'a>(input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'a>> {
+    let (input, (pause, length)) = (le_u16, le_u16).parse(input)?;
+    let (rest, data) = bit_string(input, length.into(), 8, lacking);
+    let is_header = data.bytes.first().is_some_and(|&flag| flag < 128);
+    let data = Data {
+        pilot: 2168,
+        pilot_pulses: if is_header { 8063 } else { 3223 },
+        sync: Some([667, 735]),
+        zero: 855,
+        one: 1710,
+        data,
+    };
+    Ok((rest, Block::Sound(Sound::Data(data), pause)))
+}
+
+fn turbo_data<'a>(input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'a>> {
+    let (input, (pilot, first_sync, second_sync)) = (le_u16, le_u16, le_u16).parse(input)?;
+    let (input, (zero, one, pilot_pulses)) = (le_u16, le_u16, le_u16).parse(input)?;
+    let (input, (last_bits, pause, length)) = (le_u8, le_u16, le_u24).parse(input)?;
+    let (rest, data) = bit_string(input, length, last_bits, lacking);
+    let data = Data {
+        pilot,
+        pilot_pulses,
+        sync: Some([first_sync, second_sync]),
+        zero,
+        one,
+        data,
+    };
+    Ok((rest, Block::Sound(Sound::Data(data), pause)))
+}
+
+fn pure_data<'a>(input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'a>> {
+    let (input, (zero, one)) = (le_u16, le_u16).parse(input)?;
+    let (input, (last_bits, pause, length)) = (le_u8, le_u16, le_u24).parse(input)?;
+    let (rest, data) = bit_string(input, length, last_bits, lacking);
+    let data = Data {
+        pilot: 0,
+        pilot_pulses: 0,
+        sync: None,
+        zero,
+        one,
+        data,
+    };
+    Ok((rest, Block::Sound(Sound::Data(data), pause)))
+}
+
+fn direct_recording<'a>(input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'a>> {
+    let (input, (sample, pause, last_bits, length)) =
+        (le_u16, le_u16, le_u8, le_u24).parse(input)?;
+    let (rest, levels) = bit_string(input, length, last_bits, lacking);
+    Ok((rest, Block::Sound(Sound::Direct { sample, levels }, pause)))
+}
+
+fn csw_recording(body: &[u8]) -> Parsed<'_, Block<'_>> {
+    let (data, (pause, rate, compression, _pulses)) =
+        (le_u16, le_u24, le_u8, le_u32).parse(body)?;
+    Ok((
+        &[],
+        Block::Sound(
+            Sound::Csw {
+                rate,
+                compression,
+                data,
+            },
+            pause,
+        ),
+    ))
+}
+
 /// Sets `lacking` to the bytes that the block states but the file does not have.
 fn block<'a>(id: u8, input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'a>> {
-    let mut bit_string = |input: &'a [u8], length: u32, last_bits: u8| {
-        let (rest, bytes) = as_much(input, length);
-        *lacking = length as usize - bytes.len();
-        (rest, BitString { bytes, last_bits })
-    };
     let other = |(rest, _): (&'a [u8], &'a [u8])| (rest, Block::Other);
     match id {
-        0x10 => {
-            let (input, (pause, length)) = (le_u16, le_u16).parse(input)?;
-            let (rest, data) = bit_string(input, length.into(), 8);
-            let pilot_pulses = if data.bytes.first().is_some_and(|&flag| flag < 128) {
-                8063
-            } else {
-                3223
-            };
-            let data = Data {
-                pilot: 2168,
-                pilot_pulses,
-                sync: Some([667, 735]),
-                zero: 855,
-                one: 1710,
-                data,
-            };
-            Ok((rest, Block::Sound(Sound::Data(data), pause)))
-        }
-        0x11 => {
-            let (input, (words, last_bits, pause, length)) =
-                (count(le_u16, 6), le_u8, le_u16, le_u24).parse(input)?;
-            let (rest, data) = bit_string(input, length, last_bits);
-            let sync = Some([words[1], words[2]]);
-            let data = Data {
-                pilot: words[0],
-                sync,
-                zero: words[3],
-                one: words[4],
-                pilot_pulses: words[5],
-                data,
-            };
-            Ok((rest, Block::Sound(Sound::Data(data), pause)))
-        }
+        0x10 => standard_data(input, lacking),
+        0x11 => turbo_data(input, lacking),
         0x12 => (le_u16, le_u16)
             .map(|(pulse, count)| Block::Sound(Sound::Tone { pulse, count }, 0))
             .parse(input),
         0x13 => length_count(le_u8, le_u16)
             .map(|pulses| Block::Sound(Sound::Pulses(pulses), 0))
             .parse(input),
-        0x14 => {
-            let (input, (zero, one, last_bits, pause, length)) =
-                (le_u16, le_u16, le_u8, le_u16, le_u24).parse(input)?;
-            let (rest, data) = bit_string(input, length, last_bits);
-            Ok((
-                rest,
-                Block::Sound(
-                    Sound::Data(Data {
-                        pilot: 0,
-                        pilot_pulses: 0,
-                        sync: None,
-                        zero,
-                        one,
-                        data,
-                    }),
-                    pause,
-                ),
-            ))
-        }
-        0x15 => {
-            let (input, (sample, pause, last_bits, length)) =
-                (le_u16, le_u16, le_u8, le_u24).parse(input)?;
-            let (rest, levels) = bit_string(input, length, last_bits);
-            Ok((rest, Block::Sound(Sound::Direct { sample, levels }, pause)))
-        }
-        0x18 => length_data(le_u32)
-            .and_then((le_u16, le_u24, le_u8, le_u32, rest))
-            .map(|(pause, rate, compression, _, data)| {
-                Block::Sound(
-                    Sound::Csw {
-                        rate,
-                        compression,
-                        data,
-                    },
-                    pause,
-                )
-            })
-            .parse(input),
+        0x14 => pure_data(input, lacking),
+        0x15 => direct_recording(input, lacking),
+        0x18 => length_data(le_u32).and_then(csw_recording).parse(input),
         0x19 => length_data(le_u32).and_then(generalised).parse(input),
         0x20 => le_u16
             .map(|pause| Block::Sound(Sound::Silence, pause))
@@ -282,18 +287,24 @@ fn block<'a>(id: u8, input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'
     }
 }
 
-/// Where the next block stands that has a turbo block's shape with the firmware's proportions.
-fn next_firmware_block(bytes: &[u8]) -> Option<usize> {
-    use crate::media::cpc::word_at;
-    memchr::memchr_iter(0x11, bytes).find(|&at| {
-        let [pilot, zero, one] = [1, 7, 9].map(|field| u32::from(word_at(bytes, at + field)));
-        zero > 100
-            && pilot == one
-            && one.abs_diff(2 * zero) < zero / 8
-            && matches!(bytes.get(at + 19), Some(0x2C | 0x16))
-    })
+/// Whether `body` is that of a turbo block with the firmware's proportions and sync byte.
+fn is_firmware_block(body: &[u8]) -> bool {
+    let Ok((_, Block::Sound(Sound::Data(data), _))) = turbo_data(body, &mut 0) else {
+        return false;
+    };
+    let zero = u32::from(data.zero);
+    zero > 100
+        && data.pilot == data.one
+        && u32::from(data.one).abs_diff(2 * zero) < zero / 8
+        && matches!(data.data.bytes.first(), Some(&(HEADER_SYNC | DATA_SYNC)))
 }
 
+/// Where reading can go on after damage.
+fn next_firmware_block(bytes: &[u8]) -> Option<usize> {
+    memchr::memchr_iter(0x11, bytes).find(|&at| is_firmware_block(&bytes[at + 1..]))
+}
+
+/// The blocks of a file. A damaged one stays in the list, so that jumps keep their targets.
 pub(super) fn blocks<'a>(
     bytes: &'a [u8],
     findings: &mut Findings,
@@ -306,15 +317,12 @@ pub(super) fn blocks<'a>(
     };
     let mut blocks = Vec::new();
     while let Some((&id, body)) = input.split_first() {
-        let (here, index, mut lacking) = (
-            Position::Offset((bytes.len() - input.len()) as u64),
-            blocks.len(),
-            0,
-        );
-        if index == MOST_BLOCKS {
+        let here = Position::Offset((bytes.len() - input.len()) as u64);
+        let index = blocks.len();
+        if index == MAX_BLOCKS {
             findings.push(Finding::error(
                 here,
-                format!("more than {MOST_BLOCKS} blocks are no tape; the rest is not read"),
+                format!("more than {MAX_BLOCKS} blocks are no tape; the rest is not read"),
             ));
             break;
         }
@@ -325,6 +333,7 @@ pub(super) fn blocks<'a>(
             ));
             break;
         }
+        let mut lacking = 0;
         match block(id, body, &mut lacking) {
             Ok((rest, block)) if lacking == 0 || next_firmware_block(body).is_none() => {
                 if let Block::Unknown(id) = block {
@@ -333,12 +342,11 @@ pub(super) fn blocks<'a>(
                         format!("block {index} has the unknown id {id:02X} and is skipped"),
                     ));
                 }
-                findings.extend((lacking > 0).then(|| {
-                    Finding::error(
-                        here,
-                        format!("the file ends {lacking} bytes before block {index} does"),
-                    )
-                }));
+                if lacking > 0 {
+                    let message =
+                        format!("the file ends {lacking} bytes before block {index} does");
+                    findings.push(Finding::error(here, message));
+                }
                 blocks.push(block);
                 input = rest;
             }

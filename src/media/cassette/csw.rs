@@ -2,27 +2,76 @@
 
 use std::io::{BufReader, Read};
 
+use nom::Parser;
+use nom::bytes::complete::{tag, take};
+use nom::combinator::{fail, success};
+use nom::number::complete::{le_u8, le_u16, le_u32};
+
 use super::decoder::{Decoder, PulseSink};
 use super::player::{self, MAX_PULSES};
 use super::record::Record;
 use crate::finding::{Finding, Findings, Position};
-use crate::media::cpc::number_at;
+
 use crate::media::{Input, MediaError};
 use crate::settings::Settings;
 
 pub(super) const SIGNATURE: &[u8] = b"Compressed Square Wave\x1A";
 const WRITTEN_RATE: u32 = 44_100;
 
-/// Hands each pulse to `take`, in seconds, until that returns false. An `Err` says what is wrong with the stream.
+const PLAIN: u8 = 1;
+const ZLIB: u8 = 2;
+/// Writers miscount their pulses by up to so many.
+const MAX_MISCOUNT: u64 = 64;
+
+struct Header {
+    rate: u32,
+    /// Only version 2 states them.
+    pulses: u32,
+    compression: u8,
+    /// Where the pulses begin.
+    length: usize,
+}
+
+fn header(file: &[u8]) -> nom::IResult<&[u8], Header, ()> {
+    let (input, (_, version, _minor)) = (tag(SIGNATURE), le_u8, le_u8).parse(file)?;
+    let (input, (rate, pulses)) = match version {
+        1 => (le_u16.map(u32::from), success(0)).parse(input)?,
+        2 => (le_u32, le_u32).parse(input)?,
+        _ => return fail().parse(input),
+    };
+    let (input, (compression, _flags, extension)) = (le_u8, le_u8, le_u8).parse(input)?;
+    // Version 2 goes on with the name of the writer, and then the extension.
+    let (input, _) = take(if version == 1 { 2_usize } else { 16 }).parse(input)?;
+    let extension = if version == 1 {
+        0
+    } else {
+        usize::from(extension)
+    };
+    let length = file.len() - input.len() + extension;
+    Ok((
+        input,
+        Header {
+            rate,
+            pulses,
+            compression,
+            length,
+        },
+    ))
+}
+
+/// Hands each pulse to `take`, in seconds, until that returns false. An `Err` says what is wrong
+/// with the stream.
 pub(super) fn play(
     data: impl Read,
-    rate: usize,
+    rate: u32,
     compression: u8,
     mut take: impl FnMut(f64) -> bool,
 ) -> Result<(), String> {
+    if rate == 0 {
+        return Err("the sample rate is 0".to_owned());
+    }
     let plain: Box<dyn Read> = match compression {
-        _ if rate == 0 => return Err("the sample rate is 0".to_owned()),
-        1 => Box::new(data),
+        PLAIN => Box::new(data),
         _ => Box::new(flate2::read::ZlibDecoder::new(data)),
     };
     let mut bytes = BufReader::new(plain)
@@ -30,13 +79,14 @@ pub(super) fn play(
         .map(|byte| byte.map_err(|error| format!("the pulses are damaged: {error}")));
     while let Some(byte) = bytes.next() {
         let mut samples = u32::from(byte?);
+        // A zero announces a length of four bytes.
         if samples == 0 {
             for shift in [0, 8, 16, 24] {
                 samples |=
                     u32::from(bytes.next().ok_or("the pulses end inside a long one")??) << shift;
             }
         }
-        if !take(f64::from(samples) / rate as f64) {
+        if !take(f64::from(samples) / f64::from(rate)) {
             break;
         }
     }
@@ -50,47 +100,32 @@ pub(super) fn play_file(
     settings: &Settings,
     findings: &mut Findings,
 ) -> Result<f64, MediaError> {
-    let head = input.head();
-    let (rate, compression, start, stated) =
-        match head.get(0x17).filter(|_| head.starts_with(SIGNATURE)) {
-            Some(1) if head.len() >= 0x20 => (number_at(head, 0x19, 2), head[0x1B], 0x20, 0),
-            Some(2) if head.len() >= 0x34 => (
-                number_at(head, 0x19, 4),
-                head[0x21],
-                0x34 + u64::from(head[0x23]),
-                number_at(head, 0x1D, 4) as u64,
-            ),
-            _ => {
-                return Err(MediaError::refused(
-                    Position::Offset(0),
-                    "no whole CSW header of version 1 or 2",
-                ));
-            }
-        };
-    if !matches!(compression, 1 | 2) {
-        return Err(MediaError::unsupported(format!(
-            "CSW compression {compression}"
-        )));
+    let (_, header) = header(input.head()).map_err(|_| {
+        MediaError::refused(Position::Offset(0), "no whole CSW header of version 1 or 2")
+    })?;
+    if !matches!(header.compression, PLAIN | ZLIB) {
+        let feature = format!("CSW compression {}", header.compression);
+        return Err(MediaError::unsupported(feature));
     }
     let mut data = input.reader()?;
-    data.seek(std::io::SeekFrom::Start(start))?;
+    data.seek(std::io::SeekFrom::Start(header.length as u64))?;
     let limit = settings.limit(&MAX_PULSES);
-    let (mut count, mut time) = (0, 0.0);
-    let played = play(data, rate, compression, |seconds| {
+    let mut count = 0;
+    let mut time = 0.0;
+    let played = play(data, header.rate, header.compression, |seconds| {
         sink.pulse(seconds as f32);
-        (count, time) = (count + 1, time + seconds);
+        count += 1;
+        time += seconds;
         count <= limit
     });
     let here = Position::Seconds(time);
-    match played {
-        Err(message) => findings.push(Finding::error(here, message)),
-        Ok(()) if count > limit => findings.push(player::too_long(time)),
-        // Writers miscount by a few.
-        Ok(()) if count + 64 < stated => findings.push(Finding::warning(
-            here,
-            format!("only {count} of {stated} pulses are there"),
-        )),
-        Ok(()) => {}
+    if let Err(message) = played {
+        findings.push(Finding::error(here, message));
+    } else if count > limit {
+        findings.push(player::too_long(time));
+    } else if count + MAX_MISCOUNT < header.pulses.into() {
+        let message = format!("only {count} of {} pulses are there", header.pulses);
+        findings.push(Finding::warning(here, message));
     }
     Ok(time)
 }
@@ -121,29 +156,28 @@ impl PulseSink for Writer {
         let length = ((self.time * f64::from(WRITTEN_RATE)).round() as u64)
             .saturating_sub(self.samples)
             .max(1);
-        (self.samples, self.count) = (self.samples + length, self.count.saturating_add(1));
-        match u8::try_from(length) {
-            Ok(short) => self.data.push(short),
-            Err(_) => self.data.extend(
-                [0].into_iter()
-                    .chain(u32::try_from(length).unwrap_or(u32::MAX).to_le_bytes()),
-            ),
+        self.samples += length;
+        self.count = self.count.saturating_add(1);
+        if let Ok(short) = u8::try_from(length) {
+            self.data.push(short);
+        } else {
+            self.data.push(0);
+            self.data
+                .extend(u32::try_from(length).unwrap_or(u32::MAX).to_le_bytes());
         }
     }
 }
 
 impl Writer {
+    /// The whole file.
     pub fn finish(self) -> Vec<u8> {
-        let (rate, count) = (WRITTEN_RATE.to_le_bytes(), self.count.to_le_bytes());
-        [
-            SIGNATURE,
-            &[2, 0],
-            &rate,
-            &count,
-            &[1, 0, 0],
-            b"Lochwerk\0\0\0\0\0\0\0\0",
-            &self.data,
-        ]
-        .concat()
+        let mut file = SIGNATURE.to_vec();
+        file.extend([2, 0]);
+        file.extend(WRITTEN_RATE.to_le_bytes());
+        file.extend(self.count.to_le_bytes());
+        file.extend([PLAIN, 0, 0]);
+        file.extend(b"Lochwerk\0\0\0\0\0\0\0\0");
+        file.extend(self.data);
+        file
     }
 }

@@ -1,27 +1,38 @@
-//! The one decoder: pulses in, records out, in bounded memory. It finds each leader and measures the speed there.
+//! The one decoder: pulses in, records out, in bounded memory. It finds each leader and measures
+//! the speed there.
 
 use super::reading::{self, Clock, Reading};
 use super::record::{Record, Timing};
 
 /// Takes the lengths of successive pulses in seconds. Their levels alternate.
 pub(super) trait PulseSink {
+    /// Takes the next one.
     fn pulse(&mut self, seconds: f32);
 }
 
+/// So many pulses are gathered before they are searched.
 const BATCH: usize = 1 << 17;
 /// Enough for a record of 75 KB, more than a CPC can load at once.
-const MOST_PULSES: usize = 1_250_000;
+const MAX_RECORD_PULSES: usize = 1_250_000;
 /// The firmware's leader, which is kept from one batch to the next.
 const CARRIED: usize = 4400;
 /// How far after a doubtful sync bit the true one is sought.
 const SYNC_SEARCH: usize = 320;
 const LOOKAHEAD: usize = SYNC_SEARCH + 4400;
+/// The credit from which a run of cycles is a leader.
 const ENOUGH_LEADER: u32 = 200;
+/// What a cycle of another length costs a leader.
+const PENALTY: u32 = 6;
+/// A cycle belongs to a leader if it differs by less than this share.
+const LEADER_TOLERANCE: f32 = 0.22;
+/// A cycle shorter than this share of the leader's may be the sync bit.
+const SYNC_SHARE: f32 = 0.72;
 
 /// A run of cycles of one length, which forgives a few that differ.
 #[derive(Clone, Copy, Default)]
 struct Leader {
     cycle: f32,
+    /// Grows with each cycle that fits.
     credit: u32,
     /// The mean error of a cycle, in seconds.
     jitter: f32,
@@ -31,12 +42,12 @@ struct Leader {
 
 impl Leader {
     fn hear(&mut self, cycle: f32, pulse: usize, time: f64) {
-        if (cycle - self.cycle).abs() < 0.22 * self.cycle {
+        if (cycle - self.cycle).abs() < LEADER_TOLERANCE * self.cycle {
             self.jitter += ((cycle - self.cycle).abs() - self.jitter) / 64.0;
             self.cycle += (cycle - self.cycle) / self.credit.clamp(2, 64) as f32;
             self.credit = (self.credit + 1).min(2 * ENOUGH_LEADER);
-        } else if self.credit > 6 && cycle < 20.0 * self.cycle {
-            self.credit -= 6;
+        } else if self.credit > PENALTY && cycle < 20.0 * self.cycle {
+            self.credit -= PENALTY;
         } else {
             *self = Self {
                 cycle,
@@ -67,10 +78,12 @@ impl Leader {
     }
 }
 
+/// A sink that makes records.
 pub(super) struct Decoder {
     pulses: Vec<f32>,
     /// When the first of `pulses` begins.
     time: f64,
+    /// At so many pulses they are searched again.
     next_attempt: usize,
     records: Vec<Record>,
 }
@@ -88,7 +101,8 @@ fn duration(pulses: &[f32]) -> f64 {
     pulses.iter().map(|&pulse| f64::from(pulse)).sum()
 }
 
-/// `pulses` begin with a cycle too short for the leader. Gives the sync bit's place, unless that was only a click.
+/// `pulses` begin with a cycle too short for the leader. Gives the sync bit's place, unless that
+/// was only a click.
 fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
     let cycle = |at: usize| {
         pulses
@@ -98,9 +112,8 @@ fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
     let opens = |at: usize, any_sync| {
         reading::opens_record(pulses.get(at..).unwrap_or_default(), one, any_sync)
     };
-    let leader_like = (4..132)
-        .filter(|&at| (cycle(at) - one).abs() < 0.22 * one)
-        .count();
+    let leader_like = (4..132).filter(|&at| (cycle(at) - one).abs() < LEADER_TOLERANCE * one);
+    let leader_goes_on = leader_like.count() >= 120;
     // The two pulses of a bit are alike, so the right pairing is the one with the smaller differences.
     let unevenness = |at: usize| -> f32 {
         let pairs = pulses[at..]
@@ -110,30 +123,22 @@ fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
         pairs.map(|pair| (pair[0] - pair[1]).powi(2)).sum()
     };
     let paired = usize::from(unevenness(1) < unevenness(0));
-    match [paired, 1 - paired]
-        .into_iter()
-        .chain(2..SYNC_SEARCH)
-        .find(|&at| opens(at, false))
-    {
-        None if leader_like >= 120 => opens(paired, true).then_some(paired),
-        None => Some(paired),
-        verified => verified,
+    let mut places = [paired, 1 - paired].into_iter().chain(2..SYNC_SEARCH);
+    if let Some(verified) = places.find(|&at| opens(at, false)) {
+        return Some(verified);
     }
+    (!leader_goes_on || opens(paired, true)).then_some(paired)
 }
 
+/// Reads with the firmware's proportions, or with the record's own where those give more.
 fn read_record(pulses: &[f32], time: f64, leader: f32) -> Reading {
     let usual = reading::read(pulses, time, Clock::new(leader, 0.5));
     let clock = (usual.record.sound_segments() == 0)
         .then(|| reading::own_clock(pulses, leader))
         .flatten();
-    let clean_bits = |record: &Record| {
-        (
-            record.sound_segments(),
-            (8 * record.bytes.len()).saturating_sub(4 * record.doubts),
-        )
-    };
+    let merit = |record: &Record| (record.sound_segments(), record.clean_bits());
     match clock.map(|clock| reading::read(pulses, time, clock)) {
-        Some(custom) if clean_bits(&custom.record) > clean_bits(&usual.record) => custom,
+        Some(custom) if merit(&custom.record) > merit(&usual.record) => custom,
         _ => usual,
     }
 }
@@ -142,18 +147,15 @@ fn read_record(pulses: &[f32], time: f64, leader: f32) -> Reading {
 fn is_worth_keeping(record: &Record) -> bool {
     let is_clean = record.doubts * 2 < record.bytes.len()
         || record.doubts < record.bytes.len() * 4 && record.bytes.len() >= 64;
-    let is_varied = record
-        .bytes
-        .iter()
-        .map(|byte| byte.count_zeros() as usize)
-        .sum::<usize>()
-        > record.bytes.len();
+    let zeros = record.bytes.iter().map(|byte| byte.count_zeros() as usize);
+    let is_varied = zeros.sum::<usize>() > record.bytes.len();
     record.sound_segments() > 0
         || record.has_firmware_sync() && record.timing.leader_pulses > 1000
         || is_clean && (is_varied || record.doubts == 0 && record.bytes.len() > 1)
 }
 
 impl Decoder {
+    /// A decoder whose first pulse begins at `time`.
     pub fn starting_at(time: f64) -> Self {
         Self {
             pulses: Vec::new(),
@@ -163,6 +165,7 @@ impl Decoder {
         }
     }
 
+    /// All records. A silence at the end closes the last.
     pub fn finish(mut self) -> Vec<Record> {
         self.pulses.extend([1.0; 4]);
         self.decode(true);
@@ -183,12 +186,16 @@ impl Decoder {
 
     /// Reads all records that have ended, and drops the pulses that are done with.
     fn decode(&mut self, is_last: bool) {
-        let (count, mut leader) = (self.pulses.len(), Leader::default());
-        let (mut at, mut time, mut done) = (0, self.time, 0);
+        let count = self.pulses.len();
+        let mut leader = Leader::default();
+        let mut at = 0;
+        let mut time = self.time;
+        // The pulses before both of these are dropped.
+        let mut done = 0;
         let mut keep = count.saturating_sub(CARRIED);
         while at + 2 < count {
             let cycle = self.pulses[at] + self.pulses[at + 1];
-            if leader.is_established() && cycle < 0.72 * leader.cycle {
+            if leader.is_established() && cycle < SYNC_SHARE * leader.cycle {
                 let leader_start = leader.first_pulse.max(at.saturating_sub(CARRIED));
                 if !is_last && at + LOOKAHEAD > count {
                     keep = leader_start;
@@ -200,20 +207,22 @@ impl Decoder {
                     let sync_time = time + duration(&self.pulses[at..sync]);
                     let mut reading = read_record(&self.pulses[sync..], sync_time, leader.cycle);
                     if reading.is_cut_short && !is_last {
-                        if count - leader_start < MOST_PULSES {
+                        if count - leader_start < MAX_RECORD_PULSES {
                             keep = leader_start;
                             break;
                         }
                         reading.record.doubts += 1;
                     }
-                    if is_worth_keeping(&leader.describe(reading.record.clone(), sync)) {
-                        self.records.push(leader.describe(reading.record, sync));
+                    let record = leader.describe(reading.record, sync);
+                    if is_worth_keeping(&record) {
+                        self.records.push(record);
                     } else {
                         self.note_dead_end(leader, at, time);
                     }
                     done = sync + reading.resume;
                     time = sync_time + duration(&self.pulses[sync..done]);
-                    (at, leader) = (done, Leader::default());
+                    at = done;
+                    leader = Leader::default();
                     continue;
                 }
             }
@@ -221,7 +230,9 @@ impl Decoder {
             leader.hear(cycle, at, time);
             if before.is_established() && !leader.is_established() {
                 self.note_dead_end(before, at, time);
-                (leader.first_pulse, leader.start, done) = (at, time, at);
+                leader.first_pulse = at;
+                leader.start = time;
+                done = at;
             }
             time += f64::from(self.pulses[at]);
             at += 1;
@@ -230,7 +241,7 @@ impl Decoder {
         self.time += duration(&self.pulses[..dropped]);
         self.pulses.drain(..dropped);
         self.next_attempt = (self.pulses.len() * 2)
-            .min(MOST_PULSES)
+            .min(MAX_RECORD_PULSES)
             .max(self.pulses.len() + BATCH / 2);
     }
 }

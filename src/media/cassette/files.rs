@@ -2,13 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::blocks::{BLOCK_DATA, Block};
+use super::blocks::Block;
 use super::record::{SEGMENT_DATA, Segment};
-use crate::finding::{Finding, Findings, Position};
-use crate::media::cpc::file::CpcFile;
+use crate::finding::{Finding, Position};
 
 /// Of a file that a tape holds many times, this many other copies are consulted.
-const MOST_DONORS: usize = 8;
+const MAX_DONORS: usize = 8;
 
 /// The blocks of one copy of a file, in the order of their numbers. Never empty.
 #[derive(Clone)]
@@ -18,7 +17,8 @@ pub(super) struct TapeFile {
 
 /// Whether two blocks of one number differ anywhere that both can be trusted.
 fn conflict(own: &Block, other: &Block) -> bool {
-    // Other data under another CRC, with the bytes just before that CRC intact, is another version and no dropout.
+    // Other data under another CRC, with the bytes just before that CRC intact, is another version
+    // and no dropout.
     let is_other_version = |a: &Segment, b: &Segment| {
         let end = SEGMENT_DATA - 4..SEGMENT_DATA;
         let is_padding = b.bytes[end.clone()]
@@ -57,7 +57,8 @@ fn mend(own: &mut Block, donor: &Block) {
         }
         let damaged = &mut own.data[index];
         if !damaged.is_sound {
-            let (number, source) = (donor.number(), Position::Seconds(segment.time));
+            let number = donor.number();
+            let source = Position::Seconds(segment.time);
             let message = format!(
                 "block {number}, segment {} is damaged and taken from the copy at {source}",
                 index + 1
@@ -70,6 +71,22 @@ fn mend(own: &mut Block, donor: &Block) {
             };
         }
     }
+}
+
+/// Puts another copy's block in the place of a lost one. The file begins at the time `start`.
+fn borrow_block(blocks: &mut Vec<Block>, other: &Block, start: f64) {
+    let number = other.number();
+    let place = blocks.partition_point(|own| own.number() < number);
+    let time = blocks[..place].last().map_or(start, |before| before.end);
+    let source = Position::Seconds(other.start);
+    let message = format!("block {number} is lost and taken from the copy at {source}");
+    let borrowed = Block {
+        start: time,
+        end: time,
+        remarks: vec![Finding::warning(Position::Seconds(time), message)],
+        ..other.clone()
+    };
+    blocks.insert(place, borrowed);
 }
 
 impl TapeFile {
@@ -94,18 +111,20 @@ impl TapeFile {
                 && !(block.is_first() && block.is_last())
                 && !conflict(latest, &block)
         });
-        let continues = match latest {
-            _ if self.is_closed() || block.is_first() => false,
-            Some(latest) if block.header.is_sound => {
-                latest.name() == block.name()
-                    && (1..128).contains(&block.number().wrapping_sub(latest.number()))
-            }
-            _ => true,
+        let is_later_block = |latest: &Block| {
+            let step = block.number().wrapping_sub(latest.number());
+            latest.name() == block.name() && (1..128).contains(&step)
         };
-        match self.blocks.iter_mut().rfind(|block| block.header.is_sound) {
-            Some(latest) if is_repeat => mend(latest, &block),
-            _ if continues => self.blocks.push(block),
-            _ => return Some(block),
+        let continues = !self.is_closed()
+            && !block.is_first()
+            && (!block.header.is_sound || latest.is_none_or(is_later_block));
+        let latest = self.blocks.iter_mut().rfind(|block| block.header.is_sound);
+        if is_repeat && let Some(latest) = latest {
+            mend(latest, &block);
+        } else if continues {
+            self.blocks.push(block);
+        } else {
+            return Some(block);
         }
         None
     }
@@ -137,7 +156,8 @@ impl TapeFile {
         {
             return;
         }
-        let (start, mut blocks) = (self.blocks[0].start, std::mem::take(&mut self.blocks));
+        let start = self.blocks[0].start;
+        let mut blocks = std::mem::take(&mut self.blocks);
         let unnamed = blocks
             .extract_if(.., |block| !block.header.is_sound)
             .collect::<Vec<_>>();
@@ -145,154 +165,20 @@ impl TapeFile {
         for other in donor.named() {
             match blocks.iter_mut().find(|own| own.number() == other.number()) {
                 Some(own) => mend(own, other),
-                None => {
-                    let place = blocks.partition_point(|own| own.number() < other.number());
-                    let time = place
-                        .checked_sub(1)
-                        .map_or(start, |before| blocks[before].end);
-                    let source = Position::Seconds(other.start);
-                    let message = format!(
-                        "block {} is lost and taken from the copy at {source}",
-                        other.number()
-                    );
-                    let remarks = vec![Finding::warning(Position::Seconds(time), message)];
-                    blocks.insert(
-                        place,
-                        Block {
-                            start: time,
-                            end: time,
-                            remarks,
-                            ..other.clone()
-                        },
-                    );
-                }
+                None => borrow_block(&mut blocks, other, start),
             }
         }
-        // Blocks without a header still hold what could be read, unless borrowed ones stand in for them.
+        // Blocks without a header still hold what could be read, unless borrowed ones stand in for
+        // them.
         if blocks.len() == count {
             blocks.extend(unnamed);
             blocks.sort_by(|a, b| a.start.total_cmp(&b.start));
         }
         self.blocks = blocks;
     }
-
-    /// Zeros keep the later bytes in their places, as far as `fill_allowance` goes.
-    pub fn assemble(&self, fill_allowance: &mut usize) -> CpcFile {
-        let (leading, mut findings, mut payload) =
-            (self.leading(), Findings::default(), Vec::new());
-        let mut fill = |payload: &mut Vec<u8>, length: usize| {
-            let count = length.saturating_sub(payload.len()).min(*fill_allowance);
-            *fill_allowance -= count;
-            payload.resize(payload.len() + count, 0);
-        };
-        let mut expected = if self.blocks[0].is_first() {
-            leading.number()
-        } else {
-            1
-        };
-        for (place, block) in self.blocks.iter().enumerate() {
-            let damage =
-                |time: f64, message: String| Finding::error(Position::Seconds(time), message);
-            let number = if block.header.is_sound {
-                block.number()
-            } else {
-                expected
-            };
-            let lost = Some(number.wrapping_sub(expected))
-                .filter(|&lost| lost < 128)
-                .unwrap_or(0);
-            if !block.header.is_sound {
-                let message =
-                    "a block's header is damaged, so its name, place and length are uncertain";
-                findings.push(damage(block.header.time, message.to_owned()));
-            } else if lost > 0 || place == 0 && !block.is_first() {
-                findings.push(damage(
-                    block.start,
-                    format!("the blocks before block {number} are missing, from {expected} on"),
-                ));
-                let length = payload.len() + usize::from(lost) * BLOCK_DATA;
-                fill(&mut payload, length);
-            }
-            expected = number.wrapping_add(1);
-            findings.extend(block.remarks.iter().cloned());
-            let end = payload.len() + block.length();
-            for (index, segment) in block.data.iter().enumerate() {
-                let (from, to) = (payload.len(), end.min(payload.len() + SEGMENT_DATA));
-                if !segment.is_sound {
-                    let fault = if segment.is_whole() {
-                        "fails its CRC"
-                    } else {
-                        "breaks off"
-                    };
-                    let message = format!(
-                        "block {number}, segment {} {fault} (bytes {from} to {})",
-                        index + 1,
-                        to - 1
-                    );
-                    findings.push(damage(segment.time, message));
-                }
-                payload.extend(segment.data());
-                payload.resize(to, 0);
-            }
-            if payload.len() < end {
-                let message = format!(
-                    "block {number} lacks data (bytes {} to {})",
-                    payload.len(),
-                    end - 1
-                );
-                findings.push(damage(block.end, message));
-                fill(&mut payload, end);
-            }
-        }
-        self.judge_whole(payload.len(), &mut findings);
-        let mut about = leading.about();
-        about.load = about.load.wrapping_sub(if leading.is_first() {
-            0
-        } else {
-            self.offset_of_leading()
-        });
-        let mut file = CpcFile::new(leading.name().to_vec(), Some(about), payload);
-        file.findings = findings;
-        file
-    }
-
-    fn offset_of_leading(&self) -> u16 {
-        u16::from(self.leading().number().saturating_sub(1)).wrapping_mul(BLOCK_DATA as u16)
-    }
-
-    fn judge_whole(&self, length: usize, findings: &mut Findings) {
-        let (leading, stated) = (self.leading(), self.leading().total_length());
-        let end = Position::Seconds(self.blocks.last().map_or(0.0, |last| last.end));
-        if self
-            .blocks
-            .last()
-            .is_some_and(|last| last.header.is_sound && !last.is_last())
-        {
-            findings.push(Finding::error(end, "the file's last block is missing"));
-        }
-        if !findings.has_errors()
-            && !leading.about().file_type.is_ascii()
-            && stated != 0
-            && stated != length & 0xFFFF
-        {
-            findings.push(Finding::warning(
-                end,
-                format!("the header states {stated} bytes, but the blocks hold {length}"),
-            ));
-        }
-        if let Some(block) = self
-            .blocks
-            .iter()
-            .find(|block| block.was_retried && block.has_sound_data())
-        {
-            findings.push(Finding::note(
-                Position::Seconds(block.start),
-                "the signal is worn; other filters read it",
-            ));
-        }
-    }
 }
 
+/// The files that the blocks make, in the order of the tape.
 pub(super) fn gather(blocks: Vec<Block>) -> Vec<TapeFile> {
     let mut files = Vec::<TapeFile>::new();
     for block in blocks {
@@ -304,6 +190,12 @@ pub(super) fn gather(blocks: Vec<Block>) -> Vec<TapeFile> {
             blocks: vec![block],
         }));
     }
+    mend_copies(&mut files);
+    files
+}
+
+/// Files are copies if they agree in name and type and, unless they are text, in length and entry.
+fn mend_copies(files: &mut [TapeFile]) {
     let mut copies = HashMap::<_, Vec<usize>>::new();
     for (index, first) in files
         .iter()
@@ -321,10 +213,10 @@ pub(super) fn gather(blocks: Vec<Block>) -> Vec<TapeFile> {
     for group in copies.values() {
         let donors: Vec<_> = group
             .iter()
-            .take(MOST_DONORS + 1)
+            .take(MAX_DONORS + 1)
             .map(|&index| (index, files[index].clone()))
             .collect();
-        for &index in group.iter().take(4 * MOST_DONORS) {
+        for &index in group.iter().take(4 * MAX_DONORS) {
             for (_, donor) in donors.iter().filter(|(other, _)| *other != index) {
                 if !files[index].is_whole() {
                     files[index].mend_from(donor);
@@ -332,5 +224,4 @@ pub(super) fn gather(blocks: Vec<Block>) -> Vec<TapeFile> {
             }
         }
     }
-    files
 }

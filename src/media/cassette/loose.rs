@@ -1,8 +1,9 @@
-//! Records outside any file: those without a header, and the blocks of custom loaders. Neither is damage.
+//! Records outside any file: those without a header, and the blocks of custom loaders. Neither is
+//! damage.
 
 use std::sync::Arc;
 
-use super::record::{DATA_SYNC, Record, SEGMENT, TRAILER};
+use super::record::{DATA_SYNC, Record, SEGMENT, SEGMENT_DATA, TRAILER};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::{Content, Input, Member};
 
@@ -36,7 +37,7 @@ fn firmware_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
             ));
         }
         data.extend(segment.data());
-        data.resize(number * 256, 0);
+        data.resize(number * SEGMENT_DATA, 0);
     }
     if !record.is_exact && !findings.has_errors() && !record.is_complete() {
         findings.push(Finding::warning(
@@ -78,15 +79,17 @@ fn custom_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
     record.bytes.clone()
 }
 
+/// A record as a member of its tape.
 pub(super) fn member(
     record: &Record,
     name: String,
     mut details: Vec<(&'static str, String)>,
 ) -> Member {
     let mut findings = Findings::default();
-    let (kind, bytes) = match is_firmware_record(record) {
-        true => ("cpc-record", firmware_content(record, &mut findings)),
-        false => ("other", custom_content(record, &mut findings)),
+    let (kind, bytes) = if is_firmware_record(record) {
+        ("cpc-record", firmware_content(record, &mut findings))
+    } else {
+        ("other", custom_content(record, &mut findings))
     };
     if record.is_skipped {
         findings.push(Finding::warning(
@@ -95,10 +98,8 @@ pub(super) fn member(
         ));
     }
     details.extend(record.sync().map(|sync| ("sync", format!("&{sync:02X}"))));
-    let (size, content) = (
-        bytes.len() as u64,
-        Content::Opened(Arc::new(Input::from_bytes(&name, bytes))),
-    );
+    let size = bytes.len() as u64;
+    let content = Content::Opened(Arc::new(Input::from_bytes(&name, bytes)));
     Member {
         name,
         aliases: Vec::new(),

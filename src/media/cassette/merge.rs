@@ -7,20 +7,58 @@ use super::record::{Record, Segment};
 /// Readings of one record begin this close together, in seconds.
 const SAME_PLACE: f64 = 0.02;
 
-fn merit(record: &Record) -> impl Ord + use<> {
-    let clean_bits = (8 * record.bytes.len()).saturating_sub(4 * record.doubts);
-    let sound = if record.has_crcs() {
+/// The firmware's leader has at most so many pulses.
+const MAX_LEADER_PULSES: f32 = 4200.0;
+
+/// What speaks for a reading, the weightiest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    sound_segments: usize,
+    has_firmware_sync: bool,
+    is_complete: bool,
+    was_read_at_once: bool,
+    clean_bits: usize,
+}
+
+fn merit(record: &Record) -> Merit {
+    let sound_segments = if record.has_crcs() {
         record.sound_segments()
     } else {
         0
     };
-    (
-        sound,
-        record.has_firmware_sync(),
-        record.is_complete(),
-        !record.was_retried && sound > 0,
-        clean_bits,
-    )
+    Merit {
+        sound_segments,
+        has_firmware_sync: record.has_firmware_sync(),
+        is_complete: record.is_complete(),
+        was_read_at_once: !record.was_retried && sound_segments > 0,
+        clean_bits: record.clean_bits(),
+    }
+}
+
+/// Gives `best` the segments that only `other` has sound, and notes those on which they differ.
+fn take_segments(best: &mut Record, other: Record, disputed: &mut Vec<usize>) {
+    let trailer = other.is_complete().then(|| other.body().len());
+    for (index, segment) in other.segments.into_iter().enumerate() {
+        if index >= best.segments.len() && segment.is_sound {
+            let lost = Segment {
+                time: segment.time,
+                ..Segment::default()
+            };
+            best.segments.resize(index + 1, lost);
+        }
+        let Some(own) = best.segments.get_mut(index) else {
+            continue;
+        };
+        if own.is_sound {
+            if segment.is_sound && own.bytes != segment.bytes {
+                disputed.push(index);
+            }
+        } else if segment.is_sound || trailer == Some(index) {
+            best.was_retried |= segment.is_sound;
+            best.span.end = best.span.end.max(other.span.end);
+            *own = segment;
+        }
+    }
 }
 
 /// Takes each segment from whichever reading has it sound.
@@ -31,45 +69,23 @@ fn combine(mut readings: Vec<Record>) -> Option<Record> {
         .map(|reading| reading.start)
         .fold(f64::MAX, f64::min);
     let mut readings = readings.into_iter();
-    let (mut best, mut disputed) = (readings.next()?, Vec::new());
-    best.start = start
-        .max(best.span.start - f64::from(4200.0 * best.timing.leader))
-        .min(best.start);
+    let mut best = readings.next()?;
+    let earliest = best.span.start - f64::from(MAX_LEADER_PULSES * best.timing.leader);
+    best.start = start.max(earliest).min(best.start);
+
+    let mut disputed = Vec::new();
     for other in readings.filter(Record::has_crcs) {
-        let (is_complete, reach) = (other.is_complete(), other.body().len());
-        for (index, segment) in other.segments.into_iter().enumerate() {
-            if index >= best.segments.len() && segment.is_sound {
-                best.segments.resize(
-                    index + 1,
-                    Segment {
-                        time: segment.time,
-                        ..Segment::default()
-                    },
-                );
-            }
-            match best.segments.get_mut(index) {
-                Some(own) if own.is_sound && segment.is_sound && own.bytes != segment.bytes => {
-                    disputed.push(index)
-                }
-                Some(own)
-                    if !own.is_sound && (segment.is_sound || is_complete && index == reach) =>
-                {
-                    best.was_retried |= segment.is_sound;
-                    best.span.end = best.span.end.max(other.span.end);
-                    *own = segment;
-                }
-                _ => {}
-            }
-        }
+        take_segments(&mut best, other, &mut disputed);
     }
     // A wrong reading passes the CRC once in 65,536 times, and there is no telling which it is.
-    disputed
-        .into_iter()
-        .for_each(|index| best.segments[index].is_sound = false);
+    for index in disputed {
+        best.segments[index].is_sound = false;
+    }
     Some(best)
 }
 
-/// Whether `scrap` is a false start inside `other`: a click in its leader, or FF bytes taken for a leader.
+/// Whether `scrap` is a false start inside `other`: a click in its leader, or FF bytes taken for a
+/// leader.
 fn yields_to(scrap: &Record, other: &Record) -> bool {
     let is_inside = (other.start - 0.1..other.span.end).contains(&scrap.span.start)
         && scrap.span.end > other.start + 0.01;
@@ -89,12 +105,8 @@ pub(super) fn merge(mut readings: Vec<Record>) -> Vec<Record> {
     let mut records = Vec::<Record>::new();
     for record in places.filter_map(|same| combine(same.to_vec())) {
         while records.pop_if(|last| yields_to(last, &record)).is_some() {}
-        if !records
-            .iter()
-            .rev()
-            .take(4)
-            .any(|earlier| yields_to(&record, earlier))
-        {
+        let mut recent = records.iter().rev().take(4);
+        if !recent.any(|earlier| yields_to(&record, earlier)) {
             records.push(record);
         }
     }

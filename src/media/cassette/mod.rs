@@ -1,23 +1,27 @@
 //! Amstrad CPC cassettes.
 //!
-//! CDT, CSW and audio all become pulses. One decoder makes records of those, a header record and a data record
-//! make a block, and numbered blocks make a file.
+//! CDT, CSW and audio all become pulses. One decoder makes records of those, a header record and a
+//! data record make a block, and numbered blocks make a file.
 
+mod assembly;
 mod audio;
 mod bits;
 mod blocks;
 mod cdt;
+mod course;
 mod csw;
 mod decoder;
 mod files;
 mod loose;
 mod merge;
+mod playback;
 mod player;
 mod reading;
 mod record;
 mod recording;
 mod signal;
 mod slicer;
+mod synthesiser;
 mod tape;
 mod trellis;
 mod volume;
@@ -70,6 +74,7 @@ static FLAC: FormatInfo = FormatInfo {
     settings: &SETTINGS,
 };
 
+/// The kinds of file that hold a cassette.
 #[derive(Clone, Copy)]
 enum Carrier {
     Cdt,
@@ -78,25 +83,31 @@ enum Carrier {
     Flac,
 }
 
-fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
-    let (bytes, mut findings) = (input.bytes(&options.settings)?, Findings::default());
-    let blocks = cdt::blocks(&bytes, &mut findings)?;
-    let (records, seconds) =
-        player::records(&blocks, options.settings.limit(&MAX_PULSES), &mut findings);
-    let mut details = vec![("duration", clock_time(seconds))];
-    for (label, text) in blocks.iter().flat_map(|block| {
-        if let cdt::Block::Text(texts) = block {
-            &texts[..]
-        } else {
-            &[]
-        }
-    }) {
-        match details.iter_mut().find(|(known, _)| known == label) {
-            Some((_, known)) if known.len() > 1000 => {}
-            Some((_, known)) => *known = format!("{known}; {}", names::shown(text)),
-            None => details.push((label, names::shown(text))),
+/// The texts of a CDT, with those of one label joined.
+fn add_texts(blocks: &[cdt::Block], details: &mut Vec<(&'static str, String)>) {
+    const MAX_LENGTH: usize = 1000;
+    for block in blocks {
+        let cdt::Block::Text(texts) = block else {
+            continue;
+        };
+        for (label, text) in texts {
+            match details.iter_mut().find(|(known, _)| known == label) {
+                Some((_, known)) if known.len() > MAX_LENGTH => {}
+                Some((_, known)) => *known = format!("{known}; {}", names::shown(text)),
+                None => details.push((label, names::shown(text))),
+            }
         }
     }
+}
+
+fn open_cdt(input: &Input, options: &MediaOptions) -> Result<Tape, MediaError> {
+    let bytes = input.bytes(&options.settings)?;
+    let mut findings = Findings::default();
+    let blocks = cdt::blocks(&bytes, &mut findings)?;
+    let budget = options.settings.limit(&MAX_PULSES);
+    let (records, seconds) = playback::records(&blocks, budget, &mut findings);
+    let mut details = vec![("duration", clock_time(seconds))];
+    add_texts(&blocks, &mut details);
     let mut tape = Tape::new(records, findings, details, options);
     tape.cdt = Some(bytes.to_vec());
     tape.signal = Some(Signal::new(Carrier::Cdt, input, options));
@@ -108,7 +119,8 @@ fn open_signal(
     input: &Input,
     options: &MediaOptions,
 ) -> Result<Arc<dyn Medium>, MediaError> {
-    let (mut findings, mut details) = (Findings::default(), Vec::new());
+    let mut findings = Findings::default();
+    let mut details = Vec::new();
     let (records, seconds) = if let Carrier::Csw = carrier {
         csw::read(input, &options.settings, &mut findings)?
     } else {
@@ -197,14 +209,17 @@ impl Format for Carrier {
         options: &MediaOptions,
         out: &mut dyn Write,
     ) -> Result<Findings, MediaError> {
-        let (settings, mut findings) = (&options.settings, Findings::default());
+        let settings = &options.settings;
+        let mut findings = Findings::default();
         let mut tape = || write::to_cdt(items, options, &mut findings);
         match self {
             Self::Cdt => out.write_all(&tape()?)?,
-            Self::Csw => out.write_all(
-                &write::play(&tape()?, csw::Writer::default(), settings, &mut findings)?.finish(),
-            )?,
-            Self::Wav => write::to_wav(&tape()?, settings, out, &mut findings)?,
+            Self::Csw => {
+                let writer =
+                    write::play(&tape()?, csw::Writer::default(), settings, &mut findings)?;
+                out.write_all(&writer.finish())?;
+            }
+            Self::Wav => synthesiser::to_wav(&tape()?, settings, out, &mut findings)?,
             Self::Flac => {
                 return Err(MediaError::Usage(
                     "FLAC is read but not written; write WAV".to_owned(),

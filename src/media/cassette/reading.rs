@@ -1,7 +1,8 @@
-//! Reads one record from pulses. A bit is a cycle of two pulses; a one lasts twice as long as a zero.
+//! Reads one record from pulses. A bit is a cycle of two pulses; a one lasts twice as long as a
+//! zero.
 //!
-//! Pulses are always paired in order and none is ever skipped. Noise adds them in pairs, so the pairing that the
-//! sync bit fixed still holds after a dropout.
+//! Pulses are always paired in order and none is ever skipped. Noise adds them in pairs, so the
+//! pairing that the sync bit fixed still holds after a dropout.
 
 use super::bits::{Bits, SEGMENT_BITS};
 use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, Segment, Timing};
@@ -10,7 +11,22 @@ use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, Segment, Timing};
 const STEADY: usize = 24;
 /// A record has ended when so many cycles' time brought no steady signal.
 const LONGEST_DROPOUT: f32 = 1500.0;
+/// A record has also ended after so many pulses without steady signal.
+const MAX_UNSTEADY_PULSES: usize = 40_000;
+/// Fewer ones in a row are data. From the second number on, they are more likely a leader.
 const SHORTEST_INNER_LEADER: usize = 128;
+const LIKELY_LEADER: usize = 1500;
+
+// The lengths of cycles, in those of a one bit.
+/// A shorter one is a click, and no bit.
+const CLICK: f32 = 0.25;
+/// A shorter one ends a run of ones.
+const BELOW_ONE: f32 = 0.85;
+/// A longer one is a gap in the signal.
+const GAP: f32 = 1.6;
+/// A longer gap is a pause, such as stands between records.
+const PAUSE: f32 = 6.0;
+const MEAN_BIT: f32 = 0.75;
 
 /// The length of a cycle, as it drifts.
 #[derive(Clone, Copy)]
@@ -24,6 +40,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
+    /// Begins with the cycle of a one bit.
     pub fn new(one: f32, ratio: f32) -> Self {
         Self {
             one,
@@ -33,19 +50,15 @@ impl Clock {
         }
     }
 
+    /// The bit that a cycle stands for. The clock follows it only within a run of clean bits.
     fn judge(&mut self, cycle: f32) -> bool {
         let bit = cycle * 2.0 > self.one * (1.0 + self.ratio);
-        let (expected, weight) = if bit {
-            (self.one, 1.0 / 48.0)
-        } else {
-            (self.one * self.ratio, 1.0 / 64.0)
-        };
+        let expected = if bit { self.one } else { self.one * self.ratio };
+        let tolerance = if bit { 0.21 } else { 0.18 };
+        let weight = if bit { 1.0 / 48.0 } else { 1.0 / 64.0 };
         let error = cycle - expected;
-        self.streak = if error.abs() < self.one * if bit { 0.21 } else { 0.18 } {
-            self.streak + 1
-        } else {
-            0
-        };
+        let is_clean = error.abs() < self.one * tolerance;
+        self.streak = if is_clean { self.streak + 1 } else { 0 };
         if self.streak >= 4 {
             self.one = (self.one + error * weight).clamp(self.nominal * 0.7, self.nominal * 1.4);
         }
@@ -59,7 +72,8 @@ impl Clock {
     }
 }
 
-/// Whether `pulses` begin with the zero bit, a sync byte (any, or the firmware's) and a sound segment.
+/// Whether `pulses` begin with the zero bit, a sync byte (any, or the firmware's) and a sound
+/// segment.
 pub(super) fn opens_record(pulses: &[f32], one: f32, any_sync: bool) -> bool {
     let mut clock = Clock::new(one, 0.5);
     let Some(pulses) = pulses
@@ -81,6 +95,44 @@ struct Mark {
     time: f64,
 }
 
+/// A run of ones, which may be FF bytes or the next record's leader.
+#[derive(Clone, Copy)]
+struct Ones {
+    from: Mark,
+    /// Where steady signal had ended by then.
+    steady: Mark,
+}
+
+/// A run of ones as long as a leader.
+#[derive(Clone, Copy)]
+struct Suspicion {
+    ones: Ones,
+    last_bit: usize,
+}
+
+/// The mean length of clean cycles.
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    count: u32,
+}
+
+impl Mean {
+    fn add(&mut self, cycle: f32) {
+        self.sum += f64::from(cycle);
+        self.count += 1;
+    }
+
+    /// The length of one pulse. `assumed` is the cycle to take if none was clean.
+    fn pulse(self, assumed: f32) -> f32 {
+        match self.count {
+            0 => assumed / 2.0,
+            count => (self.sum / f64::from(count)) as f32 / 2.0,
+        }
+    }
+}
+
+/// A record, and where it ended.
 pub(super) struct Reading {
     pub record: Record,
     /// The pulse at which to look for the next leader.
@@ -95,16 +147,15 @@ struct Reader<'a> {
     bits: Bits,
     /// The end of the last steady signal.
     end: Mark,
-    /// Where the present run of ones began, and where steady signal had ended by then.
-    ones_from: (Mark, Mark),
-    /// `ones_from` of a run as long as a leader, and the bit at which it ended.
-    suspected_leader: Option<((Mark, Mark), usize)>,
+    /// The present run.
+    ones: Ones,
+    suspicion: Option<Suspicion>,
     header_end: Option<Mark>,
     /// Time of pulses too short for a bit that no bit stands for yet.
     owed: f32,
 
-    /// The sums and counts of clean zeros and ones.
-    totals: [(f64, u32); 2],
+    clean_zeros: Mean,
+    clean_ones: Mean,
 }
 
 impl Reader<'_> {
@@ -129,7 +180,7 @@ impl Reader<'_> {
     }
 
     /// Ends the record where a leader began. A trailer that ran into it is kept.
-    fn end_at_leader(&mut self, (from, steady): (Mark, Mark)) {
+    fn end_at_leader(&mut self, Ones { from, steady }: Ones) {
         self.end = if steady.bit == from.bit {
             Mark {
                 bit: from.bit + 40 - from.bit % 8,
@@ -164,29 +215,38 @@ impl Reader<'_> {
 
     /// A run of ones is ending at `here`. It was either FF bytes or the next record's leader.
     fn meets_next_record(&mut self, here: Mark) -> bool {
-        let (from, steady) = self.ones_from;
+        let Ones { from, steady } = self.ones;
         let length = here.bit - from.bit;
         if length < SHORTEST_INNER_LEADER {
             return false;
         }
-        let opens =
-            |pulse: usize| opens_record(&self.pulses[pulse..], self.clock.one, length > 1500);
-        let is_after_gap = from.time - steady.time > f64::from(6.0 * self.clock.one);
+        let opens = |pulse: usize| {
+            opens_record(
+                &self.pulses[pulse..],
+                self.clock.one,
+                length > LIKELY_LEADER,
+            )
+        };
+        let is_after_gap = from.time - steady.time > f64::from(PAUSE * self.clock.one);
         if (here.pulse - 1..=here.pulse + 1).any(opens)
             || is_after_gap && length > 256 && !self.looks_like_firmware()
         {
-            self.end_at_leader(self.ones_from);
+            self.end_at_leader(self.ones);
             return true;
         }
-        if length > 1500 && self.suspected_leader.is_none() && self.looks_like_firmware() {
-            self.suspected_leader = Some((self.ones_from, here.bit));
+        if length > LIKELY_LEADER && self.suspicion.is_none() && self.looks_like_firmware() {
+            self.suspicion = Some(Suspicion {
+                ones: self.ones,
+                last_bit: here.bit,
+            });
         }
         false
     }
 
-    /// A long run of ones that no sound segment covers was a leader. Returns whether the record has ended there.
+    /// A long run of ones that no sound segment covers was a leader. Returns whether the record
+    /// has ended there.
     fn settle_suspicion(&mut self) -> bool {
-        let Some((from, last_bit)) = self.suspected_leader.take() else {
+        let Some(Suspicion { ones, last_bit }) = self.suspicion.take() else {
             return false;
         };
         let index = (last_bit - 8) / SEGMENT_BITS;
@@ -197,7 +257,7 @@ impl Reader<'_> {
                 .get(index)
                 .is_some_and(|segment| segment.is_sound);
         if !was_data {
-            self.end_at_leader(from);
+            self.end_at_leader(ones);
             self.bits.truncate(self.end.bit);
         }
         !was_data
@@ -218,51 +278,53 @@ impl Reader<'_> {
                 time: here.time + 2.0 * f64::from(first),
             };
         }
-        if cycle > 6.0 * one && !self.looks_like_firmware() {
+        if cycle > PAUSE * one && !self.looks_like_firmware() {
             return false;
         }
         self.clock.streak = 0;
-        let bridged = (cycle.min(LONGEST_DROPOUT * one) / (0.75 * one)) as usize;
-        (0..bridged).for_each(|_| self.bits.push(false, here.time, true));
+        let bridged = (cycle.min(LONGEST_DROPOUT * one) / (MEAN_BIT * one)) as usize;
+        for _ in 0..bridged {
+            self.bits.push(false, here.time, true);
+        }
         true
     }
 
     /// Returns whether the record ended before the pulses did.
     fn run(&mut self, mut time: f64) -> bool {
         for pulse in (2..self.pulses.len().saturating_sub(1)).step_by(2) {
-            let (first, one) = (self.pulses[pulse], self.clock.one);
-            let (cycle, here) = (
-                first + self.pulses[pulse + 1],
-                Mark {
-                    bit: self.bits.len(),
-                    pulse,
-                    time,
-                },
-            );
+            let first = self.pulses[pulse];
+            let cycle = first + self.pulses[pulse + 1];
+            let one = self.clock.one;
+            let here = Mark {
+                bit: self.bits.len(),
+                pulse,
+                time,
+            };
             let unsteady = (time - self.end.time) as f32 / one;
             if unsteady > LONGEST_DROPOUT
-                || pulse - self.end.pulse > 40_000
-                || unsteady > 6.0 && self.is_after_trailer()
+                || pulse - self.end.pulse > MAX_UNSTEADY_PULSES
+                || unsteady > PAUSE && self.is_after_trailer()
             {
                 return true;
             }
             let is_due = self
-                .suspected_leader
-                .is_some_and(|(_, bit)| here.bit > bit + SEGMENT_BITS + 200);
+                .suspicion
+                .is_some_and(|suspicion| here.bit > suspicion.last_bit + SEGMENT_BITS + 200);
             if self.has_overrun_header(here) || is_due && self.settle_suspicion() {
                 return true;
             }
             time += f64::from(cycle);
-            let is_gap = cycle > 1.6 * one;
-            if cycle < 0.85 * one && self.meets_next_record(here)
+            let is_gap = cycle > GAP * one;
+            if cycle < BELOW_ONE * one && self.meets_next_record(here)
                 || is_gap && !self.bridge_gap(here, first, cycle)
             {
                 return true;
             }
             let mut is_one = false;
-            if cycle < 0.25 * one {
-                (self.owed, self.clock.streak) = (self.owed + cycle, 0);
-                if self.owed > 0.75 * one {
+            if cycle < CLICK * one {
+                self.owed += cycle;
+                self.clock.streak = 0;
+                if self.owed > MEAN_BIT * one {
                     self.owed = 0.0;
                     self.bits.push(false, here.time, true);
                 }
@@ -277,18 +339,25 @@ impl Reader<'_> {
             };
             if self.clock.streak >= STEADY {
                 self.end = next;
-                let total = &mut self.totals[usize::from(is_one)];
-                *total = (total.0 + f64::from(cycle), total.1 + 1);
+                let mean = if is_one {
+                    &mut self.clean_ones
+                } else {
+                    &mut self.clean_zeros
+                };
+                mean.add(cycle);
             }
             if !is_one {
-                self.ones_from = (next, self.end);
+                self.ones = Ones {
+                    from: next,
+                    steady: self.end,
+                };
             }
         }
         false
     }
 }
 
-/// `pulses` begin with the sync bit, at `time`. The record's leader is left for the caller to fill in.
+/// `pulses` begin with the sync bit, at `time`. The caller fills in the record's leader.
 pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
     let start = Mark {
         bit: 0,
@@ -300,12 +369,15 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
         clock,
         bits: Bits::default(),
         end: start,
-        ones_from: (start, start),
-        suspected_leader: None,
+        ones: Ones {
+            from: start,
+            steady: start,
+        },
+        suspicion: None,
         header_end: None,
         owed: 0.0,
-
-        totals: [(0.0, 0); 2],
+        clean_zeros: Mean::default(),
+        clean_ones: Mean::default(),
     };
     let is_cut_short = !reader.run(start.time);
     reader.settle_suspicion();
@@ -318,7 +390,8 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
     let Reader {
         mut bits,
         end,
-        totals,
+        clean_zeros,
+        clean_ones,
         ..
     } = reader;
     bits.truncate(if end.bit < sound_end {
@@ -332,17 +405,8 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
     {
         segments = shortened;
     }
-    let mean = |(sum, count): (f64, u32), assumed: f32| {
-        if count > 0 {
-            (sum / f64::from(count)) as f32
-        } else {
-            assumed
-        }
-    };
-    let (zero, one) = (
-        mean(totals[0], clock.one * clock.ratio) / 2.0,
-        mean(totals[1], clock.one) / 2.0,
-    );
+    let zero = clean_zeros.pulse(clock.one * clock.ratio);
+    let one = clean_ones.pulse(clock.one);
     let record = Record {
         span: start.time..end.time,
         timing: Timing {
@@ -363,7 +427,8 @@ pub(super) fn read(pulses: &[f32], time: f64, clock: Clock) -> Reading {
     }
 }
 
-/// The clock of a custom loader, whose bits need not match its leader: the two lengths that its cycles gather at.
+/// The clock of a custom loader, whose bits need not match its leader: the two lengths that its
+/// cycles gather at.
 pub(super) fn own_clock(pulses: &[f32], leader: f32) -> Option<Clock> {
     let cycles = pulses
         .chunks_exact(2)
@@ -372,13 +437,13 @@ pub(super) fn own_clock(pulses: &[f32], leader: f32) -> Option<Clock> {
         .map(|cycle| cycle[0] + cycle[1]);
     let mut cycles: Vec<f32> = cycles.take_while(|&cycle| cycle < 3.0 * leader).collect();
     cycles.sort_by(f32::total_cmp);
-    let (short, long) = (
-        *cycles.get(cycles.len() / 100)?,
-        cycles[cycles.len() - 1 - cycles.len() / 100],
-    );
+    let outliers = cycles.len() / 100;
+    let short = *cycles.get(outliers)?;
+    let long = cycles[cycles.len() - 1 - outliers];
     let (zeros, ones) =
         cycles.split_at(cycles.partition_point(|&cycle| cycle < (short + long) / 2.0));
-    let (zero, one) = (*zeros.get(zeros.len() / 2)?, *ones.get(ones.len() / 2)?);
+    let zero = *zeros.get(zeros.len() / 2)?;
+    let one = *ones.get(ones.len() / 2)?;
     let differs = (one / leader - 1.0).abs() > 0.1 || (zero / one - 0.5).abs() > 0.1;
     (differs && (0.27..0.72).contains(&(zero / one))).then(|| Clock::new(one, zero / one))
 }

@@ -1,4 +1,5 @@
-//! A record: what follows one leader. The firmware's are a sync byte, segments with CRCs, and a trailer.
+//! A record: what follows one leader. The firmware's are a sync byte, segments with CRCs, and a
+//! trailer.
 
 use std::ops::Range;
 
@@ -14,6 +15,7 @@ const LONGEST_TRAILER: usize = 16;
 
 static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_GENIBUS);
 
+/// 256 bytes and their CRC.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Segment {
     /// Data and CRC; fewer than 258 if the record broke off.
@@ -24,6 +26,7 @@ pub(super) struct Segment {
 }
 
 impl Segment {
+    /// Checks the CRC of bytes that began at `time`.
     pub fn read(bytes: Vec<u8>, time: f64) -> Self {
         let is_sound = bytes.len() == SEGMENT
             && bytes[SEGMENT_DATA..] == CRC.checksum(&bytes[..SEGMENT_DATA]).to_be_bytes();
@@ -46,10 +49,12 @@ impl Segment {
         }
     }
 
+    /// Without the CRC.
     pub fn data(&self) -> &[u8] {
         &self.bytes[..self.bytes.len().min(SEGMENT_DATA)]
     }
 
+    /// Whether it has all its bytes, sound or not.
     pub fn is_whole(&self) -> bool {
         self.bytes.len() == SEGMENT
     }
@@ -88,6 +93,7 @@ impl Timing {
     }
 }
 
+/// One record, heard or stored.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Record {
     /// When the leader begins, in seconds.
@@ -114,6 +120,7 @@ pub(super) struct Record {
 }
 
 impl Record {
+    /// The record that a CDT block stores.
     pub fn exact(bytes: &[u8], start: f64, span: Range<f64>, timing: Timing) -> Self {
         let pace = (span.end - span.start) / bytes.len() as f64;
         let chunks = bytes
@@ -135,6 +142,7 @@ impl Record {
         }
     }
 
+    /// Its first byte.
     pub fn sync(&self) -> Option<u8> {
         self.bytes.first().copied()
     }
@@ -149,19 +157,26 @@ impl Record {
         self.has_firmware_sync() || self.has_crcs() || is_custom
     }
 
+    /// Whether it begins as a header or a data record does.
     pub fn has_firmware_sync(&self) -> bool {
         matches!(self.sync(), Some(HEADER_SYNC | DATA_SYNC))
     }
 
     /// The segments without the trailer.
     pub fn body(&self) -> &[Segment] {
-        &self.segments[..self
+        let last = self
             .segments
             .iter()
-            .rposition(|segment| !segment.is_trailer())
-            .map_or(0, |last| last + 1)]
+            .rposition(|segment| !segment.is_trailer());
+        &self.segments[..last.map_or(0, |last| last + 1)]
     }
 
+    /// A measure of how much was heard well. A doubtful bit counts against it.
+    pub fn clean_bits(&self) -> usize {
+        (8 * self.bytes.len()).saturating_sub(4 * self.doubts)
+    }
+
+    /// How many segments pass their CRC.
     pub fn sound_segments(&self) -> usize {
         self.segments
             .iter()
@@ -169,14 +184,14 @@ impl Record {
             .count()
     }
 
-    /// Whether the CRCs say that this is the firmware's form. One match in a long block may be chance.
+    /// Whether the CRCs say that this is the firmware's form.
     pub fn has_crcs(&self) -> bool {
-        let sound = self.sound_segments();
-        sound > 1
-            || sound == 1
-                && (self.segments[0].is_sound
-                    || self.has_firmware_sync()
-                    || self.segments.len() <= 9)
+        match self.sound_segments() {
+            0 => false,
+            // One match in a long block may be chance.
+            1 => self.segments[0].is_sound || self.has_firmware_sync() || self.segments.len() <= 9,
+            _ => true,
+        }
     }
 
     /// Every segment is sound and a trailer follows, so another reading could add nothing.

@@ -1,14 +1,16 @@
-//! Listens to a recording: once all through, then again with other filters wherever something is not yet sound.
+//! Listens to a recording: once all through, then again with other filters wherever something is
+//! not yet sound.
 
 use std::ops::Range;
 
 use super::audio::{Opener, Shape};
+use super::blocks::stated_length;
 use super::merge::merge;
 use super::record::{HEADER_SYNC, Record, SEGMENT_DATA};
 use super::slicer::{Filter, Listener, Slicer};
 use super::trellis::Trellis;
 use crate::finding::Findings;
-use crate::media::cpc::word_at;
+
 use crate::media::{Input, MediaError};
 use crate::settings::{Job, Limit, Settings};
 
@@ -71,31 +73,57 @@ struct Pass {
 
 impl Pass {
     fn listeners(&self, rate: u32, first: u64) -> Vec<Box<dyn Listener>> {
-        let slicers = self
-            .filters
-            .iter()
-            .map(|&filter| Box::new(Slicer::new(filter, rate, first)) as Box<dyn Listener>);
-        slicers
-            .chain(
-                self.periods.iter().map(|&period| {
-                    Box::new(Trellis::new(period, self.stiffness, rate, first)) as _
-                }),
-            )
-            .collect()
+        let mut listeners: Vec<Box<dyn Listener>> = Vec::new();
+        for &filter in &self.filters {
+            listeners.push(Box::new(Slicer::new(filter, rate, first)));
+        }
+        for &period in &self.periods {
+            listeners.push(Box::new(Trellis::new(period, self.stiffness, rate, first)));
+        }
+        listeners
     }
 }
 
-/// For each record, whether another reading could add nothing. A data record must be as long as its header says.
+/// All who listen to one channel, or to one mix of channels.
+struct Ear {
+    listeners: Vec<Box<dyn Listener>>,
+    was_flat: bool,
+}
+
+impl Ear {
+    /// Of digital silence only the start is heard, to save time.
+    fn hear(&mut self, samples: &[f32], first: u64) {
+        let is_flat = samples.len() > 256 && samples.iter().all(|&sample| sample == samples[0]);
+        if !(is_flat && self.was_flat) {
+            for listener in &mut self.listeners {
+                listener.hear(samples, first);
+            }
+        }
+        self.was_flat = is_flat;
+    }
+}
+
+/// The sum and the difference of a stereo pair.
+fn mixes_of(planes: &[Vec<f32>]) -> Vec<Vec<f32>> {
+    let [left, right] = planes else {
+        return Vec::new();
+    };
+    let mix = |sign: f32| left.iter().zip(right).map(|(l, r)| l + sign * r).collect();
+    vec![mix(1.0), mix(-1.0)]
+}
+
+/// For each record, whether another reading could add nothing. A data record must be as long as
+/// its header says.
 fn finished(records: &[Record]) -> Vec<bool> {
-    let mut stated = 0;
+    let mut stated: usize = 0;
     let judge = |record: &Record| {
+        let needed = stated.div_ceil(SEGMENT_DATA);
         let is_header = record.sync() == Some(HEADER_SYNC) && record.is_complete();
-        let next = if is_header {
-            usize::from(word_at(&record.segments[0].bytes, 19))
+        stated = if is_header {
+            stated_length(&record.segments[0])
         } else {
             0
         };
-        let needed = std::mem::replace(&mut stated, next).div_ceil(SEGMENT_DATA);
         let is_clean_custom = record.doubts == 0
             && record.bytes.len() >= 16
             && !record.has_firmware_sync()
@@ -123,15 +151,17 @@ fn periods(doubtful: &[Record]) -> Vec<f32> {
     periods
 }
 
+/// An audio file that may hold a cassette.
 pub(super) struct Recording<'a> {
     input: &'a Input,
     open: Opener,
     pub shape: Shape,
     pub seconds: f64,
-    most_samples: u64,
+    max_samples: u64,
 }
 
 impl<'a> Recording<'a> {
+    /// Reads the header.
     pub fn new(
         input: &'a Input,
         open: Opener,
@@ -144,84 +174,73 @@ impl<'a> Recording<'a> {
             open,
             shape,
             seconds: 0.0,
-            most_samples: settings.limit(&MAX_SAMPLES),
+            max_samples: settings.limit(&MAX_SAMPLES),
         })
     }
 
-    /// Each channel is heard alone, since a mix can cancel. With `mixes`, so are the sum and difference of a pair.
+    /// Each channel is heard alone, since a mix can cancel. With `mixes`, so are the sum and
+    /// difference of a pair.
     fn listen(
         &mut self,
         passes: &[Pass],
         mixes: bool,
         findings: &mut Findings,
     ) -> Result<Vec<Record>, MediaError> {
-        let (mut audio, rate) = (
-            (self.open)(self.input, &mut Findings::default())?,
-            self.shape.rate,
-        );
-        let (mut records, mut planes) = (Vec::new(), Vec::<Vec<f32>>::new());
+        let mut audio = (self.open)(self.input, &mut Findings::default())?;
+        let rate = self.shape.rate;
+        let mut records = Vec::new();
+        let mut planes = Vec::new();
         for pass in passes {
-            let [from, until] =
-                [pass.stretch.start, pass.stretch.end].map(|time| (time * f64::from(rate)) as u64);
-            let (mut slicers, mut was_flat) = (Vec::new(), Vec::new());
+            let from = (pass.stretch.start * f64::from(rate)) as u64;
+            let until = (pass.stretch.end * f64::from(rate)) as u64;
+            let mut ears = Vec::new();
             while let Some(first) = audio.next(from, &mut planes, findings)? {
                 let end = first + planes.first().map_or(0, Vec::len) as u64;
-                if end.saturating_mul(self.shape.channels as u64) > self.most_samples {
+                if end.saturating_mul(self.shape.channels as u64) > self.max_samples {
                     return Err(MediaError::past_limit(
                         &MAX_SAMPLES,
                         "the recording is too long",
                     ));
                 }
-                let mixed = match &planes[..] {
-                    [left, right] if mixes => [1.0, -1.0]
-                        .map(|sign| left.iter().zip(right).map(|(l, r)| l + sign * r).collect())
-                        .to_vec(),
-                    _ => Vec::new(),
-                };
-                slicers.resize_with(planes.len() + mixed.len(), || pass.listeners(rate, first));
-                was_flat.resize(slicers.len(), false);
-                for ((samples, bank), was_flat) in planes
-                    .iter()
-                    .chain(&mixed)
-                    .zip(&mut slicers)
-                    .zip(&mut was_flat)
-                {
-                    let is_flat =
-                        samples.len() > 256 && samples.iter().all(|&sample| sample == samples[0]);
-                    if !(std::mem::replace(was_flat, is_flat) && is_flat) {
-                        bank.iter_mut()
-                            .for_each(|slicer| slicer.hear(samples, first));
-                    }
+                let mixed = if mixes { mixes_of(&planes) } else { Vec::new() };
+                ears.resize_with(planes.len() + mixed.len(), || Ear {
+                    listeners: pass.listeners(rate, first),
+                    was_flat: false,
+                });
+                for (samples, ear) in planes.iter().chain(&mixed).zip(&mut ears) {
+                    ear.hear(samples, first);
                 }
                 self.seconds = self.seconds.max(end as f64 / f64::from(rate));
                 if end >= until {
                     break;
                 }
             }
-            records.extend(slicers.into_iter().flatten().flat_map(Listener::finish));
+            records.extend(
+                ears.into_iter()
+                    .flat_map(|ear| ear.listeners)
+                    .flat_map(Listener::finish),
+            );
         }
         Ok(records)
     }
 
     /// The stretches between complete records, each with the doubtful records in it.
     fn gaps<'r>(&self, records: &'r [Record]) -> Vec<(Range<f64>, &'r [Record])> {
-        let (mut gaps, mut from) = (Vec::new(), 0.0);
-        let (mut rest, finished) = (records, finished(records));
-        loop {
-            let count = finished[records.len() - rest.len()..]
-                .iter()
-                .take_while(|&&finished| !finished)
-                .count();
-            let (doubtful, after) = rest.split_at(count);
-            let until = after.first().map_or(self.seconds, |next| next.start);
+        let mut gaps = Vec::new();
+        let mut from = 0.0;
+        let mut first_doubtful = 0;
+        // The end of the recording closes the last stretch.
+        let closers = finished(records).into_iter().chain([true]).enumerate();
+        for (index, _) in closers.filter(|&(_, is_finished)| is_finished) {
+            let complete = records.get(index);
+            let until = complete.map_or(self.seconds, |complete| complete.start);
             if until - from > SHORTEST_GAP {
-                gaps.push((from..until + 0.05, doubtful));
+                gaps.push((from..until + 0.05, &records[first_doubtful..index]));
             }
-            let Some((complete, after)) = after.split_first() else {
-                return gaps;
-            };
-            (from, rest) = (complete.span.end, after);
+            from = complete.map_or(until, |complete| complete.span.end);
+            first_doubtful = index + 1;
         }
+        gaps
     }
 
     /// The stretches in which something was heard but is not sound, each with the speeds heard there.
@@ -246,9 +265,9 @@ impl<'a> Recording<'a> {
             return Ok(records);
         }
         let mut again = self.listen(passes, mixes, &mut Findings::default())?;
-        again
-            .iter_mut()
-            .for_each(|record| record.was_retried = true);
+        for record in &mut again {
+            record.was_retried = true;
+        }
         Ok(merge(records.into_iter().chain(again).collect()))
     }
 
@@ -263,6 +282,7 @@ impl<'a> Recording<'a> {
         self.retry(records, &passes, false)
     }
 
+    /// Listens in the four rounds that `docs/cpc-media.md` describes.
     pub fn records(&mut self, findings: &mut Findings) -> Result<Vec<Record>, MediaError> {
         let plain = |stretch, filters: &[Filter]| Pass {
             stretch,

@@ -15,6 +15,8 @@ const LEVEL_MEMORY: f32 = 0.004;
 pub(super) trait Listener {
     /// `first_sample` counts from the start of the recording; flat or lost stretches are left out.
     fn hear(&mut self, samples: &[f32], first_sample: u64);
+
+    /// The records that were heard.
     fn finish(self: Box<Self>) -> Vec<Record>;
 }
 
@@ -23,8 +25,8 @@ pub(super) trait Listener {
 pub(super) struct Filter {
     pub low: f32,
     pub high: f32,
-    /// Turns the phase, to undo what head and amplifier did: the share of the slope that is added to the signal,
-    /// in seconds.
+    /// Turns the phase, to undo what head and amplifier did: the share of the slope that is added
+    /// to the signal, in seconds.
     pub lead: f32,
     /// How far beyond zero, as a share of the mean level, the signal must go for a crossing to count.
     pub hysteresis: f32,
@@ -39,6 +41,7 @@ pub(super) struct Biquad {
 }
 
 impl Biquad {
+    /// `corner` is a share of the sample rate.
     pub fn new(corner: f32, is_high_pass: bool) -> Self {
         let k = (PI * corner.min(0.45)).tan();
         let scale = 1.0 / (1.0 + k / FRAC_1_SQRT_2 + k * k);
@@ -58,6 +61,7 @@ impl Biquad {
         }
     }
 
+    /// Filters one sample.
     pub fn next(&mut self, sample: f32) -> f32 {
         let input = sample + BIAS;
         let output = self.forward[0] * input + self.state[0];
@@ -67,6 +71,7 @@ impl Biquad {
     }
 }
 
+/// Hands the times between zero crossings to a sink.
 pub(super) struct Slicer<S = Decoder> {
     stages: [Biquad; 2],
     lead: f32,
@@ -85,6 +90,7 @@ pub(super) struct Slicer<S = Decoder> {
 }
 
 impl Slicer {
+    /// A slicer that makes records.
     pub fn new(filter: Filter, rate: u32, first_sample: u64) -> Self {
         let decoder = Decoder::starting_at(first_sample as f64 / f64::from(rate));
         Self::with_sink(decoder, filter, rate, first_sample)
@@ -92,8 +98,10 @@ impl Slicer {
 }
 
 impl<S: PulseSink> Slicer<S> {
+    /// A slicer that begins at `first_sample`.
     pub fn with_sink(sink: S, filter: Filter, rate: u32, first_sample: u64) -> Self {
-        let (rate, first) = (rate as f32, first_sample as f64);
+        let rate = rate as f32;
+        let first = first_sample as f64;
         Self {
             stages: [
                 Biquad::new(filter.low / rate, true),
@@ -115,8 +123,11 @@ impl<S: PulseSink> Slicer<S> {
 
     /// Hands the pulses in these samples to the sink.
     pub fn slice(&mut self, samples: &[f32], first_sample: u64) {
-        let ([mut high_pass, mut low_pass], mut level) = (self.stages, self.level);
-        let (mut before, mut previous) = (self.filtered, self.previous);
+        // Local copies stay in registers.
+        let [mut high_pass, mut low_pass] = self.stages;
+        let mut level = self.level;
+        let mut before = self.filtered;
+        let mut previous = self.previous;
         for (index, &sample) in samples.iter().enumerate() {
             let filtered = low_pass.next(high_pass.next(sample));
             let value = filtered + self.lead * (filtered - before);
@@ -129,13 +140,17 @@ impl<S: PulseSink> Slicer<S> {
                 if value.abs() > self.hysteresis * level + NOISE_FLOOR {
                     self.sink
                         .pulse(((self.crossing - self.edge).max(0.0) * self.sample_time) as f32);
-                    (self.edge, self.sign) = (self.crossing.max(self.edge), -self.sign);
+                    self.edge = self.crossing.max(self.edge);
+                    self.sign = -self.sign;
                 }
             }
-            (before, previous) = (filtered, value);
+            before = filtered;
+            previous = value;
         }
-        (self.stages, self.level, self.filtered, self.previous) =
-            ([high_pass, low_pass], level, before, previous);
+        self.stages = [high_pass, low_pass];
+        self.level = level;
+        self.filtered = before;
+        self.previous = previous;
     }
 }
 

@@ -21,6 +21,7 @@ use crate::volume::Volume;
 /// Zeros for lost blocks, a tape. Lengths that lie must not fill the memory.
 const FILL_ALLOWANCE: usize = 4 << 20;
 
+/// An opened cassette.
 pub(super) struct Tape {
     pub files: Vec<(TapeFile, Arc<CpcFile>)>,
     pub loose: Vec<Record>,
@@ -33,6 +34,7 @@ pub(super) struct Tape {
     details: Vec<(&'static str, String)>,
 }
 
+/// Minutes and seconds.
 pub(super) fn clock_time(seconds: f64) -> String {
     Position::Seconds(seconds).to_string().replace("time ", "")
 }
@@ -45,6 +47,7 @@ fn place(start: f64, timing: Timing) -> Vec<(&'static str, String)> {
 }
 
 impl Tape {
+    /// Makes files of the records.
     pub fn new(
         records: Vec<Record>,
         findings: Findings,
@@ -82,13 +85,15 @@ impl Tape {
     }
 
     fn list_members(&mut self, options: &Arc<MediaOptions>) {
-        let (mut taken, mut aliased, mut timed) =
-            (UniqueNames::default(), HashSet::new(), Vec::new());
+        let mut taken = UniqueNames::default();
+        let mut aliased = HashSet::new();
+        let mut timed = Vec::new();
         // Of several copies, the first sound one gets the plain name.
         let mut by_merit: Vec<_> = self.files.iter().collect();
         by_merit.sort_by_key(|(_, file)| file.findings.has_errors());
         for (blocks, file) in by_merit {
-            let (shown, first) = (names::shown(&file.name), &blocks.blocks[0]);
+            let shown = names::shown(&file.name);
+            let first = &blocks.blocks[0];
             let bare = shown.trim().to_owned();
             let name = taken.claim(if bare.is_empty() {
                 "UNNAMED".to_owned()

@@ -1,7 +1,8 @@
-//! From audio samples to pulses by the shape of whole bits, for hiss in which zero crossings mean little.
+//! From audio samples to pulses by the shape of whole bits, for hiss in which zero crossings mean
+//! little.
 //!
-//! Of all rows of zeros and ones it finds the one that correlates best with the signal (the Viterbi algorithm). It
-//! makes clean bits out of pure noise too, so only what a CRC vouches for is kept.
+//! Of all rows of zeros and ones it finds the one that correlates best with the signal (the Viterbi
+//! algorithm). It makes clean bits out of pure noise too, so only what a CRC vouches for is kept.
 
 use super::decoder::{Decoder, PulseSink};
 use super::record::Record;
@@ -49,17 +50,18 @@ impl Search {
             ) else {
                 return;
             };
-            let (mut best, mut best_length) = (f32::MIN, 0);
+            let mut best = f32::MIN;
+            let mut best_length = 0;
             for &(length, cost) in &BITS {
                 let start = LONGEST - length;
+                // The area under the first half of the bit, less that under the second.
                 let middle = areas[start + length / 2] + areas[start + length.div_ceil(2)];
                 let merit = merits[start] + self.sign * (middle - areas[start] - areas[LONGEST])
                     - cost * self.stiffness;
-                (best, best_length) = if merit > best {
-                    (merit, length)
-                } else {
-                    (best, best_length)
-                };
+                if merit > best {
+                    best = merit;
+                    best_length = length;
+                }
             }
             self.merits.push(best);
             self.lengths.push(best_length as u8);
@@ -86,12 +88,15 @@ impl Search {
     fn forget(&mut self, count: usize) {
         let base = self.merits[count];
         self.merits.drain(..count);
-        self.merits.iter_mut().for_each(|merit| *merit -= base);
+        for merit in &mut self.merits {
+            *merit -= base;
+        }
         self.lengths.drain(..count);
         self.settled -= count;
     }
 }
 
+/// Listens by the shape of bits, in both polarities.
 pub(super) struct Trellis {
     high_pass: Biquad,
     step_time: f64,
@@ -109,7 +114,8 @@ pub(super) struct Trellis {
 impl Trellis {
     /// `period` is the leader's cycle in seconds. More `stiffness` bears more hiss and less change of speed.
     pub fn new(period: f32, stiffness: f32, rate: u32, first_sample: u64) -> Self {
-        let (step_time, rate) = (f64::from(period) / GRID, f64::from(rate));
+        let step_time = f64::from(period) / GRID;
+        let rate = f64::from(rate);
         let search = |sign| Search {
             sign,
             stiffness,
@@ -134,7 +140,8 @@ impl Trellis {
         self.level += (self.sum.abs() + 1e-9 - self.level) / 256.0;
         self.areas
             .push(self.areas[self.areas.len() - 1] + (self.sum / self.level).clamp(-3.0, 3.0));
-        (self.sum, self.step_end) = (0.0, self.step_end + self.samples_a_step);
+        self.sum = 0.0;
+        self.step_end += self.samples_a_step;
         if self.areas.len() == WINDOW {
             let done = WINDOW - UNSETTLED - 3 * LONGEST;
             for search in &mut self.searches {
@@ -144,7 +151,9 @@ impl Trellis {
             }
             let base = self.areas[done];
             self.areas.drain(..done);
-            self.areas.iter_mut().for_each(|area| *area -= base);
+            for area in &mut self.areas {
+                *area -= base;
+            }
         }
     }
 
@@ -197,7 +206,8 @@ impl Listener for Trellis {
             self.skip_to(first_sample as f64);
         }
         for (index, &sample) in (first_sample..).zip(samples) {
-            let (value, mut from) = (self.high_pass.next(sample), index as f64);
+            let value = self.high_pass.next(sample);
+            let mut from = index as f64;
             while self.step_end <= (index + 1) as f64 {
                 self.sum += value * (self.step_end - from) as f32;
                 from = self.step_end;

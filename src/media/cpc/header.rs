@@ -2,10 +2,20 @@
 
 use std::fmt;
 
-use super::{number_at, word_at};
+use crate::media::bytes::{number_at, word_at};
 
 pub(crate) const HEADER_SIZE: usize = 128;
 pub(crate) const BASIC_START: u16 = 0x0170;
+
+// The fields of a header. The first byte is the user number.
+const NAME: std::ops::Range<usize> = 1..12;
+const TYPE_AT: usize = 18;
+const LOAD_AT: usize = 21;
+const IS_FIRST_AT: usize = 23;
+const LOGICAL_LENGTH_AT: usize = 24;
+const ENTRY_AT: usize = 26;
+/// Three bytes.
+const REAL_LENGTH_AT: usize = 64;
 const CHECKSUM_AT: usize = 67;
 
 /// Bit 0: protected. Bits 1 to 3: contents. Bits 4 to 7: version.
@@ -18,14 +28,17 @@ impl FileType {
     pub const BINARY: Self = Self(0x02);
     pub const ASCII: Self = Self(0x16);
 
+    /// Whether it was saved with `,P`.
     pub fn is_protected(self) -> bool {
         self.0 & 1 != 0
     }
 
+    /// Whether it is a tokenised program.
     pub fn is_basic(self) -> bool {
         self.0 & 0x0E == 0
     }
 
+    /// Whether it is text.
     pub fn is_ascii(self) -> bool {
         self.0 & 0x0E == 6
     }
@@ -59,35 +72,38 @@ fn checksum(bytes: &[u8]) -> u16 {
 }
 
 impl Header {
-    /// The fields stand at the same offsets on disk and on cassette.
+    /// The fields stand at the same offsets on disk and on cassette. Those that a broken header
+    /// lacks are 0.
     pub fn from_fields(bytes: &[u8]) -> Self {
         Self {
-            file_type: FileType(number_at(bytes, 18, 1) as u8),
-            load: word_at(bytes, 21),
-            entry: word_at(bytes, 26),
+            file_type: FileType(bytes.get(TYPE_AT).copied().unwrap_or(0)),
+            load: word_at(bytes, LOAD_AT).unwrap_or(0),
+            entry: word_at(bytes, ENTRY_AT).unwrap_or(0),
         }
     }
 
     /// A sum of 0 is no header, or every file that begins with 69 zeros would have one.
     pub fn from_amsdos(stored: &[u8]) -> Option<Self> {
         let sum = checksum(stored.get(..HEADER_SIZE)?);
-        (sum != 0 && sum == word_at(stored, CHECKSUM_AT)).then(|| Self::from_fields(stored))
+        (sum != 0 && sum == word_at(stored, CHECKSUM_AT)?).then(|| Self::from_fields(stored))
     }
 
+    /// Fills in the fields that disk and cassette share.
     pub fn write_fields(self, length: u16, bytes: &mut [u8]) {
-        bytes[18] = self.file_type.0;
-        bytes[21..23].copy_from_slice(&self.load.to_le_bytes());
-        bytes[24..26].copy_from_slice(&length.to_le_bytes());
-        bytes[26..28].copy_from_slice(&self.entry.to_le_bytes());
+        bytes[TYPE_AT] = self.file_type.0;
+        bytes[LOAD_AT..][..2].copy_from_slice(&self.load.to_le_bytes());
+        bytes[LOGICAL_LENGTH_AT..][..2].copy_from_slice(&length.to_le_bytes());
+        bytes[ENTRY_AT..][..2].copy_from_slice(&self.entry.to_le_bytes());
     }
 
+    /// The whole header of a disk file.
     pub fn to_amsdos(self, user: u8, name: &[u8; 11], length: usize) -> [u8; HEADER_SIZE] {
         let mut bytes = [0; HEADER_SIZE];
         bytes[0] = user;
-        bytes[1..12].copy_from_slice(name);
-        bytes[23] = 0xFF;
+        bytes[NAME].copy_from_slice(name);
+        bytes[IS_FIRST_AT] = 0xFF;
         self.write_fields(u16::try_from(length).unwrap_or(0), &mut bytes);
-        bytes[64..67].copy_from_slice(&length.to_le_bytes()[..3]);
+        bytes[REAL_LENGTH_AT..][..3].copy_from_slice(&length.to_le_bytes()[..3]);
         let sum = checksum(&bytes);
         bytes[CHECKSUM_AT..CHECKSUM_AT + 2].copy_from_slice(&sum.to_le_bytes());
         bytes
@@ -96,7 +112,8 @@ impl Header {
 
 /// The logical and the real length that an AMSDOS header states.
 pub(crate) fn stated_lengths(header: &[u8]) -> (usize, usize) {
-    (number_at(header, 24, 2), number_at(header, 64, 3))
+    let field = |offset, width| number_at(header, offset, width).unwrap_or(0) as usize;
+    (field(LOGICAL_LENGTH_AT, 2), field(REAL_LENGTH_AT, 3))
 }
 
 /// The length of the payload, for a file of `stored` bytes with its header.

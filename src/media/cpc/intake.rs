@@ -89,21 +89,31 @@ fn file_type(
         .medium
         .codepage()
         .is_some_and(|encoding| encoding.starts_with("UTF-16"));
-    // Text that came off a CPC disk raw is in the machine's form already, and must not be converted twice.
+    // Text that came off a CPC disk raw is in the machine's form already, and must not be
+    // converted twice.
     let is_native =
         bytes.len().is_multiple_of(128) && (bytes.contains(&END_OF_TEXT) || bytes.ends_with(&[0]));
-    Ok(match settings.get(&FILE_TYPE) {
-        Some(Some(named)) if named.is_basic() && is_text && !bytes.contains(&0) => {
-            let advice = "is a listing; write it as ascii, or tokenise it with `lochwerk compile --emit tokens`";
+    let is_plain_text = is_text && !bytes.contains(&0);
+    if let Some(&named) = settings.get(&FILE_TYPE) {
+        if named.is_some_and(FileType::is_basic) && is_plain_text {
+            let advice = "is a listing; write it as ascii, or tokenise it with \
+                          `lochwerk compile --emit tokens`";
             return Err(MediaError::Usage(format!("{} {advice}", item.input.name())));
         }
-        Some(&named) => named,
-        None if is_program => Some(FileType::BASIC),
-        None if has_address => Some(FileType::BINARY),
-        None if is_text && is_utf16 => Some(FileType::ASCII),
-        None if is_native && text::is_plausible(bytes) => None,
-        None if is_text && !bytes.contains(&0) => Some(FileType::ASCII),
-        None => Some(FileType::BINARY),
+        return Ok(named);
+    }
+    Ok(if is_program {
+        Some(FileType::BASIC)
+    } else if has_address {
+        Some(FileType::BINARY)
+    } else if is_text && is_utf16 {
+        Some(FileType::ASCII)
+    } else if is_native && text::is_plausible(bytes) {
+        None
+    } else if is_plain_text {
+        Some(FileType::ASCII)
+    } else {
+        Some(FileType::BINARY)
     })
 }
 
@@ -112,7 +122,8 @@ fn from_host(
     options: &MediaOptions,
     findings: &mut Findings,
 ) -> Result<CpcFile, MediaError> {
-    let (settings, path) = (&options.settings, item.input.name());
+    let settings = &options.settings;
+    let path = item.input.name();
     if item.input.len() > LONGEST {
         return Err(
             Finding::error(Position::Whole, "the file is too long for any CPC medium")
@@ -136,11 +147,10 @@ fn from_host(
         }
         _ => None,
     };
-    findings.extend(assumed.map(|(form, help)| {
-        Finding::note(Position::Whole, format!("written as {form}"))
-            .with_help(help)
-            .in_file(path)
-    }));
+    if let Some((form, help)) = assumed {
+        let note = Finding::note(Position::Whole, format!("written as {form}"));
+        findings.push(note.with_help(help).in_file(path));
+    }
     let header = file_type.map(|file_type| Header {
         file_type,
         load: if file_type.is_basic() {
@@ -172,7 +182,8 @@ fn host_name(item: &EncodeItem) -> Vec<u8> {
 }
 
 fn from_container(item: &EncodeItem, findings: &mut Findings) -> Vec<CpcFile> {
-    let (mut files, path) = (Vec::new(), item.input.name());
+    let mut files = Vec::new();
+    let path = item.input.name();
     findings.extend(
         item.medium
             .findings()
@@ -227,15 +238,18 @@ pub(crate) fn files(
             .iter()
             .filter(|finding| finding.severity >= Severity::Warning);
         findings.extend(damage.map(|finding| finding.clone().in_file(names::shown(&file.name))));
-        if let (Some(header), true) = (file.header, load.is_some() || entry.is_some()) {
+        if let Some(header) = file.header
+            && (load.is_some() || entry.is_some())
+        {
             let moved = Header {
                 load: load.unwrap_or(header.load),
                 entry: entry.unwrap_or(header.entry),
                 ..header
             };
-            let (user, attributes) = (file.user, file.attributes);
-            *file = CpcFile::new(file.name.clone(), Some(moved), file.clear().into_owned());
-            (file.user, file.attributes) = (user, attributes);
+            let mut anew = CpcFile::new(file.name.clone(), Some(moved), file.clear().into_owned());
+            anew.user = file.user;
+            anew.attributes = file.attributes;
+            *file = anew;
         }
         file.user = user.unwrap_or(file.user);
         if let Some(name) = settings.get(&NAME) {

@@ -21,7 +21,8 @@ pub(crate) fn from_directory(field: &[u8]) -> Vec<u8> {
         while part.pop_if(|byte| *byte == b' ').is_some() {}
         part
     };
-    let (mut name, extension) = (unpadded(&field[..8]), unpadded(&field[8..11]));
+    let mut name = unpadded(&field[..8]);
+    let extension = unpadded(&field[8..11]);
     if !extension.is_empty() {
         name.push(b'.');
         name.extend(extension);
@@ -35,22 +36,22 @@ pub(crate) fn to_directory(name: &[u8]) -> [u8; 11] {
         Some(point) => (&name[..point], &name[point + 1..]),
         None => (name, &[][..]),
     };
-    let allowed = |&byte: &u8| match byte {
-        _ if byte.is_ascii_alphanumeric() || b"!\"#$&'+-@^`{}~".contains(&byte) => {
+    let allowed = |byte: u8| {
+        let is_allowed = byte.is_ascii_alphanumeric() || b"!\"#$&'+-@^`{}~".contains(&byte);
+        if is_allowed {
             byte.to_ascii_uppercase()
+        } else {
+            b'_'
         }
-        _ => b'_',
     };
     let mut field = [b' '; 11];
     let stem = if stem.is_empty() { b"UNNAMED" } else { stem };
-    field[..8]
-        .iter_mut()
-        .zip(stem)
-        .for_each(|(place, byte)| *place = allowed(byte));
-    field[8..]
-        .iter_mut()
-        .zip(extension)
-        .for_each(|(place, byte)| *place = allowed(byte));
+    for (place, &byte) in field[..8].iter_mut().zip(stem) {
+        *place = allowed(byte);
+    }
+    for (place, &byte) in field[8..].iter_mut().zip(extension) {
+        *place = allowed(byte);
+    }
     field
 }
 
@@ -62,6 +63,7 @@ pub(crate) struct UniqueNames {
 }
 
 impl UniqueNames {
+    /// `wanted`, or the first free name after it.
     pub fn claim(&mut self, wanted: String) -> String {
         let mut name = wanted.clone();
         while !self.taken.insert(name.clone()) {

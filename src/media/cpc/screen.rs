@@ -58,13 +58,12 @@ impl Raster {
     }
 
     fn line(self, memory: &[u8], line: usize) -> impl Iterator<Item = u8> {
-        let (row, scan) = (
-            line / usize::from(self.lines_per_row),
-            line % usize::from(self.lines_per_row),
-        );
+        let row = line / usize::from(self.lines_per_row);
+        let scan = line % usize::from(self.lines_per_row);
         let first = usize::from(self.start) + row * usize::from(self.columns);
         (0..usize::from(self.columns) * 2).map(move |index| {
             let counter = first + index / 2;
+            // The page, the scan line in its row, the character, and which of its two bytes.
             let address =
                 (counter & 0x3000) << 2 | (scan & 7) << 11 | (counter & 0x3FF) << 1 | index & 1;
             memory.get(address).copied().unwrap_or(0)
@@ -88,10 +87,12 @@ fn pens(byte: u8, mode: u8) -> impl Iterator<Item = u8> {
     })
 }
 
+/// A firmware colour is three digits to base 3: green, red and blue.
 fn colour(ink: u8) -> Rgb<u8> {
     Rgb([ink / 3 % 3, ink / 9 % 3, ink % 3].map(|level| [0x00, 0x80, 0xFF][usize::from(level)]))
 }
 
+/// The picture that the CRTC would make of `memory`.
 pub(super) fn draw(memory: &[u8], raster: Raster, mode: u8, inks: &[u8; 16]) -> RgbImage {
     let mut picture = RgbImage::new(u32::from(raster.columns) * 16, raster.lines() as u32 * 2);
     let dots_per_pixel = 8 / pens(0, mode).count();
@@ -118,30 +119,19 @@ pub(super) fn draw(memory: &[u8], raster: Raster, mode: u8, inks: &[u8; 16]) -> 
 
 /// How much more often than by chance a pixel has the pen of its left neighbour (Cohen's kappa).
 fn coherence(shown: &[u8], mode: u8) -> f64 {
-    let mut counts = [0u32; 256];
-    shown
-        .iter()
-        .for_each(|&byte| counts[usize::from(byte)] += 1);
-    let (mut uses, mut repeats, mut edges) = ([0.0; 16], 0.0, [(0, 0); 256]);
-    for (byte, (count, edges)) in
-        (0..=u8::MAX).zip(counts.map(f64::from).into_iter().zip(&mut edges))
-    {
-        pens(byte, mode).for_each(|pen| uses[usize::from(pen)] += count);
-        repeats += count
-            * pens(byte, mode)
-                .zip(pens(byte, mode).skip(1))
-                .filter(|(a, b)| a == b)
-                .count() as f64;
-        *edges = (
-            pens(byte, mode).next().unwrap_or(0),
-            pens(byte, mode).last().unwrap_or(0),
-        );
+    let pens_of: Vec<Vec<u8>> = (0..=u8::MAX)
+        .map(|byte| pens(byte, mode).collect())
+        .collect();
+    let mut uses = [0.0; 16];
+    let mut repeats = 0.0;
+    let mut left = 0;
+    for &byte in shown {
+        for &pen in &pens_of[usize::from(byte)] {
+            uses[usize::from(pen)] += 1.0;
+            repeats += f64::from(pen == left);
+            left = pen;
+        }
     }
-    let previous = std::iter::once(&0).chain(shown);
-    repeats += previous
-        .zip(shown)
-        .filter(|&(&a, &b)| edges[usize::from(a)].1 == edges[usize::from(b)].0)
-        .count() as f64;
     let total: f64 = uses.iter().sum();
     let chance: f64 = uses.iter().map(|count| (count / total).powi(2)).sum();
     if chance < 1.0 {
@@ -202,6 +192,7 @@ pub(super) fn draw_file(memory: &[u8], settings: &Settings, findings: &mut Findi
     )
 }
 
+/// Saves a picture.
 pub(crate) fn write_png(picture: &RgbImage, out: &mut dyn Write) -> Result<(), MediaError> {
     let mut png = Vec::new();
     picture

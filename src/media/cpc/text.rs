@@ -7,6 +7,7 @@ use crate::codepage::{self, CodePage};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::MediaOptions;
 
+/// The user's code page, or the CPC's.
 pub(super) fn page(options: &MediaOptions) -> Arc<CodePage> {
     options
         .codepage
@@ -43,8 +44,10 @@ pub(super) fn is_plausible(bytes: &[u8]) -> bool {
             && graphics * 3 <= text.len()
 }
 
+/// The text, with LF line ends.
 pub(super) fn decode(bytes: &[u8], page: &CodePage, findings: &mut Findings) -> String {
-    let (mut text, mut previous) = (String::with_capacity(bytes.len()), 0);
+    let mut text = String::with_capacity(bytes.len());
+    let mut previous = 0;
     let body = body(bytes);
     for (offset, &byte) in (0..).zip(body) {
         match (previous, byte) {
@@ -72,15 +75,19 @@ pub(super) fn decode(bytes: &[u8], page: &CodePage, findings: &mut Findings) -> 
     text
 }
 
+/// The bytes of a text. Fails at the first character that the page lacks.
 pub(super) fn encode(text: &str, page: &CodePage) -> Result<Vec<u8>, Box<Finding>> {
     let mut bytes = Vec::with_capacity(text.len());
     for (line, content) in (1..).zip(text.split_inclusive('\n')) {
         for (column, character) in (1..).zip(content.chars()) {
+            if character == '\n' {
+                bytes.extend(b"\r\n");
+                continue;
+            }
             let code = page
                 .encode(character)
                 .and_then(|code| u8::try_from(code).ok());
             match code.filter(|&code| code != END_OF_TEXT) {
-                _ if character == '\n' => bytes.extend(b"\r\n"),
                 Some(code) => bytes.push(code),
                 None => {
                     let message = format!(

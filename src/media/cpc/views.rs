@@ -26,8 +26,10 @@ pub(crate) static DECRYPT: Flag = Flag {
     help: "Decrypt the raw bytes of a protected CPC disk file",
 };
 
+/// Makes a fresh copy of a disk for a program to work on.
 pub(crate) type MakeVolume = dyn Fn() -> Box<dyn Volume> + Send + Sync;
 
+/// A file as a medium.
 pub(crate) struct FileViews {
     pub file: Arc<CpcFile>,
     pub options: Arc<MediaOptions>,
@@ -36,6 +38,7 @@ pub(crate) struct FileViews {
 }
 
 impl FileViews {
+    /// A file that lies on no disk.
     pub fn new(file: impl Into<Arc<CpcFile>>, options: &Arc<MediaOptions>) -> Self {
         Self {
             file: file.into(),
@@ -44,24 +47,20 @@ impl FileViews {
         }
     }
 
+    /// The file as a member of its disk or cassette.
     pub fn into_member(
         self,
         name: String,
         aliases: Vec<String>,
         details: Vec<(&'static str, String)>,
     ) -> Member {
-        let (kind, size, findings) = (
-            self.file.kind(),
-            self.file.payload.len() as u64,
-            self.file.findings.clone(),
-        );
         Member {
             name,
             aliases,
-            kind,
-            size,
+            kind: self.file.kind(),
+            size: self.file.payload.len() as u64,
             details,
-            findings,
+            findings: self.file.findings.clone(),
             content: Content::Opened(Arc::new(self)),
         }
     }
@@ -74,7 +73,8 @@ impl FileViews {
     }
 
     fn write_raw(&self, out: &mut dyn Write) -> Result<(), MediaError> {
-        let (file, settings) = (&self.file, &self.options.settings);
+        let file = &self.file;
+        let settings = &self.options.settings;
         match (settings.has(&WITH_HEADER), settings.has(&DECRYPT)) {
             (true, true) if file.is_encrypted() => {
                 let message =
@@ -85,11 +85,10 @@ impl FileViews {
             (false, true) => out.write_all(&file.clear())?,
             (false, false) => out.write_all(&file.payload)?,
         }
-        Ok(out.write_all(if settings.has(&WITH_SLACK) {
-            &file.slack
-        } else {
-            &[]
-        })?)
+        if settings.has(&WITH_SLACK) {
+            out.write_all(&file.slack)?;
+        }
+        Ok(())
     }
 }
 
@@ -100,17 +99,18 @@ impl Medium for FileViews {
             .header
             .is_some_and(|header| header.file_type.is_ascii());
         if self.is_basic() {
-            &[View::Raw]
-        } else if is_ascii || !self.file.is_encrypted() && text::is_plausible(&self.file.payload) {
-            if (screen::SHOWN..=screen::PAGE).contains(&self.file.payload.len()) && !is_ascii {
-                &[View::Text, View::Raw, View::Png]
-            } else {
-                &[View::Text, View::Raw]
-            }
-        } else if (screen::SHOWN..=screen::PAGE).contains(&self.file.payload.len()) {
-            &[View::Raw, View::Png]
-        } else {
-            &[View::Raw]
+            return &[View::Raw];
+        }
+        if is_ascii {
+            return &[View::Text, View::Raw];
+        }
+        let is_text = !self.file.is_encrypted() && text::is_plausible(&self.file.payload);
+        let is_screen = (screen::SHOWN..=screen::PAGE).contains(&self.file.payload.len());
+        match (is_text, is_screen) {
+            (true, true) => &[View::Text, View::Raw, View::Png],
+            (true, false) => &[View::Text, View::Raw],
+            (false, true) => &[View::Raw, View::Png],
+            (false, false) => &[View::Raw],
         }
     }
 

@@ -2,10 +2,9 @@
 
 use std::any::Any;
 
-use super::Disk;
-use super::image::{Container, Image};
-use super::layout::DISK_FORMAT;
-use super::layout::LAYOUTS;
+use super::image::{Container, Image, OFFSET_MARK};
+use super::layout::{DISK_FORMAT, LAYOUTS};
+use super::medium::DiskMedium;
 use super::volume::DiskVolume;
 use crate::finding::{Finding, Findings, Position, Severity};
 use crate::media::cpc::file::CpcFile;
@@ -15,7 +14,8 @@ use crate::media::{EncodeItem, MediaError, MediaOptions};
 use crate::volume::{Volume, VolumeError};
 
 fn add(volume: &mut DiskVolume, file: &CpcFile, findings: &mut Findings) -> Result<(), MediaError> {
-    let (field, given) = (names::to_directory(&file.name), names::shown(&file.name));
+    let field = names::to_directory(&file.name);
+    let given = names::shown(&file.name);
     let stored_name = names::from_directory(&field);
     if !stored_name.eq_ignore_ascii_case(&file.name) {
         let message = format!("on the disk it is called {}", names::shown(&stored_name));
@@ -30,103 +30,108 @@ fn add(volume: &mut DiskVolume, file: &CpcFile, findings: &mut Findings) -> Resu
         Err(_) => volume.store(field, file, &[]),
     };
     stored.map_err(|error| {
-        let (message, help) = match error {
-            VolumeError::Full => {
-                let needed = file
-                    .to_records()
-                    .len()
-                    .next_multiple_of(volume.layout.block_size)
-                    / 1024;
-                let message = format!(
-                    "{error}: the file needs {needed} KB and {} KB are free",
-                    volume.free_kilobytes()
-                );
-                (message, "write fewer files, or name a larger --disk-format")
-            }
-            VolumeError::DirectoryFull => (
-                error.to_string(),
-                "write fewer files, or name a larger --disk-format",
-            ),
-            VolumeError::Exists => (
-                format!("the disk has a {} already", names::shown(&stored_name)),
-                "rename one",
-            ),
-            _ => (
-                "the disk's directory is damaged".to_owned(),
-                "write to a fresh disk",
-            ),
-        };
-        Finding::error(Position::Whole, message)
-            .with_help(help)
+        refusal(error, volume, file, &stored_name)
             .in_file(given)
             .into()
     })
 }
 
-pub(super) fn encode(
+/// Why `file` could not be stored as `name`.
+fn refusal(error: VolumeError, volume: &DiskVolume, file: &CpcFile, name: &[u8]) -> Finding {
+    const MAKE_ROOM: &str = "write fewer files, or name a larger --disk-format";
+    let with_help =
+        |message: String, help| Finding::error(Position::Whole, message).with_help(help);
+    match error {
+        VolumeError::Full => {
+            let length = file.to_records().len();
+            let needed = length.next_multiple_of(volume.layout.block_size) / 1024;
+            let free = volume.free_kilobytes();
+            with_help(
+                format!("{error}: the file needs {needed} KB and {free} KB are free"),
+                MAKE_ROOM,
+            )
+        }
+        VolumeError::DirectoryFull => with_help(error.to_string(), MAKE_ROOM),
+        VolumeError::Exists => with_help(
+            format!("the disk has a {} already", names::shown(name)),
+            "rename one",
+        ),
+        _ => with_help(
+            "the disk's directory is damaged".to_owned(),
+            "write to a fresh disk",
+        ),
+    }
+}
+
+/// Sectors keep their status in a copy, so its damage stays visible and is only a warning here.
+fn warn_of_copy(disk: &DiskMedium, findings: &mut Findings) {
+    for finding in disk.findings.iter() {
+        if finding.severity >= Severity::Warning {
+            let mut warning = finding.clone();
+            warning.severity = Severity::Warning;
+            findings.push(warning);
+        }
+    }
+    if memchr::memmem::find(&disk.image.bytes, OFFSET_MARK).is_some() {
+        let message = "the sectors' positions (Offset-Info) are not copied";
+        findings.push(Finding::warning(Position::Whole, message));
+    }
+}
+
+fn with_files(
+    mut volume: DiskVolume,
     items: &[EncodeItem],
-    container: Container,
     options: &MediaOptions,
     findings: &mut Findings,
-) -> Result<Vec<u8>, MediaError> {
-    let chosen = options.settings.get(&DISK_FORMAT).copied();
-    let first = items
-        .first()
-        .and_then(|item| (&*item.medium as &dyn Any).downcast_ref::<Disk>());
-    let (mut volume, added) =
-        match first.filter(|_| chosen.is_none() && !options.settings.has(&intake::FILE_TYPE)) {
-            Some(disk) => {
-                // Sectors keep their status, so damage stays visible in the copy.
-                let faults = disk
-                    .findings
-                    .iter()
-                    .filter(|finding| finding.severity >= Severity::Warning);
-                findings.extend(faults.map(|fault| Finding {
-                    severity: Severity::Warning,
-                    ..fault.clone()
-                }));
-                if memchr::memmem::find(&disk.image.bytes, b"Offset-Info\r\n").is_some() {
-                    findings.push(Finding::warning(
-                        Position::Whole,
-                        "the sectors' positions (Offset-Info) are not copied",
-                    ));
-                }
-                let layout = match disk.sides.first() {
-                    _ if items.len() == 1 => return disk.image.write(container),
-                    Some(side) if side.side == 0 => side.layout,
-                    _ => {
-                        return Err(MediaError::refused(
-                            Position::Whole,
-                            "the first disk has no directory to add files to",
-                        ));
-                    }
-                };
-                (
-                    DiskVolume {
-                        image: Image::clone(&disk.image),
-                        layout,
-                        side: 0,
-                    },
-                    &items[1..],
-                )
-            }
-            None => {
-                let layout = chosen.unwrap_or(&LAYOUTS[0]);
-                findings.extend(super::conjecture(layout));
-                (
-                    DiskVolume {
-                        image: Image::blank(layout, container)?,
-                        layout,
-                        side: 0,
-                    },
-                    items,
-                )
-            }
-        };
-    for item in added {
-        for file in intake::files(item, added.len(), options, findings)? {
+) -> Result<Image, MediaError> {
+    for item in items {
+        for file in intake::files(item, items.len(), options, findings)? {
             add(&mut volume, &file, findings)?;
         }
     }
-    volume.image.write(container)
+    Ok(volume.image)
+}
+
+/// The disk that the items make.
+pub(super) fn compose(
+    items: &[EncodeItem],
+    options: &MediaOptions,
+    findings: &mut Findings,
+) -> Result<Image, MediaError> {
+    let chosen = options.settings.get(&DISK_FORMAT).copied();
+    let may_copy = chosen.is_none() && !options.settings.has(&intake::FILE_TYPE);
+    if may_copy
+        && let [first, added @ ..] = items
+        && let Some(disk) = (&*first.medium as &dyn Any).downcast_ref::<DiskMedium>()
+    {
+        warn_of_copy(disk, findings);
+        let image = Image::clone(&disk.image);
+        if added.is_empty() {
+            return Ok(image);
+        }
+        let Some(front) = disk.sides.first().filter(|first| first.side == 0) else {
+            let message = "the first disk has no directory to add files to";
+            return Err(MediaError::refused(Position::Whole, message));
+        };
+        let volume = DiskVolume {
+            image,
+            layout: front.layout,
+            side: 0,
+        };
+        return with_files(volume, added, options, findings);
+    }
+
+    let layout = chosen.unwrap_or(&LAYOUTS[0]);
+    findings.extend(layout.conjecture());
+    let image = Image::blank(layout, Container::Extended)?;
+    with_files(
+        DiskVolume {
+            image,
+            layout,
+            side: 0,
+        },
+        items,
+        options,
+        findings,
+    )
 }

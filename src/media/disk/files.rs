@@ -10,9 +10,12 @@ use crate::finding::{Finding, Findings, Position};
 use crate::media::cpc::file::CpcFile;
 use crate::media::cpc::names;
 
-/// Zeros for lost extents, a disk. Extent numbers that lie must not fill the memory.
+/// AMSDOS has the user numbers below this.
+const USERS: u8 = 16;
+/// Zeros for the lost extents of one disk. Extent numbers that lie must not fill the memory.
 const FILL_ALLOWANCE: usize = 2 << 20;
 
+/// A file, and where it lies.
 pub(super) struct DiskFile {
     pub file: CpcFile,
     pub is_deleted: bool,
@@ -23,6 +26,7 @@ pub(super) struct DiskFile {
     pub entries: Vec<usize>,
 }
 
+/// What the user asked for beyond the usual.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Wanted {
     pub deleted: bool,
@@ -34,9 +38,34 @@ pub(super) struct Wanted {
 #[derive(Default)]
 struct Gathered {
     stored: Vec<u8>,
+    /// Each with the offset in `stored` from which it holds.
     remarks: Vec<(usize, Finding)>,
+    /// The sectors of which something is to be said, each with its offset in `stored`.
     flawed: Vec<(usize, Fetched)>,
     sectors: Vec<usize>,
+}
+
+impl Gathered {
+    fn damage(&mut self, offset: usize, entry: &Entry, message: impl Into<String>) {
+        self.remarks
+            .push((offset, Finding::error(entry.position, message)));
+    }
+
+    /// The findings that concern the first `needed` bytes, in the order of the file.
+    fn into_findings(mut self, needed: usize) -> impl Iterator<Item = Finding> {
+        for (offset, fetched) in self.flawed {
+            let end = needed.min(offset + SECTOR);
+            if offset < end
+                && let Some(mut finding) = fetched.finding(end - offset)
+            {
+                finding.message = format!("{} ({})", finding.message, span(offset..end));
+                self.remarks.push((offset, finding));
+            }
+        }
+        self.remarks.retain(|&(offset, _)| offset < needed.max(1));
+        self.remarks.sort_by_key(|&(offset, _)| offset);
+        self.remarks.into_iter().map(|(_, finding)| finding)
+    }
 }
 
 struct Reader<'a> {
@@ -58,6 +87,7 @@ fn span(bytes: Range<usize>) -> String {
 }
 
 impl<'a> Reader<'a> {
+    /// What is to be said if another entry claims the block too.
     fn sharing(&self, entry: &Entry, block: usize) -> Option<Finding> {
         let others = self
             .claims
@@ -80,182 +110,123 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn gather_sectors(&self, block: usize, end: usize, gathered: &mut Gathered) {
+        let count = (end - gathered.stored.len()).div_ceil(SECTOR);
+        for logical in self.layout.sectors_of(block).take(count) {
+            let fetched = self.surface.fetch(logical);
+            let offset = gathered.stored.len();
+            gathered.stored.extend(self.surface.bytes(&fetched));
+            gathered.stored.resize(end.min(offset + SECTOR), 0);
+            gathered.sectors.push(fetched.data.start);
+            if !fetched.is_flawless() {
+                gathered.flawed.push((offset, fetched));
+            }
+        }
+    }
+
     fn gather_blocks(&self, entry: &Entry, length: usize, gathered: &mut Gathered) {
-        let end = gathered.stored.len() + length;
+        let entry_end = gathered.stored.len() + length;
+        let count = length.div_ceil(self.layout.block_size);
         let mut is_shared = false;
-        for block in entry
-            .blocks(self.layout)
-            .take(length.div_ceil(self.layout.block_size))
-        {
-            let (start, block_end) = (
-                gathered.stored.len(),
-                end.min(gathered.stored.len() + self.layout.block_size),
-            );
+        for block in entry.blocks(self.layout).take(count) {
+            let start = gathered.stored.len();
+            let end = entry_end.min(start + self.layout.block_size);
             if block < self.layout.directory_blocks() {
-                let message = format!(
-                    "the directory names no data block for {}",
-                    span(start..block_end)
-                );
-                gathered
-                    .remarks
-                    .push((start, Finding::error(entry.position, message)));
-                gathered.stored.resize(block_end, 0);
+                let message = format!("the directory names no data block for {}", span(start..end));
+                gathered.damage(start, entry, message);
+                gathered.stored.resize(end, 0);
                 continue;
             }
-            if let Some(finding) = self.sharing(entry, block).filter(|_| !is_shared) {
+            if !is_shared && let Some(finding) = self.sharing(entry, block) {
                 gathered.remarks.push((start, finding));
                 is_shared = true;
             }
-            for logical in self
-                .layout
-                .sectors_of(block)
-                .take((block_end - start).div_ceil(SECTOR))
-            {
-                let (fetched, offset) = (self.surface.fetch(logical), gathered.stored.len());
-                gathered.stored.extend(self.surface.bytes(&fetched));
-                gathered.stored.resize(block_end.min(offset + SECTOR), 0);
-                gathered.sectors.push(fetched.data.start);
-                if !fetched.is_flawless() {
-                    gathered.flawed.push((offset, fetched));
-                }
-            }
+            self.gather_sectors(block, end, gathered);
         }
     }
 
     /// `entries` are well formed and in the order of their extents.
     fn gather(&mut self, entries: &[&Entry]) -> Gathered {
-        let (mut gathered, layout) = (Gathered::default(), self.layout);
-        let extents: Vec<_> = entries
+        let layout = self.layout;
+        let mut gathered = Gathered::default();
+        let mut extents = entries
             .chunk_by(|a, b| a.start(layout) == b.start(layout))
-            .collect();
-        for (index, rivals) in extents.iter().enumerate() {
-            let (entry, filled) = (rivals[0], gathered.stored.len());
+            .peekable();
+        while let Some(rivals) = extents.next() {
+            let entry = rivals[0];
+            let filled = gathered.stored.len();
             let start = entry.start(layout);
-            let mut remark = |at, message| {
-                gathered
-                    .remarks
-                    .push((at, Finding::error(entry.position, message)))
-            };
-            if rivals
-                .iter()
-                .any(|rival| rival.bytes[12..] != entry.bytes[12..])
-            {
-                remark(
-                    filled,
-                    "the directory has differing entries for one extent; the first is taken"
-                        .to_owned(),
-                );
+            if !rivals.iter().all(|rival| rival.agrees_with(entry)) {
+                let message =
+                    "the directory has differing entries for one extent; the first is taken";
+                gathered.damage(filled, entry, message);
             }
             if !entry.is_sound {
-                remark(
-                    filled,
-                    "the file's directory entry lies in a damaged sector".to_owned(),
-                );
+                let message = "the file's directory entry lies in a damaged sector";
+                gathered.damage(filled, entry, message);
             }
             if start > filled {
-                remark(
-                    filled,
-                    format!("the directory has no entry for {}", span(filled..start)),
-                );
+                let message = format!("the directory has no entry for {}", span(filled..start));
+                gathered.damage(filled, entry, message);
                 let Some(left) = self.fill_allowance.checked_sub(start - filled) else {
                     break;
                 };
                 self.fill_allowance = left;
                 gathered.stored.resize(start, 0);
             }
-            let is_last = index + 1 == extents.len();
-            if !is_last && entry.length(layout) < layout.entry_span() {
-                let finding = Finding::error(
-                    entry.position,
-                    "an extent is not full although another follows",
-                );
-                gathered
-                    .remarks
-                    .push((start + entry.length(layout), finding));
+            let mut length = entry.length(layout);
+            if extents.peek().is_some() && length < layout.entry_span() {
+                let message = "an extent is not full although another follows";
+                gathered.damage(start + length, entry, message);
+                length = layout.entry_span();
             }
-            self.gather_blocks(
-                entry,
-                if is_last {
-                    entry.length(layout)
-                } else {
-                    layout.entry_span()
-                },
-                &mut gathered,
-            );
+            self.gather_blocks(entry, length, &mut gathered);
         }
         gathered
     }
 
+    /// The file of the entries that have one user and name.
     fn read(&mut self, group: &[&Entry]) -> DiskFile {
-        let (first, layout) = (group[0], self.layout);
-        let mut entries: Vec<&Entry> = group
-            .iter()
-            .copied()
-            .filter(|entry| entry.is_well_formed())
-            .collect();
+        let first = group[0];
+        let layout = self.layout;
+        let mut entries = group.to_vec();
+        entries.retain(|entry| entry.is_well_formed());
         entries.sort_by_key(|entry| (entry.start(layout), entry.length(layout) == 0));
-        let Gathered {
-            stored,
-            mut remarks,
-            flawed,
-            sectors,
-        } = self.gather(&entries);
-        let stored_length = stored.len();
+        let mut gathered = self.gather(&entries);
+        let stored = std::mem::take(&mut gathered.stored);
+        let sectors = std::mem::take(&mut gathered.sectors);
+
+        let length = stored.len();
         let mut file = CpcFile::from_stored(names::from_directory(&first.name()), stored);
-        (file.user, file.attributes) =
-            (first.user(), entries.first().unwrap_or(&first).attributes());
-        let needed = stored_length
-            - if self.wanted.slack {
-                0
-            } else {
-                file.slack.len()
-            };
-        let is_open_ended =
-            file.header.is_none() && stored_length.is_multiple_of(layout.entry_span());
-        if is_open_ended
-            && (entries.len() < group.len() || !self.directory.is_whole && stored_length > 0)
-        {
-            remarks.push((
-                0,
-                Finding::error(
-                    first.position,
-                    "the file may go on in a damaged directory entry",
-                ),
-            ));
+        file.user = first.user();
+        file.attributes = entries.first().unwrap_or(&first).attributes();
+
+        let is_open_ended = file.header.is_none() && length.is_multiple_of(layout.entry_span());
+        let has_lost_entry = entries.len() < group.len() || !self.directory.is_whole && length > 0;
+        if is_open_ended && has_lost_entry {
+            gathered.damage(0, first, "the file may go on in a damaged directory entry");
         }
-        for (offset, fetched) in flawed.into_iter().filter(|&(offset, _)| offset < needed) {
-            let end = needed.min(offset + SECTOR);
-            let finding = fetched.finding(end - offset);
-            remarks.extend(finding.map(|finding| {
-                (
-                    offset,
-                    Finding {
-                        message: format!("{} ({})", finding.message, span(offset..end)),
-                        ..finding
-                    },
-                )
-            }));
-        }
-        remarks.sort_by_key(|&(offset, _)| offset);
-        let relevant = remarks
-            .into_iter()
-            .filter(|&(offset, _)| offset < needed.max(1));
-        file.findings.extend(relevant.map(|(_, finding)| finding));
+        let unwanted = if self.wanted.slack {
+            0
+        } else {
+            file.slack.len()
+        };
+        file.findings
+            .extend(gathered.into_findings(length - unwanted));
+
         let is_deleted = first.user() == DELETED;
         if is_deleted {
             file.user = 0;
-            let message = "the file was deleted, and a later file that left no trace may have used its blocks";
+            let message = "the file was deleted, and a later file that left no trace may have used \
+                           its blocks";
             file.findings
                 .push(Finding::warning(first.position, message));
         }
-        let blocks = entries
-            .iter()
-            .map(|entry| entry.used_blocks(layout).count())
-            .sum();
+        let blocks = entries.iter().flat_map(|entry| entry.used_blocks(layout));
         DiskFile {
             file,
             is_deleted,
-            blocks,
+            blocks: blocks.count(),
             sectors,
             entries: group.iter().map(|entry| entry.offset).collect(),
         }
@@ -263,7 +234,8 @@ impl<'a> Reader<'a> {
 
     /// Entries by user and name, in the order of the directory.
     fn groups(&self) -> Vec<Vec<&'a Entry>> {
-        let (mut groups, mut places) = (Vec::<Vec<&Entry>>::new(), HashMap::new());
+        let mut groups: Vec<Vec<&Entry>> = Vec::new();
+        let mut places = HashMap::new();
         let listed = self
             .directory
             .entries
@@ -280,20 +252,22 @@ impl<'a> Reader<'a> {
                 stands_alone.then_some(entry.offset),
             );
             let place = *places.entry(key).or_insert(groups.len());
-            groups.resize_with(groups.len().max(place + 1), Vec::new);
+            if place == groups.len() {
+                groups.push(Vec::new());
+            }
             groups[place].push(entry);
         }
         groups
     }
 
-    /// Catalogue art borrows the directory for screen codes and text. Real files hide behind such names too.
+    /// Catalogue art borrows the directory for screen codes and text. Real files hide behind such
+    /// names too.
     fn is_real(&self, group: &[&Entry], read: &DiskFile) -> bool {
         let first = group[0];
-        let is_ordinary = first.has_plain_name() && (first.user() < 16 || first.user() == DELETED);
-        let is_empty_file = group
-            .iter()
-            .all(|entry| entry.bytes[14..] == [0; 18] && entry.bytes[12] == 0);
-        let is_tidy = first.user() < 16
+        let is_ordinary =
+            first.has_plain_name() && (first.user() < USERS || first.user() == DELETED);
+        let is_empty_file = group.iter().all(|entry| entry.is_of_empty_file());
+        let is_tidy = first.user() < USERS
             && group
                 .iter()
                 .all(|entry| entry.is_well_formed() && entry.fits(self.layout))
@@ -305,6 +279,7 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// The files in a directory. What concerns no file goes to `findings`.
 pub(super) fn read_all(
     surface: Surface,
     directory: &Directory,
@@ -313,17 +288,13 @@ pub(super) fn read_all(
 ) -> Vec<DiskFile> {
     let layout = surface.layout;
     let mut claims = HashMap::<usize, Vec<&Entry>>::new();
-    let is_file =
-        |entry: &&Entry| entry.is_well_formed() && (entry.has_plain_name() || entry.fits(layout));
-    for entry in directory
-        .entries
-        .iter()
-        .filter(|entry| !entry.is_vacant())
-        .filter(is_file)
-    {
-        entry
-            .used_blocks(layout)
-            .for_each(|block| claims.entry(block).or_default().push(entry));
+    for entry in &directory.entries {
+        let is_file = entry.is_well_formed() && (entry.has_plain_name() || entry.fits(layout));
+        if is_file && !entry.is_vacant() {
+            for block in entry.used_blocks(layout) {
+                claims.entry(block).or_default().push(entry);
+            }
+        }
     }
     let mut reader = Reader {
         surface,
@@ -333,12 +304,13 @@ pub(super) fn read_all(
         claims,
         fill_allowance: FILL_ALLOWANCE,
     };
-    let (mut files, mut art) = (Vec::new(), 0);
+    let mut files = Vec::new();
+    let mut art = 0;
     for group in reader.groups() {
         let read = reader.read(&group);
         if reader.is_real(&group, &read) {
             files.push(read);
-        } else if group[0].user() < 16 && group[0].has_plain_name() {
+        } else if group[0].user() < USERS && group[0].has_plain_name() {
             let message = format!(
                 "the entry {} describes no data: it is catalogue art, or damaged",
                 title(group[0])

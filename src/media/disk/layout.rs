@@ -1,8 +1,11 @@
 //! The formats of CPC disks: where the file system's blocks lie.
 
+use crate::finding::{Finding, Position};
 use crate::settings::{Job, Setting, Takes};
 
 pub(super) const SECTOR: usize = 512;
+/// The size code of such a sector.
+pub(super) const SIZE_CODE: u8 = 2;
 pub(super) const FILLER: u8 = 0xE5;
 
 pub(super) static DISK_FORMAT: Setting<&Layout> = Setting {
@@ -12,6 +15,7 @@ pub(super) static DISK_FORMAT: Setting<&Layout> = Setting {
     help: "The format of a CPC disk, such as data, system, ibm, parados80, romdos-d1 or vortex",
 };
 
+/// The geometry of a format, and its CP/M disk parameters.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Layout {
     pub name: &'static str,
@@ -23,63 +27,180 @@ pub(super) struct Layout {
     pub block_size: usize,
     pub blocks: usize,
     pub entries: usize,
+    /// One less than the extents of 16 KB that a directory entry describes.
     pub extent_mask: usize,
     /// The sources disagree, or there is only one.
     pub is_conjectured: bool,
 }
 
-/// `geometry` is first id, sectors, cylinders and sides; `system` is reserved tracks, kilobytes a block, blocks,
-/// directory entries and extent mask.
-const fn layout(name: &'static str, geometry: [u8; 4], system: [usize; 5]) -> Layout {
-    let (
-        [first_id, sectors, cylinders, sides],
-        [reserved_tracks, kilobytes, blocks, entries, extent_mask],
-    ) = (geometry, system);
-    let block_size = kilobytes * 1024;
-    Layout {
-        name,
-        first_id,
-        sectors,
-        cylinders,
-        sides,
-        reserved_tracks,
-        block_size,
-        blocks,
-        entries,
-        extent_mask,
-        is_conjectured: false,
-    }
-}
-
-const fn conjectured(layout: Layout) -> Layout {
-    Layout {
-        is_conjectured: true,
-        ..layout
-    }
-}
+/// What AMSDOS formats unless it is told otherwise. The others are given by how they differ.
+const DATA: Layout = Layout {
+    name: "data",
+    first_id: 0xC1,
+    sectors: 9,
+    cylinders: 40,
+    sides: 1,
+    reserved_tracks: 0,
+    block_size: 1024,
+    blocks: 180,
+    entries: 64,
+    extent_mask: 0,
+    is_conjectured: false,
+};
 
 /// Of two that fit equally well, the earlier wins. `docs/cpc-media.md` says what each row rests on.
 pub(super) static LAYOUTS: [Layout; 16] = [
-    layout("data", [0xC1, 9, 40, 1], [0, 1, 180, 64, 0]),
-    layout("system", [0x41, 9, 40, 1], [2, 1, 171, 64, 0]),
-    layout("ibm", [0x01, 8, 40, 1], [1, 1, 156, 64, 0]),
-    layout("pcw", [0x01, 9, 40, 1], [1, 1, 175, 64, 0]),
-    layout("parados41", [0x81, 10, 41, 1], [0, 1, 205, 64, 0]),
-    layout("parados80", [0x91, 10, 80, 1], [0, 2, 200, 128, 1]),
-    layout("parados40d", [0xA1, 10, 40, 2], [0, 2, 200, 128, 1]),
-    layout("romdos-d1", [0x01, 9, 80, 2], [0, 2, 360, 128, 0]),
-    layout("romdos-d2", [0x21, 9, 80, 2], [0, 2, 360, 256, 0]),
-    layout("romdos-d10", [0x11, 10, 80, 2], [0, 2, 400, 128, 0]),
-    layout("romdos-d20", [0x31, 10, 80, 2], [0, 2, 400, 256, 0]),
-    conjectured(layout("romdos-d40", [0x51, 10, 40, 2], [0, 2, 200, 128, 0])),
-    conjectured(layout(
-        "romdos-d40s",
-        [0x51, 10, 80, 1],
-        [0, 2, 200, 128, 0],
-    )),
-    conjectured(layout("s-dos", [0x71, 10, 80, 1], [0, 2, 200, 128, 0])),
-    layout("vortex", [0x01, 9, 80, 2], [2, 4, 177, 128, 3]),
-    layout("pcw720", [0x01, 9, 80, 2], [1, 2, 357, 256, 0]),
+    DATA,
+    Layout {
+        name: "system",
+        first_id: 0x41,
+        reserved_tracks: 2,
+        blocks: 171,
+        ..DATA
+    },
+    Layout {
+        name: "ibm",
+        first_id: 0x01,
+        sectors: 8,
+        reserved_tracks: 1,
+        blocks: 156,
+        ..DATA
+    },
+    Layout {
+        name: "pcw",
+        first_id: 0x01,
+        reserved_tracks: 1,
+        blocks: 175,
+        ..DATA
+    },
+    Layout {
+        name: "parados41",
+        first_id: 0x81,
+        sectors: 10,
+        cylinders: 41,
+        blocks: 205,
+        ..DATA
+    },
+    Layout {
+        name: "parados80",
+        first_id: 0x91,
+        sectors: 10,
+        cylinders: 80,
+        block_size: 2048,
+        blocks: 200,
+        entries: 128,
+        extent_mask: 1,
+        ..DATA
+    },
+    Layout {
+        name: "parados40d",
+        first_id: 0xA1,
+        sectors: 10,
+        sides: 2,
+        block_size: 2048,
+        blocks: 200,
+        entries: 128,
+        extent_mask: 1,
+        ..DATA
+    },
+    Layout {
+        name: "romdos-d1",
+        first_id: 0x01,
+        cylinders: 80,
+        sides: 2,
+        block_size: 2048,
+        blocks: 360,
+        entries: 128,
+        ..DATA
+    },
+    Layout {
+        name: "romdos-d2",
+        first_id: 0x21,
+        cylinders: 80,
+        sides: 2,
+        block_size: 2048,
+        blocks: 360,
+        entries: 256,
+        ..DATA
+    },
+    Layout {
+        name: "romdos-d10",
+        first_id: 0x11,
+        sectors: 10,
+        cylinders: 80,
+        sides: 2,
+        block_size: 2048,
+        blocks: 400,
+        entries: 128,
+        ..DATA
+    },
+    Layout {
+        name: "romdos-d20",
+        first_id: 0x31,
+        sectors: 10,
+        cylinders: 80,
+        sides: 2,
+        block_size: 2048,
+        blocks: 400,
+        entries: 256,
+        ..DATA
+    },
+    Layout {
+        name: "romdos-d40",
+        first_id: 0x51,
+        sectors: 10,
+        sides: 2,
+        block_size: 2048,
+        blocks: 200,
+        entries: 128,
+        is_conjectured: true,
+        ..DATA
+    },
+    Layout {
+        name: "romdos-d40s",
+        first_id: 0x51,
+        sectors: 10,
+        cylinders: 80,
+        block_size: 2048,
+        blocks: 200,
+        entries: 128,
+        is_conjectured: true,
+        ..DATA
+    },
+    Layout {
+        name: "s-dos",
+        first_id: 0x71,
+        sectors: 10,
+        cylinders: 80,
+        block_size: 2048,
+        blocks: 200,
+        entries: 128,
+        is_conjectured: true,
+        ..DATA
+    },
+    Layout {
+        name: "vortex",
+        first_id: 0x01,
+        cylinders: 80,
+        sides: 2,
+        reserved_tracks: 2,
+        block_size: 4096,
+        blocks: 177,
+        entries: 128,
+        extent_mask: 3,
+        ..DATA
+    },
+    Layout {
+        name: "pcw720",
+        first_id: 0x01,
+        cylinders: 80,
+        sides: 2,
+        reserved_tracks: 1,
+        block_size: 2048,
+        blocks: 357,
+        entries: 256,
+        ..DATA
+    },
 ];
 
 impl Layout {
@@ -99,10 +220,22 @@ impl Layout {
         })
     }
 
+    /// What the user is told if the format is not well attested.
+    pub fn conjecture(&self) -> Option<Finding> {
+        let message = format!(
+            "the sources on the format {} are few and disagree",
+            self.name
+        );
+        self.is_conjectured
+            .then(|| Finding::conjecture(Position::Whole, message))
+    }
+
+    /// Whether block numbers take two bytes.
     pub fn has_wide_pointers(&self) -> bool {
         self.blocks > 256
     }
 
+    /// The directory fills the first blocks.
     pub fn directory_blocks(&self) -> usize {
         (self.entries * 32).div_ceil(self.block_size)
     }
