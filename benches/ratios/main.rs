@@ -3,6 +3,7 @@
 mod basic;
 mod cassette;
 mod convert;
+mod cpc;
 mod ebcdic;
 mod growth;
 mod harness;
@@ -22,6 +23,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("scallop", scallop::run),
     ("convert", convert::run),
     ("basic", basic::run),
+    ("cpc", cpc::run),
     ("cassette", cassette::run),
     ("ebcdic", ebcdic::run),
     ("growth", growth::run),

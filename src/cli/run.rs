@@ -8,15 +8,17 @@ use clap::Args;
 use super::arguments::{Destination, Selection};
 use super::compile::report;
 use super::{Status, messages};
-use crate::lang::Screenshot;
+use crate::lang::cpc::{Recording, Wishes};
+use crate::lang::{Ending, Screenshot};
 use crate::pipeline::{Error, Options, Program, RunRequest, RunResult, SideText};
-use crate::report::output::{refuse_existing, write_file};
+use crate::report::output::{OutputFile, refuse_existing, write_file};
 
 /// Decode, compile and run a program
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  lochwerk run reader.ps440 --input text.txt --width 69\n  \
-                  lochwerk run games.dsk MENU.BAS --screen menu.png"
+                  lochwerk run games.dsk MENU.BAS --screen menu.png\n  \
+                  lochwerk run game.dsk --seconds 30 --picture title.png --sound title.wav"
 )]
 pub(super) struct Run {
     #[command(flatten)]
@@ -30,6 +32,15 @@ pub(super) struct Run {
     /// Save the screen: FILE.png, or FILE.scr for its 16,384 bytes
     #[arg(long, value_name = "FILE")]
     screen: Option<PathBuf>,
+    /// Save the picture as a CPC's monitor shows it, with border and rasters, as PNG
+    #[arg(long, value_name = "FILE")]
+    picture: Option<PathBuf>,
+    /// Save a CPC's sound as WAV
+    #[arg(long, value_name = "FILE")]
+    sound: Option<PathBuf>,
+    /// Save the state in which a CPC ends, as an SNA snapshot
+    #[arg(long, value_name = "FILE")]
+    save_snapshot: Option<PathBuf>,
     /// Save the disk or cassette as the program left it, to a new image
     #[arg(long, value_name = "FILE")]
     save_medium: Option<PathBuf>,
@@ -43,10 +54,14 @@ pub(super) struct Run {
 impl Run {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
         self.check_output_names()?;
-        let program = self.selection.open(options)?.program()?;
+        let program = self.selection.open(options)?.program_to_run()?;
+        if program.launch.is_none() && self.recording_paths().next().is_some() {
+            let message = "--picture, --sound and --save-snapshot are for programs of the CPC";
+            return Err(Error::Usage(message.to_owned()));
+        }
         let input = self.read_input(options)?;
-        let run = self.run(&program, input.as_deref())?;
-        let status = report(&program, run.outcome.findings);
+        let mut run = self.run(&program, input.as_deref())?;
+        let status = report(&program, std::mem::take(&mut run.outcome.findings));
 
         if let Some(path) = &self.screen {
             if let Some(screen) = &run.outcome.screen {
@@ -59,18 +74,48 @@ impl Run {
             }
         }
         if let Some(path) = &self.save_medium {
-            let Some(volume) = run.volume else {
+            let Some(image) = program.medium_after(&run)? else {
                 let message = "--save-medium: the program came from no disk or cassette";
                 return Err(Error::Usage(message.to_owned()));
             };
-            write_file(path, &volume.image(), self.destination.force)?;
+            write_file(path, &image, self.destination.force)?;
+        }
+        if run.outcome.ending != Ending::NotStarted {
+            self.save_recording(&run.recording)?;
         }
         Ok(status)
     }
 
+    fn recording_paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.picture, &self.sound, &self.save_snapshot]
+            .into_iter()
+            .flatten()
+    }
+
+    fn save_recording(&self, recording: &Recording) -> Result<(), Error> {
+        let force = self.destination.force;
+        if let (Some(path), Some(picture)) = (&self.picture, &recording.picture) {
+            write_file(path, &picture.to_png()?, force)?;
+        }
+        if let (Some(path), Some(snapshot)) = (&self.save_snapshot, &recording.snapshot) {
+            write_file(path, snapshot, force)?;
+        }
+        if let Some(path) = &self.sound {
+            let mut file = OutputFile::create(path, force)?;
+            recording.write_wav(&mut file).map_err(Error::io(path))?;
+            file.finish()?;
+        }
+        Ok(())
+    }
+
     /// A run can take long, so a name that will not do is refused before it.
     fn check_output_names(&self) -> Result<(), Error> {
-        for path in self.screen.iter().chain(&self.save_medium) {
+        for path in self
+            .screen
+            .iter()
+            .chain(&self.save_medium)
+            .chain(self.recording_paths())
+        {
             refuse_existing(path, self.destination.force)?;
         }
         if let Some(path) = &self.screen
@@ -104,6 +149,12 @@ impl Run {
             input,
             wants_dump: self.dump,
             wants_screen: self.screen.is_some(),
+            wishes: Wishes {
+                picture: self.picture.is_some(),
+                sound: self.sound.is_some(),
+                snapshot: self.save_snapshot.is_some(),
+                shots: Vec::new(),
+            },
             ..RunRequest::default()
         };
         if input.is_none() {

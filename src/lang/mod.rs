@@ -6,6 +6,7 @@
 //! that comes next.
 
 mod basic;
+pub(crate) mod cpc;
 mod nesting;
 mod options;
 mod pal;

@@ -266,7 +266,6 @@ pub(crate) trait Medium: std::any::Any + Send + Sync {
     }
 
     /// A copy in memory for a whole machine to run from.
-    #[allow(dead_code)]
     fn loadable(&self) -> Result<Option<Loadable>, MediaError> {
         Ok(None)
     }

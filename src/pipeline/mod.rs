@@ -5,6 +5,7 @@ mod digest;
 mod encode;
 mod error;
 mod item;
+mod launch;
 mod options;
 mod program;
 mod provenance;

@@ -69,6 +69,7 @@ pub(crate) fn settings() -> Vec<&'static dyn Declared> {
     for language in LANGUAGES {
         all.extend(language.info().settings);
     }
+    all.extend(lang::cpc::SETTINGS);
     let mut seen = HashSet::new();
     all.retain(|setting| seen.insert(setting.name()));
     all.sort_by_key(|setting| setting.is_limit());

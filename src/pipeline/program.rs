@@ -4,10 +4,12 @@ use std::io::{self, BufRead, Write};
 
 use super::{Action, Error, Item, Step};
 use crate::finding::{Detection, Finding, Findings, Position};
+use crate::lang::cpc::{self, Launch, ROM, Recording, Wishes};
 use crate::lang::{
     self, Console, Emitted, Ending, LANGUAGES, Language, LanguageError, Outcome, Source,
 };
-use crate::media::View;
+use crate::media::{View, disk};
+use crate::physical::Loadable;
 use crate::settings::{MAX_NESTING, MAX_OUTPUT, Settings};
 use crate::volume::Volume;
 
@@ -38,6 +40,8 @@ pub(crate) struct Program {
     pub source: Source,
     /// From decoding the source, and the files that options name.
     pub findings: Findings,
+    /// For a program that runs on a CPC, what the machine is given.
+    pub launch: Option<Launch>,
 }
 
 #[derive(Default)]
@@ -48,12 +52,15 @@ pub(crate) struct RunRequest<'a> {
     pub wants_dump: bool,
     pub wants_screen: bool,
     pub wants_stages: bool,
+    /// What else to keep of a run on a CPC.
+    pub wishes: Wishes,
 }
 
 pub(crate) struct RunResult {
     pub outcome: Outcome,
-    /// The disk or cassette as the program left it.
-    pub volume: Option<Box<dyn Volume>>,
+    pub recording: Recording,
+    /// The files of the disk or cassette, if the program worked on those.
+    volume: Option<Box<dyn Volume>>,
 }
 
 impl Item {
@@ -148,6 +155,7 @@ impl Item {
             language,
             source,
             findings,
+            launch: None,
         })
     }
 
@@ -176,7 +184,7 @@ impl Item {
         input: Option<&str>,
         out: &mut (dyn Write + Send),
     ) -> Result<Vec<Finding>, Error> {
-        let mut program = self.program()?;
+        let mut program = self.program_to_run()?;
         let run = program.run(
             RunRequest {
                 input,
@@ -264,26 +272,68 @@ impl Program {
             wants_screen: request.wants_screen,
             wants_stages: request.wants_stages,
         };
-        let outcome = match self.on_deep_stack(|| {
-            self.language
-                .run(&self.source, self.settings(), &mut console)
-        })? {
+        let settings = self.settings();
+        let result = self.on_deep_stack(|| match &self.launch {
+            Some(launch) => cpc::run(
+                launch,
+                &self.source,
+                &request.wishes,
+                settings,
+                &mut console,
+            ),
+            None => Ok((
+                self.language.run(&self.source, settings, &mut console)?,
+                Recording::default(),
+            )),
+        })?;
+        let (outcome, recording) = match result {
             Err(LanguageError::Io(error)) => {
                 let finding = lang::at_output_limit(error).map_err(LanguageError::Io)?;
-                Outcome {
+                let outcome = Outcome {
                     ending: Ending::Stopped,
                     findings: Findings::from_iter([finding]),
                     ..Outcome::default()
-                }
+                };
+                (outcome, Recording::default())
             }
-            outcome => outcome?,
+            result => result?,
         };
-        Ok(RunResult { outcome, volume })
+        Ok(RunResult {
+            outcome,
+            recording,
+            volume,
+        })
+    }
+
+    /// The disk or cassette as the run left it, as an image. `None` if the program came from neither.
+    pub fn medium_after(&self, run: &RunResult) -> Result<Option<Vec<u8>>, Error> {
+        let came_from_disk =
+            |launch: &Launch| launch.has_medium && matches!(launch.medium, Loadable::Disk(_));
+        match &run.recording.disk {
+            Some(disk) if self.launch.as_ref().is_some_and(came_from_disk) => {
+                Ok(Some(disk::to_image(
+                    disk.clone(),
+                    run.volume.as_ref().map(|volume| volume.image()),
+                )?))
+            }
+            _ => Ok(run.volume.as_ref().map(|volume| volume.image())),
+        }
+    }
+
+    /// What really carries the program out, as the provenance names it.
+    pub fn runner(&self) -> &'static str {
+        if self.launch.is_some() && self.settings().has(&ROM) {
+            return "the given ROMs, on Lochwerk's emulation of the Amstrad CPC";
+        }
+        self.language.info().runner
     }
 
     /// The steps from the outermost file to the source text.
     pub fn chain(&self) -> Result<Vec<Step>, Error> {
         let mut steps = self.item.chain()?;
+        if self.launch.is_some() && self.source.text.is_empty() {
+            return Ok(steps);
+        }
         let code = self
             .item
             .medium

@@ -63,6 +63,13 @@ impl Item {
             out.write_all(&listing.bytes)?;
             return Ok(listing.findings);
         }
+        if view == View::Text
+            && !self.offers(view)
+            && let Some(listing) = self.disassembly()
+        {
+            out.write_all(listing.as_bytes())?;
+            return Ok(findings);
+        }
         match (view, &self.input) {
             _ if self.medium.views().contains(&view) => {
                 self.medium.write(view, out, &mut findings)?

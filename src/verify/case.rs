@@ -75,6 +75,12 @@ pub(crate) enum Subject {
     Output,
     /// The screen at the end of the run.
     Screen,
+    /// The picture on a CPC's monitor at the end of the run.
+    Picture,
+    /// A CPC's sound, as a WAV file.
+    Sound,
+    /// A CPC's state at the end of the run, as an SNA file.
+    Snapshot,
     /// The variables at the end of the run.
     Dump,
     /// A stage of the translation, by its name.
@@ -82,13 +88,23 @@ pub(crate) enum Subject {
 }
 
 impl Subject {
-    const OF_A_RUN: [Self; 3] = [Self::Output, Self::Screen, Self::Dump];
+    const OF_A_RUN: [Self; 6] = [
+        Self::Output,
+        Self::Screen,
+        Self::Picture,
+        Self::Sound,
+        Self::Snapshot,
+        Self::Dump,
+    ];
 
     /// As a case file writes it.
     pub fn name(&self) -> &str {
         match self {
             Self::Output => "output",
             Self::Screen => "screen",
+            Self::Picture => "picture",
+            Self::Sound => "sound",
+            Self::Snapshot => "snapshot",
             Self::Dump => "dump",
             Self::Stage(stage) => stage,
         }
@@ -97,6 +113,11 @@ impl Subject {
     /// Whether the program must run to give it.
     pub fn needs_a_run(&self) -> bool {
         Self::OF_A_RUN.contains(self)
+    }
+
+    /// Whether only a run on a CPC gives it.
+    pub fn needs_a_cpc(&self) -> bool {
+        matches!(self, Self::Picture | Self::Sound | Self::Snapshot)
     }
 
     /// Refuses a stage that the language does not have.
@@ -131,6 +152,8 @@ pub(super) struct Listing {
     #[serde(default)]
     pub spacing: Spacing,
     pub errata: Option<String>,
+    /// The second of a CPC's run at which its screen or picture is meant, if not the last.
+    pub at: Option<f64>,
 }
 
 #[derive(Debug, Deserialize)]

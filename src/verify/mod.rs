@@ -5,6 +5,7 @@ pub(crate) mod bag;
 mod case;
 mod errata;
 mod listing;
+mod recorded;
 mod rows;
 mod run;
 pub(crate) mod suggest;

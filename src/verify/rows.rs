@@ -36,6 +36,14 @@ pub(super) fn of_picture(file: &[u8]) -> Option<String> {
     )
 }
 
+/// A line for each tenth of a second of one of our WAV files, with its digest.
+pub(super) fn of_sound(file: &[u8]) -> String {
+    const TENTH_OF_A_SECOND: usize = 4410 * 4;
+    file.chunks(TENTH_OF_A_SECOND)
+        .map(|part| sha256(part) + "\n")
+        .collect()
+}
+
 /// Sixteen bytes to a line.
 pub(super) fn of_bytes(bytes: &[u8]) -> String {
     bytes.chunks(16).map(|row| hex(row) + "\n").collect()

@@ -4,11 +4,14 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::case::{CASE_FILE, Case, Listing, broken, locate};
-use super::{CaseResult, Comparison, Subject, Verdict, errata, listing, rows};
+use super::{CaseResult, Comparison, Subject, Verdict, errata, listing, recorded, rows};
 use crate::finding::{Blame, Findings, Severity};
-use crate::lang::{Ending, Outcome};
+use crate::lang::cpc::Recording;
+use crate::lang::{Ending, Outcome, Screenshot};
 use crate::media::View;
-use crate::pipeline::{Action, Error, Item, Options, Program, RunRequest, SideText, Step};
+use crate::pipeline::{
+    Action, Error, Item, Options, Program, RunRequest, RunResult, SideText, Step,
+};
 
 /// Whatever goes wrong becomes a finding of the result. Of `limits`, only the limits count.
 pub(crate) fn verify_case(path: &Path, limits: &Options) -> CaseResult {
@@ -42,6 +45,7 @@ struct Runner<'a> {
 #[derive(Default)]
 struct Ran {
     outcome: Outcome,
+    recording: Recording,
     output: Vec<u8>,
 }
 
@@ -66,13 +70,14 @@ impl Runner<'_> {
         let program = self.open_program(&case, limits)?;
         for listing in &case.listings {
             listing.of.check(program.language.info()).map_err(broken)?;
+            recorded::check(listing, &program)?;
         }
         let mut ran = Ran::default();
         if case.listings.iter().any(|listing| listing.of.needs_a_run()) {
             ran = self.run(&case, &program)?;
         }
         for listing in &case.listings {
-            let result = self.result_for(&listing.of, &case, &program, &ran)?;
+            let result = self.result_for(listing, &case, &program, &ran)?;
             let comparison = self.compare(listing, result, &ran, &program.item.options)?;
             self.result.comparisons.push(comparison);
         }
@@ -105,7 +110,12 @@ impl Runner<'_> {
         if let Some(member) = &case.program.member {
             item = item.member(member)?;
         }
-        let program = item.program()?;
+        let runs = case.listings.iter().any(|listing| listing.of.needs_a_run());
+        let program = if runs {
+            item.program_to_run()?
+        } else {
+            item.program()?
+        };
 
         self.result.platform = format!("{}, not run", program.language.info().title);
         self.result.chain = program.chain()?;
@@ -153,27 +163,36 @@ impl Runner<'_> {
             wants_dump: wants(Subject::Dump),
             wants_screen: wants(Subject::Screen),
             wants_stages: true,
+            wishes: recorded::wishes(&case.listings),
             ..RunRequest::default()
         };
         let mut output = Vec::new();
-        let mut outcome = program.run(request, &mut output)?.outcome;
+        let RunResult {
+            mut outcome,
+            recording,
+            ..
+        } = program.run(request, &mut output)?;
 
         for (stage, bytes) in &outcome.stages {
             self.result.chain.push(stage_step(stage, bytes, program));
         }
         if outcome.ending != Ending::NotStarted {
             let language = program.language.info();
-            self.result.platform = format!("{}, run by {}", language.title, language.runner);
+            self.result.platform = format!("{}, run by {}", language.title, program.runner());
             self.result.chain.extend(input_steps);
             self.result
                 .chain
-                .push(run_step(outcome.ending, language.runner, &output));
+                .push(run_step(outcome.ending, program.runner(), &output));
         } else if outcome.findings.has_errors() {
             self.add_failed_translation(program);
         }
         let findings = std::mem::take(&mut outcome.findings);
         self.add_findings(findings, program, case.program.aborts);
-        Ok(Ran { outcome, output })
+        Ok(Ran {
+            outcome,
+            recording,
+            output,
+        })
     }
 
     fn add_failed_translation(&mut self, program: &Program) {
@@ -191,11 +210,12 @@ impl Runner<'_> {
     /// there was none.
     fn result_for(
         &mut self,
-        subject: &Subject,
+        listing: &Listing,
         case: &Case,
         program: &Program,
         ran: &Ran,
     ) -> Result<Option<(Step, Vec<u8>)>, Error> {
+        let subject = &listing.of;
         let outcome = &ran.outcome;
         let bytes = match subject {
             Subject::Stage(stage) => {
@@ -212,8 +232,13 @@ impl Runner<'_> {
             Subject::Output => ran.output.clone(),
             Subject::Dump => outcome.dump.clone().unwrap_or_default().into_bytes(),
             Subject::Screen => {
-                let memory = outcome.screen.as_ref().map(|screen| screen.memory.clone());
-                memory.unwrap_or_default()
+                let screen = recorded::screen(listing, outcome, &ran.recording)?;
+                screen
+                    .map(|screen| screen.memory.clone())
+                    .unwrap_or_default()
+            }
+            Subject::Picture | Subject::Sound | Subject::Snapshot => {
+                recorded::file(listing, &ran.recording)?
             }
         };
         let step = Step::new(Action::Run, format!("the {}", subject.name()), &bytes);
@@ -246,7 +271,8 @@ impl Runner<'_> {
             return Ok(comparison);
         };
 
-        let texts = match binary_texts(&wanted.of, &path, &saved, bytes, &ran.outcome)? {
+        let screen = recorded::screen(wanted, &ran.outcome, &ran.recording)?;
+        let texts = match binary_texts(&wanted.of, &path, &saved, bytes, screen)? {
             Some(texts) => texts,
             None => {
                 let side = SideText::read(&path, &wanted.file, options)?;
@@ -321,7 +347,7 @@ fn binary_texts(
     path: &Path,
     saved: &[u8],
     result: &[u8],
-    outcome: &Outcome,
+    screen: Option<&Screenshot>,
 ) -> Result<Option<Texts>, Error> {
     let both = |rows: fn(&[u8]) -> String, listing: &[u8]| {
         Some(Texts {
@@ -329,7 +355,18 @@ fn binary_texts(
             result: rows(result),
         })
     };
-    if let (Subject::Screen, Some(screen)) = (subject, &outcome.screen) {
+    match subject {
+        Subject::Picture => {
+            return Ok(both(
+                |file| rows::of_picture(file).unwrap_or_default(),
+                saved,
+            ));
+        }
+        Subject::Sound => return Ok(both(rows::of_sound, saved)),
+        Subject::Snapshot => return Ok(both(rows::of_bytes, saved)),
+        _ => {}
+    }
+    if let (Subject::Screen, Some(screen)) = (subject, screen) {
         if let Some(listing) = rows::of_picture(saved)
             && let Some(result) = rows::of_picture(&screen.png)
         {

@@ -10,7 +10,7 @@ const CONTROL_PICTURES: u32 = 0x2400;
 
 static PAGE: LazyLock<Option<Arc<CodePage>>> = LazyLock::new(|| codepage::find("cpc"));
 
-pub(super) fn character(code: u8) -> char {
+pub(in crate::lang) fn character(code: u8) -> char {
     let found = match code {
         0x00..=0x1F => char::from_u32(CONTROL_PICTURES + u32::from(code)),
         0x20..=0x7E => Some(code.into()),
@@ -19,12 +19,12 @@ pub(super) fn character(code: u8) -> char {
     found.unwrap_or(char::REPLACEMENT_CHARACTER)
 }
 
-pub(super) fn text(codes: &[u8]) -> String {
+pub(in crate::lang) fn text(codes: &[u8]) -> String {
     codes.iter().copied().map(character).collect()
 }
 
 /// The CPC's own character if it has one, or else the plain sign that a word processor replaced.
-pub(super) fn code(character: char) -> Option<u8> {
+pub(in crate::lang) fn code(character: char) -> Option<u8> {
     match character {
         '\0'..='\x7F' => Some(character as u8),
         '\u{2400}'..='\u{241F}' => Some((u32::from(character) - CONTROL_PICTURES) as u8),

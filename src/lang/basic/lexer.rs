@@ -297,7 +297,7 @@ pub(super) fn line(typed: &[u8], version: Version) -> Result<Line, BasicError> {
 }
 
 /// A line of modern text in the CPC's characters, and the first character that the CPC lacks, with its index.
-pub(super) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
+pub(in crate::lang) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
     let (mut quoted, mut lacking) = (false, None);
     // A page break between the lines of a transcription is not part of either.
     let text = text.trim_start_matches(FORM_FEED);

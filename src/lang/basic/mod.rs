@@ -4,9 +4,9 @@
 //! recorded from the original ROMs and, where those are silent, the behaviour that the annotated disassembly in
 //! Bread80/Amstrad-CPC-BASIC-Source shows.
 
-mod charset;
+pub(super) mod charset;
 mod diagram;
-mod lexer;
+pub(super) mod lexer;
 mod lister;
 mod messages;
 mod number;
@@ -30,7 +30,7 @@ use crate::settings::{
     Given, Job, MAX_NESTING, MAX_OUTPUT, Preset, Setting, Settings, Takes, number,
 };
 
-static VERSION: Preset<Version> = Preset {
+pub(super) static VERSION: Preset<Version> = Preset {
     setting: Setting {
         name: "basic",
         jobs: &[Job::Compile],
@@ -45,7 +45,7 @@ static FONT: Setting<Font> = Setting {
     takes: Takes::File(parse_font),
     help: "Your own CPC firmware ROM, or its 2,048 bytes of characters",
 };
-static DEVICE: Setting<Device> = Setting {
+pub(super) static DEVICE: Setting<Device> = Setting {
     name: "device",
     jobs: &[Job::Run],
     takes: Takes::Choice(&[
@@ -55,7 +55,7 @@ static DEVICE: Setting<Device> = Setting {
     ]),
     help: "Whose output a BASIC run writes [default: both; with --raw, screen]",
 };
-static KEY_WAIT: Preset<u32> = Preset {
+pub(super) static KEY_WAIT: Preset<u32> = Preset {
     setting: Setting {
         name: "key-wait",
         jobs: &[Job::Run],
@@ -76,7 +76,7 @@ static INFO: LanguageInfo = LanguageInfo {
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Version {
+pub(super) enum Version {
     V1_0,
     V1_1,
 }
@@ -93,7 +93,7 @@ impl Version {
 
 /// The value of `--device`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Device {
+pub(super) enum Device {
     Screen,
     Printer,
     Both,

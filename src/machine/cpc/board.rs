@@ -20,7 +20,7 @@ use super::printer::Printer;
 use super::psg::Psg;
 use super::video::Video;
 use super::z80::Bus;
-use super::{Setup, Stop, Time};
+use super::{RomSlot, Setup, Stop, Time};
 
 /// What is read where no chip answers.
 const FLOATING: u8 = 0xFF;
@@ -55,6 +55,8 @@ pub(super) struct Board {
     pub fdc: Fdc,
     pub cassette: Cassette,
     pub printer: Printer,
+    /// How often a row of keys was read with the lower ROM off, and so not by the firmware.
+    pub own_key_scans: u64,
     /// The end of the Z80's present slice of time.
     pub deadline: Time,
     /// What the last instruction did that the machine must stop for.
@@ -75,6 +77,7 @@ impl Board {
             fdc: Fdc::default(),
             cassette: Cassette::default(),
             printer: Printer::default(),
+            own_key_scans: 0,
             deadline: 0,
             stop: None,
             watched: Box::new([false; _]),
@@ -162,13 +165,13 @@ impl Board {
     fn read_ppi(&mut self, port: u16, time: Time) -> u8 {
         match function(port) {
             0 if self.ppi.psg_function() == PsgFunction::Read => {
+                self.own_key_scans += u64::from(!self.memory.is_lower_rom_enabled());
                 let keys = self.keyboard.row(self.ppi.keyboard_row());
                 self.ppi.port_a(self.psg.read(keys))
             }
             0 => self.ppi.port_a(FLOATING),
             1 => {
-                self.run_video(time);
-                let flyback = u8::from(self.video.is_in_flyback());
+                let flyback = u8::from(self.video.poll_flyback(time, self.memory.base_ram()));
                 let cassette = u8::from(self.cassette.level(time)) << 7;
                 self.ppi.port_b(PORT_B_LINKS | flyback | cassette)
             }
@@ -245,6 +248,7 @@ impl Bus for Board {
         if is_disk_port(port) && is_low(port, 8) {
             self.fdc.set_motor(value & 1 != 0, time);
         } else if is_disk_port(port) {
+            self.fdc.is_hurried = self.memory.rom_at(u16::MAX) == Some(RomSlot::DISK);
             self.fdc.write(value, time);
         }
     }

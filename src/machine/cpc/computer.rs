@@ -4,21 +4,15 @@ use std::sync::Arc;
 
 use super::board::Board;
 use super::cassette::Cassette;
-use super::gate_array::screen_address;
+
 use super::keyboard::Keyboard;
-use super::memory::PAGE;
+use super::outputs::{MONITOR_WARM_UP, Outputs};
 use super::schedule::Schedule;
 use super::z80::{Bus, Z80};
 use super::{
-    Action, CrtcType, DriveLetter, FRAME, Interrupts, Memory, Model, Picture, Registers, RomSlot,
-    Roms, Sample, Screenshot, Time,
+    Action, CrtcType, DriveLetter, Interrupts, Memory, Model, Registers, RomSlot, Roms, Time,
 };
 use crate::physical::{Disk, Tape};
-
-/// A monitor that is plugged in shows a whole, steady frame after this time.
-const MONITOR_WARM_UP: Time = 4 * FRAME;
-/// The bytes of one raster of all rows. The CRTC's offset wraps around within them.
-const RASTER_BLOCK: usize = 0x800;
 
 /// What a machine is built from.
 #[derive(Clone, Debug, Default)]
@@ -53,9 +47,9 @@ pub(crate) struct Machine {
     pub(super) cpu: Z80<Board>,
     model: Model,
     schedule: Schedule,
-    screenshots: Vec<Screenshot>,
-    /// How many reasons there are to have the monitor plugged in.
-    viewers: usize,
+    pub(super) outputs: Outputs,
+    /// When the run is to end.
+    switch_off_time: Time,
     /// The step and address of the last [`Stop::Watch`], which is not reported twice.
     reported_watch: Option<(u64, u16)>,
 }
@@ -67,8 +61,8 @@ impl Machine {
             model: setup.model,
             cpu: Z80::new(Board::new(setup)),
             schedule: Schedule::default(),
-            screenshots: Vec::new(),
-            viewers: 0,
+            outputs: Outputs::default(),
+            switch_off_time: Time::MAX,
             reported_watch: None,
         }
     }
@@ -81,13 +75,14 @@ impl Machine {
             if let Some(stop) = self.cpu.bus.stop.take() {
                 return stop;
             }
+            let time = time.min(self.switch_off_time);
             if now >= time {
                 return Stop::Time;
             }
             if self.cpu.steps >= max_steps {
                 return Stop::StepLimit;
             }
-            if self.cpu.accepts_interrupt() && self.cpu.bus.video.is_interrupting(now) {
+            if self.is_about_to_be_interrupted() {
                 self.enter_interrupt();
                 continue;
             }
@@ -100,8 +95,21 @@ impl Machine {
         }
     }
 
+    /// Whether the next step is the acceptance of an interrupt.
+    pub fn is_about_to_be_interrupted(&self) -> bool {
+        self.cpu.accepts_interrupt()
+            && self
+                .cpu
+                .bus
+                .video
+                .is_interrupting(self.cpu.interrupt_sampled_at())
+    }
+
+    /// The acknowledgement reaches the gate array a microsecond after the Z80 has seen the request.
     fn enter_interrupt(&mut self) {
+        let time = self.cpu.interrupt_sampled_at() + 1;
         let board = &mut self.cpu.bus;
+        board.run_video(time);
         board.video.acknowledge(board.memory.base_ram());
         self.cpu.interrupt();
     }
@@ -168,10 +176,8 @@ impl Machine {
                 }
                 Action::ChangeTape(tape) => self.cpu.bus.cassette.insert(tape, self.cpu.clock),
                 Action::WarmUpMonitor => self.plug_in_monitor(),
-                Action::Screenshot => {
-                    self.screenshots.push(self.screenshot());
-                    self.set_viewers(self.viewers.saturating_sub(1));
-                }
+                Action::Screenshot => self.take_scheduled_screenshot(),
+                Action::ShowFrame => self.show_frame(),
             }
         }
     }
@@ -188,6 +194,27 @@ impl Machine {
     /// Whether the schedule has yet to press a key.
     pub fn has_scheduled_keys(&self) -> bool {
         self.schedule.has_keys()
+    }
+
+    /// Sets the time at which the run ends. [`Self::run_until`] goes no further.
+    pub fn switch_off_at(&mut self, time: Time) {
+        self.switch_off_time = time;
+    }
+
+    /// When the run ends, or `Time::MAX`.
+    #[inline]
+    pub fn switch_off_time(&self) -> Time {
+        self.switch_off_time
+    }
+
+    /// Whether a wait for a key must not end the run: a key may still come, or the end is set.
+    pub fn expects_more(&self) -> bool {
+        self.has_scheduled_keys() || self.outputs.is_live() || self.switch_off_time != Time::MAX
+    }
+
+    /// How often the program itself, and not the firmware, has read a row of keys.
+    pub fn own_key_scans(&self) -> u64 {
+        self.cpu.bus.own_key_scans
     }
 
     /// Which CPC it is.
@@ -323,71 +350,5 @@ impl Machine {
     /// What the printer has received since it was last asked.
     pub fn take_printed(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.cpu.bus.printer.printed)
-    }
-
-    /// Makes the machine draw every frame from now on.
-    pub fn plug_in_monitor(&mut self) {
-        self.set_viewers(self.viewers + 1);
-    }
-
-    fn set_viewers(&mut self, viewers: usize) {
-        self.viewers = viewers;
-        let board = &mut self.cpu.bus;
-        board
-            .video
-            .set_monitor(viewers > 0, board.memory.base_ram());
-    }
-
-    /// The last whole frame, if the monitor is plugged in.
-    pub fn picture(&self) -> Option<&Picture> {
-        Some(self.cpu.bus.video.monitor()?.picture())
-    }
-
-    /// What the monitor would show if the Z80 stood still from now on.
-    pub fn still_picture(&self) -> Picture {
-        let ram = self.memory().base_ram();
-        let mut video = self.cpu.bus.video.clone();
-        video.set_monitor(true, ram);
-        video.catch_up(self.now() + MONITOR_WARM_UP, ram);
-        video
-            .monitor()
-            .map_or_else(Picture::black, |monitor| monitor.picture().clone())
-    }
-
-    /// The 16 KB at the CRTC's base, turned so that the first byte shown comes first.
-    pub fn screen_memory(&self) -> Vec<u8> {
-        let start = usize::from(screen_address(self.cpu.bus.video.crtc().start_address(), 0));
-        let mut screen = self.memory().base_ram()[start / PAGE * PAGE..][..PAGE].to_vec();
-        for block in screen.chunks_mut(RASTER_BLOCK) {
-            block.rotate_left(start % RASTER_BLOCK);
-        }
-        screen
-    }
-
-    /// The screen as it is now.
-    pub fn screenshot(&self) -> Screenshot {
-        Screenshot {
-            time: self.now(),
-            picture: self
-                .picture()
-                .cloned()
-                .unwrap_or_else(|| self.still_picture()),
-            memory: self.screen_memory(),
-        }
-    }
-
-    /// The screenshots that the schedule has taken since they were last asked for.
-    pub fn take_screenshots(&mut self) -> Vec<Screenshot> {
-        std::mem::take(&mut self.screenshots)
-    }
-
-    /// Makes the machine produce sound from now on.
-    pub fn listen(&mut self) {
-        self.cpu.bus.psg.listen(self.cpu.clock);
-    }
-
-    /// The sound since it was last taken.
-    pub fn take_sound(&mut self) -> Vec<Sample> {
-        self.cpu.bus.psg.take_samples(self.cpu.clock)
     }
 }

@@ -236,7 +236,8 @@ impl Crtc {
         u32::from(column.wrapping_sub(self.counters.column).wrapping_sub(1)) + 1
     }
 
-    fn rest_of_line(&self) -> u32 {
+    /// The characters until the next line begins.
+    pub fn rest_of_line(&self) -> u32 {
         self.distance_to(self.registers[HORIZONTAL_TOTAL].wrapping_add(1))
     }
 
@@ -256,6 +257,7 @@ impl Crtc {
     }
 
     /// Makes the comparisons of the present character. Returns how long nothing else can happen.
+    #[inline]
     pub fn begin_span(&mut self) -> u32 {
         let column = self.counters.column;
         if column < 2 {
@@ -284,6 +286,7 @@ impl Crtc {
     }
 
     /// Moves on by `length` characters, which is at most what [`Self::begin_span`] returned.
+    #[inline]
     pub fn end_span(&mut self, length: u32) -> Edges {
         let mut edges = Edges::default();
         self.has_hsync_just_ended = self.rest_of_hsync() == Some(length);

@@ -15,6 +15,12 @@ pub(super) const BLACK: u8 = 20;
 /// The pixels of a byte in mode 2, which is the unit of width.
 pub(super) const BYTE_WIDTH: usize = 8;
 
+/// No hardware colour is this high.
+const UNKNOWN: [u8; BYTE_WIDTH] = [0xFF; BYTE_WIDTH];
+
+/// The bytes of one raster of all rows. The CRTC's offset wraps around within them.
+pub(super) const RASTER_BLOCK: usize = 0x800;
+
 const LINES_PER_INTERRUPT: u8 = 52;
 /// Interrupts that would come closer together than this many lines are dropped or put off.
 pub(super) const LEAST_LINES_APART: u8 = 32;
@@ -68,24 +74,27 @@ pub(super) struct Palette {
     /// The mode that takes effect at the next horizontal sync.
     pub requested_mode: u8,
     mode: u8,
-    /// The colours of each byte, as far as they have been needed since the last change.
+    /// The colours of each byte, or [`UNKNOWN`] until they are needed.
     colours: Box<[[u8; BYTE_WIDTH]; 256]>,
-    is_known: [bool; 256],
+    /// The inks or the mode have changed since `colours` was filled.
+    is_stale: bool,
 }
 
-/// The pen of a byte's pixel at `x`, which is counted in pixels of mode 2.
-fn pen(mode: u8, byte: u8, x: usize) -> usize {
-    // Each entry is the place of one bit of the pen, lowest first, for the leftmost pixel.
-    let (width, places): (usize, &[usize]) = match mode {
-        0 => (4, &[7, 3, 5, 1]),
-        1 => (2, &[7, 3]),
-        2 => (1, &[7]),
-        _ => (4, &[7, 3]),
+/// The hardware colours of a byte, in pixels of mode 2.
+pub(super) fn colours_of(byte: u8, mode: u8, inks: &[u8]) -> [u8; BYTE_WIDTH] {
+    // `places` are the bits of the leftmost pixel's pen, lowest first. Each next pixel has the bits
+    // one place lower.
+    let colour = |pixel: usize, places: &[usize]| {
+        let bit =
+            |(weight, place): (usize, &usize)| usize::from(byte >> (place - pixel) & 1) << weight;
+        inks[places.iter().enumerate().map(bit).sum::<usize>()]
     };
-    let shifted = usize::from(byte) << (x / width);
-    let bits = places.iter().enumerate();
-    bits.map(|(weight, place)| (shifted >> place & 1) << weight)
-        .sum()
+    match mode {
+        0 => std::array::from_fn(|x| colour(x / 4, &[7, 3, 5, 1])),
+        1 => std::array::from_fn(|x| colour(x / 2, &[7, 3])),
+        2 => std::array::from_fn(|x| colour(x, &[7])),
+        _ => std::array::from_fn(|x| colour(x / 4, &[7, 3])),
+    }
 }
 
 impl Palette {
@@ -97,7 +106,7 @@ impl Palette {
             requested_mode: 0,
             mode: 0,
             colours: Box::new([[0; BYTE_WIDTH]; 256]),
-            is_known: [false; 256],
+            is_stale: true,
         }
     }
 
@@ -115,7 +124,7 @@ impl Palette {
     pub fn set_ink(&mut self, value: u8) {
         let colour = value & 0x1F;
         if self.selected_pen != BORDER && self.inks[self.selected_pen] != colour {
-            self.is_known.fill(false);
+            self.is_stale = true;
         }
         self.inks[self.selected_pen] = colour;
     }
@@ -124,24 +133,24 @@ impl Palette {
     pub fn latch_mode(&mut self) {
         if self.mode != self.requested_mode {
             self.mode = self.requested_mode;
-            self.is_known.fill(false);
+            self.is_stale = true;
         }
     }
 
-    /// The hardware colours of a byte's pixels.
+    /// Fills `cells` with the hardware colours of `bytes`.
     #[inline]
-    pub fn colours_of(&mut self, byte: u8) -> [u8; BYTE_WIDTH] {
-        if !self.is_known[usize::from(byte)] {
-            self.work_out(byte);
+    pub fn paint(&mut self, bytes: &[u8], cells: &mut [[u8; BYTE_WIDTH]]) {
+        if std::mem::take(&mut self.is_stale) {
+            self.colours.fill(UNKNOWN);
         }
-        self.colours[usize::from(byte)]
-    }
-
-    #[cold]
-    fn work_out(&mut self, byte: u8) {
-        let colours = std::array::from_fn(|x| self.inks[pen(self.mode, byte, x)]);
-        self.colours[usize::from(byte)] = colours;
-        self.is_known[usize::from(byte)] = true;
+        let known = &mut *self.colours;
+        for (cell, &byte) in cells.iter_mut().zip(bytes) {
+            let colours = &mut known[usize::from(byte)];
+            if *colours == UNKNOWN {
+                *colours = colours_of(byte, self.mode, &self.inks);
+            }
+            *cell = *colours;
+        }
     }
 }
 

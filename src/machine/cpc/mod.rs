@@ -16,11 +16,18 @@ mod keyboard;
 mod memory;
 mod model;
 mod monitor;
+mod operator;
+mod outputs;
 mod ppi;
 mod printer;
 mod psg;
 mod rhythm;
+mod rom_file;
 mod schedule;
+mod snapshot;
+mod sound;
+#[cfg(test)]
+mod tests;
 mod video;
 mod z80;
 
@@ -32,10 +39,16 @@ pub(crate) use keyboard::{Key, Keyboard};
 pub(crate) use memory::{Memory, Rom, RomSlot, Roms};
 pub(crate) use model::Model;
 pub(crate) use monitor::Picture;
-pub(crate) use psg::{SAMPLE_RATE, Sample};
-pub(crate) use schedule::{Action, Screenshot};
+pub(crate) use operator::{Caller, Event, MAX_LINE, NoPrompt, Operator};
+pub(crate) use outputs::{Frame, Screenshot, Viewer};
+pub(crate) use rom_file::{RomError, UserRom, fit_roms};
+pub(crate) use schedule::Action;
+pub(crate) use snapshot::SnapshotHeader;
+pub(crate) use sound::{SAMPLE_RATE, Sample};
 pub(crate) use video::Interrupts;
-pub(crate) use z80::{InterruptMode, Pair, Register, Registers, TRAP, flag};
+pub(crate) use z80::{
+    Instruction, InterruptMode, Pair, Register, Registers, TRAP, disassemble, flag,
+};
 
 /// The CPC's own time, in microseconds.
 pub(crate) type Time = u64;

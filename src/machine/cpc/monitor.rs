@@ -8,7 +8,7 @@ use std::io::{self, Cursor};
 use super::gate_array::{BLACK, BYTE_WIDTH};
 
 /// The pixels of one microsecond.
-pub(super) const CHARACTER_WIDTH: usize = 2 * BYTE_WIDTH;
+const CHARACTER_WIDTH: usize = 2 * BYTE_WIDTH;
 /// The pixels of a line when no sync corrects it.
 const LINE: usize = 64 * CHARACTER_WIDTH;
 /// From the middle of the horizontal sync to the left edge.
@@ -59,19 +59,26 @@ impl Picture {
         ]
     }
 
-    /// A PNG file, with each line doubled so that the shape is right.
+    /// A PNG file of 768 x 544 pixels.
     pub fn to_png(&self) -> io::Result<Vec<u8>> {
-        let lines = self.pixels.chunks(Self::WIDTH);
-        let doubled: Vec<u8> = lines.flat_map(|line| line.repeat(2)).collect();
-        let mut file = Cursor::new(Vec::new());
-        let mut encoder = png::Encoder::new(&mut file, Self::WIDTH as u32, 2 * Self::HEIGHT as u32);
-        encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette((0..32).flat_map(Self::rgb).collect::<Vec<u8>>());
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&doubled)?;
-        writer.finish()?;
-        Ok(file.into_inner())
+        to_png(&self.pixels, Self::WIDTH)
     }
+}
+
+/// Hardware colours as a PNG file, with each line doubled so that the shape is right.
+pub(super) fn to_png(pixels: &[u8], width: usize) -> io::Result<Vec<u8>> {
+    let doubled: Vec<u8> = pixels
+        .chunks(width)
+        .flat_map(|line| line.repeat(2))
+        .collect();
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = png::Encoder::new(&mut file, width as u32, (doubled.len() / width) as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette((0..32).flat_map(Picture::rgb).collect::<Vec<u8>>());
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&doubled)?;
+    writer.finish()?;
+    Ok(file.into_inner())
 }
 
 /// The beam, and what it has drawn.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::{DriveLetter, Key, Picture, Time};
+use super::{DriveLetter, Key, Time};
 use crate::physical::{Disk, Tape};
 
 /// Something that a person at the machine does.
@@ -17,16 +17,8 @@ pub(crate) enum Action {
     /// Plugs in the monitor for a [`Action::Screenshot`] that is soon to come.
     WarmUpMonitor,
     Screenshot,
-}
-
-/// The screen at one moment.
-#[derive(Clone, Debug)]
-pub(crate) struct Screenshot {
-    pub time: Time,
-    /// The last whole frame on the monitor.
-    pub picture: Picture,
-    /// The 16 KB at the CRTC's base.
-    pub memory: Vec<u8>,
+    /// Hands the frame to the [`super::Viewer`], and comes again a frame later.
+    ShowFrame,
 }
 
 /// The actions still to come, earliest first.

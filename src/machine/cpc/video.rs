@@ -6,11 +6,11 @@
 use super::Time;
 use super::crtc::{Crtc, CrtcType, register};
 use super::gate_array::{
-    BLACK, BORDER, BYTE_WIDTH, LEAST_LINES_APART, LineCounters, Palette, VSYNC_DELAY,
+    BLACK, BORDER, BYTE_WIDTH, LEAST_LINES_APART, LineCounters, Palette, RASTER_BLOCK, VSYNC_DELAY,
     screen_address,
 };
 use super::memory::BASE_RAM;
-use super::monitor::{CHARACTER_WIDTH, Monitor};
+use super::monitor::Monitor;
 use super::rhythm::{Beat, Rhythm};
 
 /// The Z80 sees an interrupt this long after the horizontal sync has ended.
@@ -119,6 +119,17 @@ impl Video {
             Pace::Steady { rhythm, .. } => rhythm.is_in_flyback(self.time),
             _ => self.timing.crtc.counters.vsync.is_some(),
         }
+    }
+
+    /// Whether the vertical sync is on at `time`. Programs ask in tight loops, and it changes only
+    /// between two lines, so within a line the circuit need not catch up.
+    #[inline]
+    pub fn poll_flyback(&mut self, time: Time, ram: &Ram) -> bool {
+        let is_running = !matches!(self.pace, Pace::Steady { .. });
+        if !is_running || time >= self.time + Time::from(self.timing.crtc.rest_of_line()) {
+            self.catch_up(time, ram);
+        }
+        self.is_in_flyback()
     }
 
     /// Whether the Z80 can see a request at `time`.
@@ -319,12 +330,14 @@ impl Video {
             let raster = crtc.raster_address();
             let mut character = crtc.address();
             monitor.draw(characters, |pixels| {
-                for cell in pixels.chunks_exact_mut(CHARACTER_WIDTH) {
-                    let address = usize::from(screen_address(character, raster));
-                    let (left, right) = cell.split_at_mut(BYTE_WIDTH);
-                    left.copy_from_slice(&palette.colours_of(ram[address]));
-                    right.copy_from_slice(&palette.colours_of(ram[address | 1]));
-                    character += 1;
+                let mut cells = pixels.as_chunks_mut().0;
+                while !cells.is_empty() {
+                    let start = usize::from(screen_address(character, raster));
+                    let length = cells.len().min(RASTER_BLOCK - start % RASTER_BLOCK);
+                    let (painted, rest) = cells.split_at_mut(length);
+                    palette.paint(&ram[start..][..length], painted);
+                    character += (length / 2) as u16;
+                    cells = rest;
                 }
             });
         } else {

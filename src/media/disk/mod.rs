@@ -101,16 +101,22 @@ impl Format for Container {
 }
 
 /// An empty disk in the data format.
-#[allow(dead_code)]
 pub(crate) fn blank_disk() -> Result<physical::Disk, MediaError> {
     Ok(Image::blank(&layout::LAYOUTS[0], Container::Extended)?.disk)
 }
 
-/// A disk as an extended DSK file.
-#[allow(dead_code)]
-pub(crate) fn to_extended_dsk(disk: physical::Disk) -> Result<Vec<u8>, MediaError> {
-    let container = Container::Extended;
-    Image { container, disk }.write(container)
+/// A disk as a DSK file. It keeps the container of its `original` file, if that can still hold it.
+pub(crate) fn to_image(
+    disk: physical::Disk,
+    original: Option<Vec<u8>>,
+) -> Result<Vec<u8>, MediaError> {
+    let container = original
+        .and_then(|file| Container::of(&file))
+        .unwrap_or(Container::Extended);
+    let image = Image { container, disk };
+    image
+        .write(container)
+        .or_else(|_| image.write(Container::Extended))
 }
 
 fn conjecture(layout: &Layout) -> Option<Finding> {

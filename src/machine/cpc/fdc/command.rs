@@ -124,11 +124,12 @@ pub(super) struct Job {
     pub head: u8,
     /// The sector that is wanted next, and at the end the one that the result names.
     pub id: Id,
-    /// EOT: the last sector. For reading a track it is their number.
+    /// EOT: the last sector.
     pub last_record: u8,
     /// DTL: how much of a sector with size code 0 is transferred. A scan steps its sectors by it.
     pub data_length: u8,
     pub format: Format,
+    /// The sectors that a format has written.
     pub sectors_done: u8,
     pub status1: u8,
     pub status2: u8,

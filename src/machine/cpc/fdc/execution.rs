@@ -117,8 +117,12 @@ impl Fdc {
         }
         match operation {
             Operation::ReadId => self.read_id(job, time),
-            Operation::Format => self.format_next(job, Vec::new(), rotation::next_pass(0, time)),
-            Operation::ReadTrack => self.find_sector(job, rotation::next_pass(0, time)),
+            Operation::Format => self.format_next(job, Vec::new(), self.spindle.next_pass(0, time)),
+            Operation::ReadTrack => {
+                // It counts the sectors from 1, whichever the command names.
+                job.id.record = 1;
+                self.find_sector(job, self.spindle.next_pass(0, time));
+            }
             _ => self.find_sector(job, time),
         }
     }
@@ -178,7 +182,7 @@ impl Fdc {
             .enumerate();
         let mut sectors: Vec<Passing> = placed
             .map(|(place, (sector, position))| Passing {
-                time: rotation::next_pass(position, time),
+                time: self.spindle.next_pass(position, time),
                 place,
                 sector: sector.clone(),
             })
@@ -193,7 +197,7 @@ impl Fdc {
             .iter()
             .find(|passing| !passing.sector.has_id_error())
         else {
-            return self.fail(job, status1::MISSING_MARK, rotation::end_of_search(time));
+            return self.fail(job, status1::MISSING_MARK, self.spindle.end_of_search(time));
         };
         job.id = Id::of(&passing.sector);
         self.finish(&job, 0, passing.time_at(ID_END));
@@ -203,30 +207,35 @@ impl Fdc {
     fn find_sector(&mut self, mut job: Job, time: Time) {
         let sectors = self.passing_sectors(&job, time);
         if sectors.is_empty() {
-            return self.fail(job, status1::MISSING_MARK, rotation::end_of_search(time));
+            return self.fail(job, status1::MISSING_MARK, self.spindle.end_of_search(time));
         }
         let is_wanted = |passing: &&Passing| {
             job.operation == Operation::ReadTrack || Id::of(&passing.sector) == job.id
         };
         if let Some(passing) = sectors.iter().find(is_wanted) {
-            return self.begin_transfer(job, passing.clone());
+            let mut passing = passing.clone();
+            if self.is_hurried {
+                self.spindle.skip(passing.time - time);
+                passing.time = time;
+            }
+            return self.begin_transfer(job, passing);
         }
         for Passing { sector, .. } in sectors {
             if sector.id == job.id.record && sector.cylinder != job.id.cylinder {
-                job.status2 |= match sector.cylinder {
-                    BAD_CYLINDER => status2::BAD_CYLINDER,
-                    _ => status2::WRONG_CYLINDER,
-                };
+                job.status2 |= status2::WRONG_CYLINDER;
+                if sector.cylinder == BAD_CYLINDER {
+                    job.status2 |= status2::BAD_CYLINDER;
+                }
             }
         }
-        self.fail(job, status1::NO_DATA, rotation::end_of_search(time));
+        self.fail(job, status1::NO_DATA, self.spindle.end_of_search(time));
     }
 
     /// Whether the sector has the kind of data mark that the job does not ask for.
     fn has_other_mark(job: &Job, sector: &Sector) -> bool {
         match job.operation {
             Operation::Read { deleted } => sector.is_deleted() != deleted,
-            Operation::Scan(_) => sector.is_deleted(),
+            Operation::Scan(_) | Operation::ReadTrack => sector.is_deleted(),
             _ => false,
         }
     }
@@ -356,7 +365,7 @@ impl Fdc {
             let is_scan = matches!(job.operation, Operation::Scan(_));
             let step = if is_scan { job.data_length.max(1) } else { 1 };
             job.id.record = job.id.record.wrapping_add(step);
-        } else if job.is_multi_track && job.head == 0 {
+        } else if job.is_multi_track && job.id.head.is_multiple_of(2) {
             job.head = 1;
             job.id.head ^= 1;
             job.id.record = 1;
@@ -385,12 +394,10 @@ impl Fdc {
             job.status1 |= status1::CRC_ERROR;
             job.status2 |= status2::DATA_CRC_ERROR;
         }
-        job.sectors_done = job.sectors_done.wrapping_add(1);
-        if job.sectors_done == job.last_record {
-            return self.fail(job, status1::END_OF_CYLINDER, end);
+        if sector.is_deleted() {
+            job.status2 |= status2::CONTROL_MARK;
         }
-        job.id.record = job.id.record.wrapping_add(1);
-        self.find_sector(job, end);
+        self.next_sector(job, end);
     }
 
     /// The bytes from one sector of a new track to the next.
@@ -439,7 +446,7 @@ impl Fdc {
             }
         }
         self.write_track(&job, sectors);
-        self.finish(&job, 0, rotation::next_pass(0, end));
+        self.finish(&job, 0, self.spindle.next_pass(0, end));
     }
 
     fn write_track(&mut self, job: &Job, sectors: Vec<Sector>) {

@@ -3,7 +3,8 @@
 //! A command has three phases: the Z80 writes its bytes, moves each data byte as it passes the
 //! head, and reads the result. The CPC wires up neither DMA, the interrupt nor "terminal count", so
 //! even a good transfer ends with "abnormal termination" and "end of cylinder". The rules are from
-//! the data sheets of NEC's uPD765A and Intel's 8272.
+//! the data sheets of NEC's uPD765A and Intel's 8272. Where those are silent, they follow the
+//! results that the test program `fdctest` expects of a real CPC.
 
 mod command;
 mod drive;
@@ -16,6 +17,7 @@ use self::command::{Command, HEAD, Id, UNIT};
 use self::drive::Drive;
 pub(crate) use self::drive::DriveLetter;
 use self::execution::Transfer;
+use self::rotation::Spindle;
 use super::Time;
 use crate::physical::Disk;
 
@@ -64,7 +66,7 @@ enum Phase {
     },
 }
 
-/// The end of a seek, or a change of a drive's "ready", which Sense Interrupt Status will report.
+/// The end of a seek, which Sense Interrupt Status will report.
 #[derive(Clone, Copy)]
 struct Notice {
     from: Time,
@@ -77,6 +79,8 @@ struct Unit {
     /// The cylinder at which the controller believes the head to be.
     cylinder: u8,
     was_ready: bool,
+    /// A change of "ready" that has yet to be reported, as status register 0.
+    ready_change: Option<u8>,
     seek: Option<Notice>,
 }
 
@@ -87,6 +91,10 @@ pub(super) struct Fdc {
     units: [Unit; 4],
     /// Since when the motors have been on. One switch serves both.
     motor_since: Option<Time>,
+    spindle: Spindle,
+    /// A wanted sector comes to the head at once. This is for the disk ROM, which measures no
+    /// times, so that a program loads about as fast as it does without ROMs.
+    pub is_hurried: bool,
     step_rate: u8,
     phase: Phase,
     /// The bytes so far of the next command.
@@ -122,6 +130,7 @@ impl Fdc {
     /// Changes the disk in a drive at `time`.
     pub fn insert(&mut self, letter: DriveLetter, disk: Option<Disk>, time: Time) {
         self.catch_up(time);
+        self.poll_drives(time);
         let drive = self.drive_mut(letter);
         drive.disk = disk;
         drive.inserted = time;
@@ -136,6 +145,7 @@ impl Fdc {
     /// Switches the motors at `time`.
     pub fn set_motor(&mut self, is_on: bool, time: Time) {
         self.catch_up(time);
+        self.poll_drives(time);
         self.motor_since = is_on.then(|| self.motor_since.unwrap_or(time));
         self.abort_unless_ready(time);
     }
@@ -270,18 +280,29 @@ impl Fdc {
         self.answer(&[status], time);
     }
 
-    fn sense_interrupt(&mut self, time: Time) {
-        for number in 0..=UNIT {
+    /// The controller keeps looking at the drives, and remembers the last change that it saw.
+    fn poll_drives(&mut self, time: Time) {
+        for number in 0..2 {
             let is_ready = self.is_ready(number, time);
             let unit = &mut self.units[usize::from(number)];
-            let status = if let Some(notice) = unit.seek.take_if(|notice| notice.from <= time) {
-                notice.status0
-            } else if unit.seek.is_none() && unit.was_ready != is_ready && number < 2 {
-                status0::READY_CHANGED | if is_ready { 0 } else { status0::NOT_READY }
-            } else {
+            if unit.was_ready != is_ready {
+                let not_ready = if is_ready { 0 } else { status0::NOT_READY };
+                unit.ready_change = Some(status0::READY_CHANGED | not_ready);
+                unit.was_ready = is_ready;
+            }
+        }
+    }
+
+    fn sense_interrupt(&mut self, time: Time) {
+        self.poll_drives(time);
+        for (number, unit) in (0..).zip(&mut self.units) {
+            let seek_end = unit.seek.take_if(|notice| notice.from <= time);
+            let Some(status) = seek_end
+                .map(|notice| notice.status0)
+                .or_else(|| unit.ready_change.take())
+            else {
                 continue;
             };
-            unit.was_ready = is_ready;
             let cylinder = unit.cylinder;
             self.answer(&[status | number, cylinder], time);
             return;
@@ -312,6 +333,10 @@ impl Fdc {
         } else {
             notice.status0 |= status0::ABNORMAL | status0::NOT_READY;
         }
-        self.units[usize::from(unit)].seek = Some(notice);
+        let is_ready = self.is_ready(unit, time);
+        let unit = &mut self.units[usize::from(unit)];
+        unit.seek = Some(notice);
+        unit.ready_change = None;
+        unit.was_ready = is_ready;
     }
 }

@@ -34,15 +34,29 @@ const DATA_MARK: u8 = 0xFB;
 const DELETED_DATA_MARK: u8 = 0xF8;
 const CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
-/// When the place `position` bytes after the index hole next reaches the head.
-pub(super) fn next_pass(position: usize, from: Time) -> Time {
-    let offset = (position % TRACK_LENGTH) as Time * BYTE;
-    from + (offset + TURN - from % TURN) % TURN
+/// Where the disks are in their turn.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Spindle {
+    /// How far they are ahead of the clock.
+    lead: Time,
 }
 
-/// When a search that begins at `from` gives up: at the second index hole.
-pub(super) fn end_of_search(from: Time) -> Time {
-    next_pass(0, from + 1) + TURN
+impl Spindle {
+    /// When the place `position` bytes after the index hole next reaches the head.
+    pub fn next_pass(self, position: usize, from: Time) -> Time {
+        let offset = (position % TRACK_LENGTH) as Time * BYTE;
+        from + (offset + TURN - (from + self.lead) % TURN) % TURN
+    }
+
+    /// When a search that begins at `from` gives up: at the second index hole.
+    pub fn end_of_search(self, from: Time) -> Time {
+        self.next_pass(0, from + 1) + TURN
+    }
+
+    /// Turns the disks on at once, as far as they would in this time.
+    pub fn skip(&mut self, duration: Time) {
+        self.lead = (self.lead + duration) % TURN;
+    }
 }
 
 /// The start of each sector, in bytes after the index hole.

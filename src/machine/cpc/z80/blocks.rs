@@ -56,10 +56,10 @@ impl<B: Bus> Z80<B> {
         let half_borrow = u8::from(difference.flags & HALF_CARRY != 0);
         let undocumented = undocumented_flags(difference.result.wrapping_sub(half_borrow));
         self.set_flags(documented | undocumented | flag_if(PARITY, has_more) | self.carry());
-        self.idle(1);
+        self.idle_and_end_early();
         if opcode & REPEATED != 0 && has_more && difference.result != 0 {
             self.repeat();
-            self.idle_and_end_early();
+            self.idle(1);
         }
     }
 

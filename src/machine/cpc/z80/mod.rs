@@ -15,12 +15,14 @@
 mod arithmetic;
 mod bits;
 mod blocks;
+mod disassembler;
 mod extended;
 mod operations;
 mod registers;
 mod unprefixed;
 
 use super::Time;
+pub(crate) use disassembler::{Instruction, disassemble};
 pub(crate) use registers::{InterruptMode, Pair, Register, Registers, flag};
 
 /// Two bytes that do nothing on a real Z80, and that a [`Bus`] may take as a call to the host.
@@ -128,6 +130,12 @@ impl<B: Bus> Z80<B> {
     /// Whether an interrupt would be accepted before the next instruction.
     pub fn accepts_interrupt(&self) -> bool {
         self.registers.iff1 && self.latest.deferral != self.steps
+    }
+
+    /// When the last instruction looked at the interrupt line. One that ended early did so before
+    /// the gate array's part of that microsecond.
+    pub fn interrupt_sampled_at(&self) -> Time {
+        self.clock - Time::from(self.latest.early_end == self.steps)
     }
 
     /// Enters the interrupt routine. In mode 0 the idle bus reads as `RST &38`.
