@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::launch::SCREENSHOTS;
 use super::stored::StoredForm;
 use super::{Error, SideText, sha256};
 use crate::codepage::{self, CodePage};
@@ -65,6 +66,7 @@ pub(crate) fn settings() -> Vec<&'static dyn Declared> {
     for format in formats() {
         all.extend(format.info().settings);
     }
+    all.push(&SCREENSHOTS);
     all.push(&LANG);
     for language in LANGUAGES {
         all.extend(language.info().settings);

@@ -65,9 +65,9 @@ impl Item {
         }
         if view == View::Text
             && !self.offers(view)
-            && let Some(listing) = self.disassembly()
+            && let Some(file) = self.code_file()
         {
-            out.write_all(listing.as_bytes())?;
+            out.write_all(lang::cpc::list_binary(&file).as_bytes())?;
             return Ok(findings);
         }
         match (view, &self.input) {

@@ -5,12 +5,13 @@
 //! |---|---|
 //! | `options`, `script` | What the user can set |
 //! | `bench` | Builds the machine, with its media and timed actions |
-//! | `original` | Runs it on Amstrad's ROMs |
+//! | `entry`, `original` | Start and run it on Amstrad's ROMs |
 //! | `typist`, `transcript` | Keys from the input, and text to the output |
 //! | `recording` | Picture, sound and state after the run |
 //! | `listing` | Machine code as text |
 
 mod bench;
+mod entry;
 mod listing;
 mod options;
 mod original;

@@ -3,22 +3,21 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use super::ROM;
 use super::bench::Bench;
+use super::entry::{Refusal, start};
 use super::listing::trace_line;
 use super::script::STROKE;
 use super::transcript::Transcript;
 use super::typist::Typist;
-use super::{ROM, Start};
 use crate::finding::{Finding, Findings, Position};
-use crate::lang::basic::{KEY_WAIT, charset, lexer};
+use crate::lang::basic::{KEY_WAIT, charset};
 use crate::lang::{Console, LanguageError, Outcome, Source, at_output_limit, at_step_limit};
 use crate::machine::cpc::{
-    Action, Caller, Event, Key, MAX_LINE, Machine, NoPrompt, Operator, Roms, SECOND, Stop, Time,
+    Action, Caller, Event, Key, MAX_LINE, Machine, Operator, Roms, SECOND, Stop, Time,
 };
 use crate::settings::{MAX_STEPS, SettingError, Settings};
 
-/// The way in which the recorded cases were started.
-const START_COMMAND: &[u8] = b"MODE 1:RUN";
 /// How often the run looks up from the machine, for the printer and for a program that scans keys.
 const SLICE: Time = SECOND / 4;
 /// A program that has looked for a key less often than this is busy with something else.
@@ -34,18 +33,6 @@ enum End {
     WaitingForKey,
     Dead,
     StepLimit,
-}
-
-/// Why a program cannot be started.
-enum Refusal {
-    Roms(NoPrompt),
-    Program(Finding),
-}
-
-impl From<NoPrompt> for Refusal {
-    fn from(error: NoPrompt) -> Self {
-        Self::Roms(error)
-    }
 }
 
 /// Boots the ROMs, starts the program and runs it. Hands the machine back if it came to be started.
@@ -89,76 +76,6 @@ pub(super) fn run(
     }
     outcome.add_run(findings);
     Ok((outcome, Some(machine)))
-}
-
-fn start(bench: &Bench, roms: Roms, source: &Source) -> Result<(Machine, Operator), Refusal> {
-    let mut machine = bench.build(roms.clone());
-    let mut operator = match bench.launch.start {
-        Start::Resume => Operator::learn(roms)?,
-        _ => Operator::boot(&mut machine)?,
-    };
-    match &bench.launch.start {
-        Start::Program => {
-            enter_program(&mut machine, &operator, source)?;
-            operator.type_command(&mut machine, START_COMMAND)?;
-        }
-        Start::Command(command) => operator.type_command(&mut machine, command)?,
-        Start::Binary(file) => {
-            operator.start_binary(
-                &mut machine,
-                file.load_address,
-                file.entry_address,
-                &file.data,
-            );
-        }
-        Start::Resume => {}
-    }
-    operator.watch_all(&mut machine);
-    Ok((machine, operator))
-}
-
-fn enter_program(
-    machine: &mut Machine,
-    operator: &Operator,
-    source: &Source,
-) -> Result<(), Refusal> {
-    if let Some(stored) = &source.stored {
-        if operator.load_program(machine, stored) {
-            return Ok(());
-        }
-        return Err(Refusal::Program(Finding::error(
-            Position::Whole,
-            "Memory full",
-        )));
-    }
-    for (line, text) in (1..).zip(source.text.lines()) {
-        let refuse = |message: &str| {
-            Refusal::Program(Finding::error(Position::Line { line, column: 0 }, message))
-        };
-        let (typed, lacking) = lexer::typed(text);
-        if let Some((_, character)) = lacking {
-            return Err(refuse(&format!("the CPC has no character `{character}`")));
-        }
-        match typed.trim_ascii_start().first() {
-            None => continue,
-            Some(b'0'..=b'9') => {}
-            Some(_) => return Err(refuse("Direct command found")),
-        }
-        if typed.len() > MAX_LINE {
-            return Err(refuse(&format!(
-                "the CPC's editor takes no line of more than {MAX_LINE} characters"
-            )));
-        }
-        let answer = charset::text(operator.enter(machine, &typed)?.trim_ascii());
-        if let Some(complaint) = answer
-            .split(|sign: char| !sign.is_ascii())
-            .next()
-            .filter(|text| !text.is_empty())
-        {
-            return Err(refuse(complaint));
-        }
-    }
-    Ok(())
 }
 
 /// Since when, and how often, the program has looked for a key with the input used up.

@@ -1,22 +1,22 @@
 //! From an item to what a CPC is given, and the way in which it is started.
 
 mod choice;
-#[allow(dead_code)]
 mod trial;
 
 use std::any::Any;
 
 use self::choice::Candidate;
+pub(super) use self::trial::SCREENSHOTS;
 use super::{Error, Item, Program};
 use crate::finding::{Finding, Position};
-use crate::lang::cpc::{self, DRIVE_B, Launch, MEDIUM, MachineCode, Start};
+use crate::lang::cpc::{DRIVE_B, Launch, MEDIUM, MachineCode, Start};
 use crate::lang::{self, Language, Source};
 use crate::media::cpc::file::CpcFile;
 use crate::media::cpc::views::FileViews;
 use crate::media::{Content, Medium, Member, disk};
 use crate::physical::{Disk, Loadable};
 use crate::settings::{Given, SettingError};
-use crate::volume::FileKind;
+use crate::volume::{FileKind, VolumeFile};
 
 /// The sector that `|CPM` loads and runs.
 const BOOT_SECTOR: u8 = 0x41;
@@ -264,12 +264,12 @@ impl Program {
 }
 
 impl Item {
-    /// A binary file with an entry address, as assembler source.
-    pub(super) fn disassembly(&self) -> Option<String> {
+    /// This item, if it is a binary file that has its entry address inside it.
+    pub(super) fn code_file(&self) -> Option<VolumeFile> {
         let file = cpc_file(self.medium.as_ref())?.to_volume();
         let offset = usize::from(file.entry_address.wrapping_sub(file.load_address));
         let has_code =
             file.kind == FileKind::Binary && file.entry_address != 0 && offset < file.data.len();
-        has_code.then(|| cpc::list_binary(&file))
+        has_code.then_some(file)
     }
 }

@@ -7,6 +7,13 @@ use crate::lang::cpc::{Recording, Wishes};
 use crate::machine::cpc::{Picture, SECOND, Time};
 use crate::physical::Loadable;
 use crate::pipeline::{Error, Item, Program, RunRequest, RunResult};
+use crate::settings::{Flag, Job};
+
+pub(in crate::pipeline) static SCREENSHOTS: Flag = Flag {
+    name: "screenshots",
+    jobs: &[Job::Show],
+    help: "Make `convert` start each CPC disk, cassette and snapshot, and report its screen",
+};
 
 /// Nearly every disk shows its title by then.
 const DISK_TIME: Time = 45 * SECOND;

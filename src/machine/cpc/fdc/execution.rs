@@ -3,97 +3,14 @@
 use std::cmp::Ordering;
 
 use super::command::{Condition, Id, Job, Operation};
-use super::rotation::{
-    self, BYTE, CRC_LENGTH, DATA_START, ID_END, ID_START, PREAMBLE, TRACK_LENGTH, TURN,
-};
+use super::rotation::{self, BYTE, CRC_LENGTH, DATA_START, ID_END};
+use super::transfer::{Passing, Transfer, byte_time, scan};
 use super::{Fdc, Phase, status0};
 use crate::machine::cpc::Time;
 use crate::physical::{Encoding, Sector, Track, nominal_size, status1, status2};
 
-/// The bytes of an id, which a format takes from the processor for each sector.
-const ID_LENGTH: usize = 4;
-/// In a scan, this byte matches any other.
-const WILDCARD: u8 = 0xFF;
 /// The cylinder that marks a track as bad in the IBM format.
 const BAD_CYLINDER: u8 = 0xFF;
-
-/// A sector as it comes to the head.
-#[derive(Clone, Default)]
-struct Passing {
-    /// When its first sync byte does.
-    time: Time,
-    /// Its place among the sectors of the track.
-    place: usize,
-    sector: Sector,
-}
-
-impl Passing {
-    fn time_at(&self, offset: usize) -> Time {
-        self.time + offset as Time * BYTE
-    }
-}
-
-/// The bytes of one field on their way between the disk and the processor.
-#[derive(Clone)]
-pub(super) struct Transfer {
-    pub job: Job,
-    passing: Passing,
-    /// When the next byte is due. It is lost when the one after it is.
-    due: Time,
-    /// How many bytes are still to be moved.
-    left: usize,
-    /// When the field has passed the head.
-    end: Time,
-    from_disk: Vec<u8>,
-    from_processor: Vec<u8>,
-}
-
-impl Transfer {
-    /// Whether a byte is ready, or wanted, at `time`.
-    pub fn wants_byte(&self, time: Time) -> bool {
-        self.left > 0 && time >= self.due
-    }
-
-    /// Hands the next byte to the processor.
-    pub fn give_byte(&mut self) -> u8 {
-        let byte = self.from_disk[self.from_disk.len() - self.left];
-        self.count_byte();
-        byte
-    }
-
-    /// Takes the next byte from the processor.
-    pub fn take_byte(&mut self, byte: u8) {
-        self.from_processor.push(byte);
-        self.count_byte();
-    }
-
-    fn count_byte(&mut self) {
-        self.left -= 1;
-        self.due += byte_time(&self.job);
-    }
-
-    fn is_overrun(&self, time: Time) -> bool {
-        self.left > 0 && time >= self.due + byte_time(&self.job)
-    }
-}
-
-fn byte_time(job: &Job) -> Time {
-    match job.encoding {
-        Encoding::Mfm => BYTE,
-        Encoding::Fm => 2 * BYTE,
-    }
-}
-
-/// How the disk's bytes compare with the processor's, by the first pair that differs.
-fn scan(transfer: &Transfer) -> Ordering {
-    let pairs = transfer.from_disk.iter().zip(&transfer.from_processor);
-    let mut orderings = pairs
-        .filter(|&(&disk, &processor)| disk != WILDCARD && processor != WILDCARD)
-        .map(|(disk, processor)| disk.cmp(processor));
-    orderings
-        .find(|ordering| ordering.is_ne())
-        .unwrap_or(Ordering::Equal)
-}
 
 impl Fdc {
     /// Begins a command on the track under the head.
@@ -148,7 +65,8 @@ impl Fdc {
         }
     }
 
-    fn finish(&mut self, job: &Job, status: u8, time: Time) {
+    /// Ends the command with its result of seven bytes.
+    pub(super) fn finish(&mut self, job: &Job, status: u8, time: Time) {
         let id = job.id;
         let status0 = status | job.head << 2 | job.unit;
         self.last_id = id;
@@ -398,93 +316,5 @@ impl Fdc {
             job.status2 |= status2::CONTROL_MARK;
         }
         self.next_sector(job, end);
-    }
-
-    /// The bytes from one sector of a new track to the next.
-    fn format_pitch(job: &Job) -> usize {
-        DATA_START + nominal_size(job.format.size_code) + CRC_LENGTH + usize::from(job.format.gap)
-    }
-
-    /// Asks for the id of the next sector. `ids` are those so far, and `index` is when the track began.
-    fn format_next(&mut self, job: Job, ids: Vec<u8>, index: Time) {
-        let start = PREAMBLE + usize::from(job.sectors_done) * Self::format_pitch(&job);
-        let passing = Passing {
-            time: index,
-            ..Passing::default()
-        };
-        self.phase = Phase::Execution(Box::new(Transfer {
-            due: passing.time_at(start + ID_START),
-            left: ID_LENGTH,
-            end: passing.time_at(start + Self::format_pitch(&job)),
-            from_disk: Vec::new(),
-            from_processor: ids,
-            job,
-            passing,
-        }));
-    }
-
-    fn end_formatted_sector(&mut self, transfer: Transfer) {
-        let Transfer {
-            mut job,
-            passing,
-            from_processor: ids,
-            end,
-            ..
-        } = transfer;
-        job.sectors_done = job.sectors_done.wrapping_add(1);
-        if job.sectors_done != job.format.sectors {
-            return self.format_next(job, ids, passing.time);
-        }
-        // Writing goes on to the next index hole, so only the last turn's sectors are left.
-        let last_turn = ((end - 1 - passing.time) / TURN) as usize;
-        let mut sectors = Vec::new();
-        for (place, id) in ids.as_chunks().0.iter().enumerate() {
-            job.id = Id::from_bytes(*id);
-            let position = PREAMBLE + place * Self::format_pitch(&job);
-            if position / TRACK_LENGTH == last_turn {
-                sectors.push(formatted_sector(job.id, job.format.size_code, position));
-            }
-        }
-        self.write_track(&job, sectors);
-        self.finish(&job, 0, self.spindle.next_pass(0, end));
-    }
-
-    fn write_track(&mut self, job: &Job, sectors: Vec<Sector>) {
-        let track = Track {
-            data_rate: 1,
-            encoding: Some(job.encoding),
-            size_code: job.format.size_code,
-            gap: job.format.gap,
-            filler: job.format.filler,
-            sectors,
-        };
-        let drive = self.drive_of_mut(job.unit);
-        let side = drive.side(job.head);
-        if let Some(disk) = &mut drive.disk {
-            disk.format_track(
-                drive.cylinder.into(),
-                side,
-                track,
-                nominal_size(job.format.size_code),
-            );
-        }
-    }
-}
-
-/// A new sector. If its id gives another size than it has, reading it will miss the CRC.
-fn formatted_sector(id: Id, true_size_code: u8, position: usize) -> Sector {
-    let is_sound = id.size_code == true_size_code;
-    Sector {
-        cylinder: id.cylinder,
-        head: id.head,
-        id: id.record,
-        size_code: id.size_code,
-        status: if is_sound {
-            [0; 2]
-        } else {
-            [status1::CRC_ERROR, status2::DATA_CRC_ERROR]
-        },
-        position: Some((position % TRACK_LENGTH) as u16),
-        ..Sector::default()
     }
 }

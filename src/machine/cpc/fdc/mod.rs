@@ -9,15 +9,17 @@
 mod command;
 mod drive;
 mod execution;
+mod format;
 mod rotation;
+mod transfer;
 
 use std::collections::VecDeque;
 
 use self::command::{Command, HEAD, Id, UNIT};
 use self::drive::Drive;
 pub(crate) use self::drive::DriveLetter;
-use self::execution::Transfer;
 use self::rotation::Spindle;
+use self::transfer::Transfer;
 use super::Time;
 use crate::physical::Disk;
 
