@@ -10,6 +10,7 @@ const CONTROL_PICTURES: u32 = 0x2400;
 
 static PAGE: LazyLock<Option<Arc<CodePage>>> = LazyLock::new(|| codepage::find("cpc"));
 
+/// The Unicode character for one of the CPC's.
 pub(in crate::lang) fn character(code: u8) -> char {
     let found = match code {
         0x00..=0x1F => char::from_u32(CONTROL_PICTURES + u32::from(code)),
@@ -19,6 +20,7 @@ pub(in crate::lang) fn character(code: u8) -> char {
     found.unwrap_or(char::REPLACEMENT_CHARACTER)
 }
 
+/// The CPC's characters as Unicode text.
 pub(in crate::lang) fn text(codes: &[u8]) -> String {
     codes.iter().copied().map(character).collect()
 }

@@ -3,11 +3,12 @@
 use super::syntax::{Role, Statement, Step};
 
 /// Longer labels and terms are cut, so that a diagram stays readable.
-const LONGEST_LABEL: usize = 40;
+const MAX_LABEL_LENGTH: usize = 40;
+/// How many values of the stack are shown.
 const DEEPEST_SHOWN: usize = 8;
 
 fn shortened(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_LABEL) {
+    match text.char_indices().nth(MAX_LABEL_LENGTH) {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),
     }
@@ -20,9 +21,9 @@ fn width(step: &Step) -> usize {
 /// A row with a line for each value that is still on its way.
 fn row(flowing: &[usize]) -> Vec<char> {
     let mut row = Vec::new();
-    flowing
-        .iter()
-        .for_each(|&column| put(&mut row, column, "|"));
+    for &column in flowing {
+        put(&mut row, column, "|");
+    }
     row
 }
 
@@ -33,60 +34,69 @@ fn put(row: &mut Vec<char>, column: usize, text: &str) {
     }
 }
 
+/// The columns that an operation needs between two of its inputs.
+fn joint_width(step: &Step) -> usize {
+    if step.inputs > 1 {
+        width(step) + "+-> <-+".len() + 1
+    } else {
+        width(step) + 2
+    }
+}
+
+/// Draws an operation below its inputs, and returns the column in which its result flows on.
+fn draw_operation(row: &mut Vec<char>, step: &Step, inputs: &[usize]) -> usize {
+    let label = shortened(&step.label);
+    let [first, .., last] = *inputs else {
+        put(row, inputs[0], &label);
+        return inputs[0];
+    };
+    put(row, first, &"-".repeat(last - first));
+    for &input in inputs {
+        put(row, input, "+");
+    }
+    let middle = inputs.len() / 2;
+    let column = (inputs[middle - 1] + inputs[middle] + 1 - width(step)) / 2;
+    put(row, column - 2, &format!("> {label} <"));
+    column
+}
+
 /// The elements, then the sources in a row with each operation below them, in the order of evaluation.
 pub(super) fn tree(statement: &Statement) -> impl Iterator<Item = String> {
     let elements = statement
         .elements
         .iter()
         .map(|(role, text)| format!("{:<10}{text}", role.name()));
-    let (mut sources, mut waiting) = (Vec::new(), Vec::new());
-    let joint = |step: &Step| {
-        width(step)
-            + if step.inputs > 1 {
-                "+-> <-+".len() + 1
-            } else {
-                2
-            }
-    };
-    let pitch = statement
-        .steps
-        .iter()
-        .filter(|step| step.inputs > 0)
-        .map(joint)
-        .max()
-        .unwrap_or(0);
+    let operations = statement.steps.iter().filter(|step| step.inputs > 0);
+    let pitch = operations.map(joint_width).max().unwrap_or(0);
+
+    let mut sources = Vec::new();
+    // The column of each value that no operation has taken yet.
+    let mut waiting = Vec::new();
     let mut column = 0;
     for step in statement.steps.iter().filter(|step| step.inputs == 0) {
         put(&mut sources, column, &shortened(&step.label));
         waiting.push(column);
         column += pitch.max(width(step) + 2);
     }
-    // `waiting` has the column of each value; the first `depth` of them are on the stack.
+
+    // The first `depth` of the waiting values are on the stack.
     let mut depth = 0;
-    let operations = statement.steps.iter().filter_map(move |step| {
+    let operation_rows = statement.steps.iter().filter_map(move |step| {
         depth = depth + 1 - step.inputs;
+        let taken = depth - 1..depth - 1 + step.inputs;
         let inputs = waiting
-            .get(depth - 1..depth - 1 + step.inputs)
+            .get(taken.clone())
             .filter(|inputs| !inputs.is_empty())?;
-        let (above, mut drawn, label) = (row(&waiting), row(&waiting), shortened(&step.label));
-        let mut column = inputs[0];
-        if let [first, .., last] = *inputs {
-            put(&mut drawn, first, &"-".repeat(last - first));
-            inputs.iter().for_each(|&input| put(&mut drawn, input, "+"));
-            column = (inputs[step.inputs / 2 - 1] + inputs[step.inputs / 2] + 1 - width(step)) / 2;
-            put(&mut drawn, column - 2, &format!("> {label} <"));
-        } else {
-            put(&mut drawn, column, &label);
-        }
-        waiting.splice(depth - 1..depth - 1 + step.inputs, [column]);
+        let above = row(&waiting);
+        let mut drawn = above.clone();
+        let result = draw_operation(&mut drawn, step, inputs);
+        waiting.splice(taken, [result]);
         Some([above, drawn])
     });
-    elements.chain(
-        [Vec::new(), sources]
-            .into_iter()
-            .chain(operations.flatten())
-            .map(String::from_iter),
-    )
+    let rows = [Vec::new(), sources]
+        .into_iter()
+        .chain(operation_rows.flatten());
+    elements.chain(rows.map(String::from_iter))
 }
 
 /// The steps on one line, then each with the stack that it leaves, the top first.
@@ -118,11 +128,11 @@ pub(super) fn postfix(statement: &Statement) -> impl Iterator<Item = String> {
             .take(DEEPEST_SHOWN)
             .map(String::as_str)
             .collect();
-        shown.extend(
-            (stack.len() > DEEPEST_SHOWN)
-                .then_some("…")
-                .or(stack.is_empty().then_some("(empty)")),
-        );
+        if stack.len() > DEEPEST_SHOWN {
+            shown.push("…");
+        } else if stack.is_empty() {
+            shown.push("(empty)");
+        }
         format!(
             "{label:<column$}  {:<9} {}",
             step.role.name(),

@@ -8,9 +8,23 @@ use crate::finding::{Finding, Position};
 use crate::lang::Emitted;
 use crate::machine::cpc::firmware::real::Real;
 
+/// Tokens in the CPC's characters.
+pub(super) struct Listed {
+    pub text: Vec<u8>,
+    /// Whether all tokens meant something. The others stand as `{&XX}`.
+    pub is_whole: bool,
+}
+
+/// A stored name, whose last character must carry its mark.
 fn name(stored: &[u8]) -> Option<Vec<u8>> {
     stored.last().filter(|&&last| last >= t::LAST)?;
     Some(stored.iter().map(|byte| byte & !t::LAST).collect())
+}
+
+fn name_with_suffix(stored: &[u8], suffix: u8) -> Option<Vec<u8>> {
+    let mut text = name(stored)?;
+    text.push(suffix);
+    Some(text)
 }
 
 /// One element in the CPC's characters; `None` if it means nothing.
@@ -18,20 +32,9 @@ pub(super) fn element(element: &[u8], lines: &Lines) -> Option<Vec<u8>> {
     let word = |low, high| u16::from_le_bytes([low, high]);
     let text = match *element {
         [t::COLON] => ":".to_owned(),
-        [
-            token @ t::INTEGER_VARIABLE..=t::REAL_VARIABLE,
-            _,
-            _,
-            ref stored @ ..,
-        ] => {
-            return Some(
-                [
-                    name(stored)?,
-                    vec![b"%$!"[usize::from(token - t::INTEGER_VARIABLE)]],
-                ]
-                .concat(),
-            );
-        }
+        [t::INTEGER_VARIABLE, _, _, ref stored @ ..] => return name_with_suffix(stored, b'%'),
+        [t::STRING_VARIABLE, _, _, ref stored @ ..] => return name_with_suffix(stored, b'$'),
+        [t::REAL_VARIABLE, _, _, ref stored @ ..] => return name_with_suffix(stored, b'!'),
         [t::FOUND_INTEGER..=t::VARIABLE, _, _, ref stored @ ..] => return name(stored),
         [small @ t::ZERO..=t::TEN] => (small - t::ZERO).to_string(),
         [t::BYTE, byte] => byte.to_string(),
@@ -40,11 +43,9 @@ pub(super) fn element(element: &[u8], lines: &Lines) -> Option<Vec<u8>> {
         [t::HEXADECIMAL, low, high] => format!("&{:X}", word(low, high)),
         [t::LINE_ADDRESS, low, high] => lines.number_at(word(low, high))?.to_string(),
         [t::LINE_NUMBER, low, high] => word(low, high).to_string(),
-        [t::REAL, a, b, c, d, exponent] => {
-            return Some(
-                Number::Real(Real::from_parts(exponent, u32::from_le_bytes([a, b, c, d])))
-                    .written(),
-            );
+        [t::REAL, ref bytes @ ..] => {
+            let real = Real::from_bytes(bytes.try_into().ok()?);
+            return Some(Number::Real(real).written());
         }
         [b'|', _, t::LAST] | [b'|', t::LAST, ..] => "|".to_owned(),
         [b'|', _, ref stored @ ..] => return Some([b"|".to_vec(), name(stored)?].concat()),
@@ -58,9 +59,11 @@ pub(super) fn element(element: &[u8], lines: &Lines) -> Option<Vec<u8>> {
     Some(text.into_bytes())
 }
 
-/// Tokens in the CPC's characters, and whether all meant something. The others stand as `{&XX}`.
-pub(super) fn tokens(body: &[u8], lines: &Lines) -> (Vec<u8>, bool) {
-    let (mut text, mut is_whole, mut after_word) = (Vec::new(), true, false);
+/// Lists the tokens of a line or a part of one.
+pub(super) fn tokens(body: &[u8], lines: &Lines) -> Listed {
+    let mut text = Vec::new();
+    let mut is_whole = true;
+    let mut after_word = false;
     let mut elements = elements(body).peekable();
     while let Some(stored) = elements.next() {
         if stored == [t::COLON] && matches!(elements.peek(), Some([t::ELSE | t::APOSTROPHE, ..])) {
@@ -78,21 +81,23 @@ pub(super) fn tokens(body: &[u8], lines: &Lines) -> (Vec<u8>, bool) {
             b'&' => !is_character,
             first => is_name_character(first) || b"%$!".contains(&first),
         };
-        text.extend((after_word && starts_word).then_some(b' '));
+        if after_word && starts_word {
+            text.push(b' ');
+        }
         after_word = !is_character
             && stored != [t::FN]
             && shown.last().is_some_and(|&last| is_name_character(last));
         text.extend(shown);
     }
-    (text, is_whole)
+    Listed { text, is_whole }
 }
 
-pub(super) fn line(program: &[u8], line: &Line, lines: &Lines) -> (Vec<u8>, bool) {
-    let (text, is_whole) = tokens(&program[line.body.clone()], lines);
-    (
-        [format!("{} ", line.number).into_bytes(), text].concat(),
-        is_whole,
-    )
+/// Lists a line with its number.
+pub(super) fn line(program: &[u8], line: &Line, lines: &Lines) -> Listed {
+    let mut listed = tokens(&program[line.body.clone()], lines);
+    let number = format!("{} ", line.number);
+    listed.text.splice(..0, number.into_bytes());
+    listed
 }
 
 /// The whole program in UTF-8. Unlike the ROM, it cuts no line at 255 characters and hides none.
@@ -104,8 +109,9 @@ pub(super) fn list(program: &[u8]) -> Emitted {
     };
     let mut previous = 0;
     for stored in &lines.lines {
-        let (number, at) = (stored.number, Position::Offset(stored.body.start as u64));
-        let (text, is_whole) = line(program, stored, &lines);
+        let number = stored.number;
+        let at = Position::Offset(stored.body.start as u64);
+        let Listed { text, is_whole } = line(program, stored, &lines);
         listing
             .bytes
             .extend(charset::text(&text).bytes().chain([b'\n']));

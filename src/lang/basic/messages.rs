@@ -6,14 +6,18 @@ use super::Version;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct BasicError(pub u8);
 
+/// Makes a constant for each error, and the function that words them.
 macro_rules! errors {
     ($($number:literal $name:ident $wording:literal)*) => {
         impl BasicError {
             $(pub const $name: Self = Self($number);)*
 
+            /// The message that this version prints.
             pub fn wording(self, version: Version) -> &'static str {
+                if version == Version::V1_0 && self.0 > Self::UNEXPECTED_WEND.0 {
+                    return "Unknown error";
+                }
                 match self {
-                    _ if version == Version::V1_0 && self.0 > Self::UNEXPECTED_WEND.0 => "Unknown error",
                     $(Self::$name => $wording,)*
                     _ => "Unknown error",
                 }

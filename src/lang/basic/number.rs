@@ -5,6 +5,12 @@ use crate::machine::cpc::firmware::real::Real;
 /// Further digits only count towards the exponent.
 const DIGITS_READ: u32 = 12;
 
+/// The largest exponent that is read; any of three digits counts as this.
+const MAX_EXPONENT: i32 = 127;
+/// PRINT and STR$ show no more digits than these in E notation.
+const PRINTED_DIGITS: usize = 6;
+
+/// A value of either numeric type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Number {
     Integer(i16),
@@ -28,28 +34,38 @@ struct Scanner<'a> {
     taken: usize,
 }
 
-pub(super) fn is_blank(byte: u8) -> bool {
+fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n')
 }
 
+/// How many blanks the text starts with.
 pub(super) fn blanks(text: &[u8]) -> usize {
     text.iter().take_while(|&&byte| is_blank(byte)).count()
 }
 
 impl Scanner<'_> {
-    fn take<T>(&mut self, judge: impl FnOnce(u8) -> Option<T>) -> Option<T> {
-        let place = self.taken + blanks(&self.text[self.taken..]);
-        let found = judge(self.text.get(place)?.to_ascii_uppercase())?;
-        self.taken = place + 1;
-        Some(found)
+    /// The next character that is no blank, in upper case, and its index.
+    fn peek(&self) -> Option<(u8, usize)> {
+        let index = self.taken + blanks(&self.text[self.taken..]);
+        Some((self.text.get(index)?.to_ascii_uppercase(), index))
     }
 
-    fn sign(&mut self, sign: u8) -> bool {
-        self.take(|byte| (byte == sign).then_some(())).is_some()
+    /// Takes `wanted` if it comes next.
+    fn accept(&mut self, wanted: u8) -> bool {
+        match self.peek() {
+            Some((found, index)) if found == wanted => {
+                self.taken = index + 1;
+                true
+            }
+            _ => false,
+        }
     }
 
     fn digit(&mut self, radix: u32) -> Option<u32> {
-        self.take(|byte| char::from(byte).to_digit(radix))
+        let (found, index) = self.peek()?;
+        let digit = char::from(found).to_digit(radix)?;
+        self.taken = index + 1;
+        Some(digit)
     }
 
     /// Digits with no blank among them. Stays at the largest value once it is reached.
@@ -68,17 +84,21 @@ impl Scanner<'_> {
 
     fn exponent(&mut self) -> Option<i32> {
         let mut ahead = *self;
-        ahead.sign(b'E').then_some(())?;
-        let negative = !ahead.sign(b'+') && ahead.sign(b'-');
-        let size = ahead
-            .whole(10)
-            .map(|size| if size < 100 { size as i32 } else { 127 })?;
+        if !ahead.accept(b'E') {
+            return None;
+        }
+        let negative = !ahead.accept(b'+') && ahead.accept(b'-');
+        let size = match ahead.whole(10)? {
+            size @ ..100 => size as i32,
+            _ => MAX_EXPONENT,
+        };
         *self = ahead;
         Some(if negative { -size } else { size })
     }
 
+    /// A binary or hexadecimal number, after its `&`.
     fn based(mut self) -> Option<Reading> {
-        let radix = if !self.sign(b'H') && self.sign(b'X') {
+        let radix = if !self.accept(b'H') && self.accept(b'X') {
             2
         } else {
             16
@@ -93,7 +113,10 @@ impl Scanner<'_> {
     }
 
     fn decimal(mut self, negative: bool) -> Option<Reading> {
-        let (mut digits, mut power, mut has_point, mut has_digit) = (0i64, 0i32, false, false);
+        let mut digits = 0i64;
+        let mut power = 0i32;
+        let mut has_point = false;
+        let mut has_digit = false;
         loop {
             if let Some(digit) = self.digit(10) {
                 has_digit = true;
@@ -103,18 +126,23 @@ impl Scanner<'_> {
                 } else {
                     power = power.saturating_add(1);
                 }
-            } else if !has_point && self.sign(b'.') {
+            } else if !has_point && self.accept(b'.') {
                 has_point = true;
             } else {
                 break;
             }
         }
-        let exponent = has_digit.then(|| self.exponent())?;
+        if !has_digit {
+            return None;
+        }
+        let exponent = self.exponent();
         let digits = if negative { -digits } else { digits };
         let number = match i16::try_from(digits) {
             Ok(integer) if !has_point && exponent.is_none() => Ok(Number::Integer(integer)),
             _ => {
-                let power = power.saturating_add(exponent.unwrap_or(0)).clamp(-127, 127);
+                let power = power
+                    .saturating_add(exponent.unwrap_or(0))
+                    .clamp(-MAX_EXPONENT, MAX_EXPONENT);
                 Real::from_integer(digits).scaled(power).map(Number::Real)
             }
         };
@@ -179,15 +207,24 @@ impl Decimal {
     pub fn fit(&mut self, count: usize) -> bool {
         let rounds_up = self.digits.get(count).is_some_and(|&digit| digit >= b'5');
         self.digits.resize(count, b'0');
-        let carried = rounds_up
-            && self.digits.iter_mut().rev().all(|digit| {
-                *digit = if *digit == b'9' { b'0' } else { *digit + 1 };
-                *digit == b'0'
-            });
-        if carried {
-            self.digits.insert(0, b'1');
+        if !rounds_up {
+            return false;
         }
-        carried
+        for digit in self.digits.iter_mut().rev() {
+            if *digit < b'9' {
+                *digit += 1;
+                return false;
+            }
+            *digit = b'0';
+        }
+        self.digits.insert(0, b'1');
+        true
+    }
+
+    /// Puts zeros before the digits; none if `count` is negative.
+    pub fn prepend_zeros(&mut self, count: i32) {
+        let zeros = std::iter::repeat_n(b'0', count.max(0) as usize);
+        self.digits.splice(..0, zeros);
     }
 
     fn drop_trailing_zeros(&mut self) {
@@ -197,30 +234,37 @@ impl Decimal {
     }
 }
 
+/// Such as `E+09`.
 pub(super) fn exponent_suffix(exponent: i32) -> Vec<u8> {
     format!("E{exponent:+03}").into_bytes()
 }
 
 impl Number {
+    /// Its digits: nine at most.
     pub fn decimal(self) -> Decimal {
-        let (negative, (size, power)) = match self {
-            Self::Integer(integer) => (integer < 0, (integer.unsigned_abs().into(), 0)),
-            Self::Real(real) => (real.is_negative(), real.decimal()),
+        let negative = match self {
+            Self::Integer(integer) => integer < 0,
+            Self::Real(real) => real.is_negative(),
+        };
+        let (size, power) = match self {
+            Self::Integer(integer) => (integer.unsigned_abs().into(), 0),
+            Self::Real(real) => real.decimal(),
+        };
+        let digits = if size == 0 {
+            Vec::new()
+        } else {
+            size.to_string().into_bytes()
         };
         Decimal {
             negative,
-            digits: if size == 0 {
-                Vec::new()
-            } else {
-                size.to_string().into_bytes()
-            },
+            digits,
             power,
         }
     }
 
     /// As PRINT and STR$ give it: a blank stands for plus, and E notation has six digits at most.
     pub fn printed(self) -> Vec<u8> {
-        let mut text = self.with_at_most(6);
+        let mut text = self.with_at_most(PRINTED_DIGITS);
         if text[0] != b'-' {
             text.insert(0, b' ');
         }
@@ -234,36 +278,32 @@ impl Number {
 
     fn with_at_most(self, digits_before_exponent: usize) -> Vec<u8> {
         let mut decimal = self.decimal();
-        let (places, whole, too_large) = (
-            decimal.digits.len() as i32,
-            decimal.whole_digits(),
-            decimal.power > 0,
-        );
+        let places = decimal.digits.len() as i32;
+        let whole = decimal.whole_digits();
+        let too_large = decimal.power > 0;
         decimal.drop_trailing_zeros();
         let mut suffix = Vec::new();
-        let point = if too_large || -decimal.power > places {
+        let too_small = -decimal.power > places;
+        let point = if too_large || too_small {
             let carried = decimal.digits.len() > digits_before_exponent
                 && decimal.fit(digits_before_exponent);
             decimal.digits.truncate(digits_before_exponent);
             suffix = exponent_suffix(whole - 1 + i32::from(carried));
             1
         } else {
-            decimal
-                .digits
-                .resize(decimal.digits.len() + decimal.power.max(0) as usize, b'0');
-            decimal
-                .digits
-                .splice(..0, std::iter::repeat_n(b'0', (1 - whole).max(0) as usize));
+            let length = decimal.digits.len() + decimal.power.max(0) as usize;
+            decimal.digits.resize(length, b'0');
+            decimal.prepend_zeros(1 - whole);
             whole.max(1) as usize
         };
         if point < decimal.digits.len() {
             decimal.digits.insert(point, b'.');
         }
-        [
-            if decimal.negative { &b"-"[..] } else { b"" },
-            &decimal.digits,
-            &suffix,
-        ]
-        .concat()
+        let mut text = decimal.digits;
+        if decimal.negative {
+            text.insert(0, b'-');
+        }
+        text.extend(suffix);
+        text
     }
 }

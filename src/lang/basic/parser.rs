@@ -60,7 +60,7 @@ impl<'a> Parser<'a> {
             t::AFTER..=t::CURSOR | b'|' => self.command()?,
             _ => return Err(SYNTAX),
         }
-        let (text, _) = lister::tokens(&start[..start.len() - self.rest.len()], self.lines);
+        let text = lister::tokens(&start[..start.len() - self.rest.len()], self.lines).text;
         Ok(Some(Statement {
             text: charset::text(text.trim_ascii_end()),
             ..std::mem::take(&mut self.statement)

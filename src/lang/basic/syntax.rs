@@ -1,5 +1,6 @@
 //! A statement taken apart, in the terms of the Systembuch's chapter "Befehls-Elemente".
 
+/// What an element does in its statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     Command,
@@ -14,6 +15,7 @@ pub(super) enum Role {
 }
 
 impl Role {
+    /// As the diagrams show it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Command => "command",
@@ -36,6 +38,7 @@ pub(super) struct Step {
     pub inputs: usize,
 }
 
+/// One statement, ready to be drawn.
 #[derive(Debug, Default)]
 pub(super) struct Statement {
     pub text: String,

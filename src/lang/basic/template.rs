@@ -4,9 +4,10 @@ use super::Version;
 use super::number::{Decimal, Number, exponent_suffix};
 
 /// The most digits that a field or its content may have.
-const WIDEST: usize = 20;
+const MAX_WIDTH: usize = 20;
 const POUND: u8 = 0xA3;
 
+/// A field such as `**$#,###.##-`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct NumberField {
     /// Places before the point, those of a leading sign, currency and commas included.
@@ -21,6 +22,7 @@ pub(super) struct NumberField {
     sign_trails: bool,
 }
 
+/// The part of a template that one value fills.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Field {
     /// So many characters, or all.
@@ -28,13 +30,25 @@ pub(super) enum Field {
     Number(NumberField),
 }
 
-fn strip(template: &mut &[u8], prefix: &[u8]) -> bool {
-    template
-        .strip_prefix(prefix)
-        .map(|rest| *template = rest)
-        .is_some()
+/// Where the point goes among the rounded digits of a number.
+struct Rounded {
+    /// The count of digits before the point.
+    whole: usize,
+    exponent: Option<i32>,
+    /// The field has no room for a digit.
+    is_too_small: bool,
 }
 
+/// Takes `prefix` off the template, if it starts with it.
+fn strip(template: &mut &[u8], prefix: &[u8]) -> bool {
+    let Some(rest) = template.strip_prefix(prefix) else {
+        return false;
+    };
+    *template = rest;
+    true
+}
+
+/// Takes off the run of `signs` that the template starts with.
 fn strip_all<'a>(template: &mut &'a [u8], signs: &[u8]) -> &'a [u8] {
     let count = template
         .iter()
@@ -65,18 +79,28 @@ impl NumberField {
             shows_plus: strip(&mut rest, b"+"),
             ..Self::default()
         };
-        (field.stars, field.currency, rest) = match *rest {
-            [b'#', ..] | [b'.', b'#', ..] => (false, None, rest),
-            [b'*', b'*', currency @ (b'$' | POUND), ref rest @ ..] => (true, Some(currency), rest),
-            [b'*', b'*', ref rest @ ..] => (true, None, rest),
-            [currency @ (b'$' | POUND), again, ref rest @ ..] if again == currency => {
-                (false, Some(currency), rest)
+        match *rest {
+            [b'#', ..] | [b'.', b'#', ..] => {}
+            [b'*', b'*', currency @ (b'$' | POUND), ..] => {
+                field.stars = true;
+                field.currency = Some(currency);
+                rest = &rest[3..];
+            }
+            [b'*', b'*', ..] => {
+                field.stars = true;
+                rest = &rest[2..];
+            }
+            [currency @ (b'$' | POUND), again, ..] if again == currency => {
+                field.currency = Some(currency);
+                rest = &rest[2..];
             }
             _ => return None,
-        };
+        }
         field.commas = strip_all(&mut rest, b"#,").contains(&b',');
         field.before = template.len() - rest.len();
-        field.decimals = strip(&mut rest, b".").then(|| strip_all(&mut rest, b"#").len());
+        if strip(&mut rest, b".") {
+            field.decimals = Some(strip_all(&mut rest, b"#").len());
+        }
         field.exponent = strip(&mut rest, b"^^^^");
         if !field.shows_plus {
             field.shows_plus = strip(&mut rest, b"+");
@@ -85,8 +109,9 @@ impl NumberField {
         Some((field, rest))
     }
 
+    /// Whether BASIC refuses the field.
     pub fn is_too_wide(&self) -> bool {
-        self.before + self.decimals.map_or(0, |decimals| decimals + 1) > WIDEST
+        self.before + self.decimals.map_or(0, |decimals| decimals + 1) > MAX_WIDTH
     }
 
     /// The places before the point that are left for digits; `None` if not even the signs fit.
@@ -97,18 +122,21 @@ impl NumberField {
         )
     }
 
-    /// Returns the count of digits before the point.
-    fn round_fixed(&self, decimal: &mut Decimal) -> usize {
+    fn round_fixed(&self, decimal: &mut Decimal) -> Rounded {
         let whole = decimal.whole_digits();
-        decimal
-            .digits
-            .splice(..0, std::iter::repeat_n(b'0', (-whole).max(0) as usize));
+        decimal.prepend_zeros(-whole);
         let whole = whole.max(0) as usize;
-        whole + usize::from(decimal.fit((whole + self.decimals.unwrap_or(0)).min(WIDEST)))
+        let count = (whole + self.decimals.unwrap_or(0)).min(MAX_WIDTH);
+        let carried = decimal.fit(count);
+        Rounded {
+            whole: whole + usize::from(carried),
+            exponent: None,
+            is_too_small: false,
+        }
     }
 
-    /// Returns the count of digits before the point, the exponent, and whether the field was too small.
-    fn round_scientific(&mut self, decimal: &mut Decimal) -> (usize, i32, bool) {
+    /// A field without any place for a digit is given one.
+    fn round_scientific(&mut self, decimal: &mut Decimal) -> Rounded {
         let room = self.room(true);
         let mut whole = room.unwrap_or(0);
         let has_no_digit = whole + self.decimals.unwrap_or(0) == 0;
@@ -125,7 +153,11 @@ impl NumberField {
         let count = whole + self.decimals.unwrap_or(0);
         let exponent = decimal.whole_digits() - whole as i32 + i32::from(decimal.fit(count));
         decimal.digits.truncate(count);
-        (whole, exponent, room.is_none() || has_no_digit)
+        Rounded {
+            whole,
+            exponent: Some(exponent),
+            is_too_small: room.is_none() || has_no_digit,
+        }
     }
 
     /// A number that does not fit comes whole, after a `%`.
@@ -135,54 +167,66 @@ impl NumberField {
             // Conjecture: the record says only that such numbers come as `%` and E notation.
             return [b"%", number.printed().trim_ascii_start()].concat();
         }
-        let too_long = !self.exponent && decimal.whole_digits() > WIDEST as i32;
-        let (whole, exponent, too_small) = if self.exponent || too_long {
-            let (whole, exponent, too_small) = self.round_scientific(&mut decimal);
-            (whole, Some(exponent), too_small)
+        let too_long = !self.exponent && decimal.whole_digits() > MAX_WIDTH as i32;
+        let rounded = if self.exponent || too_long {
+            self.round_scientific(&mut decimal)
         } else {
-            (self.round_fixed(&mut decimal), None, false)
+            self.round_fixed(&mut decimal)
         };
-        let is_modern = version == Version::V1_1;
-        let negative =
-            decimal.negative && !(is_modern && decimal.digits.iter().all(|&digit| digit == b'0'));
+        let is_1_1 = version == Version::V1_1;
+        let is_zero = decimal.digits.iter().all(|&digit| digit == b'0');
+        let negative = decimal.negative && !(is_1_1 && is_zero);
+        let sign = self.sign(negative);
+        let (whole, fraction) = decimal.digits.split_at(rounded.whole);
+
         let mut front = Vec::new();
-        let sign = match (negative, self.shows_plus) {
-            (true, _) => Some(b'-'),
-            (false, true) => Some(b'+'),
-            (false, false) => self.sign_trails.then_some(b' '),
-        };
-        front.extend(
-            sign.filter(|_| !self.sign_trails)
-                .into_iter()
-                .chain(self.currency),
-        );
-        if whole == 0
-            && self
-                .room(negative || is_modern && exponent.is_some())
-                .is_some_and(|room| room > 0)
-        {
+        if !self.sign_trails {
+            front.extend(sign);
+        }
+        front.extend(self.currency);
+        let keeps_sign_place = negative || is_1_1 && rounded.exponent.is_some();
+        if whole.is_empty() && self.room(keeps_sign_place).is_some_and(|room| room > 0) {
             front.push(b'0');
         }
-        for (index, &digit) in decimal.digits[..whole].iter().enumerate() {
-            front.extend(
-                (self.commas && index > 0 && (whole - index).is_multiple_of(3)).then_some(b','),
-            );
+        for (index, &digit) in whole.iter().enumerate() {
+            if self.commas && index > 0 && (whole.len() - index).is_multiple_of(3) {
+                front.push(b',');
+            }
             front.push(digit);
         }
-        let mut text =
-            Vec::from_iter((too_long || too_small || front.len() > self.before).then_some(b'%'));
+
+        let mut text = Vec::new();
+        if too_long || rounded.is_too_small || front.len() > self.before {
+            text.push(b'%');
+        }
+        let filler = if self.stars { b'*' } else { b' ' };
         text.extend(std::iter::repeat_n(
-            if self.stars { b'*' } else { b' ' },
+            filler,
             self.before.saturating_sub(front.len()),
         ));
-        text.extend(front.into_iter().chain(self.decimals.map(|_| b'.')));
-        text.extend(&decimal.digits[whole..]);
-        text.extend(
-            exponent
-                .into_iter()
-                .flat_map(exponent_suffix)
-                .chain(sign.filter(|_| self.sign_trails)),
-        );
+        text.extend(front);
+        if self.decimals.is_some() {
+            text.push(b'.');
+        }
+        text.extend(fraction);
+        if let Some(exponent) = rounded.exponent {
+            text.extend(exponent_suffix(exponent));
+        }
+        if self.sign_trails {
+            text.extend(sign);
+        }
         text
+    }
+
+    fn sign(&self, negative: bool) -> Option<u8> {
+        if negative {
+            Some(b'-')
+        } else if self.shows_plus {
+            Some(b'+')
+        } else if self.sign_trails {
+            Some(b' ')
+        } else {
+            None
+        }
     }
 }

@@ -28,6 +28,8 @@ pub(super) const FUNCTION: u8 = 0xFF;
 /// Marks the last character of a name.
 pub(super) const LAST: u8 = 0x80;
 
+/// Makes a constant of each keyword's code, and the table of their spellings. A keyword is spelt
+/// like its constant unless a spelling follows the code.
 macro_rules! keywords {
     ($($name:ident $code:literal $($spelling:literal)?,)*) => {
         $(pub(super) const $name: u8 = $code;)*
@@ -66,6 +68,7 @@ keywords! {
     MOD 0xFB, OR 0xFC, XOR 0xFD, NOT 0xFE,
 }
 
+/// How LIST writes the keyword with this code.
 pub(super) fn spelling(code: u8) -> Option<&'static str> {
     KEYWORDS
         .binary_search_by_key(&code, |&(code, _)| code)
@@ -74,6 +77,7 @@ pub(super) fn spelling(code: u8) -> Option<&'static str> {
 }
 
 impl Version {
+    /// Whether this version has the keyword.
     pub(super) fn knows(self, keyword: u8) -> bool {
         self == Self::V1_1 || !matches!(keyword, FILL..=CURSOR | COPYCHR | DERR)
     }
@@ -116,10 +120,12 @@ impl Priority {
     }
 }
 
+/// Whether the character can be part of a variable's name.
 pub(super) fn is_name_character(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'.'
 }
 
+/// Whether the token starts a variable: it is followed by a link of two bytes and the name.
 pub(super) fn is_variable(token: u8) -> bool {
     matches!(token, INTEGER_VARIABLE..=REAL_VARIABLE | FOUND_INTEGER..=VARIABLE)
 }
@@ -131,6 +137,7 @@ pub(super) fn after_spaces(tokens: &[u8]) -> &[u8] {
 
 /// The length of the element that `bytes` starts with. A comment or DATA counts as one element with its keyword.
 pub(super) fn element_length(bytes: &[u8]) -> usize {
+    // The index of the first byte from `from` on at which to stop.
     fn until(bytes: &[u8], from: usize, stop: impl FnMut(&u8) -> bool) -> usize {
         bytes
             .iter()
@@ -138,6 +145,7 @@ pub(super) fn element_length(bytes: &[u8]) -> usize {
             .position(stop)
             .map_or(bytes.len(), |count| from + count)
     }
+    // The same, but a last byte counts as part of the element.
     let through = |from: usize, is_last: fn(u8) -> bool| {
         let end = until(bytes, from, |&byte| byte == END_OF_LINE || is_last(byte));
         end + usize::from(bytes.get(end).is_some_and(|&byte| byte != END_OF_LINE))

@@ -6,9 +6,11 @@ use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::machine::cpc::firmware::{Address, Time};
 
+/// Of each dimension of an array that is used without DIM.
 const UNDECLARED_LENGTH: u16 = 11;
 const SUBSCRIPT_TIME: Time = 450;
 
+/// What the interpreter remembers of an array. Its elements are in memory.
 #[derive(Debug)]
 pub(super) struct Array {
     /// Its link leads to the size.
@@ -17,9 +19,15 @@ pub(super) struct Array {
     count: u16,
 }
 
+/// The bytes of size, count of dimensions and lengths.
+fn shape_size(dimensions: u16) -> u16 {
+    3 + 2 * dimensions
+}
+
 impl Array {
+    /// The bytes after its head.
     fn size(&self) -> u16 {
-        3 + 2 * self.dimensions + self.count * self.entry.kind.size()
+        shape_size(self.dimensions) + self.count * self.entry.kind.size()
     }
 }
 
@@ -59,21 +67,20 @@ impl Interpreter<'_> {
         let count = lengths
             .iter()
             .try_fold(1u16, |count, &length| count.checked_mul(length));
-        let (count, dimensions) = count
-            .zip(u8::try_from(lengths.len()).ok())
-            .ok_or(BasicError::MEMORY_FULL)?;
-        let size =
-            3 + 2 * u32::from(dimensions) + u32::from(count) * u32::from(mention.kind.size());
+        let count = count.ok_or(BasicError::MEMORY_FULL)?;
+        let dimensions = u8::try_from(lengths.len()).map_err(|_| BasicError::MEMORY_FULL)?;
+        let size = u32::from(shape_size(dimensions.into()))
+            + u32::from(count) * u32::from(mention.kind.size());
         let entry = self.new_entry(mention, self.layout.arrays, self.layout.free, size)?;
-        let head = (size as u16 - 2)
-            .to_le_bytes()
-            .into_iter()
-            .chain([dimensions]);
         let link = entry.link;
-        self.cpc.memory.write(
-            self.array_address(link),
-            head.chain(lengths.iter().rev().flat_map(|length| length.to_le_bytes())),
-        );
+
+        // The stored size does not count its own two bytes.
+        let mut shape = (size as u16 - 2).to_le_bytes().to_vec();
+        shape.push(dimensions);
+        for length in lengths.iter().rev() {
+            shape.extend(length.to_le_bytes());
+        }
+        self.cpc.memory.write(self.array_address(link), shape);
         self.variables.arrays.push(Array {
             entry,
             dimensions: dimensions.into(),
@@ -93,6 +100,7 @@ impl Interpreter<'_> {
         Ok(link + 2)
     }
 
+    /// Reads the subscripts after an array's name, and finds the element.
     pub(super) fn element(&mut self, mention: Mention) -> Flow<Slot> {
         let first = self.subscripts()?;
         let dimensions = self.variables.subscripts.len() - first;
@@ -106,14 +114,13 @@ impl Interpreter<'_> {
             usize::from(self.byte_at(head)) == dimensions,
             BasicError::SUBSCRIPT,
         )?;
-        let (mut index, mut at) = (0u16, head.wrapping_add(1));
+        let mut index = 0u16;
+        let mut at = head.wrapping_add(1);
         for &subscript in self.variables.subscripts[first..].iter().rev() {
             let length = self.cpc.memory.word(at);
             require(subscript < length, BasicError::SUBSCRIPT)?;
-            (index, at) = (
-                index.wrapping_mul(length).wrapping_add(subscript),
-                at.wrapping_add(2),
-            );
+            index = index.wrapping_mul(length).wrapping_add(subscript);
+            at = at.wrapping_add(2);
         }
         self.variables.subscripts.truncate(first);
         Ok(Slot {
@@ -122,17 +129,17 @@ impl Interpreter<'_> {
         })
     }
 
+    /// All elements, in the order of memory.
     pub(super) fn elements(&self, array: &Array) -> impl Iterator<Item = Slot> + use<> {
-        let (first, kind) = (
-            self.array_address(array.entry.link) + 3 + 2 * array.dimensions,
-            array.entry.kind,
-        );
+        let first = self.array_address(array.entry.link) + shape_size(array.dimensions);
+        let kind = array.entry.kind;
         (0..array.count).map(move |index| Slot {
             address: first + index * kind.size(),
             kind,
         })
     }
 
+    /// One array of DIM.
     pub(super) fn dimension(&mut self) -> Flow {
         let mention = self.mention()?;
         let first = self.subscripts()?;
@@ -146,26 +153,26 @@ impl Interpreter<'_> {
             self.array_index(mention).is_none(),
             BasicError::ALREADY_DIMENSIONED,
         )?;
-        self.create_array(mention, &lengths).map(drop)
+        self.create_array(mention, &lengths)?;
+        Ok(())
     }
 
+    /// One array of ERASE. Those above it move down.
     pub(super) fn erase(&mut self) -> Flow {
         let mention = self.mention()?;
         let index = self
             .array_index(mention)
             .ok_or(BasicError::IMPROPER_ARGUMENT)?;
         let array = self.variables.arrays.remove(index);
-        let (end, size) = (
-            self.array_address(array.entry.link) + array.size(),
-            array.entry.head_size() + array.size(),
-        );
+        let end = self.array_address(array.entry.link) + array.size();
+        let size = array.entry.head_size() + array.size();
         self.cpc
             .memory
             .copy(end, end - size, self.layout.free - end);
         self.layout.free -= size;
-        self.variables.arrays[index..]
-            .iter_mut()
-            .for_each(|later| later.entry.link -= size);
+        for later in &mut self.variables.arrays[index..] {
+            later.entry.link -= size;
+        }
         self.unlink_program();
         Ok(())
     }

@@ -15,12 +15,19 @@ use crate::machine::cpc::firmware::{Address, Time};
 const STACK_START: Address = 0xAE70;
 /// The bytes that subroutines, loops and waiting operands share.
 const STACK_SIZE: u16 = 507;
+/// The bytes that each kind of frame takes there.
+const SUBROUTINE_FRAME: u16 = 6;
+const WHILE_FRAME: u16 = 7;
+const INTEGER_FOR_FRAME: u16 = 16;
+const REAL_FOR_FRAME: u16 = 22;
 const REAL_STEP_TIME: Time = 600;
 
+/// The first free address, when so many bytes of the stack are in use.
 pub(super) fn stack_address(used: u16) -> Address {
     STACK_START + used
 }
 
+/// The state of a FOR loop.
 #[derive(Clone, Copy, Debug)]
 struct Counter {
     slot: Slot,
@@ -55,6 +62,7 @@ struct Frame {
     top: u16,
 }
 
+/// The open subroutines and loops.
 #[derive(Debug, Default)]
 pub(super) struct Control {
     frames: Vec<Frame>,
@@ -72,10 +80,12 @@ impl Control {
         self.stack_used = self.frames.last().map_or(0, |frame| frame.top);
     }
 
+    /// Drops the operands of an expression that failed.
     pub fn abandon_expression(&mut self) {
         self.keep_frames(self.frames.len());
     }
 
+    /// For when the program has changed.
     pub fn forget_searches(&mut self) {
         self.lines.clear();
         self.closers.clear();
@@ -122,6 +132,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
+    /// GOTO.
     #[inline(always)]
     pub(super) fn go_to(&mut self) -> Flow {
         let destination = self.destination()?;
@@ -130,6 +141,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
+    /// Enters a subroutine, or the handler of an event.
     #[inline(always)]
     pub(super) fn call(&mut self, destination: Place, interrupted: Option<Priority>) -> Flow {
         self.push_frame(
@@ -138,18 +150,20 @@ impl Interpreter<'_> {
                 interrupted,
             },
             0,
-            6,
+            SUBROUTINE_FRAME,
         )?;
         self.place = destination;
         Ok(())
     }
 
+    /// GOSUB.
     pub(super) fn go_sub(&mut self) -> Flow {
         let destination = self.destination()?;
         self.expect_end()?;
         self.call(destination, None)
     }
 
+    /// RETURN, which also ends the loops inside the subroutine.
     pub(super) fn return_from_subroutine(&mut self) -> Flow {
         self.expect_end()?;
         let innermost = self
@@ -177,7 +191,8 @@ impl Interpreter<'_> {
         let chosen = usize::from(self.byte()?);
         let is_call = self.accept(t::GOSUB);
         require(is_call || self.accept(t::GOTO), BasicError::SYNTAX)?;
-        let (mut count, mut destination) = (0, None);
+        let mut count = 0;
+        let mut destination = None;
         self.each(|this| {
             count += 1;
             if count == chosen {
@@ -195,7 +210,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    /// Goes to the branch that is to run. False if there is none.
+    /// IF: goes to the branch that is to run. False if there is none.
     #[inline(always)]
     pub(super) fn choose(&mut self) -> Flow<bool> {
         let condition = self.expression()?;
@@ -203,7 +218,11 @@ impl Interpreter<'_> {
             self.peek() == t::GOTO || self.accept(t::THEN),
             BasicError::SYNTAX,
         )?;
-        let mut open = usize::from(condition.sign()?.is_eq());
+        if condition.sign()?.is_ne() {
+            return Ok(true);
+        }
+        // Each further IF on the line takes one ELSE for itself.
+        let mut open = 1;
         while open > 0 {
             match self.peek() {
                 t::END_OF_LINE => return Ok(false),
@@ -234,14 +253,24 @@ impl Interpreter<'_> {
         let mut open = 1;
         loop {
             self.seek_statement(BasicError::NEXT_MISSING)?;
-            open += usize::from(self.peek() == t::FOR);
-            let mut closes = self.accept(t::NEXT);
-            while closes {
+            if self.peek() == t::FOR {
+                open += 1;
+            }
+            if !self.accept(t::NEXT) {
+                continue;
+            }
+            loop {
                 open -= 1;
                 if open == 0 {
                     return Ok(());
                 }
-                closes = !self.at_end() && self.target().map(|_| self.accept(b','))?;
+                if self.at_end() {
+                    break;
+                }
+                self.target()?;
+                if !self.accept(b',') {
+                    break;
+                }
             }
         }
     }
@@ -250,16 +279,21 @@ impl Interpreter<'_> {
         let mut open = 1;
         while open > 0 {
             self.seek_statement(BasicError::WEND_MISSING)?;
-            open += usize::from(self.peek() == t::WHILE);
-            open -= usize::from(self.accept(t::WEND));
+            if self.peek() == t::WHILE {
+                open += 1;
+            } else if self.accept(t::WEND) {
+                open -= 1;
+            }
         }
         Ok(())
     }
 
+    /// FOR.
     pub(super) fn start_for(&mut self) -> Flow {
         let mention = self.mention()?;
         let slot = self.simple_target(mention)?;
-        let (head, closer) = (self.place, self.closer(Self::seek_next)?);
+        let head = self.place;
+        let closer = self.closer(Self::seek_next)?;
         self.control.end_earlier_run(closer.at);
         self.place = closer;
         require(
@@ -276,8 +310,8 @@ impl Interpreter<'_> {
             self.expression()?
         } else {
             Value::Integer(1)
-        }
-        .converted(slot.kind)?;
+        };
+        let step = step.converted(slot.kind)?;
         self.expect_end()?;
         let counter = Counter {
             slot,
@@ -287,11 +321,12 @@ impl Interpreter<'_> {
             body: self.place,
             exit,
         };
-        self.push_frame(
-            Purpose::For(counter),
-            closer.at,
-            if slot.kind == Kind::Real { 22 } else { 16 },
-        )?;
+        let bytes = if slot.kind == Kind::Real {
+            REAL_FOR_FRAME
+        } else {
+            INTEGER_FOR_FRAME
+        };
+        self.push_frame(Purpose::For(counter), closer.at, bytes)?;
         self.store(slot, start)?;
         self.place = closer;
         self.next_pass(false)
@@ -324,13 +359,10 @@ impl Interpreter<'_> {
 
     /// Compares the variable to its limit, after adding the step if `counts`.
     #[inline(always)]
-    fn count(
-        &mut self,
-        Counter {
+    fn count(&mut self, counter: Counter, counts: bool) -> Flow<Ordering> {
+        let Counter {
             slot, limit, step, ..
-        }: Counter,
-        counts: bool,
-    ) -> Flow<Ordering> {
+        } = counter;
         if let (Value::Integer(now), Value::Integer(step), Value::Integer(limit)) =
             (self.load(slot), step, limit)
         {
@@ -351,13 +383,16 @@ impl Interpreter<'_> {
         Ok(next.compare(limit.real()?))
     }
 
+    /// WHILE.
     pub(super) fn start_while(&mut self) -> Flow {
-        let (condition, closer) = (self.place, self.closer(Self::seek_wend)?);
+        let condition = self.place;
+        let closer = self.closer(Self::seek_wend)?;
         self.control.end_earlier_run(closer.at);
-        self.push_frame(Purpose::While { condition }, closer.at, 7)?;
+        self.push_frame(Purpose::While { condition }, closer.at, WHILE_FRAME)?;
         self.test_while(closer)
     }
 
+    /// WEND.
     pub(super) fn end_while(&mut self) -> Flow {
         self.expect_end()?;
         let index = self

@@ -8,6 +8,10 @@ use crate::lang::basic::program;
 use crate::lang::basic::token as t;
 use crate::machine::cpc::firmware::Address;
 
+/// From the end of one line to the first token of the next: a zero, the length and the number.
+const LINE_START: usize = 5;
+
+/// A position in the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Place {
     /// Where the line starts, with its length.
@@ -26,16 +30,19 @@ impl Place {
 }
 
 impl Interpreter<'_> {
+    /// The next token.
     #[inline(always)]
     pub(super) fn peek(&self) -> u8 {
         self.cpc.memory.byte(self.place.at)
     }
 
+    /// The address so many bytes after the next token.
     #[inline(always)]
     pub(super) fn ahead(&self, bytes: u16) -> Address {
         self.place.at.wrapping_add(bytes)
     }
 
+    /// Steps over so many bytes, and the blanks after them.
     #[inline(always)]
     pub(super) fn advance(&mut self, bytes: u16) {
         let mut at = self.ahead(bytes);
@@ -45,6 +52,7 @@ impl Interpreter<'_> {
         self.place.at = at;
     }
 
+    /// Takes the token if it comes next.
     #[inline(always)]
     pub(super) fn accept(&mut self, token: u8) -> bool {
         let found = self.peek() == token;
@@ -54,11 +62,13 @@ impl Interpreter<'_> {
         found
     }
 
+    /// Takes the token, which must come next.
     #[inline(always)]
     pub(super) fn expect(&mut self, token: u8) -> Flow {
         require(self.accept(token), BasicError::SYNTAX)
     }
 
+    /// Whether the statement ends here.
     #[inline(always)]
     pub(super) fn at_end(&self) -> bool {
         self.peek() <= t::COLON
@@ -80,7 +90,11 @@ impl Interpreter<'_> {
         &mut self,
         read: impl FnOnce(&mut Self) -> Flow<T>,
     ) -> Flow<Option<T>> {
-        self.accept(b',').then(|| read(self)).transpose()
+        if self.accept(b',') {
+            read(self).map(Some)
+        } else {
+            Ok(None)
+        }
     }
 
     /// An argument that is left out if the next comma follows at once.
@@ -88,7 +102,11 @@ impl Interpreter<'_> {
         &mut self,
         read: impl FnOnce(&mut Self) -> Flow<T>,
     ) -> Flow<Option<T>> {
-        (self.peek() != b',').then(|| read(self)).transpose()
+        if self.peek() == b',' {
+            Ok(None)
+        } else {
+            read(self).map(Some)
+        }
     }
 
     /// One or more of something, with commas between.
@@ -100,6 +118,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
+    /// The memory from the next token on.
     pub(super) fn rest(&self) -> &[u8] {
         self.cpc.memory.range(self.place.at, Address::MAX)
     }
@@ -137,7 +156,7 @@ impl Interpreter<'_> {
             t::END_OF_LINE if self.cpc.memory.word(self.ahead(1)) == 0 => return Ok(false),
             t::END_OF_LINE => {
                 self.place.line = self.ahead(1);
-                self.skip(5)?;
+                self.skip(LINE_START)?;
             }
             _ => return Err(BasicError::SYNTAX.into()),
         }
@@ -160,6 +179,7 @@ impl Interpreter<'_> {
         self.cpc.memory.word(line.wrapping_add(2))
     }
 
+    /// Of the running line.
     pub(super) fn line_number(&self) -> u16 {
         self.number_of_line(self.place.line)
     }
@@ -182,6 +202,7 @@ impl Interpreter<'_> {
         Ok(Place::before(line))
     }
 
+    /// Reads a line number, also one that a run has replaced by an address.
     pub(super) fn line_argument(&mut self) -> Flow<u16> {
         let word = self.cpc.memory.word(self.ahead(1));
         let number = match self.peek() {
@@ -196,27 +217,38 @@ impl Interpreter<'_> {
     /// Where a jump goes. The ROM writes the answer into the program, and so does this.
     #[inline(always)]
     pub(super) fn destination(&mut self) -> Flow<Place> {
-        let (token, word) = (self.place.at, self.ahead(1));
+        let token = self.place.at;
+        let word = self.ahead(1);
         if self.peek() == t::LINE_ADDRESS {
             self.advance(3);
         } else {
-            let found = self
-                .line_argument()
-                .and_then(|number| self.find_line(number))?;
+            let number = self.line_argument()?;
+            let found = self.find_line(number)?;
             self.cpc.memory.set_byte(token, t::LINE_ADDRESS);
             self.cpc.memory.set_word(word, found.at);
         }
         Ok(Place::before(self.cpc.memory.word(word).wrapping_add(1)))
     }
 
+    /// Whether a line number comes next.
+    #[inline(always)]
+    pub(super) fn at_line_number(&self) -> bool {
+        matches!(self.peek(), t::LINE_NUMBER | t::LINE_ADDRESS)
+    }
+
+    fn optional_line(&mut self) -> Flow<Option<u16>> {
+        if self.at_line_number() {
+            self.line_argument().map(Some)
+        } else {
+            Ok(None)
+        }
+    }
+
     /// `10-20`, `10-`, `-20`, `10` or nothing.
     pub(super) fn line_range(&mut self) -> Flow<RangeInclusive<u16>> {
-        let number = |this: &mut Self| {
-            matches!(this.peek(), t::LINE_NUMBER | t::LINE_ADDRESS).then(|| this.line_argument())
-        };
-        let first = number(self).transpose()?;
+        let first = self.optional_line()?;
         let last = if self.accept(t::MINUS) {
-            number(self).transpose()?
+            self.optional_line()?
         } else {
             first
         };

@@ -77,7 +77,7 @@ impl Interpreter<'_> {
             t::PLUS => (right.plus(left), REAL_SUM_TIME),
             t::MINUS => (right.negated().plus(left), REAL_SUM_TIME),
             t::TIMES => (right.times(left), REAL_PRODUCT_TIME),
-            t::OVER => (left.over(right), 2 * REAL_PRODUCT_TIME),
+            t::OVER => (left.divided_by(right), 2 * REAL_PRODUCT_TIME),
             t::POWER if right.whole().is_some() => {
                 (maths::power(left, right), 3 * REAL_PRODUCT_TIME)
             }

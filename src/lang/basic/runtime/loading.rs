@@ -67,7 +67,7 @@ impl Interpreter<'_> {
         (self.interrupts.error_number, self.interrupts.error_line) = (error_number, error_line);
         (self.control, self.cpc.events) = (Control::default(), Events::default());
         self.cpc.sound.silence();
-        self.variables.forget_functions();
+        self.variables.functions.forget_definitions();
         self.data = Place::before(program::START);
         self.unlink_program();
     }
@@ -220,7 +220,7 @@ impl Interpreter<'_> {
             .iter()
             .filter(|line| range.contains(&line.number))
         {
-            for byte in lister::line(&stored, line, &lines).0 {
+            for byte in lister::line(&stored, line, &lines).text {
                 // On the screen, the code 1 makes a control code show its glyph.
                 let shows_glyph = byte < b' ' && self.streams.current.is_window();
                 self.put_all(&[1, byte][usize::from(!shows_glyph)..])?;

@@ -22,6 +22,7 @@ mod sound;
 mod statement;
 mod streams;
 mod strings;
+mod user_functions;
 mod value;
 mod variables;
 

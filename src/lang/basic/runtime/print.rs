@@ -14,21 +14,21 @@ const REAL_DIGITS_TIME: Time = 5_000;
 fn visible_length(mut text: &[u8]) -> usize {
     let mut length = 0;
     while let [1, _, rest @ ..] | [b' '..=0xFF, rest @ ..] = text {
-        (length, text) = (length + 1, rest);
+        length += 1;
+        text = rest;
     }
     length
 }
 
 impl Interpreter<'_> {
-    /// At the start of a line everything fits.
+    /// Whether so many characters fit on the line. At its start everything does.
     fn fits(&mut self, length: usize) -> bool {
         let taken = usize::from(self.column()).saturating_sub(1);
-        taken == 0
-            || self
-                .width()
-                .is_none_or(|width| taken + length <= width.into())
+        let width = self.width();
+        taken == 0 || width.is_none_or(|width| taken + length <= width.into())
     }
 
+    /// PRINT.
     pub(super) fn print(&mut self) -> Flow {
         let mut ends_line = true;
         while !self.at_end() {
@@ -51,12 +51,12 @@ impl Interpreter<'_> {
         let text = match self.expression()? {
             Value::String(string) => self.take_characters(string),
             number => {
-                self.cpc.clock += if matches!(number, Value::Real(_)) {
-                    REAL_DIGITS_TIME
-                } else {
-                    0
-                };
-                [number.number()?.printed(), vec![b' ']].concat()
+                if matches!(number, Value::Real(_)) {
+                    self.cpc.clock += REAL_DIGITS_TIME;
+                }
+                let mut text = number.number()?.printed();
+                text.push(b' ');
+                text
             }
         };
         if !self.fits(visible_length(&text)) {
@@ -77,31 +77,39 @@ impl Interpreter<'_> {
         }
     }
 
+    /// SPC and TAB.
     fn space_out(&mut self, token: u8) -> Flow {
         self.advance(1);
         self.expect(b'(')?;
-        let count = self
-            .closing(Self::integer)?
-            .wrapping_sub((token == t::TAB).into())
-            .max(0);
-        let count = self.width().map_or(count, |width| count % i16::from(width)) as u8;
-        let taken = if token == t::TAB {
-            self.column().saturating_sub(1)
-        } else {
-            0
-        };
-        if taken > count {
-            self.new_line()?;
+        let mut count = self.closing(Self::integer)?;
+        if token == t::TAB {
+            // Columns count from 1.
+            count = count.wrapping_sub(1);
         }
-        self.put_spaces(count.checked_sub(taken).unwrap_or(count).into())
+        count = count.max(0);
+        if let Some(width) = self.width() {
+            count %= i16::from(width);
+        }
+        let mut count = count as u8;
+        if token == t::TAB {
+            let taken = self.column().saturating_sub(1);
+            if taken > count {
+                self.new_line()?;
+            } else {
+                count -= taken;
+            }
+        }
+        self.put_spaces(count.into())
     }
 
+    /// The template starts again when its fields are used up.
     fn print_using(&mut self) -> Flow {
         self.advance(1);
         let string = self.string()?;
         let template = self.bytes(self.span(string)).to_vec();
         self.expect(b';')?;
-        let (mut rest, mut has_field) = (template.as_slice(), false);
+        let mut rest = template.as_slice();
+        let mut has_field = false;
         let ends_line = loop {
             let value = self.expression()?;
             let mut field = self.next_field(&mut rest)?;
@@ -136,6 +144,7 @@ impl Interpreter<'_> {
                 *template = rest;
                 return Ok(Some(field));
             }
+            // An underscore makes the next character a literal one.
             let ([b'_', literal, rest @ ..] | [literal, rest @ ..]) = *template else {
                 return Ok(None);
             };
@@ -160,6 +169,7 @@ impl Interpreter<'_> {
         self.put_all(&text)
     }
 
+    /// WRITE.
     pub(super) fn write(&mut self) -> Flow {
         while !self.at_end() {
             let text = match self.expression()? {

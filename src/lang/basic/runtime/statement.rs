@@ -78,7 +78,7 @@ impl Interpreter<'_> {
                 _ => tokens.extend(element),
             }
         }
-        let text = charset::text(&lister::tokens(&tokens, &Lines::default()).0);
+        let text = charset::text(&lister::tokens(&tokens, &Lines::default()).text);
         let written = self.trace.as_mut().map_or(Ok(()), |trace| {
             writeln!(trace, "{number} {}", text.trim_end())
         });

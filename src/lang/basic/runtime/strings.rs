@@ -14,23 +14,36 @@ use crate::machine::cpc::firmware::Time;
 
 const CONCATENATION_TIME: Time = 600;
 
-/// The length of the string whose opening quote `text` starts with, and how much of `text` it takes.
-/// One that is never closed loses its trailing blanks.
-pub(super) fn quoted(text: &[u8]) -> (usize, usize) {
-    let length = text
+/// The measures of a string in quotes.
+pub(super) struct Quoted {
+    /// Of its characters.
+    pub length: usize,
+    /// With the quotes.
+    pub taken: usize,
+}
+
+/// Measures the string whose opening quote `text` starts with. One that is never closed loses its
+/// trailing blanks.
+pub(super) fn quoted(text: &[u8]) -> Quoted {
+    let inside = text.get(1..).unwrap_or_default();
+    let length = inside
         .iter()
-        .skip(1)
         .take_while(|&&byte| byte != b'"' && byte != t::END_OF_LINE)
         .count();
-    match text.get(length + 1) {
-        Some(b'"') => (length, length + 2),
-        _ => (
-            trimmed_length(text.get(1..=length).unwrap_or_default()),
-            length + 1,
-        ),
+    if inside.get(length) == Some(&b'"') {
+        Quoted {
+            length,
+            taken: length + 2,
+        }
+    } else {
+        Quoted {
+            length: trimmed_length(&inside[..length]),
+            taken: length + 1,
+        }
     }
 }
 
+/// The length without trailing white space.
 pub(super) fn trimmed_length(text: &[u8]) -> usize {
     text.iter()
         .rposition(|byte| !b" \t\r\n".contains(byte))
@@ -40,7 +53,7 @@ pub(super) fn trimmed_length(text: &[u8]) -> usize {
 impl Interpreter<'_> {
     /// The string stays where it stands in the program.
     pub(super) fn literal(&mut self) -> Flow<Descriptor> {
-        let (length, taken) = quoted(self.rest());
+        let Quoted { length, taken } = quoted(self.rest());
         let span = Span {
             address: self.ahead(1),
             length: length as u8,
@@ -49,6 +62,7 @@ impl Interpreter<'_> {
         self.push_temporary(span)
     }
 
+    /// The operator `+`.
     pub(super) fn concatenate(&mut self, left: Descriptor, right: Descriptor) -> Flow<Value> {
         self.cpc.clock += CONCATENATION_TIME;
         let length = self
@@ -57,7 +71,8 @@ impl Interpreter<'_> {
             .checked_add(self.span(right).length)
             .ok_or(BasicError::STRING_TOO_LONG)?;
         let joined = self.allocate(length)?;
-        let (right, left) = (self.release(right), self.release(left));
+        let right = self.release(right);
+        let left = self.release(left);
         self.cpc
             .memory
             .copy(left.address, joined.address, left.length.into());
@@ -69,23 +84,26 @@ impl Interpreter<'_> {
         self.push_temporary(joined).map(Value::String)
     }
 
+    /// Compares two strings, and lets both go.
     pub(super) fn compare_strings(&mut self, left: Descriptor, right: Descriptor) -> Ordering {
-        let (right, left) = (self.release(right), self.release(left));
+        let right = self.release(right);
+        let left = self.release(left);
         self.bytes(left).cmp(self.bytes(right))
     }
 
     /// LEFT$, RIGHT$ and MID$, after the opening bracket.
     pub(super) fn substring(&mut self, code: u8) -> Flow<Value> {
         let string = self.string()?;
-        let (length, first) = (self.span(string).length, self.next(Self::byte)?);
-        let (skipped, wanted) = match code {
-            t::LEFT => (0, first),
-            t::RIGHT => (length.saturating_sub(first), first),
-            _ => (
-                first.checked_sub(1).ok_or(BasicError::IMPROPER_ARGUMENT)?,
-                self.optional(Self::byte)?.unwrap_or(255),
-            ),
-        };
+        let length = self.span(string).length;
+        let mut wanted = self.next(Self::byte)?;
+        let mut skipped = 0;
+        if code == t::RIGHT {
+            skipped = length.saturating_sub(wanted);
+        } else if code == t::MID {
+            // Its first number is a position, counted from 1.
+            skipped = wanted.checked_sub(1).ok_or(BasicError::IMPROPER_ARGUMENT)?;
+            wanted = self.optional(Self::byte)?.unwrap_or(u8::MAX);
+        }
         self.expect(b')')?;
         let part = self.allocate(length.saturating_sub(skipped).min(wanted))?;
         let whole = self.release(string);
@@ -108,19 +126,20 @@ impl Interpreter<'_> {
             .closing(|this| this.optional(Self::byte))?
             .unwrap_or(255);
         self.expect(t::EQUAL)?;
-        let new = self.string().map(|string| self.release(string))?;
+        let new = self.string()?;
+        let new = self.release(new);
         let old = self.span(slot.descriptor());
         require(
             self.is_1_1() || skipped < old.length,
             BasicError::IMPROPER_ARGUMENT,
         )?;
+        let count = old
+            .length
+            .saturating_sub(skipped)
+            .min(wanted)
+            .min(new.length);
         // Byte by byte, as the ROM does: a string written into itself repeats its start.
-        for offset in 0..u16::from(
-            old.length
-                .saturating_sub(skipped)
-                .min(wanted)
-                .min(new.length),
-        ) {
+        for offset in 0..u16::from(count) {
             self.cpc.memory.copy(
                 new.address.wrapping_add(offset),
                 old.address.wrapping_add(offset + u16::from(skipped)),
@@ -144,6 +163,7 @@ impl Interpreter<'_> {
             .ok_or(BasicError::IMPROPER_ARGUMENT)?)
     }
 
+    /// The string functions of one argument.
     pub(super) fn simple_string_function(&mut self, code: u8, argument: Value) -> Flow<Value> {
         match code {
             t::ASC => self.first_character(argument.string()?).map(Value::from),
@@ -160,6 +180,7 @@ impl Interpreter<'_> {
                 }
                 self.new_string(&text)
             }
+            // VAL.
             _ => {
                 let span = self.release(argument.string()?);
                 self.number_read(number::read(self.bytes(span)))
@@ -167,6 +188,7 @@ impl Interpreter<'_> {
         }
     }
 
+    /// The value of a number that VAL, INPUT or READ has found.
     pub(super) fn number_read(&mut self, reading: Option<number::Reading>) -> Flow<Value> {
         let reading = reading.ok_or(BasicError::TYPE_MISMATCH)?;
         if reading.overflowed {
@@ -175,6 +197,7 @@ impl Interpreter<'_> {
         Ok(reading.number.into())
     }
 
+    /// A number in a field of PRINT USING or DEC$.
     pub(super) fn formatted(&mut self, field: NumberField, number: Number) -> Vec<u8> {
         if !self.is_1_1() && number.decimal().power > 0 {
             self.remark(
@@ -185,17 +208,16 @@ impl Interpreter<'_> {
         field.format(number, self.options.version)
     }
 
-    /// Starts after the opening bracket.
+    /// The string functions of several arguments, after the opening bracket.
     pub(super) fn complex_string_function(&mut self, code: u8) -> Flow<Value> {
         match code {
             t::LEFT | t::RIGHT => self.substring(code),
             t::INSTR => self.position_in_string().map(Value::from),
             t::BIN | t::HEX => {
                 let word = self.address()?;
-                let width = usize::from(
-                    self.closing(|this| this.optional(|this| this.byte_in(0..=16)))?
-                        .unwrap_or(0),
-                );
+                let width = self.optional(|this| this.byte_in(0..=16))?;
+                self.expect(b')')?;
+                let width = usize::from(width.unwrap_or(0));
                 let text = if code == t::BIN {
                     format!("{word:0width$b}")
                 } else {
@@ -207,7 +229,9 @@ impl Interpreter<'_> {
                 // BASIC 1.0 looks for the opening bracket twice.
                 require(self.is_1_1() || self.accept(b'('), BasicError::SYNTAX)?;
                 let number = self.expression()?.number()?;
-                match Field::parse(&self.closing(|this| this.next(Self::characters))?) {
+                let template = self.next(Self::characters)?;
+                self.expect(b')')?;
+                match Field::parse(&template) {
                     Some((Field::Number(field), [])) if !field.is_too_wide() => {
                         let text = self.formatted(field, number);
                         self.new_string(&text)
@@ -227,13 +251,19 @@ impl Interpreter<'_> {
         }
     }
 
+    /// INSTR.
     fn position_in_string(&mut self) -> Flow<u8> {
-        let (start, searched) = match self.expression()? {
-            Value::String(string) => (1, string),
-            start => (start.byte_in(1..=255)?, self.next(Self::string)?),
+        let mut start = 1;
+        let searched = match self.expression()? {
+            Value::String(string) => string,
+            number => {
+                start = number.byte_in(1..=255)?;
+                self.next(Self::string)?
+            }
         };
         let wanted = self.closing(|this| this.next(Self::string))?;
-        let (wanted, searched) = (self.release(wanted), self.release(searched));
+        let wanted = self.release(wanted);
+        let searched = self.release(searched);
         let is_at = |&place: &u8| {
             self.bytes(searched)[usize::from(place - 1)..].starts_with(self.bytes(wanted))
         };

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Flow, Interpreter};
+use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::Number;
 use crate::machine::cpc::firmware::Address;
 use crate::machine::cpc::firmware::real::Real;
 
-/// Each stands for the bytes that a value of it takes.
+/// The type of a value. Its number is the count of bytes that such a value takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Kind {
     Integer = 2,
@@ -18,6 +18,7 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    /// The bytes that a value takes.
     pub fn size(self) -> u16 {
         self as u16
     }
@@ -27,6 +28,7 @@ impl Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Descriptor(pub Address);
 
+/// The result of an expression.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Value {
     Integer(i16),
@@ -64,6 +66,7 @@ impl Value {
         i16::try_from(number).map_or_else(|_| Self::Real(Real::from_integer(number)), Self::Integer)
     }
 
+    /// Its type.
     #[inline(always)]
     pub fn kind(self) -> Kind {
         match self {
@@ -73,6 +76,7 @@ impl Value {
         }
     }
 
+    /// Either kind of number.
     pub fn number(self) -> Flow<Number> {
         match self {
             Self::Integer(integer) => Ok(Number::Integer(integer)),
@@ -80,6 +84,7 @@ impl Value {
         }
     }
 
+    /// A number as a real.
     #[inline(always)]
     pub fn real(self) -> Flow<Real> {
         match self {
@@ -89,6 +94,7 @@ impl Value {
         }
     }
 
+    /// The low 16 bits of the nearest integer, which must lie between -32768 and `highest`.
     #[inline(always)]
     fn rounded(self, highest: i64) -> Flow<i16> {
         match self {
@@ -103,6 +109,7 @@ impl Value {
         }
     }
 
+    /// A number rounded to an integer.
     #[inline(always)]
     pub fn integer(self) -> Flow<i16> {
         self.rounded(i16::MAX.into())
@@ -113,18 +120,21 @@ impl Value {
         Ok(self.rounded(Address::MAX.into())? as Address)
     }
 
+    /// An integer that must lie in the range.
     #[inline(always)]
     pub fn within(self, range: RangeInclusive<i16>) -> Flow<i16> {
-        Ok(Some(self.integer()?)
-            .filter(|integer| range.contains(integer))
-            .ok_or(BasicError::IMPROPER_ARGUMENT)?)
+        let integer = self.integer()?;
+        require(range.contains(&integer), BasicError::IMPROPER_ARGUMENT)?;
+        Ok(integer)
     }
 
+    /// A byte that must lie in the range.
     #[inline(always)]
     pub fn byte_in(self, range: RangeInclusive<u8>) -> Flow<u8> {
         Ok(self.within(i16::from(*range.start())..=i16::from(*range.end()))? as u8)
     }
 
+    /// A string, and no number.
     #[inline(always)]
     pub fn string(self) -> Flow<Descriptor> {
         if let Self::String(descriptor) = self {
@@ -134,6 +144,7 @@ impl Value {
         }
     }
 
+    /// How a number compares to zero.
     #[inline(always)]
     pub fn sign(self) -> Flow<std::cmp::Ordering> {
         match self {
@@ -142,6 +153,7 @@ impl Value {
         }
     }
 
+    /// A number with the other sign.
     pub fn negated(self) -> Flow<Self> {
         match self {
             Self::Integer(integer) => Ok(Self::whole(-i64::from(integer))),
@@ -149,6 +161,7 @@ impl Value {
         }
     }
 
+    /// As a variable of this type would hold it.
     pub fn converted(self, kind: Kind) -> Flow<Self> {
         match kind {
             Kind::Integer => self.integer().map(Self::Integer),
@@ -180,6 +193,7 @@ impl Interpreter<'_> {
         self.byte_in(1..=255)
     }
 
+    /// 0 or 1.
     pub(super) fn switch(&mut self) -> Flow<bool> {
         Ok(self.byte_in(0..=1)? == 1)
     }
@@ -190,6 +204,7 @@ impl Interpreter<'_> {
 
     /// The characters of a string, which is then let go.
     pub(super) fn characters(&mut self) -> Flow<Vec<u8>> {
-        self.string().map(|string| self.take_characters(string))
+        let string = self.string()?;
+        Ok(self.take_characters(string))
     }
 }

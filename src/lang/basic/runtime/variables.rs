@@ -1,8 +1,8 @@
-//! Simple variables and DEF FN, laid out in memory as the ROM has them: link, name, type and value.
+//! Simple variables, laid out in memory as the ROM has them: link, name, type and value.
 
 use super::arrays::Array;
-use super::cursor::Place;
 use super::heap::EMPTY_STRING;
+use super::user_functions::Functions;
 use super::value::{Descriptor, Kind, Value};
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::charset;
@@ -13,9 +13,8 @@ use crate::machine::cpc::firmware::real::Real;
 
 /// Clearing this bit is how the ROM makes names ignore case. It changes their digits and points too.
 const LOWER_CASE: u8 = 0x20;
-const FUNCTION_MARK: u8 = 0x40;
-/// What a call of a user's function takes on the stack, before its parameters.
-const CALL_FRAME: u16 = 6;
+/// No line is longer, so neither is a name in it.
+const MAX_MENTION_LENGTH: u16 = 300;
 
 /// Where a value is kept.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +24,7 @@ pub(super) struct Slot {
 }
 
 impl Slot {
+    /// For a slot that holds a string.
     pub fn descriptor(self) -> Descriptor {
         Descriptor(self.address)
     }
@@ -40,11 +40,13 @@ pub(super) struct Mention {
     pub link: u16,
 }
 
+/// What the interpreter remembers of a variable, array or function.
 #[derive(Debug)]
 pub(super) struct Entry {
     /// As it was first written.
     pub name: Box<[u8]>,
     pub kind: Kind,
+    /// Where its value lies, counted from the byte before its area.
     pub link: u16,
 }
 
@@ -54,49 +56,36 @@ impl Entry {
         self.name.len() as u16 + 3
     }
 
+    /// The name in upper case, with the suffix of its type.
     pub fn label(&self) -> String {
         let suffix = match self.kind {
             Kind::Integer => "%",
             Kind::String => "$",
             Kind::Real => "",
         };
-        charset::text(
-            &self
-                .name
-                .iter()
-                .map(|byte| byte & !t::LAST)
-                .collect::<Vec<_>>(),
-        )
-        .to_uppercase()
-            + suffix
+        let name: Vec<u8> = self.name.iter().map(|byte| byte & !t::LAST).collect();
+        charset::text(&name).to_uppercase() + suffix
     }
 }
 
+/// The index of all variables, arrays and functions.
 #[derive(Debug, Default)]
 pub(super) struct Variables {
     /// By initial.
-    simple: [Vec<Entry>; 32],
-    functions: Vec<(Entry, Address)>,
+    pub simple: [Vec<Entry>; 32],
     pub arrays: Vec<Array>,
+    pub functions: Functions,
     /// DEFINT, DEFREAL and DEFSTR, by initial.
     default_kinds: [Kind; 32],
-    /// Of all calls under way. Only those from `first_visible` up to `end_visible` belong to the innermost.
-    parameters: Vec<(Mention, Slot)>,
-    first_visible: usize,
-    end_visible: usize,
+    /// Of the array elements that are being worked out.
     pub subscripts: Vec<u16>,
 }
 
 impl Variables {
-    pub fn forget_functions(&mut self) {
-        self.functions.clear();
-    }
-
     /// Forgets what an expression that failed had under way.
     pub fn abandon_expression(&mut self) {
-        self.parameters.clear();
+        self.functions.abandon_calls();
         self.subscripts.clear();
-        (self.first_visible, self.end_visible) = (0, 0);
     }
 }
 
@@ -113,6 +102,7 @@ fn same_name(one: &[u8], other: &[u8]) -> bool {
 }
 
 impl Interpreter<'_> {
+    /// Reads a variable's token, link and name.
     #[inline(always)]
     pub(super) fn mention(&mut self) -> Flow<Mention> {
         let (token, link) = (self.place.at, self.cpc.memory.word(self.ahead(1)));
@@ -127,7 +117,10 @@ impl Interpreter<'_> {
         };
         let mut length = 3;
         while let character @ ..t::LAST = self.byte_at(self.ahead(length)) {
-            require(character > t::COLON && length < 300, BasicError::SYNTAX)?;
+            require(
+                character > t::COLON && length < MAX_MENTION_LENGTH,
+                BasicError::SYNTAX,
+            )?;
             length += 1;
         }
         let name_end = self.ahead(length + 1);
@@ -140,12 +133,14 @@ impl Interpreter<'_> {
         })
     }
 
-    fn name(&self, mention: Mention) -> &[u8] {
+    /// The name as it stands in the program.
+    pub(super) fn name(&self, mention: Mention) -> &[u8] {
         self.cpc
             .memory
             .range(mention.token.wrapping_add(3), mention.name_end)
     }
 
+    /// Whether the mention means this entry.
     pub(super) fn names(&self, mention: Mention, entry: &Entry) -> bool {
         entry.kind == mention.kind && same_name(&entry.name, self.name(mention))
     }
@@ -188,7 +183,7 @@ impl Interpreter<'_> {
     }
 
     /// Simple variables and functions share an area, below the arrays.
-    fn new_simple_entry(&mut self, mention: Mention, size: u16) -> Flow<Entry> {
+    pub(super) fn new_simple_entry(&mut self, mention: Mention, size: u16) -> Flow<Entry> {
         let entry = self.new_entry(
             mention,
             self.layout.variables,
@@ -199,8 +194,9 @@ impl Interpreter<'_> {
         Ok(entry)
     }
 
+    /// The simple variable that a link leads to.
     #[inline(always)]
-    fn linked(&self, link: u16, kind: Kind) -> Slot {
+    pub(super) fn linked(&self, link: u16, kind: Kind) -> Slot {
         Slot {
             address: self.layout.variables.wrapping_add(link).wrapping_sub(1),
             kind,
@@ -218,31 +214,19 @@ impl Interpreter<'_> {
 
     #[inline(never)]
     fn look_up(&mut self, mention: Mention) -> Option<Slot> {
-        let Variables {
-            parameters,
-            first_visible,
-            end_visible,
-            simple,
-            ..
-        } = &self.variables;
         let name = self.name(mention);
-        let is_meant = |(formal, _): &&(Mention, Slot)| {
-            formal.kind == mention.kind && same_name(self.name(*formal), name)
-        };
-        if let Some(&(_, slot)) = parameters[*first_visible..*end_visible]
-            .iter()
-            .rfind(is_meant)
-        {
-            return Some(slot);
+        for parameter in self.variables.functions.visible_parameters().iter().rev() {
+            if parameter.slot.kind == mention.kind && same_name(self.name(parameter.formal), name) {
+                return Some(parameter.slot);
+            }
         }
-        let link = simple[initial(*name.first()?)]
-            .iter()
-            .find(|entry| self.names(mention, entry))?
-            .link;
+        let chain = &self.variables.simple[initial(*name.first()?)];
+        let link = chain.iter().find(|entry| self.names(mention, entry))?.link;
         self.link(mention, link);
         Some(self.linked(link, mention.kind))
     }
 
+    /// A simple variable to be written. It is made if need be.
     #[inline(always)]
     pub(super) fn simple_target(&mut self, mention: Mention) -> Flow<Slot> {
         self.simple_variable(mention)
@@ -251,19 +235,17 @@ impl Interpreter<'_> {
 
     #[cold]
     fn create(&mut self, mention: Mention) -> Flow<Slot> {
-        let (start, letter) = (
-            self.layout.arrays,
-            self.byte_at(mention.token.wrapping_add(3)),
-        );
+        let start = self.layout.arrays;
+        let letter = self.byte_at(mention.token.wrapping_add(3));
         let entry = self.new_simple_entry(mention, mention.kind.size())?;
-        let (link, chain) = (entry.link, &mut self.variables.simple[initial(letter)]);
-        self.cpc.memory.set_word(
-            start,
-            chain
-                .last()
-                .map_or(0, |previous| previous.link - previous.head_size()),
-        );
+        let link = entry.link;
+        // The entries of one initial are chained, from the newest to the oldest.
+        let chain = &mut self.variables.simple[initial(letter)];
+        let previous = chain
+            .last()
+            .map_or(0, |previous| previous.link - previous.head_size());
         chain.push(entry);
+        self.cpc.memory.set_word(start, previous);
         self.link(mention, link);
         Ok(self.linked(link, mention.kind))
     }
@@ -284,6 +266,7 @@ impl Interpreter<'_> {
         }
     }
 
+    /// Reads a variable or array element, without making a simple variable.
     pub(super) fn existing_variable(&mut self) -> Flow<Option<Slot>> {
         let mention = self.mention()?;
         if self.at_subscripts() {
@@ -310,6 +293,7 @@ impl Interpreter<'_> {
         })
     }
 
+    /// The value in a slot.
     #[inline(always)]
     pub(super) fn load(&self, slot: Slot) -> Value {
         match slot.kind {
@@ -319,6 +303,7 @@ impl Interpreter<'_> {
         }
     }
 
+    /// Converts the value to the slot's type, and puts it there.
     #[inline(always)]
     pub(super) fn store(&mut self, slot: Slot, value: Value) -> Flow {
         match slot.kind {
@@ -335,6 +320,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
+    /// LET.
     #[inline(always)]
     pub(super) fn assign(&mut self) -> Flow {
         let slot = self.target()?;
@@ -358,151 +344,49 @@ impl Interpreter<'_> {
             } else {
                 first
             };
-            require(first <= last, BasicError::SYNTAX)
-                .map(|()| this.variables.default_kinds[first..=last].fill(kind))
+            require(first <= last, BasicError::SYNTAX)?;
+            this.variables.default_kinds[first..=last].fill(kind);
+            Ok(())
         })
-    }
-
-    fn function_index(&self, mention: Mention) -> Option<usize> {
-        self.variables
-            .functions
-            .iter()
-            .position(|(entry, _)| self.names(mention, entry))
-    }
-
-    pub(super) fn define_function(&mut self) -> Flow {
-        self.expect(t::FN)?;
-        let mention = self.mention()?;
-        let entry = match self.function_index(mention) {
-            Some(index) => self.variables.functions.swap_remove(index).0,
-            None => self.new_simple_entry(mention, 2)?,
-        };
-        let value = self.linked(entry.link, entry.kind).address;
-        self.cpc
-            .memory
-            .set_byte(value - 1, (entry.kind.size() as u8 - 1) | FUNCTION_MARK);
-        self.cpc.memory.set_word(value, self.place.at);
-        self.variables.functions.push((entry, self.place.at));
-        self.skip_statement()
-    }
-
-    /// An error in the function counts as one of the calling line.
-    pub(super) fn user_function(&mut self) -> Flow<Value> {
-        // Functions that call each other twice can make one statement take for ever.
-        self.count_step()?;
-        let mention = self.mention()?;
-        let mut definition = self.variables.functions[self
-            .function_index(mention)
-            .ok_or(BasicError::UNKNOWN_FUNCTION)?]
-        .1;
-        let (below, first) = (
-            self.reserve_stack(CALL_FRAME)?,
-            self.variables.parameters.len(),
-        );
-        if self.read_at(&mut definition, |this| Ok(this.accept(b'(')))? {
-            self.expect(b'(')?;
-            loop {
-                let formal = self.read_at(&mut definition, Self::mention)?;
-                let size = self.name(formal).len() as u16 + 3 + formal.kind.size();
-                let slot = Slot {
-                    address: self
-                        .reserve_stack(size)
-                        .map(super::control::stack_address)?,
-                    kind: formal.kind,
-                };
-                let value = self.expression()?;
-                self.store(slot, value)?;
-                self.variables.parameters.push((formal, slot));
-                if !self.read_at(&mut definition, |this| Ok(this.accept(b',')))? {
-                    break;
-                }
-                self.expect(b',')?;
-            }
-            self.expect(b')')?;
-            self.read_at(&mut definition, |this| this.expect(b')'))?;
-        }
-        let outer = (self.variables.first_visible, self.variables.end_visible);
-        (self.variables.first_visible, self.variables.end_visible) =
-            (first, self.variables.parameters.len());
-        let result = match self.read_at(&mut definition, Self::function_body)? {
-            Value::String(string) if !self.is_temporary(string) => {
-                let text = self.take_characters(string);
-                self.new_string(&text)?
-            }
-            result => result,
-        };
-        (self.variables.first_visible, self.variables.end_visible) = outer;
-        self.variables.parameters.truncate(first);
-        self.control.stack_used = below;
-        result.converted(mention.kind)
-    }
-
-    fn function_body(&mut self) -> Flow<Value> {
-        self.expect(t::EQUAL)?;
-        let result = self.expression()?;
-        self.expect_end().map(|()| result)
-    }
-
-    /// Reads elsewhere in the program, and comes back.
-    fn read_at<T>(&mut self, at: &mut Address, read: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
-        let here = self.place;
-        self.place = Place { at: *at, ..here };
-        let result = read(self);
-        *at = std::mem::replace(&mut self.place, here).at;
-        result
     }
 
     /// All that can own a string.
     pub(super) fn string_variables(&self) -> Vec<Descriptor> {
-        let simple = self
-            .variables
-            .simple
-            .iter()
-            .flatten()
-            .map(|entry| self.linked(entry.link, entry.kind));
-        let arrays = self
-            .variables
-            .arrays
-            .iter()
-            .filter(|array| array.entry.kind == Kind::String);
-        let parameters = self.variables.parameters.iter().map(|&(_, slot)| slot);
-        let slots = simple
-            .chain(arrays.flat_map(|array| self.elements(array)))
-            .chain(parameters);
-        slots
-            .filter(|slot| slot.kind == Kind::String)
-            .map(Slot::descriptor)
-            .collect()
+        let mut slots = Vec::new();
+        for entry in self.variables.simple.iter().flatten() {
+            slots.push(self.linked(entry.link, entry.kind));
+        }
+        for array in &self.variables.arrays {
+            if array.entry.kind == Kind::String {
+                slots.extend(self.elements(array));
+            }
+        }
+        slots.extend(self.variables.functions.parameter_slots());
+        slots.retain(|slot| slot.kind == Kind::String);
+        slots.into_iter().map(Slot::descriptor).collect()
+    }
+
+    fn shown(&self, slot: Slot) -> String {
+        if let Ok(number) = self.load(slot).number() {
+            return charset::text(&number.written());
+        }
+        let characters = self.bytes(self.span(slot.descriptor()));
+        format!("\"{}\"", charset::text(characters))
     }
 
     /// The simple variables and then the arrays, each in the order in which they were made.
     pub(super) fn dump(&self) -> String {
-        let shown = |slot: Slot| match self.load(slot).number() {
-            Ok(number) => charset::text(&number.written()),
-            Err(_) => format!(
-                "\"{}\"",
-                charset::text(self.bytes(self.span(slot.descriptor())))
-            ),
-        };
         let mut simple: Vec<&Entry> = self.variables.simple.iter().flatten().collect();
         simple.sort_by_key(|entry| entry.link);
-        let simple = simple.iter().map(|entry| {
-            format!(
-                "{} = {}\n",
-                entry.label(),
-                shown(self.linked(entry.link, entry.kind))
-            )
-        });
-        let arrays = self.variables.arrays.iter().map(|array| {
-            format!(
-                "{}() = {}\n",
-                array.entry.label(),
-                self.elements(array)
-                    .map(shown)
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            )
-        });
-        simple.chain(arrays).collect()
+        let mut dump = String::new();
+        for entry in simple {
+            let value = self.shown(self.linked(entry.link, entry.kind));
+            dump += &format!("{} = {value}\n", entry.label());
+        }
+        for array in &self.variables.arrays {
+            let values: Vec<String> = self.elements(array).map(|slot| self.shown(slot)).collect();
+            dump += &format!("{}() = {}\n", array.entry.label(), values.join(" "));
+        }
+        dump
     }
 }

@@ -14,6 +14,7 @@ const ROM_SIZE: usize = 16384;
 /// The characters &A0 to &BF.
 const SIGNS: &str = "^´¨£©¶§`¼½¾±÷¬¿¡αβγδεθλμπσφψχωΣΩ";
 
+/// The characters &00 to &1F, with the top row in the highest byte.
 #[rustfmt::skip]
 const CONTROLS: [u64; 32] = [
     0xFE82_8282_8282_FE00, 0xFE80_8080_8080_8000, 0x1010_1010_1010_FE00, 0x0202_0202_0202_FE00,
@@ -39,6 +40,7 @@ const PICTURES: [u64; 32] = [
     0x060A_387C_7C7C_3800, 0x9254_38EE_3854_9200, 0x1038_5410_5438_1000, 0x0028_44FE_4428_0000,
 ];
 
+/// The shapes of all 256 characters.
 #[derive(Clone)]
 pub(crate) struct Font {
     glyphs: Box<[Glyph; 256]>,
@@ -46,6 +48,7 @@ pub(crate) struct Font {
 }
 
 impl Font {
+    /// Our stand-in.
     pub fn built_in() -> Self {
         Self {
             glyphs: Box::new(std::array::from_fn(|code| built_in_glyph(code as u8))),
@@ -88,47 +91,78 @@ fn borrowed(character: char) -> Glyph {
     glyph.unwrap_or_default().map(u8::reverse_bits)
 }
 
+/// Corners and edges are numbered clockwise, from the top left and from the top.
+fn distance_from_corner(corner: u8, x: i32, y: i32) -> i32 {
+    match corner % 4 {
+        0 => x + y,
+        1 => (7 - x) + y,
+        2 => (7 - x) + (7 - y),
+        _ => x + (7 - y),
+    }
+}
+
+fn distance_from_edge(edge: u8, x: i32, y: i32) -> i32 {
+    match edge % 4 {
+        0 => y,
+        1 => 7 - x,
+        2 => 7 - y,
+        _ => x,
+    }
+}
+
+fn chequered(x: i32, y: i32) -> bool {
+    (x + y) % 2 == 0
+}
+
+/// Lines from the centre to the edges whose bits are set.
+fn crossing(edges: u8) -> Glyph {
+    let reaches = |edge: u8| edges >> edge & 1 == 1;
+    let is_central = |coordinate| coordinate == 3 || coordinate == 4;
+    drawn(|x, y| match (is_central(x), is_central(y)) {
+        (true, true) => true,
+        (true, false) => reaches(if y < 3 { 0 } else { 2 }),
+        (false, true) => reaches(if x < 3 { 3 } else { 1 }),
+        (false, false) => false,
+    })
+}
+
+/// Strokes across the corners whose bits are set.
+fn diamond(corners: u8) -> Glyph {
+    drawn(|x, y| {
+        (0..4).any(|corner| {
+            corners >> corner & 1 == 1 && matches!(distance_from_corner(corner, x, y), 3 | 4)
+        })
+    })
+}
+
 fn built_in_glyph(code: u8) -> Glyph {
-    let has = |bit: i32| code >> bit & 1 == 1;
-    let chequered = |x: i32, y: i32| (x + y) % 2 == 0;
-    // Distance from the corners, clockwise from the top left.
-    let from_corner = |corner: u8, x: i32, y: i32| {
-        [x + y, 7 - x + y, 14 - x - y, 7 + x - y][usize::from(corner & 3)]
-    };
-    let from_edge = |edge: u8, x: i32, y: i32| [y, 7 - x, 7 - y, x][usize::from(edge & 3)];
+    /// The corners that the characters &C0 to &CA cut off.
+    const DIAMONDS: [u8; 11] = [1, 2, 4, 8, 3, 6, 12, 9, 5, 10, 15];
+    const UP_ARROW: usize = 11;
+    let rising = |x: i32, y: i32| (x + y - 7).abs() <= 1;
+    let falling = |x: i32, y: i32| (x - y).abs() <= 1;
     match code {
         0x00..=0x1F => CONTROLS[usize::from(code)].to_be_bytes(),
-        b'^' => CONTROLS[11].to_be_bytes(),
+        b'^' => CONTROLS[UP_ARROW].to_be_bytes(),
         0x20..=0x7E => borrowed(code.into()),
         0x7F | 0xCE => drawn(|x, y| chequered(x / 2, y / 2)),
-        0x80..=0x8F => drawn(|x, y| has(x / 4 + y / 4 * 2)),
-        0x90..=0x9F => drawn(|x, y| match (x == 3 || x == 4, y == 3 || y == 4) {
-            (true, true) => true,
-            (true, false) => has(if y < 3 { 0 } else { 2 }),
-            (false, true) => has(if x < 3 { 3 } else { 1 }),
-            (false, false) => false,
-        }),
+        // A bit for each quarter.
+        0x80..=0x8F => drawn(|x, y| code >> (x / 4 + y / 4 * 2) & 1 == 1),
+        0x90..=0x9F => crossing(code),
         0xA0..=0xBF => SIGNS
             .chars()
             .nth(usize::from(code - 0xA0))
             .map(borrowed)
             .unwrap_or_default(),
-        0xC0..=0xCA => {
-            let corners = [1, 2, 4, 8, 3, 6, 12, 9, 5, 10, 15][usize::from(code - 0xC0)];
-            drawn(|x, y| {
-                (0..4).any(|corner| {
-                    corners >> corner & 1 == 1 && matches!(from_corner(corner, x, y), 3 | 4)
-                })
-            })
-        }
-        0xCB..=0xCD => drawn(|x, y| {
-            (code != 0xCD && (x + y - 7).abs() <= 1) || (code != 0xCC && (x - y).abs() <= 1)
-        }),
+        0xC0..=0xCA => diamond(DIAMONDS[usize::from(code - 0xC0)]),
+        0xCB => drawn(|x, y| rising(x, y) || falling(x, y)),
+        0xCC => drawn(rising),
+        0xCD => drawn(falling),
         0xCF => drawn(chequered),
-        0xD0..=0xD3 => drawn(|x, y| from_edge(code, x, y) < 2),
-        0xD4..=0xD7 => drawn(|x, y| from_corner(code, x, y) <= 7),
-        0xD8..=0xDB => drawn(|x, y| from_edge(code, x, y) < 4 && chequered(x, y)),
-        0xDC..=0xDF => drawn(|x, y| from_corner(code, x, y) <= 7 && chequered(x, y)),
+        0xD0..=0xD3 => drawn(|x, y| distance_from_edge(code, x, y) < 2),
+        0xD4..=0xD7 => drawn(|x, y| distance_from_corner(code, x, y) <= 7),
+        0xD8..=0xDB => drawn(|x, y| distance_from_edge(code, x, y) < 4 && chequered(x, y)),
+        0xDC..=0xDF => drawn(|x, y| distance_from_corner(code, x, y) <= 7 && chequered(x, y)),
         0xE0..=0xFF => PICTURES[usize::from(code - 0xE0)].to_be_bytes(),
     }
 }

@@ -1,5 +1,8 @@
 //! Five-byte reals with the firmware's rounding.
 //!
+//! In memory a real is four bytes of mantissa, the lowest first, and an exponent byte. Its value is
+//! 0.1mmm... (binary) x 2^(exponent - BIAS), and the sign takes the place of the leading 1.
+//!
 //! A zero has the exponent 0 and any mantissa. The firmware works in place, so a zero result keeps the mantissa of
 //! the operand that it overwrote. Here that operand is `self`, and PEEK shows the same leftovers.
 
@@ -7,6 +10,8 @@ use std::cmp::Ordering;
 
 const SIGN: u64 = 1 << 31;
 const MANTISSA: u64 = 0xFFFF_FFFF;
+/// The exponent of the numbers from 0.5 up to 1.
+const BIAS: i32 = 128;
 /// The exponent at which the mantissa, read as an integer, is the value.
 const INTEGER_EXPONENT: i32 = 160;
 
@@ -22,6 +27,7 @@ pub(crate) enum MathError {
     Domain,
 }
 
+/// The result of an operation on reals.
 pub(crate) type Computed = Result<Real, MathError>;
 
 impl Real {
@@ -35,17 +41,27 @@ impl Real {
         Self(bits & 0xFF_FFFF_FFFF)
     }
 
+    /// From the exponent byte and the four bytes below it.
     #[inline(always)]
     pub const fn from_parts(exponent: u8, stored_mantissa: u32) -> Self {
         Self((exponent as u64) << 32 | stored_mantissa as u64)
     }
 
+    /// From the bytes in memory order.
+    #[inline(always)]
+    pub fn from_bytes(bytes: [u8; 5]) -> Self {
+        let [mantissa @ .., exponent] = bytes;
+        Self::from_parts(exponent, u32::from_le_bytes(mantissa))
+    }
+
     /// In memory order.
+    #[inline(always)]
     pub fn bytes(self) -> [u8; 5] {
         let [a, b, c, d] = self.stored_mantissa().to_le_bytes();
         [a, b, c, d, self.exponent()]
     }
 
+    /// About 1.7E+38, with either sign.
     pub fn largest(negative: bool) -> Self {
         Self(0xFF_7FFF_FFFF | (u64::from(negative) * SIGN))
     }
@@ -66,11 +82,13 @@ impl Real {
         (self.0 >> 32) as u8
     }
 
+    /// With the sign in its top bit.
     #[inline(always)]
     pub fn stored_mantissa(self) -> u32 {
         self.0 as u32
     }
 
+    /// With its leading 1.
     #[inline(always)]
     fn mantissa(self) -> u64 {
         self.0 & MANTISSA | SIGN
@@ -104,14 +122,20 @@ impl Real {
         }
     }
 
+    /// By value, so that all zeros are equal.
     #[inline(always)]
     pub fn compare(self, other: Self) -> Ordering {
-        let rank = |real: Self| match (real.0 | SIGN) as i64 {
-            _ if real.is_zero() => 0,
-            size if real.0 & SIGN != 0 => -size,
-            size => size,
-        };
-        rank(self).cmp(&rank(other))
+        self.rank().cmp(&other.rank())
+    }
+
+    /// An integer that rises with the value.
+    #[inline(always)]
+    fn rank(self) -> i64 {
+        if self.is_zero() {
+            0
+        } else {
+            self.signed((self.0 | SIGN) as i64)
+        }
     }
 
     /// The bits, without sign, of a mantissa whose top bit is bit 63. Halves go away from zero.
@@ -122,17 +146,19 @@ impl Real {
         (((exponent as u64) << 32) + mantissa) & !SIGN
     }
 
+    /// Rounds a normalised result. One that is too small becomes zero.
     #[inline(always)]
     fn result(self, sign: u64, exponent: i32, wide: u64) -> Computed {
         if exponent <= 0 {
             return Ok(self.with_exponent(0));
         }
-        match Self::rounded(exponent, wide) {
-            bits if bits >> 40 == 0 => Ok(Self(bits | sign)),
-            _ => Err(MathError::Overflow {
+        let bits = Self::rounded(exponent, wide);
+        if bits >> 32 > u8::MAX.into() {
+            return Err(MathError::Overflow {
                 negative: sign != 0,
-            }),
+            });
         }
+        Ok(Self(bits | sign))
     }
 
     /// The smaller operand keeps eight bits below the larger one's mantissa and loses the rest.
@@ -141,16 +167,17 @@ impl Real {
         if other.is_zero() {
             return Ok(self);
         }
-        let (large, small) = if self.0 | SIGN >= other.0 | SIGN {
-            (self, other)
-        } else {
-            (other, self)
-        };
+        let mut large = self;
+        let mut small = other;
+        if large.0 | SIGN < small.0 | SIGN {
+            std::mem::swap(&mut large, &mut small);
+        }
         let distance = large.exponent() - small.exponent();
         if distance > 32 || small.is_zero() {
             return Ok(large);
         }
-        let (first, second) = (large.mantissa() << 8, (small.mantissa() << 8) >> distance);
+        let first = large.mantissa() << 8;
+        let second = (small.mantissa() << 8) >> distance;
         let sum = if (self.0 ^ other.0) & SIGN == 0 {
             first + second
         } else {
@@ -178,13 +205,14 @@ impl Real {
             return Ok(self.with_exponent(0));
         }
         let product = self.mantissa() * other.mantissa();
+        // One place at most is needed to bring a 1 to the top.
         let shift = (!product >> 63) as i32;
-        let exponent = i32::from(self.exponent()) + i32::from(other.exponent()) - 128 - shift;
+        let exponent = i32::from(self.exponent()) + i32::from(other.exponent()) - BIAS - shift;
         self.result((self.0 ^ other.0) & SIGN, exponent, product << shift)
     }
 
     #[inline(always)]
-    pub fn over(self, divisor: Self) -> Computed {
+    pub fn divided_by(self, divisor: Self) -> Computed {
         if divisor.is_zero() {
             return Err(MathError::DivisionByZero {
                 negative: self.0 & SIGN != 0,
@@ -193,17 +221,16 @@ impl Real {
         if self.is_zero() {
             return Ok(self);
         }
-        let (dividend, by) = (self.mantissa() << 32, divisor.mantissa());
-        let (quotient, remainder) = (dividend / by, dividend % by);
-        let exponent = i32::from(self.exponent()) - i32::from(divisor.exponent()) + 128;
-        let (exponent, wide) = match quotient >> 32 {
-            0 => (
-                exponent,
-                quotient << 32 | u64::from(remainder * 2 >= by) << 31,
-            ),
-            _ => (exponent + 1, quotient << 31),
-        };
-        self.result((self.0 ^ divisor.0) & SIGN, exponent, wide)
+        let dividend = self.mantissa() << 32;
+        let quotient = dividend / divisor.mantissa();
+        let remainder = dividend % divisor.mantissa();
+        let sign = (self.0 ^ divisor.0) & SIGN;
+        let exponent = i32::from(self.exponent()) - i32::from(divisor.exponent()) + BIAS;
+        if quotient > MANTISSA {
+            return self.result(sign, exponent + 1, quotient << 31);
+        }
+        let rounding_bit = u64::from(remainder * 2 >= divisor.mantissa());
+        self.result(sign, exponent, quotient << 32 | rounding_bit << 31)
     }
 
     /// Multiplies by a power of ten, at most 10^13 at a time.
@@ -215,7 +242,7 @@ impl Real {
             self = if power > 0 {
                 self.times(factor)?
             } else {
-                self.over(factor)?
+                self.divided_by(factor)?
             };
             left -= now;
         }
@@ -247,10 +274,12 @@ impl Real {
             .map(|(whole, fraction)| self.signed(whole + i64::from(fraction >> 31)))
     }
 
+    /// The integer towards zero.
     pub fn truncated(self) -> Option<i64> {
         self.split().map(|(whole, _)| self.signed(whole))
     }
 
+    /// The integer below.
     pub fn floor(self) -> Option<i64> {
         self.split().map(|(whole, fraction)| {
             self.signed(whole + i64::from(fraction != 0 && self.is_negative()))
@@ -265,20 +294,24 @@ impl Real {
 
     /// The size as up to nine digits, and the power of ten by which to multiply them.
     pub fn decimal(self) -> (u64, i32) {
+        // 3,124,999.98 and 999,999,999.5.
         const FEWEST: Real = Real::from_bits(0x96_3EBC_1FF0);
         const TOO_MANY: Real = Real::from_bits(0x9E_6E6B_27FE);
         if self.is_zero() {
             return (0, 0);
         }
-        let mut power = (((i32::from(self.exponent()) - 128) * 77) >> 8) - 9;
+        // 77/256 is about the logarithm of 2.
+        let mut power = (((i32::from(self.exponent()) - BIAS) * 77) >> 8) - 9;
         // Each step brings the number nearer to 10^9, so none can overflow.
         let step = |real: Self, power| real.scaled(power).unwrap_or(FEWEST);
         let mut size = step(self.abs(), -power);
         while size.compare(FEWEST).is_lt() {
-            (size, power) = (step(size, 1), power - 1);
+            size = step(size, 1);
+            power -= 1;
         }
         while size.compare(TOO_MANY).is_ge() {
-            (size, power) = (step(size, -1), power + 1);
+            size = step(size, -1);
+            power += 1;
         }
         (size.nearest().unwrap_or(0).unsigned_abs(), power)
     }
@@ -297,13 +330,15 @@ mod tests {
     fn results_lie_within_half_a_unit_of_binary64_arithmetic() {
         let mut random = fastrand::Rng::with_seed(464);
         for _ in 0..20_000 {
-            let [a, b] = [(); 2].map(|()| Real::from_parts(random.u8(100..156), random.u32(..)));
-            let (x, y) = (exact(a), exact(b));
+            let a = Real::from_parts(random.u8(100..156), random.u32(..));
+            let b = Real::from_parts(random.u8(100..156), random.u32(..));
+            let x = exact(a);
+            let y = exact(b);
             // The sum may lose a further 1/256 of the larger operand's unit.
             let lost = x.abs().max(y.abs()) * 2f64.powi(-39);
             for (ours, theirs, slack) in [
                 (a.times(b), x * y, 0.0),
-                (a.over(b), x / y, 0.0),
+                (a.divided_by(b), x / y, 0.0),
                 (a.plus(b), x + y, lost),
             ] {
                 let ours = ours.unwrap();
@@ -314,10 +349,8 @@ mod tests {
                 );
             }
             assert_eq!(a.compare(b), x.total_cmp(&y));
-            assert_eq!(
-                (a.floor(), a.nearest()),
-                (Some(x.floor() as i64), Some(x.round() as i64))
-            );
+            assert_eq!(a.floor(), Some(x.floor() as i64));
+            assert_eq!(a.nearest(), Some(x.round() as i64));
         }
     }
 
