@@ -1,14 +1,7 @@
-//! The files of a disk or cassette as a running program sees them.
+//! Files of the CPC as media and machine both know them, and the medium that a run leaves behind.
 //!
 //! Media implement [`Volume`] on a copy in memory, and languages use it. So neither knows the
 //! other, and no program reaches a host file.
-
-/// What a volume lies on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum VolumeKind {
-    Disk,
-    Cassette,
-}
 
 /// What a file's header says it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,21 +23,6 @@ pub(crate) struct VolumeFile {
     pub data: Vec<u8>,
 }
 
-/// A file as `CAT` shows it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct CatalogueEntry {
-    /// 0 on a cassette.
-    pub user: u8,
-    /// On a disk `NAME.EXT` without padding, and without the point if the extension is blank.
-    pub name: String,
-    pub kind: FileKind,
-    /// Space taken, in whole blocks.
-    pub kilobytes: u32,
-    pub read_only: bool,
-    /// Hidden from `CAT`.
-    pub system: bool,
-}
-
 /// Why a volume refuses a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum VolumeError {
@@ -62,37 +40,33 @@ pub(crate) enum VolumeError {
     DirectoryFull,
     #[error("the file is damaged")]
     Damaged,
-    #[error("a cassette cannot do that")]
+    #[error("the medium cannot do that")]
     Unsupported,
 }
 
-/// A disk or cassette with files on it.
-///
-/// Names are exact, as in [`CatalogueEntry`]. Wildcards, default extensions and `.BAK` files are
-/// the caller's job.
+/// The disk or cassette that a program came from.
 pub(crate) trait Volume: Send {
-    /// Whether this is a disk or a cassette.
-    fn kind(&self) -> VolumeKind;
-
-    /// The files of all users.
-    fn catalogue(&self) -> Vec<CatalogueEntry>;
-
-    /// The room that is left for files.
-    fn free_kilobytes(&self) -> u32;
-
-    /// A cassette searches on from where it stands, and then from its start. There the empty name
-    /// means the next file.
-    fn read(&mut self, user: u8, name: &str) -> Result<VolumeFile, VolumeError>;
-
-    /// Replaces a disk file of that name. A cassette appends.
-    fn write(&mut self, user: u8, name: &str, file: VolumeFile) -> Result<(), VolumeError>;
-
-    /// Removes a disk file.
-    fn erase(&mut self, user: u8, name: &str) -> Result<(), VolumeError>;
-
-    /// Gives a disk file a name that is not in use.
-    fn rename(&mut self, user: u8, old: &str, new: &str) -> Result<(), VolumeError>;
+    /// Adds a file at the end of a cassette. A disk is written by the machine's own drive.
+    fn append(&mut self, name: &[u8], file: VolumeFile) -> Result<(), VolumeError>;
 
     /// The medium as it now stands, as a DSK or CDT file.
     fn image(&self) -> Vec<u8>;
+}
+
+/// Encrypts or decrypts a protected disk file. The key restarts with every record of 128 bytes.
+pub(crate) fn apply_key(payload: &[u8]) -> Vec<u8> {
+    const LONG: [u8; 13] = [
+        0xE2, 0x9D, 0xDB, 0x1A, 0x42, 0x29, 0x39, 0xC6, 0xB3, 0xC6, 0x90, 0x45, 0x8A,
+    ];
+    const SHORT: [u8; 11] = [
+        0x49, 0xB1, 0x36, 0xF0, 0x2E, 0x1E, 0x06, 0x2A, 0x28, 0x19, 0xEA,
+    ];
+    let key = (0..128)
+        .map(|index| LONG[index % LONG.len()] ^ SHORT[index % SHORT.len()])
+        .cycle();
+    payload
+        .iter()
+        .zip(key)
+        .map(|(byte, key)| byte ^ key)
+        .collect()
 }

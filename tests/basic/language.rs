@@ -102,14 +102,6 @@ fn keys_come_only_when_the_program_waits() {
 }
 
 #[test]
-fn machine_code_stops_the_run_and_the_firmware_does_not() {
-    run("10 CALL &BD19:CALL &BC02:CALL &BB4E\n20 CALL &8000,1")
-        .exits(1)
-        .says("&8000 is called in 20; Z80 code is not run");
-    run("10 POKE &BD19,&C9:CALL &BD19").exits(1).says("&BD19");
-}
-
-#[test]
 fn stream_8_is_the_printer() {
     let source = "10 WIDTH 4:PRINT \"s\":PRINT #8,\"abcdef\"";
     prints(source, "s\nabcd\nef\n");

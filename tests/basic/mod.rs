@@ -1,8 +1,10 @@
 //! Locomotive BASIC, through the real binary.
 
 mod files;
+mod firmware;
 mod hostile;
 mod language;
+mod machine_code;
 mod recorded;
 mod stages;
 

@@ -14,10 +14,11 @@ fn text_path(name: &str, suffix: &str) -> String {
 
 /// The 464's result has a file of its own only where it differs.
 fn recorded(name: &str, suffix: &str, version: &str) -> Vec<u8> {
-    let own = (version == "1.0")
-        .then(|| std::fs::read(path(name, &format!("{suffix}464"))).ok())
-        .flatten();
-    own.unwrap_or_else(|| std::fs::read(path(name, suffix)).unwrap())
+    let of_464 = path(name, &format!("{suffix}464"));
+    if version == "1.0" && of_464.exists() {
+        return std::fs::read(of_464).unwrap();
+    }
+    std::fs::read(path(name, suffix)).unwrap()
 }
 
 fn cases() -> Vec<String> {
@@ -32,7 +33,7 @@ fn cases() -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_same(ours: &[u8], theirs: &[u8], name: &str) {
+pub(super) fn assert_same(ours: &[u8], theirs: &[u8], name: &str) {
     assert_eq!(
         ours.escape_ascii().to_string(),
         theirs.escape_ascii().to_string(),
@@ -40,7 +41,8 @@ fn assert_same(ours: &[u8], theirs: &[u8], name: &str) {
     );
 }
 
-fn displayed(screen: &[u8]) -> Vec<u8> {
+/// The last 48 bytes of each 2 KB are not shown.
+pub(super) fn displayed(screen: &[u8]) -> Vec<u8> {
     screen
         .chunks(2048)
         .flat_map(|block| &block[..2000])
@@ -48,52 +50,40 @@ fn displayed(screen: &[u8]) -> Vec<u8> {
         .collect()
 }
 
-fn check_runs(version: &str) {
-    for name in cases() {
-        let (dir, source, keys) = (
-            TestDir::new(),
-            text_path(&name, "bas"),
-            text_path(&name, "stdin"),
-        );
-        let has_screen = version == "1.1" && path(&name, "scr").exists();
-        let mut arguments = vec!["run", "--raw", "--basic", version, &source];
-        arguments.extend(
-            path(&name, "stdin")
-                .exists()
-                .then_some(["--input", &keys])
-                .into_iter()
-                .flatten(),
-        );
-        arguments.extend(
-            has_screen
-                .then_some(["--screen", "s.scr"])
-                .into_iter()
-                .flatten(),
-        );
-        let ran = dir
-            .run(arguments)
-            .exits_like(&name, &recorded(&name, "out", version));
-        assert_same(&ran.stdout, &recorded(&name, "out", version), &name);
-        assert!(
-            !has_screen
-                || displayed(&dir.read("s.scr")) == displayed(&recorded(&name, "scr", version)),
-            "{name}"
-        );
-    }
+/// Whether a recording ends with an error message, such as `Overflow in 10`.
+fn ends_with_error(recording: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(recording);
+    let last_line = text.rsplit('\n').next().unwrap_or_default();
+    let Some((message, line)) = last_line.rsplit_once(" in ") else {
+        return false;
+    };
+    message != "Break" && line.parse::<u16>().is_ok()
 }
 
-impl crate::support::Ran {
-    /// A recording that ends with an error message means exit code 1.
-    fn exits_like(self, name: &str, recorded: &[u8]) -> Self {
-        let text = String::from_utf8_lossy(recorded);
-        let closing = text
-            .rsplit('\n')
-            .next()
-            .and_then(|last| last.rsplit_once(" in "));
-        let is_error = closing
-            .is_some_and(|(message, line)| message != "Break" && line.parse::<u16>().is_ok());
-        assert_eq!(self.code, i32::from(is_error), "{name}: {}", self.stderr);
-        self
+fn check_runs(version: &str) {
+    for name in cases() {
+        let source = text_path(&name, "bas");
+        let keys = text_path(&name, "stdin");
+        let has_screen = version == "1.1" && path(&name, "scr").exists();
+        let mut arguments = vec!["run", "--raw", "--basic", version, &source];
+        if path(&name, "stdin").exists() {
+            arguments.extend(["--input", &keys]);
+        }
+        if has_screen {
+            arguments.extend(["--screen", "s.scr"]);
+        }
+
+        let dir = TestDir::new();
+        let ran = dir.run(arguments);
+        let output = recorded(&name, "out", version);
+        let code = i32::from(ends_with_error(&output));
+        assert_eq!(ran.code, code, "{name}: {}", ran.stderr);
+        assert_same(&ran.stdout, &output, &name);
+        if has_screen {
+            let screen = recorded(&name, "scr", version);
+            let is_same = displayed(&dir.read("s.scr")) == displayed(&screen);
+            assert!(is_same, "{name}: the screens differ");
+        }
     }
 }
 

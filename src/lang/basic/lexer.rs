@@ -10,7 +10,7 @@ use crate::codepage::text::plain_sign;
 use crate::finding::{Finding, Findings, Position};
 
 /// The line editor takes no more characters.
-const LONGEST_TYPED: usize = 255;
+const MAX_TYPED: usize = 255;
 /// The size of the ROM's buffer for the tokens of a line.
 const TOKEN_BUFFER: usize = 300;
 const FORM_FEED: char = '\x0C';
@@ -43,23 +43,33 @@ pub(super) struct Line {
 }
 
 impl Line {
+    /// Adds it to a program, or deletes the line of its number.
     pub fn enter_into(self, lines: &mut BTreeMap<u16, Vec<u8>>) {
-        match self.body.is_empty() {
-            true => lines.remove(&self.number),
-            false => lines.insert(self.number, self.body),
-        };
+        if self.body.is_empty() {
+            lines.remove(&self.number);
+        } else {
+            lines.insert(self.number, self.body);
+        }
     }
 }
 
 /// The length of `pattern` at the start of `text`. A blank stands for one or more, and `~` for any number.
 fn matched(pattern: &str, text: &[u8]) -> Option<usize> {
-    pattern.bytes().try_fold(0, |length, wanted| {
-        match (wanted, blanks(&text[length..])) {
-            (b' ', 0) => None,
-            (b' ' | b'~', gap) => Some(length + gap),
-            _ => (text.get(length)?.to_ascii_uppercase() == wanted).then_some(length + 1),
-        }
-    })
+    let mut length = 0;
+    for wanted in pattern.bytes() {
+        let gap = blanks(&text[length..]);
+        length += match wanted {
+            b' ' if gap == 0 => return None,
+            b' ' | b'~' => gap,
+            _ => {
+                if text.get(length)?.to_ascii_uppercase() != wanted {
+                    return None;
+                }
+                1
+            }
+        };
+    }
+    Some(length)
 }
 
 impl<'a> Lexer<'a> {
@@ -93,17 +103,15 @@ impl<'a> Lexer<'a> {
             .filter(|&&(code, pattern)| pattern.as_bytes()[0] == first && self.version.knows(code));
         let found =
             candidates.filter_map(|&(code, pattern)| Some((code, matched(pattern, self.rest)?)));
-        found
-            .max_by_key(|&(_, length)| length)
-            .filter(|&(code, length)| {
-                let word_goes_on = self
-                    .rest
-                    .get(length - 1..=length)
-                    .is_some_and(|pair| pair.iter().copied().all(is_name_character));
-                code == t::FN || !word_goes_on
-            })
+        let (code, length) = found.max_by_key(|&(_, length)| length)?;
+        // FN is the only keyword that a name may follow without a gap.
+        let around_end = self.rest.get(length - 1..=length);
+        let word_goes_on =
+            around_end.is_some_and(|pair| pair.iter().copied().all(is_name_character));
+        (code == t::FN || !word_goes_on).then_some((code, length))
     }
 
+    /// Tokenises the keyword, name, number or sign that starts with `first`.
     fn element(&mut self, first: u8) {
         match (first, self.keyword()) {
             (_, Some((code, length))) => {
@@ -169,42 +177,37 @@ impl<'a> Lexer<'a> {
             | t::GOSUB
             | t::GOTO
             | t::LIST
-            | t::RENUM => {
-                self.digits = Digits::LineNumber;
-            }
-            t::RESTORE | t::RESUME | t::RUN | t::THEN => self.digits = Digits::LineNumber,
+            | t::RENUM
+            | t::RESTORE
+            | t::RESUME
+            | t::RUN
+            | t::THEN => self.digits = Digits::LineNumber,
             _ => {}
         }
     }
 
     /// Outside strings and comments the ROM drops the characters from &80 up, and stores control codes as blanks.
     fn plain_character(&mut self) {
-        let taken = self.take(1);
-        self.line.body.extend(
-            taken
-                .iter()
-                .filter(|byte| byte.is_ascii())
-                .map(|&byte| byte.max(b' ')),
-        );
+        if let &[byte] = self.take(1)
+            && byte.is_ascii()
+        {
+            self.line.body.push(byte.max(b' '));
+        }
     }
 
+    /// A string that is never closed takes the rest of the line.
     fn string(&mut self) {
-        self.copy(
-            self.rest
-                .iter()
-                .skip(1)
-                .position(|&byte| byte == b'"')
-                .map_or(usize::MAX, |length| length + 2),
-        );
+        let length = self.rest.iter().skip(1).position(|&byte| byte == b'"');
+        self.copy(length.map_or(self.rest.len(), |length| length + 2));
     }
 
     fn name(&mut self) -> &'a [u8] {
-        self.take(
-            self.rest
-                .iter()
-                .take_while(|&&byte| is_name_character(byte))
-                .count(),
-        )
+        let length = self
+            .rest
+            .iter()
+            .take_while(|&&byte| is_name_character(byte))
+            .count();
+        self.take(length)
     }
 
     fn push_name(&mut self, name: &[u8]) {
@@ -222,7 +225,10 @@ impl<'a> Lexer<'a> {
             Some(b'!') => t::REAL_VARIABLE,
             _ => t::VARIABLE,
         };
-        self.take(usize::from(token != t::VARIABLE));
+        if token != t::VARIABLE {
+            self.take(1);
+        }
+        // The two zeros are the link, which a run fills in.
         self.line.body.extend([token, 0, 0]);
         self.push_name(name);
         self.digits = Digits::Literal;
@@ -253,10 +259,10 @@ impl<'a> Lexer<'a> {
         }
         self.take(reading.length);
         match (reading.number, reading.radix) {
-            (Number::Real(real), _) => self
-                .line
-                .body
-                .extend([t::REAL].into_iter().chain(real.bytes())),
+            (Number::Real(real), _) => {
+                self.line.body.push(t::REAL);
+                self.line.body.extend(real.bytes());
+            }
             (Number::Integer(integer), 2) => self.push_word(t::BINARY, integer as u16),
             (Number::Integer(integer), 16) => self.push_word(t::HEXADECIMAL, integer as u16),
             (Number::Integer(digit @ 0..=9), _) => self.line.body.push(t::ZERO + digit as u8),
@@ -298,7 +304,6 @@ pub(super) fn line(typed: &[u8], version: Version) -> Result<Line, BasicError> {
 
 /// A line of modern text in the CPC's characters, and the first character that the CPC lacks, with its index.
 pub(in crate::lang) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
-    let (mut quoted, mut lacking) = (false, None);
     // A page break between the lines of a transcription is not part of either.
     let text = text.trim_start_matches(FORM_FEED);
     let text = if text.matches('"').count().is_multiple_of(2) {
@@ -306,28 +311,36 @@ pub(in crate::lang) fn typed(text: &str) -> (Vec<u8>, Option<(usize, char)>) {
     } else {
         text
     };
-    let codes = text.chars().enumerate().map(|(index, character)| {
-        let code = charset::code(if quoted {
+    let mut codes = Vec::new();
+    let mut lacking = None;
+    let mut is_quoted = false;
+    for (index, character) in text.chars().enumerate() {
+        let meant = if is_quoted {
             character
         } else {
             plain_sign(character)
-        })
-        .filter(|&code| code != 0);
-        quoted ^= code == Some(b'"');
-        lacking = lacking.or(code.is_none().then_some((index, character)));
-        code.unwrap_or(b'?')
-    });
-    (codes.collect(), lacking)
+        };
+        let code = charset::code(meant).filter(|&code| code != 0);
+        if code == Some(b'"') {
+            is_quoted = !is_quoted;
+        }
+        if code.is_none() {
+            lacking.get_or_insert((index, character));
+        }
+        codes.push(code.unwrap_or(b'?'));
+    }
+    (codes, lacking)
 }
 
 /// Enters the lines as if typed: in any order, a later one replacing an earlier one of its number.
 pub(super) fn tokenise(text: &str, version: Version) -> (Vec<u8>, Findings) {
-    let (mut lines, mut findings) = (BTreeMap::new(), Findings::default());
-    let text = text.trim_end_matches('\0');
-    for (row, text) in (1..).zip(
-        text.lines()
-            .take_while(|line| !line.starts_with(END_OF_FILE)),
-    ) {
+    let mut lines = BTreeMap::new();
+    let mut findings = Findings::default();
+    let rows = text
+        .trim_end_matches('\0')
+        .lines()
+        .take_while(|line| !line.starts_with(END_OF_FILE));
+    for (row, text) in (1..).zip(rows) {
         let at = |column: usize| Position::Line {
             line: row,
             column: column as u32,
@@ -362,9 +375,9 @@ pub(super) fn tokenise(text: &str, version: Version) -> (Vec<u8>, Findings) {
             findings
                 .push(Finding::warning(at(0), "a number is too large").with_original("Overflow"));
         }
-        if typed.len() > LONGEST_TYPED {
+        if typed.len() > MAX_TYPED {
             findings.push(Finding::warning(
-                at(LONGEST_TYPED + 1),
+                at(MAX_TYPED + 1),
                 "the CPC's editor takes only 255 characters",
             ));
         }

@@ -6,7 +6,7 @@ use super::program::{Line, Lines};
 use super::token::{self as t, elements, is_name_character};
 use crate::finding::{Finding, Position};
 use crate::lang::Emitted;
-use crate::machine::cpc::firmware::real::Real;
+use crate::machine::cpc::firmware::maths::real::Real;
 
 /// Tokens in the CPC's characters.
 pub(super) struct Listed {

@@ -20,12 +20,15 @@ mod token;
 use messages::BasicError;
 use parser::{ParseError, Parser};
 use program::Lines;
+pub(super) use runtime::{Options, Task, run};
 
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
+use super::cpc::{self, Launch, Start, Wishes};
 use super::{Console, Emitted, Language, LanguageError, LanguageInfo, Outcome, RAW, Source, WIDTH};
-use crate::finding::{Detection, Finding, Findings, Position};
-use crate::machine::cpc::firmware::font::Font;
+use crate::finding::{Detection, Finding, Findings, Position, Severity};
+use crate::machine::cpc::firmware::Font;
+use crate::physical::{Loadable, Tape};
 use crate::settings::{
     Given, Job, MAX_NESTING, MAX_OUTPUT, Preset, Setting, Settings, Takes, number,
 };
@@ -65,6 +68,9 @@ pub(super) static KEY_WAIT: Preset<u32> = Preset {
     default: "120",
 };
 
+/// So many lines of a text are judged.
+const DETECTED_LINES: usize = 200;
+
 static INFO: LanguageInfo = LanguageInfo {
     name: "basic",
     title: "Locomotive BASIC",
@@ -75,6 +81,7 @@ static INFO: LanguageInfo = LanguageInfo {
     settings: &[&RAW, &WIDTH, &VERSION, &FONT, &DEVICE, &KEY_WAIT],
 };
 
+/// 1.0 is the BASIC of the 464, and 1.1 that of the 664 and 6128.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Version {
     V1_0,
@@ -116,6 +123,7 @@ enum Stage {
     Postfix,
 }
 
+/// An error in the ROM's words.
 fn rom_error(
     position: Position,
     error: BasicError,
@@ -140,6 +148,7 @@ fn position_of(source: &Source, number: u16) -> Position {
     })
 }
 
+/// The tokens of a program: as they were found, or made from its text.
 fn stored_form(source: &Source, version: Version) -> (Vec<u8>, Findings) {
     match &source.stored {
         Some(stored) => (stored.to_vec(), Findings::default()),
@@ -148,28 +157,23 @@ fn stored_form(source: &Source, version: Version) -> (Vec<u8>, Findings) {
 }
 
 /// The stages `tree` and `postfix`.
-fn diagrams(
-    source: &Source,
-    stored: &[u8],
-    stage: Stage,
-    settings: &Settings,
-) -> Result<Emitted, LanguageError> {
-    let (max_nesting, max_output) = (settings.limit(&MAX_NESTING), settings.limit(&MAX_OUTPUT));
-    let (lines, mut emitted) = (Lines::of(stored), Emitted::default());
+fn diagrams(source: &Source, stored: &[u8], stage: Stage, settings: &Settings) -> Emitted {
+    let max_output = settings.limit(&MAX_OUTPUT);
+    let lines = Lines::of(stored);
+    let mut emitted = Emitted::default();
     for line in &lines.lines {
-        let mut parser = Parser::new(&stored[line.body.clone()], &lines, max_nesting);
-        while let Some(parsed) = parser.statement().transpose() {
-            let statement = match parsed {
-                Ok(statement) => statement,
+        let mut parser = Parser::new(
+            &stored[line.body.clone()],
+            &lines,
+            settings.limit(&MAX_NESTING),
+        );
+        loop {
+            let statement = match parser.statement() {
+                Ok(Some(statement)) => statement,
+                Ok(None) => break,
                 Err(error) => {
-                    emitted.findings.push_with(crate::Severity::Error, || {
-                        match (error, position_of(source, line.number)) {
-                            (ParseError::Basic(error), at) => {
-                                rom_error(at, error, Some(line.number), Version::V1_1)
-                            }
-                            (ParseError::TooDeep(too_deep), at) => too_deep.at(at),
-                        }
-                    });
+                    let finding = || parse_finding(error, source, line.number);
+                    emitted.findings.push_with(Severity::Error, finding);
                     break;
                 }
             };
@@ -184,7 +188,8 @@ fn diagrams(
             for row in rows.chain([String::new()]) {
                 emitted
                     .bytes
-                    .extend(format!("    {row}").trim_end().bytes().chain([b'\n']));
+                    .extend(format!("    {row}").trim_end().bytes());
+                emitted.bytes.push(b'\n');
                 if emitted.bytes.len() as u64 > max_output {
                     let message = format!(
                         "the diagrams were cut off at the output limit of {max_output} bytes"
@@ -192,14 +197,23 @@ fn diagrams(
                     emitted
                         .findings
                         .push(MAX_OUTPUT.reached(Position::Whole, message));
-                    return Ok(emitted);
+                    return emitted;
                 }
             }
         }
     }
-    Ok(emitted)
+    emitted
 }
 
+fn parse_finding(error: ParseError, source: &Source, line: u16) -> Finding {
+    let at = position_of(source, line);
+    match error {
+        ParseError::Basic(error) => rom_error(at, error, Some(line), Version::V1_1),
+        ParseError::TooDeep(too_deep) => too_deep.at(at),
+    }
+}
+
+/// The language.
 pub(super) struct Basic;
 
 impl Language for Basic {
@@ -208,12 +222,11 @@ impl Language for Basic {
     }
 
     fn detect(&self, text: &str) -> Option<Detection> {
-        let (mut all, mut statements, mut commands) = (0, 0, 0);
-        for text in text
-            .lines()
-            .filter(|text| !text.trim().is_empty())
-            .take(200)
-        {
+        let mut all = 0;
+        let mut statements = 0;
+        let mut commands = 0;
+        let rows = text.lines().filter(|text| !text.trim().is_empty());
+        for text in rows.take(DETECTED_LINES) {
             let (typed, _) = lexer::typed(text);
             let body = lexer::line(&typed, Version::V1_1)
                 .map(|line| line.body)
@@ -224,16 +237,22 @@ impl Language for Basic {
                 .unwrap_or(token::END_OF_LINE);
             let is_command = matches!(first, token::COLON | b'|' | token::AFTER..=token::CURSOR);
             all += 1;
-            commands += usize::from(is_command);
-            statements += usize::from(
-                is_command || token::is_variable(first) && body.contains(&token::EQUAL),
-            );
+            let is_assignment = token::is_variable(first) && body.contains(&token::EQUAL);
+            if is_command {
+                commands += 1;
+            }
+            if is_command || is_assignment {
+                statements += 1;
+            }
         }
-        (statements > 0 && statements * 4 >= all * 3).then(|| {
-            let evidence =
-                format!("{statements} of {all} lines are a line number and a BASIC statement");
-            Detection::new(if commands > 0 { 80 } else { 40 }, evidence)
-        })
+        if statements == 0 || statements * 4 < all * 3 {
+            return None;
+        }
+        // Other languages have numbered assignments too.
+        let confidence = if commands > 0 { 80 } else { 40 };
+        let evidence =
+            format!("{statements} of {all} lines are a line number and a BASIC statement");
+        Some(Detection::new(confidence, evidence))
     }
 
     fn detect_stored(&self, bytes: &[u8]) -> Option<Detection> {
@@ -264,7 +283,7 @@ impl Language for Basic {
                 findings,
             });
         }
-        let drawn = diagrams(source, &stored, stage, settings)?;
+        let drawn = diagrams(source, &stored, stage, settings);
         findings.append(drawn.findings);
         Ok(Emitted {
             bytes: drawn.bytes,
@@ -272,31 +291,21 @@ impl Language for Basic {
         })
     }
 
+    /// Runs a program on a CPC with an empty cassette. The pipeline fits a machine out itself.
     fn run(
         &self,
         source: &Source,
         settings: &Settings,
         console: &mut Console,
     ) -> Result<Outcome, LanguageError> {
-        let options = runtime::Options::from_settings(settings)?;
-        let (stored, mut findings) = stored_form(source, options.version);
-        if findings.has_errors() {
-            return Ok(Outcome {
-                findings,
-                ..Outcome::default()
-            });
-        }
-        let outcome = runtime::run(source, &stored, options, console)?;
-        findings.append(outcome.findings);
-        let stages = Vec::from_iter(
-            console
-                .wants_stages
-                .then_some((Stage::Tokens.into(), stored)),
-        );
-        Ok(Outcome {
-            findings,
-            stages,
-            ..outcome
-        })
+        let launch = Launch {
+            start: Start::Program,
+            medium: Loadable::Tape(Tape::default()),
+            has_medium: false,
+            drive_b: None,
+            spares: Vec::new(),
+        };
+        let (outcome, _) = cpc::run(&launch, source, &Wishes::default(), settings, console)?;
+        Ok(outcome)
     }
 }

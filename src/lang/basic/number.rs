@@ -1,6 +1,6 @@
 //! Reading numbers, and writing them without a template.
 
-use crate::machine::cpc::firmware::real::Real;
+use crate::machine::cpc::firmware::maths::real::Real;
 
 /// Further digits only count towards the exponent.
 const DIGITS_READ: u32 = 12;

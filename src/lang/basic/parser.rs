@@ -9,6 +9,7 @@ use super::token::{self as t, Priority};
 use super::{charset, lister};
 use crate::lang::{Nesting, TooDeep};
 
+/// Why a statement cannot be taken apart.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum ParseError {
     Basic(BasicError),
@@ -19,6 +20,16 @@ type Parsed<T = ()> = Result<T, ParseError>;
 
 const SYNTAX: ParseError = ParseError::Basic(BasicError::SYNTAX);
 
+fn require(condition: bool) -> Parsed {
+    if condition { Ok(()) } else { Err(SYNTAX) }
+}
+
+/// Whether a `-` in this command stands between line numbers.
+fn takes_ranges(command: u8) -> bool {
+    matches!(command, t::LIST | t::DELETE | t::CHAIN)
+}
+
+/// Reads the statements of one line.
 pub(super) struct Parser<'a> {
     rest: &'a [u8],
     lines: &'a Lines,
@@ -27,6 +38,7 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    /// `body` holds the tokens of a line of the program that has these `lines`.
     pub fn new(body: &'a [u8], lines: &'a Lines, max_nesting: u64) -> Self {
         Self {
             rest: t::after_spaces(body),
@@ -44,16 +56,19 @@ impl<'a> Parser<'a> {
         let start = self.rest;
         match self.peek() {
             t::END_OF_LINE => return Ok(None),
-            t::LINE_NUMBER | t::LINE_ADDRESS => self
-                .operand()
-                .map(|()| self.step("GOTO", Role::Command, 1))?,
+            t::LINE_NUMBER | t::LINE_ADDRESS => {
+                self.operand()?;
+                self.step("GOTO", Role::Command, 1);
+            }
             t::REM | t::APOSTROPHE | t::DATA | t::ELSE => {
                 let command = t::spelling(self.peek()).unwrap_or_default();
                 let literal = self.take(Role::Command)?.split_off(command.len());
                 self.statement.elements = vec![(Role::Command, command.to_owned())];
-                self.statement.elements.extend(
-                    (!literal.is_empty()).then(|| (Role::Constant, literal.trim().to_owned())),
-                );
+                if !literal.is_empty() {
+                    self.statement
+                        .elements
+                        .push((Role::Constant, literal.trim().to_owned()));
+                }
                 self.step(command, Role::Command, 0);
             }
             token if token == t::LET || t::is_variable(token) => self.assignment()?,
@@ -83,11 +98,15 @@ impl<'a> Parser<'a> {
     }
 
     fn accept(&mut self, tokens: &[u8], role: Role) -> Parsed<bool> {
-        Ok(tokens.contains(&self.peek()) && self.take(role).map(|_| true)?)
+        let is_there = tokens.contains(&self.peek());
+        if is_there {
+            self.take(role)?;
+        }
+        Ok(is_there)
     }
 
     fn expect(&mut self, tokens: &[u8], role: Role) -> Parsed {
-        self.accept(tokens, role)?.then_some(()).ok_or(SYNTAX)
+        require(self.accept(tokens, role)?)
     }
 
     fn step(&mut self, label: impl Into<String>, role: Role, inputs: usize) {
@@ -107,7 +126,7 @@ impl<'a> Parser<'a> {
         self.expression(Priority::None)?;
         self.statement.steps.rotate_left(target);
         self.step("LET", Role::Command, 2);
-        (self.peek() <= t::COLON).then_some(()).ok_or(SYNTAX)
+        require(self.peek() <= t::COLON)
     }
 
     fn command(&mut self) -> Parsed {
@@ -117,44 +136,55 @@ impl<'a> Parser<'a> {
         let mut in_brackets = command == t::MID && self.accept(b"(", Role::Bracket)?;
         while self.peek() > t::COLON {
             let token = self.peek();
-            let takes_address = match command {
-                t::FOR | t::MID => inputs == 0,
-                t::INPUT | t::LINE | t::READ | t::NEXT | t::DIM | t::ERASE => true,
-                _ => false,
-            };
-            let takes_ranges = matches!(command, t::LIST | t::DELETE | t::CHAIN);
+            let has_condition = command == t::IF && inputs == 1;
             match token {
-                b',' | b';' | t::EQUAL => _ = self.take(Role::Separator)?,
-                t::MINUS if takes_ranges => _ = self.take(Role::Separator)?,
-                b')' if in_brackets => in_brackets = !self.accept(b")", Role::Bracket)?,
-                t::THEN if command == t::IF && inputs == 1 => {
+                b',' | b';' | t::EQUAL => {
+                    self.take(Role::Separator)?;
+                }
+                t::MINUS if takes_ranges(command) => {
+                    self.take(Role::Separator)?;
+                }
+                b')' if in_brackets => {
+                    self.take(Role::Bracket)?;
+                    in_brackets = false;
+                }
+                t::THEN if has_condition => {
                     self.take(Role::Separator)?;
                     break;
                 }
-                t::GOTO if command == t::IF && inputs == 1 => break,
-                _ if command == t::IF && inputs == 1 => return Err(SYNTAX),
+                t::GOTO if has_condition => break,
                 t::AFTER..=t::CURSOR | t::STEP | t::SWAP | t::TO | t::USING if token != t::MID => {
+                    require(!has_condition)?;
                     label = format!("{label} {}", self.take(Role::Separator)?);
                 }
                 _ => {
-                    match token {
-                        _ if matches!(command, t::DEFINT | t::DEFREAL | t::DEFSTR) => {
-                            self.letters()?
-                        }
-                        _ if takes_address && t::is_variable(token) => {
-                            self.variable(Role::Address)?
-                        }
-                        _ if takes_ranges && token != b'"' || command == t::DEF && inputs == 0 => {
-                            self.operand()?
-                        }
-                        _ => self.argument()?,
-                    }
+                    require(!has_condition)?;
+                    self.input_of(command, inputs == 0)?;
                     inputs += 1;
                 }
             }
         }
         self.step(label, Role::Command, inputs);
-        if in_brackets { Err(SYNTAX) } else { Ok(()) }
+        require(!in_brackets)
+    }
+
+    /// One input of a command. Most are expressions.
+    fn input_of(&mut self, command: u8, is_first: bool) -> Parsed {
+        let token = self.peek();
+        let takes_address = match command {
+            t::FOR | t::MID => is_first,
+            t::INPUT | t::LINE | t::READ | t::NEXT | t::DIM | t::ERASE => true,
+            _ => false,
+        };
+        if matches!(command, t::DEFINT | t::DEFREAL | t::DEFSTR) {
+            self.letters()
+        } else if takes_address && t::is_variable(token) {
+            self.variable(Role::Address)
+        } else if takes_ranges(command) && token != b'"' || command == t::DEF && is_first {
+            self.operand()
+        } else {
+            self.argument()
+        }
     }
 
     fn letters(&mut self) -> Parsed {
@@ -177,23 +207,21 @@ impl<'a> Parser<'a> {
 
     /// Returns how many there were; none without an opening bracket.
     fn arguments(&mut self, opening: &[u8], closing: &[u8]) -> Parsed<usize> {
-        let mut count = 0;
-        while if count == 0 {
-            self.accept(opening, Role::Bracket)?
-        } else {
-            self.accept(b",", Role::Separator)?
-        } {
+        if !self.accept(opening, Role::Bracket)? {
+            return Ok(0);
+        }
+        self.argument()?;
+        let mut count = 1;
+        while self.accept(b",", Role::Separator)? {
             self.argument()?;
             count += 1;
         }
-        if count > 0 {
-            self.expect(closing, Role::Bracket)?;
-        }
+        self.expect(closing, Role::Bracket)?;
         Ok(count)
     }
 
     fn variable(&mut self, role: Role) -> Parsed {
-        t::is_variable(self.peek()).then_some(()).ok_or(SYNTAX)?;
+        require(t::is_variable(self.peek()))?;
         let name = self.take(role)?;
         let subscripts = self.arguments(b"([", b")]")?;
         let mark = if role == Role::Address { "@" } else { "" };
@@ -208,14 +236,20 @@ impl<'a> Parser<'a> {
     fn expression(&mut self, floor: Priority) -> Parsed {
         self.nesting.enter().map_err(ParseError::TooDeep)?;
         self.operand()?;
-        while let Some(priority) =
-            Some(Priority::of(self.peek())).filter(|&priority| priority > floor)
-        {
+        while Priority::of(self.peek()) > floor {
+            let priority = Priority::of(self.peek());
             let operator = self.take(Role::Operator)?;
             self.expression(priority)?;
             self.step(operator, Role::Operator, 2);
         }
         self.nesting.leave();
+        Ok(())
+    }
+
+    fn prefix_operation(&mut self, label: &str, priority: Priority) -> Parsed {
+        self.take(Role::Operator)?;
+        self.expression(priority)?;
+        self.step(label, Role::Operator, 1);
         Ok(())
     }
 
@@ -226,27 +260,21 @@ impl<'a> Parser<'a> {
                 return Err(ParseError::Basic(BasicError::OPERAND_MISSING));
             }
             token if t::is_variable(token) => self.variable(Role::Variable)?,
-            b'@' => self
-                .take(Role::Operator)
-                .and_then(|_| self.variable(Role::Address))?,
-            t::ZERO..=t::REAL | b'"' => self
-                .take(Role::Constant)
-                .map(|text| self.step(text, Role::Constant, 0))?,
+            b'@' => {
+                self.take(Role::Operator)?;
+                self.variable(Role::Address)?;
+            }
+            t::ZERO..=t::REAL | b'"' => {
+                let text = self.take(Role::Constant)?;
+                self.step(text, Role::Constant, 0);
+            }
             b'(' => {
                 self.take(Role::Bracket)?;
                 self.expression(Priority::None)?;
                 self.expect(b")", Role::Bracket)?;
             }
-            token @ (t::MINUS | t::NOT) => {
-                let (label, priority) = if token == t::NOT {
-                    ("NOT", Priority::Not)
-                } else {
-                    ("NEG", Priority::Sign)
-                };
-                self.take(Role::Operator)?;
-                self.expression(priority)?;
-                self.step(label, Role::Operator, 1);
-            }
+            t::MINUS => self.prefix_operation("NEG", Priority::Sign)?,
+            t::NOT => self.prefix_operation("NOT", Priority::Not)?,
             token @ (t::FUNCTION | t::FN | t::MID | t::ERL | t::SPC | t::TAB) => {
                 let stands_alone = matches!(
                     self.rest,
@@ -254,11 +282,11 @@ impl<'a> Parser<'a> {
                 );
                 let mut name = self.take(Role::Function)?;
                 if token == t::FN {
-                    t::is_variable(self.peek()).then_some(()).ok_or(SYNTAX)?;
+                    require(t::is_variable(self.peek()))?;
                     name += &self.take(Role::Function)?;
                 }
                 let inputs = self.arguments(b"(", b")")?;
-                (inputs > 0 || stands_alone).then_some(()).ok_or(SYNTAX)?;
+                require(inputs > 0 || stands_alone)?;
                 self.step(name, Role::Function, inputs);
             }
             _ => return Err(SYNTAX),

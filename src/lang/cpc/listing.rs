@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use crate::machine::cpc::firmware::Entry;
 use crate::machine::cpc::{Instruction, Machine, Pair, disassemble};
 use crate::volume::VolumeFile;
 
@@ -18,8 +19,8 @@ const RESTARTS_WITH_WORD: [u8; 4] = [0xCF, 0xD7, 0xDF, 0xEF];
 const CALLING_RESTARTS: [u8; 2] = [0xD7, 0xDF];
 
 /// The name of the firmware's entry at the instruction's target.
-fn entry_name(_: &Instruction) -> Option<String> {
-    None
+fn entry_name(instruction: &Instruction) -> Option<String> {
+    Entry::at(instruction.target?).map(Entry::name)
 }
 
 /// The instruction that the machine is about to execute, and the registers before it.

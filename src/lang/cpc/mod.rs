@@ -24,9 +24,12 @@ use std::fmt;
 
 use self::bench::Bench;
 pub(crate) use self::listing::list_binary;
+pub(super) use self::listing::trace_line;
 pub(crate) use self::options::{DRIVE_B, MEDIUM, ROM, SETTINGS, parse_seconds};
 pub(crate) use self::recording::{Recording, Shot, Wishes};
-use super::basic::{Basic, charset};
+pub(super) use self::transcript::Transcript;
+pub(super) use self::typist::Typist;
+use super::basic::{self, charset};
 use super::{Console, Emitted, Language, LanguageError, LanguageInfo, Outcome, Source};
 use crate::finding::{Detection, Finding, Findings, Position};
 use crate::machine::cpc::Machine;
@@ -99,15 +102,15 @@ fn run_without_roms(
     settings: &Settings,
     console: &mut Console,
 ) -> Result<(Outcome, Option<Machine>), LanguageError> {
-    if matches!(bench.launch.start, Start::Program) || !source.text.is_empty() {
-        return Ok((Basic.run(source, settings, console)?, None));
-    }
-    let finding = Finding::error(Position::Whole, "machine code needs Amstrad's ROMs");
-    let mut outcome = Outcome::default();
-    outcome
-        .findings
-        .push(finding.into_our_stop().with_help("give them with --rom"));
-    Ok((outcome, None))
+    let options = basic::Options::new(settings, bench.model)?;
+    let mut machine = bench.build(options.roms(bench.launch.has_medium));
+    bench.schedule(&mut machine);
+    let task = basic::Task {
+        start: &bench.launch.start,
+        source,
+        options,
+    };
+    basic::run(machine, task, settings, console)
 }
 
 /// Stands for the language of a binary file, a snapshot or a disk that boots. There is no source.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Time;
+use super::{SECOND, Time};
 use crate::physical::Tape;
 
 /// The deck and the tape in it.
@@ -24,6 +24,25 @@ impl Cassette {
         self.tape = tape;
         self.pulse = 0;
         self.played = 0;
+    }
+
+    /// Whether the deck holds no tape, or a blank one.
+    pub fn is_empty(&self) -> bool {
+        self.tape.lengths().is_empty()
+    }
+
+    /// Winds the tape back to its start.
+    pub fn rewind(&mut self) {
+        self.pulse = 0;
+        self.played = 0;
+    }
+
+    /// Adds pulses at the end of the tape. The head stays where it is.
+    pub fn record(&mut self, lengths: &[Time]) {
+        let tape = Arc::make_mut(&mut self.tape);
+        for &length in lengths {
+            tape.push(length as f64 / SECOND as f64);
+        }
     }
 
     /// Starts or stops the motor at `time`.

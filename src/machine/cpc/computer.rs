@@ -150,12 +150,18 @@ impl Machine {
             count: video.request.is_some().into(),
             in_flyback: video.request.is_some_and(|beat| beat.is_in_flyback).into(),
         };
-        while self.now() < time {
-            self.cpu.clock = time.min(self.schedule.next_time());
-            self.catch_up();
-        }
+        self.pass_until(time);
         self.cpu.bus.video.request = None;
         self.cpu.bus.video.raised
+    }
+
+    /// Lets time pass without the Z80. An interrupt goes on waiting.
+    #[inline]
+    pub fn pass_until(&mut self, time: Time) {
+        while self.now() < time {
+            self.cpu.clock = time.min(self.schedule.next_time()).max(self.now());
+            self.catch_up();
+        }
     }
 
     #[inline]
@@ -189,6 +195,11 @@ impl Machine {
                 .add(time.saturating_sub(MONITOR_WARM_UP), Action::WarmUpMonitor);
         }
         self.schedule.add(time, action);
+    }
+
+    /// When the schedule next does something, or `Time::MAX`.
+    pub fn next_action(&self) -> Time {
+        self.schedule.next_time()
     }
 
     /// Whether the schedule has yet to press a key.
@@ -242,6 +253,17 @@ impl Machine {
     #[inline]
     pub fn next_interrupt(&self) -> Time {
         self.cpu.bus.video.next_interrupt()
+    }
+
+    /// Whether an interrupt is waiting for the Z80.
+    #[inline]
+    pub fn is_interrupting(&self) -> bool {
+        self.cpu.bus.video.is_interrupting(self.now())
+    }
+
+    /// When the vertical sync next begins or ends, once the frame repeats.
+    pub fn next_flyback_edge(&self) -> Option<Time> {
+        self.cpu.bus.video.next_flyback_edge()
     }
 
     /// Whether the CRTC's vertical sync is on.

@@ -11,6 +11,8 @@ use super::Model;
 pub(crate) const PAGE: usize = 0x4000;
 /// The RAM that every model has, and the only RAM that the picture comes from.
 pub(crate) const BASE_RAM: usize = 4 * PAGE;
+/// What [`Memory::flat_ram`] gives beyond that.
+pub(crate) const OVERHANG: usize = 256;
 const RAM_PAGES: usize = 8;
 /// Upper ROMs from 0 to 15 can be fitted.
 pub(crate) const UPPER_SLOTS: u8 = 16;
@@ -218,6 +220,22 @@ impl Memory {
         self.store
             .first_chunk_mut()
             .expect("the store begins with the base RAM")
+    }
+
+    /// The first 64 KB and a little more, so that a string may start at any address.
+    #[inline]
+    pub fn flat_ram(&self) -> &[u8; BASE_RAM + OVERHANG] {
+        self.store
+            .first_chunk()
+            .expect("the store begins with the RAM")
+    }
+
+    /// The same, for writing.
+    #[inline]
+    pub fn flat_ram_mut(&mut self) -> &mut [u8; BASE_RAM + OVERHANG] {
+        self.store
+            .first_chunk_mut()
+            .expect("the store begins with the RAM")
     }
 
     fn ram_size(&self) -> usize {

@@ -3,7 +3,6 @@
 //! [`Machine`] is the whole computer: a Z80 on a `board` of chips, each in a file of its name. The
 //! Z80 runs in slices of time. The other chips stay behind, and catch up when it touches them or
 //! when one of them may interrupt it. `firmware` stands in for Amstrad's ROMs.
-#![allow(dead_code, unused_imports)]
 
 mod board;
 mod cassette;
@@ -36,7 +35,7 @@ pub(crate) use computer::{Machine, Setup, Stop};
 pub(crate) use crtc::CrtcType;
 pub(crate) use fdc::DriveLetter;
 pub(crate) use keyboard::{Key, Keyboard};
-pub(crate) use memory::{Memory, Rom, RomSlot, Roms};
+pub(crate) use memory::{BASE_RAM, Memory, OVERHANG, Rom, RomSlot, Roms};
 pub(crate) use model::Model;
 pub(crate) use monitor::Picture;
 pub(crate) use operator::{Caller, Event, MAX_LINE, NoPrompt, Operator};

@@ -71,6 +71,17 @@ impl Rhythm {
         self.begins_in_flyback != (edges.count() % 2 == 1)
     }
 
+    /// The first time after `time` at which the vertical sync begins or ends.
+    pub fn flyback_edge_after(&self, time: Time) -> Option<Time> {
+        let shift = self.whole_frames_in(self.age(time));
+        let in_this_frame = self
+            .flyback_edges
+            .iter()
+            .map(|edge| edge + shift)
+            .find(|&edge| edge > time);
+        in_this_frame.or(Some(self.flyback_edges.first()? + shift + self.period))
+    }
+
     /// The first interrupt after `time`, unless the frame has none.
     pub fn interrupt_after(&self, time: Time) -> Option<Beat> {
         let shift = self.whole_frames_in(self.age(time));

@@ -121,6 +121,14 @@ impl Video {
         }
     }
 
+    /// When the vertical sync next begins or ends, once the frame repeats.
+    pub fn next_flyback_edge(&self) -> Option<Time> {
+        match &self.pace {
+            Pace::Steady { rhythm, .. } => rhythm.flyback_edge_after(self.time),
+            _ => None,
+        }
+    }
+
     /// Whether the vertical sync is on at `time`. Programs ask in tight loops, and it changes only
     /// between two lines, so within a line the circuit need not catch up.
     #[inline]

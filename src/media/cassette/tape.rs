@@ -165,9 +165,6 @@ impl Medium for Tape {
     fn volume(&self) -> Option<Box<dyn Volume>> {
         let mut cdt = write::empty_cdt();
         write::append_tape(&mut cdt, self, None);
-        Some(Box::new(TapeVolume::new(
-            self.files.iter().map(|(_, file)| file.clone()).collect(),
-            cdt,
-        )))
+        Some(Box::new(TapeVolume { cdt }))
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::header::{self, FileType, HEADER_SIZE, Header};
 use super::names;
 use crate::finding::{Finding, Findings, Position};
-use crate::volume::{FileKind, VolumeFile};
+use crate::volume::{FileKind, VolumeFile, apply_key};
 
 const RECORD: usize = 128;
 pub(crate) const END_OF_TEXT: u8 = 0x1A;
@@ -85,7 +85,7 @@ impl CpcFile {
         }
     }
 
-    pub fn from_volume(name: &str, file: VolumeFile) -> Self {
+    pub fn from_volume(name: &[u8], file: VolumeFile) -> Self {
         let file_type = match file.kind {
             FileKind::Basic => FileType::BASIC,
             FileKind::ProtectedBasic => FileType::PROTECTED_BASIC,
@@ -144,7 +144,7 @@ impl CpcFile {
     /// The payload as the machine has it after loading.
     pub fn clear(&self) -> Cow<'_, [u8]> {
         if self.is_encrypted() {
-            header::apply_key(&self.payload).into()
+            apply_key(&self.payload).into()
         } else {
             Cow::Borrowed(&self.payload)
         }
@@ -163,7 +163,7 @@ impl CpcFile {
                 let encrypted = header
                     .file_type
                     .is_protected()
-                    .then(|| header::apply_key(&self.payload));
+                    .then(|| apply_key(&self.payload));
                 [&made, encrypted.as_deref().unwrap_or(&self.payload)].concat()
             }
             _ => self.payload.clone(),

@@ -111,27 +111,9 @@ pub(crate) fn payload_length(header: &[u8], stored: usize) -> usize {
     }
 }
 
-/// Encrypts or decrypts a protected disk file. The key restarts with every record of 128 bytes.
-pub(crate) fn apply_key(payload: &[u8]) -> Vec<u8> {
-    const LONG: [u8; 13] = [
-        0xE2, 0x9D, 0xDB, 0x1A, 0x42, 0x29, 0x39, 0xC6, 0xB3, 0xC6, 0x90, 0x45, 0x8A,
-    ];
-    const SHORT: [u8; 11] = [
-        0x49, 0xB1, 0x36, 0xF0, 0x2E, 0x1E, 0x06, 0x2A, 0x28, 0x19, 0xEA,
-    ];
-    let key = (0..128)
-        .map(|index| LONG[index % LONG.len()] ^ SHORT[index % SHORT.len()])
-        .cycle();
-    payload
-        .iter()
-        .zip(key)
-        .map(|(byte, key)| byte ^ key)
-        .collect()
-}
-
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::volume::apply_key;
 
     #[test]
     fn the_key_is_that_of_the_amsdos_rom() {

@@ -12,7 +12,7 @@ use crate::media::cpc::file::CpcFile;
 use crate::media::cpc::header::Header;
 use crate::media::cpc::{intake, names};
 use crate::media::{EncodeItem, MediaError, MediaOptions};
-use crate::volume::{Volume, VolumeError};
+use crate::volume::VolumeError;
 
 fn add(volume: &mut DiskVolume, file: &CpcFile, findings: &mut Findings) -> Result<(), MediaError> {
     let (field, given) = (names::to_directory(&file.name), names::shown(&file.name));
@@ -27,7 +27,7 @@ fn add(volume: &mut DiskVolume, file: &CpcFile, findings: &mut Findings) -> Resu
     }
     let stored = match volume.find(file.user, &stored_name) {
         Ok(_) => Err(VolumeError::Exists),
-        Err(_) => volume.store(field, file, &[]),
+        Err(_) => volume.store(field, file),
     };
     stored.map_err(|error| {
         let (message, help) = match error {

@@ -19,8 +19,6 @@ pub(super) struct DiskFile {
     pub blocks: usize,
     /// Where its sectors begin in the image's bytes.
     pub sectors: Vec<usize>,
-    /// Where its directory entries are in the image's bytes.
-    pub entries: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -257,7 +255,6 @@ impl<'a> Reader<'a> {
             is_deleted,
             blocks,
             sectors,
-            entries: group.iter().map(|entry| entry.offset).collect(),
         }
     }
 

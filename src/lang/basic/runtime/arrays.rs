@@ -4,7 +4,8 @@
 use super::variables::{Entry, Mention, Slot};
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
-use crate::machine::cpc::firmware::{Address, Time};
+use crate::machine::cpc::Time;
+use crate::machine::cpc::firmware::Address;
 
 /// Of each dimension of an array that is used without DIM.
 const UNDECLARED_LENGTH: u16 = 11;
@@ -42,7 +43,7 @@ impl Interpreter<'_> {
             this.each(|this| {
                 let subscript = this.expression()?.within(0..=i16::MAX)?;
                 this.variables.subscripts.push(subscript as u16);
-                this.cpc.clock += SUBSCRIPT_TIME;
+                this.firmware.spend(SUBSCRIPT_TIME);
                 Ok(())
             })
         })?;
@@ -80,7 +81,8 @@ impl Interpreter<'_> {
         for length in lengths.iter().rev() {
             shape.extend(length.to_le_bytes());
         }
-        self.cpc.memory.write(self.array_address(link), shape);
+        let address = self.array_address(link);
+        self.ram_mut().write(address, shape);
         self.variables.arrays.push(Array {
             entry,
             dimensions: dimensions.into(),
@@ -117,7 +119,7 @@ impl Interpreter<'_> {
         let mut index = 0u16;
         let mut at = head.wrapping_add(1);
         for &subscript in self.variables.subscripts[first..].iter().rev() {
-            let length = self.cpc.memory.word(at);
+            let length = self.ram().word(at);
             require(subscript < length, BasicError::SUBSCRIPT)?;
             index = index.wrapping_mul(length).wrapping_add(subscript);
             at = at.wrapping_add(2);
@@ -166,9 +168,8 @@ impl Interpreter<'_> {
         let array = self.variables.arrays.remove(index);
         let end = self.array_address(array.entry.link) + array.size();
         let size = array.entry.head_size() + array.size();
-        self.cpc
-            .memory
-            .copy(end, end - size, self.layout.free - end);
+        let moved = self.layout.free - end;
+        self.ram_mut().copy(end, end - size, moved);
         self.layout.free -= size;
         for later in &mut self.variables.arrays[index..] {
             later.entry.link -= size;

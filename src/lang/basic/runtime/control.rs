@@ -4,13 +4,15 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use super::cursor::Place;
+use super::events::RunningEvent;
 use super::value::{Kind, Value};
 use super::variables::Slot;
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::firmware::events::Priority;
-use crate::machine::cpc::firmware::{Address, Time};
+
+use crate::machine::cpc::Time;
+use crate::machine::cpc::firmware::Address;
 
 const STACK_START: Address = 0xAE70;
 /// The bytes that subroutines, loops and waiting operands share.
@@ -42,10 +44,10 @@ struct Counter {
 
 #[derive(Clone, Copy, Debug)]
 enum Purpose {
-    /// An event's handler also restores the priority that it interrupted.
+    /// The handler of an event also ends that event.
     Subroutine {
         back: Place,
-        interrupted: Option<Priority>,
+        event: Option<RunningEvent>,
     },
     For(Counter),
     While {
@@ -143,11 +145,11 @@ impl Interpreter<'_> {
 
     /// Enters a subroutine, or the handler of an event.
     #[inline(always)]
-    pub(super) fn call(&mut self, destination: Place, interrupted: Option<Priority>) -> Flow {
+    pub(super) fn call(&mut self, destination: Place, event: Option<RunningEvent>) -> Flow {
         self.push_frame(
             Purpose::Subroutine {
                 back: self.place,
-                interrupted,
+                event,
             },
             0,
             SUBROUTINE_FRAME,
@@ -173,15 +175,14 @@ impl Interpreter<'_> {
             .enumerate()
             .rev()
             .find_map(|(index, frame)| match frame.purpose {
-                Purpose::Subroutine { back, interrupted } => Some((index, back, interrupted)),
+                Purpose::Subroutine { back, event } => Some((index, back, event)),
                 _ => None,
             });
-        let (index, back, interrupted) = innermost.ok_or(BasicError::UNEXPECTED_RETURN)?;
+        let (index, back, event) = innermost.ok_or(BasicError::UNEXPECTED_RETURN)?;
         self.control.keep_frames(index);
         self.place = back;
-        if let Some(priority) = interrupted {
-            self.cpc.events.finish(priority);
-            self.interrupts.look_again();
+        if let Some(event) = event {
+            self.finish_event(event)?;
         }
         Ok(())
     }
@@ -369,17 +370,17 @@ impl Interpreter<'_> {
             let next = now
                 .checked_add(if counts { step } else { 0 })
                 .ok_or(BasicError::OVERFLOW)?;
-            self.cpc.memory.set_word(slot.address, next as u16);
+            self.ram_mut().set_word(slot.address, next as u16);
             return Ok(next.cmp(&limit));
         }
-        let now = self.cpc.memory.real(slot.address);
+        let now = self.ram().real(slot.address);
         let next = if counts {
             self.checked(now.plus(step.real()?))?
         } else {
             now
         };
-        self.cpc.memory.set_real(slot.address, next);
-        self.cpc.clock += REAL_STEP_TIME;
+        self.ram_mut().set_real(slot.address, next);
+        self.firmware.spend(REAL_STEP_TIME);
         Ok(next.compare(limit.real()?))
     }
 

@@ -9,7 +9,7 @@ use crate::lang::basic::token as t;
 use crate::machine::cpc::firmware::Address;
 
 /// From the end of one line to the first token of the next: a zero, the length and the number.
-const LINE_START: usize = 5;
+pub(super) const LINE_START: usize = 5;
 
 /// A position in the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Interpreter<'_> {
     /// The next token.
     #[inline(always)]
     pub(super) fn peek(&self) -> u8 {
-        self.cpc.memory.byte(self.place.at)
+        self.ram().byte(self.place.at)
     }
 
     /// The address so many bytes after the next token.
@@ -46,7 +46,7 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn advance(&mut self, bytes: u16) {
         let mut at = self.ahead(bytes);
-        while self.cpc.memory.byte(at) == b' ' {
+        while self.ram().byte(at) == b' ' {
             at = at.wrapping_add(1);
         }
         self.place.at = at;
@@ -120,7 +120,7 @@ impl Interpreter<'_> {
 
     /// The memory from the next token on.
     pub(super) fn rest(&self) -> &[u8] {
-        self.cpc.memory.range(self.place.at, Address::MAX)
+        self.ram().range(self.place.at, Address::MAX)
     }
 
     /// Fails at the top of memory, so that no search goes round for ever.
@@ -153,7 +153,7 @@ impl Interpreter<'_> {
     pub(super) fn enter_statement(&mut self) -> Flow<bool> {
         match self.peek() {
             t::COLON => self.advance(1),
-            t::END_OF_LINE if self.cpc.memory.word(self.ahead(1)) == 0 => return Ok(false),
+            t::END_OF_LINE if self.ram().word(self.ahead(1)) == 0 => return Ok(false),
             t::END_OF_LINE => {
                 self.place.line = self.ahead(1);
                 self.skip(LINE_START)?;
@@ -176,7 +176,7 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn number_of_line(&self, line: Address) -> u16 {
-        self.cpc.memory.word(line.wrapping_add(2))
+        self.ram().word(line.wrapping_add(2))
     }
 
     /// Of the running line.
@@ -189,7 +189,7 @@ impl Interpreter<'_> {
         if let Some(&line) = self.control.lines.get(&number) {
             return Ok(Place::before(line));
         }
-        let length = |line: Address| self.cpc.memory.word(line);
+        let length = |line: Address| self.ram().word(line);
         let lines =
             std::iter::successors(Some(program::START), |&line| line.checked_add(length(line)));
         let line = lines
@@ -204,7 +204,7 @@ impl Interpreter<'_> {
 
     /// Reads a line number, also one that a run has replaced by an address.
     pub(super) fn line_argument(&mut self) -> Flow<u16> {
-        let word = self.cpc.memory.word(self.ahead(1));
+        let word = self.ram().word(self.ahead(1));
         let number = match self.peek() {
             t::LINE_NUMBER => word,
             t::LINE_ADDRESS => self.number_of_line(word.wrapping_add(1)),
@@ -224,10 +224,10 @@ impl Interpreter<'_> {
         } else {
             let number = self.line_argument()?;
             let found = self.find_line(number)?;
-            self.cpc.memory.set_byte(token, t::LINE_ADDRESS);
-            self.cpc.memory.set_word(word, found.at);
+            self.ram_mut().set_byte(token, t::LINE_ADDRESS);
+            self.ram_mut().set_word(word, found.at);
         }
-        Ok(Place::before(self.cpc.memory.word(word).wrapping_add(1)))
+        Ok(Place::before(self.ram().word(word).wrapping_add(1)))
     }
 
     /// Whether a line number comes next.

@@ -1,80 +1,110 @@
 //! How a run ends, and what is said about it.
 
-use std::io;
-
 use super::streams::Stream;
 use super::{Flow, Interpreter};
 use crate::finding::{Finding, Position};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::{position_of, rom_error};
-use crate::lang::{Source, TooDeep, at_output_limit, at_step_limit};
-use crate::machine::cpc::firmware::Address;
+use crate::lang::{Source, TooDeep, at_step_limit};
+use crate::machine::cpc::firmware::entries::Txt;
+use crate::machine::cpc::firmware::{Exit, Regs, RomPlace};
 use crate::settings::MAX_OUTPUT;
 
+const ROM_ADVICE: &str = "run it on Amstrad's ROMs with --rom";
+
+/// Why a run has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
     /// BASIC would say "Ready".
     Finished,
     Break,
     Untrapped(BasicError),
-    WaitingForKey,
-    MachineCode(Address),
     TooLarge,
-    StepLimit,
     NestingLimit,
-    WriteLimit,
-    /// See [`Interpreter::console_error`].
-    Console,
+    /// The firmware has ended it while BASIC was in charge.
+    Exit(Exit),
+    /// The same, after machine code had taken over.
+    OfMachineCode(Exit),
+}
+
+/// Such as ` in 10`.
+fn in_line(line: Option<u16>) -> String {
+    line.map(|line| format!(" in {line}")).unwrap_or_default()
 }
 
 impl Interpreter<'_> {
-    /// Shows a closing message as the ROM does.
+    /// Shows a closing message as the ROM does, and undoes whatever would hide it.
     fn announce(&mut self, message: &str) -> Flow {
-        self.select(Stream::SCREEN);
-        self.cpc.text.make_legible();
-        if self.column() > 1 {
+        self.select(Stream::SCREEN)?;
+        self.tell(Txt::SetGraphic, Regs::with_a(0))?;
+        self.tell(Txt::SetBack, Regs::with_a(0))?;
+        self.tell(Txt::VduEnable, Regs::NONE)?;
+        if self.column()? > 1 {
             self.new_line()?;
         }
-        self.put_all(format!("{message} in {}", self.line_number()).as_bytes())?;
-        self.end_shown_line()
+        self.put_all(message.as_bytes())
     }
 
-    pub(super) fn conclude(&mut self, ending: Ending, source: &Source) -> io::Result<()> {
-        let (line, version) = (self.line_number(), self.options.version);
-        let at = if self.files.running.is_some() {
-            Position::Whole
-        } else {
-            position_of(source, line)
+    /// Adds the findings of the run's end. Returns whether a closing message has been shown.
+    pub(super) fn conclude(&mut self, ending: Ending, source: &Source) -> bool {
+        let is_in_basic = !matches!(ending, Ending::OfMachineCode(_));
+        let line = Some(self.line_number()).filter(|&line| line > 0 && is_in_basic);
+        let at = match line {
+            Some(line) if self.files.running.is_none() => position_of(source, line),
+            Some(_) => Position::Whole,
+            None if is_in_basic => Position::Whole,
+            None => Position::Address(self.firmware.machine.registers().pc.into()),
         };
-        // A console that fails here is reported below.
-        let _ = match ending {
-            Ending::Break => self.announce("Break"),
-            Ending::Untrapped(BasicError::BROKEN_IN) if self.files.complaint.is_some() => Ok(()),
-            Ending::Untrapped(error) => self.announce(error.wording(version)),
-            _ => Ok(()),
+        let closing_words = match ending {
+            Ending::Break => Some("Break"),
+            // The disk ROM has said what was wrong.
+            Ending::Untrapped(BasicError::BROKEN_IN)
+                if self.firmware.notices.file_error.is_some() =>
+            {
+                None
+            }
+            Ending::Untrapped(error) => Some(error.wording(self.options.version)),
+            _ => None,
         };
-        let finding = match ending {
-            Ending::Finished | Ending::Console => None,
-            Ending::Break => Some(Finding::note(at, format!("Break in {line}"))),
+        // A console that fails here says so itself.
+        let is_line_open = closing_words
+            .is_some_and(|words| self.announce(&(words.to_owned() + &in_line(line))).is_ok());
+        if is_in_basic && ending != Ending::Exit(Exit::TimeUp) {
+            self.firmware.show_first_colours();
+        }
+
+        self.report_notices();
+        if let Some(mut finding) = self.closing_finding(ending, at, line) {
+            finding.file = self.files.running.clone();
+            self.findings.push(finding);
+        }
+        is_line_open
+    }
+
+    fn report_notices(&mut self) {
+        for &RomPlace { rom, address } in &self.firmware.notices.rom_reads {
+            let message = format!(
+                "the program reads the {rom} at &{address:04X}, and got a wrong byte, since Lochwerk has none of Amstrad's"
+            );
+            self.findings
+                .push(Finding::warning(Position::Whole, message).with_help(ROM_ADVICE));
+        }
+        if self.firmware.notices.wrote_bare_records {
+            let message = "records that were written to the cassette outside a file are not kept after the run";
+            self.findings
+                .push(Finding::warning(Position::Whole, message));
+        }
+    }
+
+    fn closing_finding(&self, ending: Ending, at: Position, line: Option<u16>) -> Option<Finding> {
+        let version = self.options.version;
+        match ending {
+            Ending::Finished => None,
+            Ending::Break => Some(Finding::note(at, format!("Break{}", in_line(line)))),
             Ending::Untrapped(error) => {
-                let mut finding = rom_error(at, error, Some(line), version);
+                let mut finding = rom_error(at, error, line, version);
                 finding.help = self.help_for(error);
                 Some(finding)
-            }
-            Ending::WaitingForKey => {
-                let message =
-                    format!("the program is waiting for a key in {line}, and the input is used up");
-                Some(Finding::note(at, message).with_help("give it keys with --input"))
-            }
-            Ending::MachineCode(address) => {
-                let message = format!(
-                    "machine code at &{address:04X} is called in {line}; Z80 code is not run"
-                );
-                Some(
-                    Finding::error(at, message)
-                        .into_our_stop()
-                        .with_help("this program needs a full CPC emulator"),
-                )
             }
             Ending::TooLarge => Some(rom_error(
                 Position::Whole,
@@ -82,43 +112,71 @@ impl Interpreter<'_> {
                 None,
                 version,
             )),
-            Ending::StepLimit => {
-                let mut error = at_step_limit(at, self.options.max_steps);
-                error.message += &format!(" in {line}");
-                Some(error)
-            }
             Ending::NestingLimit => Some(
                 TooDeep {
                     limit: self.options.max_nesting,
                 }
                 .at(at),
             ),
-            Ending::WriteLimit => {
+            Ending::OfMachineCode(Exit::Reset) => Some(Finding::note(
+                Position::Whole,
+                "the program has reset the machine",
+            )),
+            Ending::Exit(exit) | Ending::OfMachineCode(exit) => {
+                self.finding_for_exit(exit, at, &in_line(line))
+            }
+        }
+    }
+
+    fn finding_for_exit(&self, exit: Exit, at: Position, in_line: &str) -> Option<Finding> {
+        let needs_roms = |message: String| {
+            Finding::error(at, message)
+                .into_our_stop()
+                .with_help(ROM_ADVICE)
+        };
+        let finding = match exit {
+            Exit::Reset | Exit::Basic | Exit::TakenOver | Exit::TimeUp | Exit::HostFailed => {
+                return None;
+            }
+            Exit::RomJump(RomPlace { rom, address }) => needs_roms(format!(
+                "the program jumps into the code of the {rom} at &{address:04X}{in_line}, which is no documented entry"
+            )),
+            Exit::Returned(_) => needs_roms(
+                "machine code returns to a BASIC program or a routine that is no longer running"
+                    .to_owned(),
+            ),
+            Exit::Halted(address) => {
                 let message = format!(
-                    "the run was stopped in {line}: it has written {} bytes to files",
-                    self.options.max_output
+                    "the Z80 has halted at &{address:04X} with interrupts disabled, and cannot go on"
                 );
-                Some(MAX_OUTPUT.reached(at, message))
+                Finding::warning(at, message)
+            }
+            Exit::WaitingForKey => {
+                let message =
+                    format!("the program is waiting for a key{in_line}, and the input is used up");
+                Finding::note(at, message).with_help("give it keys with --input or --script")
+            }
+            Exit::StepLimit => {
+                let mut error = at_step_limit(at, self.options.limits.steps);
+                error.message += in_line;
+                error
+            }
+            Exit::WriteLimit => {
+                let limit = self.options.limits.written_bytes;
+                MAX_OUTPUT.reached(
+                    at,
+                    format!("the run was stopped{in_line}: it has written {limit} bytes to files"),
+                )
             }
         };
-        self.findings.extend(finding.map(|finding| Finding {
-            file: self.files.running.clone(),
-            ..finding
-        }));
-        self.findings
-            .extend(self.console_error.take().map(at_output_limit).transpose()?);
-        Ok(())
+        Some(finding)
     }
 
     fn help_for(&self, error: BasicError) -> Option<String> {
         match error {
-            BasicError::BROKEN_IN => self.files.complaint.clone(),
-            BasicError::UNKNOWN_COMMAND => {
-                Some("of the bar commands, only those of AMSDOS are known".to_owned())
-            }
-            BasicError::SYNTAX if !self.is_1_1() => {
-                Some("if it was written for a 664 or 6128, leave out --basic".to_owned())
-            }
+            BasicError::BROKEN_IN => self.firmware.notices.file_error.clone(),
+            BasicError::UNKNOWN_COMMAND => Some("only the disk ROM's bar commands are known, and those that the program has installed".to_owned()),
+            BasicError::SYNTAX if !self.is_1_1() => Some("if it was written for a 664 or 6128, leave out --basic".to_owned()),
             _ => None,
         }
     }

@@ -7,15 +7,14 @@ use super::value::{Kind, Value};
 use super::{Ending, Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token::{self as t, Priority};
-use crate::machine::cpc::firmware::real::{Computed, MathError, Real};
-use crate::machine::cpc::firmware::{Time, maths};
+use crate::machine::cpc::Time;
+use crate::machine::cpc::firmware::maths::real::{Computed, MathError, Real};
+use crate::machine::cpc::firmware::maths::{PRODUCT_TIME, SERIES_TIME, SUM_TIME, functions};
 
-/// Estimates, fitted to the recorded times of whole programs.
+/// An estimate, fitted to the recorded times of whole programs.
 const OPERATOR_TIME: Time = 370;
-const REAL_SUM_TIME: Time = 250;
-const REAL_PRODUCT_TIME: Time = 700;
-pub(super) const SERIES_TIME: Time = 19_000;
 
+/// Whether a comparison holds for operands in this order.
 #[inline(always)]
 fn holds(comparison: u8, order: Ordering) -> bool {
     // The tokens count from one, with a bit each for greater, equal and less.
@@ -23,11 +22,13 @@ fn holds(comparison: u8, order: Ordering) -> bool {
 }
 
 impl Interpreter<'_> {
+    /// Reads and works out an expression.
     #[inline(always)]
     pub(super) fn expression(&mut self) -> Flow<Value> {
         self.expression_above(Priority::None)
     }
 
+    /// Stops at the first operator whose priority is not above `floor`.
     fn expression_above(&mut self, floor: Priority) -> Flow<Value> {
         let mut left = self.operand()?;
         loop {
@@ -48,7 +49,7 @@ impl Interpreter<'_> {
 
     #[inline(always)]
     fn operation(&mut self, left: Value, operator: u8, priority: Priority) -> Flow<Value> {
-        self.cpc.clock += OPERATOR_TIME;
+        self.firmware.spend(OPERATOR_TIME);
         if let Value::String(left) = left {
             require(priority == Priority::Comparison, BasicError::TYPE_MISMATCH)?;
             let right = self.expression_above(priority)?.string()?;
@@ -58,36 +59,37 @@ impl Interpreter<'_> {
         let below = self.reserve_stack(left.kind().size())?;
         let right = self.expression_above(priority)?;
         self.control.stack_used = below;
-        match (left, right) {
-            (Value::Integer(left), Value::Integer(right))
-                if !matches!(operator, t::OVER | t::POWER) =>
-            {
-                integer_operation(left, operator, right)
-            }
-            _ if operator >= t::QUOTIENT => {
-                integer_operation(left.integer()?, operator, right.integer()?)
-            }
-            _ => self.real_operation(left.real()?, operator, right.real()?),
+        if let Value::Integer(left) = left
+            && let Value::Integer(right) = right
+            && !matches!(operator, t::OVER | t::POWER)
+        {
+            return integer_operation(left, operator, right);
         }
+        // The tokens from `\` on are the operators that take only integers.
+        if operator >= t::QUOTIENT {
+            return integer_operation(left.integer()?, operator, right.integer()?);
+        }
+        self.real_operation(left.real()?, operator, right.real()?)
     }
 
     /// Sums and products overwrite their right operand, whose mantissa therefore stays in a zero result.
     fn real_operation(&mut self, left: Real, operator: u8, right: Real) -> Flow<Value> {
         let (result, time) = match operator {
-            t::PLUS => (right.plus(left), REAL_SUM_TIME),
-            t::MINUS => (right.negated().plus(left), REAL_SUM_TIME),
-            t::TIMES => (right.times(left), REAL_PRODUCT_TIME),
-            t::OVER => (left.divided_by(right), 2 * REAL_PRODUCT_TIME),
+            t::PLUS => (right.plus(left), SUM_TIME),
+            t::MINUS => (right.negated().plus(left), SUM_TIME),
+            t::TIMES => (right.times(left), PRODUCT_TIME),
+            t::OVER => (left.divided_by(right), 2 * PRODUCT_TIME),
             t::POWER if right.whole().is_some() => {
-                (maths::power(left, right), 3 * REAL_PRODUCT_TIME)
+                (functions::power(left, right), 3 * PRODUCT_TIME)
             }
-            t::POWER => (maths::power(left, right), 2 * SERIES_TIME),
+            t::POWER => (functions::power(left, right), 2 * SERIES_TIME),
             _ => return Ok(holds(operator, left.compare(right)).into()),
         };
-        self.cpc.clock += time;
+        self.firmware.spend(time);
         self.checked(result).map(Value::Real)
     }
 
+    /// After an overflow that is not trapped, the program goes on with the largest number.
     #[inline(always)]
     pub(super) fn checked(&mut self, result: Computed) -> Flow<Real> {
         let (error, negative) = match result {
@@ -96,13 +98,14 @@ impl Interpreter<'_> {
             Err(MathError::DivisionByZero { negative }) => (BasicError::DIVISION_BY_ZERO, negative),
             Err(MathError::Domain) => return Err(BasicError::IMPROPER_ARGUMENT.into()),
         };
-        self.complain(error).map(|()| Real::largest(negative))
+        self.complain(error)?;
+        Ok(Real::largest(negative))
     }
 
     /// An error that, unless it is trapped, is only mentioned.
     #[cold]
     pub(super) fn complain(&mut self, error: BasicError) -> Flow {
-        require(self.interrupts.on_error.is_none(), error)?;
+        require(self.errors.handler.is_none(), error)?;
         self.on_stream(Stream::SCREEN, |this| {
             this.put_all(error.wording(this.options.version).as_bytes())?;
             this.new_line()
@@ -115,11 +118,10 @@ impl Interpreter<'_> {
             token if t::is_variable(token) => return self.variable_value(),
             digit @ t::ZERO..=t::NINE => (Value::from(digit - t::ZERO), 1),
             t::BYTE => (self.byte_at(self.ahead(1)).into(), 2),
-            t::DECIMAL..=t::HEXADECIMAL => (
-                Value::Integer(self.cpc.memory.word(self.ahead(1)) as i16),
-                3,
-            ),
-            t::REAL => (Value::Real(self.cpc.memory.real(self.ahead(1))), 6),
+            t::DECIMAL..=t::HEXADECIMAL => {
+                (Value::Integer(self.ram().word(self.ahead(1)) as i16), 3)
+            }
+            t::REAL => (Value::Real(self.ram().real(self.ahead(1))), 6),
             _ => return self.rare_operand(),
         };
         self.advance(length);
@@ -150,7 +152,8 @@ impl Interpreter<'_> {
     }
 
     fn prefixed_operand(&mut self) -> Flow<Value> {
-        let (token, code) = (self.peek(), self.byte_at(self.ahead(1)));
+        let token = self.peek();
+        let code = self.byte_at(self.ahead(1));
         self.advance(1 + u16::from(token == t::FUNCTION));
         match token {
             t::FUNCTION => self.function(code),
@@ -161,13 +164,16 @@ impl Interpreter<'_> {
                 !self.expression_above(Priority::Not)?.integer()?,
             )),
             t::ERL => Ok(Value::whole(
-                self.interrupts
-                    .error_line
+                self.errors
+                    .line
                     .map_or(0, |line| self.number_of_line(line))
                     .into(),
             )),
             t::FN => self.user_function(),
-            t::MID => self.expect(b'(').and_then(|()| self.substring(t::MID)),
+            t::MID => {
+                self.expect(b'(')?;
+                self.substring(t::MID)
+            }
             b'@' => {
                 let slot = self
                     .existing_variable()?
@@ -185,13 +191,15 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn closing<T>(&mut self, read: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
         let result = read(self)?;
-        self.expect(b')').map(|()| result)
+        self.expect(b')')?;
+        Ok(result)
     }
 }
 
 #[inline(always)]
 fn integer_operation(left: i16, operator: u8, right: i16) -> Flow<Value> {
-    let (left, right) = (i32::from(left), i32::from(right));
+    let left = i32::from(left);
+    let right = i32::from(right);
     let result = match operator {
         t::PLUS => left + right,
         t::MINUS => left - right,

@@ -1,53 +1,61 @@
-//! How memory is shared out: program, variables and arrays grow upwards, strings downwards from HIMEM.
+//! How memory is shared out, and the heap of strings.
+//!
+//! ```text
+//! &0170    variables   arrays   free         strings    himem             ceiling
+//! | program | variables | arrays | --> <-- | strings   | buffers, symbols, machine code |
+//! ```
 
 use super::value::{Descriptor, Value};
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::program;
-use crate::machine::cpc::firmware::{Address, Symbols, Time};
+use crate::machine::cpc::Time;
+use crate::machine::cpc::firmware::Address;
 
 /// The descriptors of strings that no variable owns yet. The one after them is always empty.
 const TEMPORARIES: Address = 0xB07E;
-const MOST_TEMPORARIES: u16 = 10;
-pub(super) const EMPTY_STRING: Descriptor = Descriptor(TEMPORARIES + 3 * MOST_TEMPORARIES);
-const FIRST_SYMBOL: u8 = 240;
-/// The firmware must reach the table of characters while the lower ROM covers what lies below this.
-const LOWEST_SYMBOLS: Address = 0x4000;
-/// BASIC's own memory starts here, with the buffer for a line's tokens.
-const LOWEST_OWN: Address = 0x0040;
-const FILE_BUFFERS: u16 = 4096;
+const MAX_TEMPORARIES: u16 = 10;
+const DESCRIPTOR_SIZE: u16 = 3;
+pub(super) const EMPTY_STRING: Descriptor =
+    Descriptor(TEMPORARIES + DESCRIPTOR_SIZE * MAX_TEMPORARIES);
 const ALLOCATION_TIME: Time = 1300;
 
+/// The characters of a string.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
     pub address: Address,
     pub length: u8,
 }
 
-/// Each of the first four is where that part starts.
+/// The bounds of the parts of memory.
 pub(super) struct Layout {
+    /// The first byte after the program.
     pub variables: Address,
+    /// The first byte after the simple variables.
     pub arrays: Address,
+    /// The first byte after the arrays.
     pub free: Address,
+    /// The lowest byte of the strings.
     pub strings: Address,
+    /// The highest byte that BASIC may use.
     pub himem: Address,
     /// The highest that HIMEM can be.
     pub ceiling: Address,
+    /// How many temporary strings there are.
     pub temporaries: u16,
     /// Where the buffers for files start, once they have been made.
-    buffers: Option<Address>,
+    pub buffers: Option<Address>,
 }
 
 impl Layout {
-    pub fn new(has_amsdos: bool) -> Self {
-        let ceiling = if has_amsdos { 0xA6FB } else { 0xABFF };
-        let (start, himem) = (program::START, ceiling - table_size(FIRST_SYMBOL));
+    /// An empty memory that ends at `ceiling`.
+    pub fn below(ceiling: Address) -> Self {
         Self {
-            variables: start,
-            arrays: start,
-            free: start,
-            strings: himem + 1,
-            himem,
+            variables: program::START,
+            arrays: program::START,
+            free: program::START,
+            strings: ceiling + 1,
+            himem: ceiling,
             ceiling,
             temporaries: 0,
             buffers: None,
@@ -55,27 +63,30 @@ impl Layout {
     }
 }
 
-fn table_size(first: u8) -> u16 {
-    (256 - u16::from(first)) * 8
+/// The descriptor of a temporary string, counted from 0.
+#[inline(always)]
+fn temporary(index: u16) -> Descriptor {
+    Descriptor(TEMPORARIES + DESCRIPTOR_SIZE * index)
 }
 
 impl Interpreter<'_> {
+    /// Where the string lies now.
     #[inline(always)]
     pub(super) fn span(&self, Descriptor(at): Descriptor) -> Span {
         Span {
-            length: self.cpc.memory.byte(at),
-            address: self.cpc.memory.word(at.wrapping_add(1)),
+            length: self.ram().byte(at),
+            address: self.ram().word(at.wrapping_add(1)),
         }
     }
 
     #[inline(always)]
     pub(super) fn set_span(&mut self, Descriptor(at): Descriptor, span: Span) {
-        self.cpc.memory.set_byte(at, span.length);
-        self.cpc.memory.set_word(at.wrapping_add(1), span.address);
+        self.ram_mut().set_byte(at, span.length);
+        self.ram_mut().set_word(at.wrapping_add(1), span.address);
     }
 
     pub(super) fn bytes(&self, span: Span) -> &[u8] {
-        self.cpc.memory.string(span.address, span.length)
+        self.ram().string(span.address, span.length)
     }
 
     /// BASIC 1.1 keeps a word with its length before each string.
@@ -87,13 +98,17 @@ impl Interpreter<'_> {
         span.length > 0 && (self.layout.strings..=self.layout.himem).contains(&span.address)
     }
 
+    /// Collects the garbage if need be.
     #[inline(always)]
     fn has_room(&mut self, bytes: u32) -> bool {
         let fits = |layout: &Layout| u32::from(layout.free) + bytes < layout.strings.into();
-        fits(&self.layout) || self.move_himem(self.layout.himem).is_ok() && fits(&self.layout)
+        if !fits(&self.layout) {
+            self.collect_garbage();
+        }
+        fits(&self.layout)
     }
 
-    /// Other strings may move.
+    /// Makes room for a string. Others may move.
     #[inline]
     pub(super) fn allocate(&mut self, length: u8) -> Flow<Span> {
         if length == 0 {
@@ -103,7 +118,7 @@ impl Interpreter<'_> {
             self.has_room(u32::from(length) + u32::from(self.overhead())),
             BasicError::STRING_SPACE_FULL,
         )?;
-        self.cpc.clock += ALLOCATION_TIME;
+        self.firmware.spend(ALLOCATION_TIME);
         Ok(self.claim(length))
     }
 
@@ -112,7 +127,8 @@ impl Interpreter<'_> {
         let address = self.layout.strings - u16::from(length);
         self.layout.strings = address - self.overhead();
         if self.is_1_1() {
-            self.cpc.memory.set_word(self.layout.strings, length.into());
+            let head = self.layout.strings;
+            self.ram_mut().set_word(head, length.into());
         }
         Span { address, length }
     }
@@ -123,39 +139,40 @@ impl Interpreter<'_> {
             bytes <= 0xFFFF && self.has_room(bytes),
             BasicError::MEMORY_FULL,
         )?;
-        self.cpc
-            .memory
-            .copy(at, at + bytes as u16, self.layout.free - at);
-        self.cpc.memory.fill(at, bytes as u16, 0);
+        let moved = self.layout.free - at;
+        self.ram_mut().copy(at, at + bytes as u16, moved);
+        self.ram_mut().fill(at, bytes as u16, 0);
         self.layout.free += bytes as u16;
         Ok(())
     }
 
+    /// Gives characters a descriptor that no variable owns.
     #[inline]
     pub(super) fn push_temporary(&mut self, span: Span) -> Flow<Descriptor> {
         require(
-            self.layout.temporaries < MOST_TEMPORARIES,
+            self.layout.temporaries < MAX_TEMPORARIES,
             BasicError::STRING_TOO_COMPLEX,
         )?;
-        let descriptor = Descriptor(TEMPORARIES + 3 * self.layout.temporaries);
+        let descriptor = temporary(self.layout.temporaries);
         self.layout.temporaries += 1;
         self.set_span(descriptor, span);
         Ok(descriptor)
     }
 
+    /// A temporary string with these characters.
     pub(super) fn new_string(&mut self, text: &[u8]) -> Flow<Value> {
         let span =
             self.allocate(u8::try_from(text.len()).map_err(|_| BasicError::STRING_TOO_LONG)?)?;
-        self.cpc
-            .memory
+        self.ram_mut()
             .string_mut(span.address, span.length)
             .copy_from_slice(text);
         self.push_temporary(span).map(Value::String)
     }
 
+    /// Whether it is the newest temporary string.
     #[inline(always)]
-    pub(super) fn is_temporary(&self, Descriptor(at): Descriptor) -> bool {
-        self.layout.temporaries > 0 && at == TEMPORARIES + 3 * (self.layout.temporaries - 1)
+    pub(super) fn is_temporary(&self, string: Descriptor) -> bool {
+        self.layout.temporaries > 0 && string == temporary(self.layout.temporaries - 1)
     }
 
     /// Lets go of a string. Its characters stay readable until the next allocation.
@@ -172,6 +189,7 @@ impl Interpreter<'_> {
         span
     }
 
+    /// Lets go of a string, and returns a copy of it.
     pub(super) fn take_characters(&mut self, string: Descriptor) -> Vec<u8> {
         let span = self.release(string);
         self.bytes(span).to_vec()
@@ -179,9 +197,9 @@ impl Interpreter<'_> {
 
     fn duplicate(&mut self, string: Descriptor) -> Flow<Span> {
         let copy = self.allocate(self.span(string).length)?;
-        self.cpc
-            .memory
-            .copy(self.span(string).address, copy.address, copy.length.into());
+        let original = self.span(string);
+        self.ram_mut()
+            .copy(original.address, copy.address, copy.length.into());
         Ok(copy)
     }
 
@@ -211,9 +229,8 @@ impl Interpreter<'_> {
 
     /// Collects the garbage, and packs the strings below the new HIMEM in their old order.
     #[cold]
-    fn move_himem(&mut self, himem: Address) -> Flow {
-        let temporaries =
-            (0..self.layout.temporaries).map(|index| Descriptor(TEMPORARIES + 3 * index));
+    pub(super) fn move_himem(&mut self, himem: Address) -> Flow {
+        let temporaries = (0..self.layout.temporaries).map(temporary);
         let all = self
             .string_variables()
             .into_iter()
@@ -230,15 +247,17 @@ impl Interpreter<'_> {
         )?;
         live.sort_by_key(|(_, span)| std::cmp::Reverse(span.address));
         let mut characters = Vec::with_capacity(needed as usize);
-        live.iter()
-            .for_each(|&(_, span)| characters.extend_from_slice(self.bytes(span)));
-        (self.layout.himem, self.layout.strings) = (himem, himem + 1);
+        for &(_, span) in &live {
+            characters.extend_from_slice(self.bytes(span));
+        }
+        self.layout.himem = himem;
+        self.layout.strings = himem + 1;
         let mut rest = characters.as_slice();
         for (string, old) in live {
-            let (new, text);
-            (new, (text, rest)) = (self.claim(old.length), rest.split_at(old.length.into()));
-            self.cpc
-                .memory
+            let new = self.claim(old.length);
+            let (text, after) = rest.split_at(old.length.into());
+            rest = after;
+            self.ram_mut()
                 .string_mut(new.address, new.length)
                 .copy_from_slice(text);
             self.set_span(string, new);
@@ -258,89 +277,5 @@ impl Interpreter<'_> {
             self.collect_garbage();
         }
         (self.layout.strings - self.layout.free).saturating_sub(1)
-    }
-
-    /// MEMORY. HIMEM cannot rise over the user's characters or the buffers of an open file.
-    pub(super) fn set_memory(&mut self) -> Flow {
-        let himem = self.address()?;
-        let is_uncovered = |start: Address| self.layout.himem < start && start <= himem;
-        let frees_buffers = self.layout.buffers.is_some_and(is_uncovered);
-        let is_blocked = self
-            .cpc
-            .text
-            .symbols
-            .is_some_and(|symbols| is_uncovered(symbols.table));
-        require(
-            himem <= self.layout.ceiling
-                && !is_blocked
-                && !(frees_buffers && self.files.any_open()),
-            BasicError::MEMORY_FULL,
-        )?;
-        self.move_himem(himem)?;
-        self.layout.buffers.take_if(|_| frees_buffers);
-        Ok(())
-    }
-
-    pub(super) fn install_first_symbols(&mut self) {
-        self.cpc.set_symbols(Some(Symbols {
-            first: FIRST_SYMBOL,
-            table: self.layout.himem + 1,
-        }));
-    }
-
-    /// SYMBOL AFTER. The old table can be given back only while it lies straight above HIMEM.
-    pub(super) fn set_first_symbol(&mut self) -> Flow {
-        let first = self.expression()?.within(0..=256)?;
-        if let Some(old) = self.cpc.text.symbols {
-            require(
-                old.table == self.layout.himem + 1,
-                BasicError::IMPROPER_ARGUMENT,
-            )?;
-            self.move_himem(self.layout.himem + table_size(old.first))?;
-            self.cpc.set_symbols(None);
-            self.drop_file_buffers()?;
-        }
-        if let Ok(first) = u8::try_from(first) {
-            let himem = self.layout.himem.saturating_sub(table_size(first));
-            require(himem >= LOWEST_SYMBOLS, BasicError::MEMORY_FULL)?;
-            self.move_himem(himem)?;
-            self.cpc.set_symbols(Some(Symbols {
-                first,
-                table: himem + 1,
-            }));
-        }
-        Ok(())
-    }
-
-    pub(super) fn make_file_buffers(&mut self) -> Flow {
-        if self.layout.buffers.is_none() {
-            self.move_himem(self.layout.himem.saturating_sub(FILE_BUFFERS))?;
-            self.layout.buffers = Some(self.layout.himem + 1);
-        }
-        Ok(())
-    }
-
-    /// A binary file must lie outside BASIC's memory. It may take the place of the buffers, and HIMEM then drops to it.
-    pub(super) fn make_room_for_binary(&mut self, start: Address, length: usize) -> Flow {
-        self.make_file_buffers()?;
-        let fits = start > self.layout.himem || usize::from(start) + length <= LOWEST_OWN.into();
-        let taken = self
-            .layout
-            .buffers
-            .take_if(|buffers| fits && (*buffers..*buffers + FILE_BUFFERS).contains(&start));
-        if taken == Some(self.layout.himem + 1) {
-            self.move_himem(start - 1)?;
-        }
-        self.drop_file_buffers()
-            .and(require(fits, BasicError::MEMORY_FULL))
-    }
-
-    /// Buffers that MEMORY has cut off from HIMEM stay for good, which programs use to keep them in place.
-    pub(super) fn drop_file_buffers(&mut self) -> Flow {
-        if !self.files.any_open() && self.layout.buffers == Some(self.layout.himem + 1) {
-            self.layout.buffers = None;
-            self.move_himem(self.layout.himem + FILE_BUFFERS)?;
-        }
-        Ok(())
     }
 }

@@ -13,7 +13,7 @@ use crate::lang::basic::number::{self, Reading, blanks};
 use crate::lang::basic::program;
 use crate::lang::basic::token as t;
 use crate::machine::cpc::firmware::Address;
-use crate::machine::cpc::firmware::maths::Random;
+use crate::machine::cpc::firmware::maths::functions::Random;
 
 /// One value of a typed line or of DATA.
 enum Item {
@@ -146,10 +146,7 @@ impl Interpreter<'_> {
 
     fn input_from_file(&mut self) -> Flow {
         let slot = self.target()?;
-        let text = self
-            .input_file()?
-            .item(slot.kind == Kind::String)
-            .ok_or(BasicError::EOF_MET)?;
+        let text = self.item_from_file(slot.kind == Kind::String)?;
         let value = if slot.kind == Kind::String {
             self.new_string(&text)?
         } else {
@@ -164,7 +161,7 @@ impl Interpreter<'_> {
         let slot = self.target()?;
         require(slot.kind == Kind::String, BasicError::TYPE_MISMATCH)?;
         let line = match self.streams.current {
-            Stream::FILE => self.input_file()?.line().ok_or(BasicError::EOF_MET)?,
+            Stream::FILE => self.line_from_file()?,
             _ => self.answer(ends_line)?,
         };
         let value = self.new_string(&line)?;
@@ -178,7 +175,7 @@ impl Interpreter<'_> {
         } else {
             self.expression()?
         };
-        self.random = Random::seeded(seed.real()?);
+        self.firmware.set_random(Random::seeded(seed.real()?));
         Ok(())
     }
 
@@ -232,7 +229,7 @@ impl Interpreter<'_> {
 
         let slot = self.target()?;
         let start = data.at.saturating_add(1);
-        let text = self.cpc.memory.range(start, Address::MAX);
+        let text = self.ram().range(start, Address::MAX);
         let (item, length) = item(text, 0, slot.kind).ok_or(BasicError::TYPE_MISMATCH)?;
         let value = match item {
             Item::Number(reading) => self.number_read(Some(reading))?,
@@ -244,7 +241,7 @@ impl Interpreter<'_> {
         self.store(slot, value)?;
 
         data.at = start + length as u16;
-        let is_well_ended = match self.cpc.memory.range(data.at, Address::MAX) {
+        let is_well_ended = match self.ram().range(data.at, Address::MAX) {
             // As recorded, BASIC 1.0 does not get from one DATA to another on the same line.
             [t::COLON, rest @ ..] => self.is_1_1() || rest.get(blanks(rest)) != Some(&t::DATA),
             rest => matches!(rest, [t::END_OF_LINE | b',', ..]),

@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 
 use super::control::Control;
 use super::cursor::Place;
-use super::interrupts::Interrupts;
 use super::streams::{Stream, Streams};
 use super::variables::Variables;
 use super::{Ending, Flow, Interpreter, require};
@@ -13,78 +12,90 @@ use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::blanks;
 use crate::lang::basic::program::{self, Lines};
 use crate::lang::basic::token as t;
-use crate::lang::basic::{lexer, lister};
-use crate::machine::cpc::firmware::Address;
-use crate::machine::cpc::firmware::events::Events;
-use crate::machine::cpc::firmware::maths::Angle;
-use crate::volume::{FileKind, VolumeFile};
+use crate::lang::basic::{charset, lexer, lister};
+use crate::machine::cpc::firmware::entries::Cas;
+use crate::machine::cpc::firmware::maths::functions::Angle;
+use crate::machine::cpc::firmware::{
+    ASCII_FILE, Address, BASIC_FILE, BINARY_FILE, END_OF_TEXT, FarAddress, PROTECTED, Regs,
+};
+
+/// More characters never fit into the tokens of a line.
+const MAX_TYPED: usize = 4096;
+/// The bits of a file's type that tell what it holds.
+const CONTENTS: u8 = 0x0E;
+/// On the screen, this code makes the control code after it show its shape.
+const SHOW_NEXT: u8 = 1;
+
+/// The file that is open for loading.
+struct OpenFile {
+    name: Vec<u8>,
+    file_type: u8,
+    address: Address,
+    length: u16,
+}
+
+impl OpenFile {
+    fn holds(&self, file_type: u8) -> bool {
+        self.file_type & CONTENTS == file_type & CONTENTS
+    }
+}
 
 impl Interpreter<'_> {
     fn stored_program(&self) -> &[u8] {
-        self.cpc.memory.range(program::START, self.layout.variables)
+        self.ram().range(program::START, self.layout.variables)
     }
 
     pub(super) fn unlink_program(&mut self) {
-        program::unlink_variables(
-            self.cpc
-                .memory
-                .range_mut(program::START, self.layout.variables),
-        );
+        let end = self.layout.variables;
+        program::unlink_variables(self.ram_mut().range_mut(program::START, end));
     }
 
     /// Replaces the program, and moves the variables up behind it.
     pub(super) fn install_program(&mut self, stored: &[u8]) -> Flow {
-        let (old_end, kept) = (
-            self.layout.variables,
-            self.layout.free - self.layout.variables,
-        );
+        let old_end = self.layout.variables;
+        let kept = self.layout.free - old_end;
         let end = usize::from(program::START) + stored.len().max(2);
         require(
             end + usize::from(kept) < self.layout.strings.into(),
             BasicError::MEMORY_FULL,
         )?;
         let end = end as Address;
-        self.cpc.memory.copy(old_end, end, kept);
-        self.cpc.memory.set_word(program::START, 0);
-        self.cpc
-            .memory
-            .write(program::START, stored.iter().copied());
+        self.ram_mut().copy(old_end, end, kept);
+        self.ram_mut().set_word(program::START, 0);
+        self.ram_mut().write(program::START, stored.iter().copied());
         self.layout.arrays = self.layout.arrays - old_end + end;
-        (self.layout.variables, self.layout.free) = (end, end + kept);
-        self.forget_run();
+        self.layout.variables = end;
+        self.layout.free = end + kept;
+        self.forget_run()?;
         self.place = Place::before(program::START);
         Ok(())
     }
 
     /// Drops all that points into the program.
-    fn forget_run(&mut self) {
-        let Interrupts {
-            error_number,
-            error_line,
-            ..
-        } = self.interrupts;
-        self.interrupts = Interrupts::default();
-        (self.interrupts.error_number, self.interrupts.error_line) = (error_number, error_line);
-        (self.control, self.cpc.events) = (Control::default(), Events::default());
-        self.cpc.sound.silence();
+    fn forget_run(&mut self) -> Flow {
+        self.errors.handler = None;
+        self.errors.failed = None;
+        self.control = Control::default();
         self.variables.functions.forget_definitions();
         self.data = Place::before(program::START);
         self.unlink_program();
+        self.reset_events()
     }
 
+    /// CLEAR.
     pub(super) fn clear(&mut self) -> Flow {
         self.variables = Variables::default();
-        let layout = &mut self.layout;
-        (layout.arrays, layout.free, layout.strings) =
-            (layout.variables, layout.variables, layout.himem + 1);
-        self.angle = Angle::Radians;
-        self.forget_run();
+        self.layout.arrays = self.layout.variables;
+        self.layout.free = self.layout.variables;
+        self.layout.strings = self.layout.himem + 1;
+        self.firmware.set_angle(Angle::Radians);
+        self.forget_run()?;
         self.abandon_files()
     }
 
     pub(super) fn program_command(&mut self, token: u8) -> Flow {
         match token {
-            t::RUN if self.at_end() || matches!(self.peek(), t::LINE_NUMBER | t::LINE_ADDRESS) => {
+            t::RUN if self.at_end() || self.at_line_number() => {
                 let start = if self.at_end() {
                     Place::before(program::START)
                 } else {
@@ -97,86 +108,129 @@ impl Interpreter<'_> {
             t::RUN | t::LOAD => self.load_file(token == t::RUN),
             t::CHAIN => self.chain(),
             t::MERGE => {
-                let (_, file) = self.named_file()?;
-                self.merged(&file, None)
-                    .and_then(|stored| self.clear().and_then(|()| self.install_program(&stored)))?;
+                let file = self.open_named_file()?;
+                let stored = self.merged(&file, None)?;
+                self.clear()?;
+                self.install_program(&stored)?;
                 Err(Ending::Finished.into())
             }
             t::SAVE => self.save(),
             _ => {
                 let range = self.line_range()?;
                 self.accept(b',');
-                self.on_given_stream(|this| this.expect_end().and_then(|()| this.list(range)))?;
+                self.on_given_stream(|this| {
+                    this.expect_end()?;
+                    this.list(range)
+                })?;
                 Err(Ending::Finished.into())
             }
         }
     }
 
-    fn named_file(&mut self) -> Flow<(String, VolumeFile)> {
+    fn open_named_file(&mut self) -> Flow<OpenFile> {
         let name = self.characters()?;
         self.abandon_files()?;
-        self.read_file(&name)
+        let opened = self.open_input(&name)?;
+        Ok(OpenFile {
+            name,
+            file_type: opened.a,
+            address: opened.de,
+            length: opened.bc,
+        })
     }
 
-    /// Enters the lines of a file, tokenised or in ASCII, over those given.
-    fn enter(&self, mut lines: BTreeMap<u16, Vec<u8>>, file: &VolumeFile) -> Flow<Vec<u8>> {
-        match file.kind {
-            FileKind::Binary => return Err(BasicError::FILE_TYPE.into()),
-            FileKind::Basic | FileKind::ProtectedBasic => {
-                lines.append(&mut program::disassemble(&file.data))
-            }
-            FileKind::Ascii => {
-                let text = file
-                    .data
-                    .split(|byte| [0, 0x1A].contains(byte))
-                    .next()
-                    .unwrap_or_default();
-                for typed in text
-                    .split(|byte| b"\r\n".contains(byte))
-                    .filter(|typed| blanks(typed) < typed.len())
-                {
-                    lexer::line(typed, self.options.version)?.enter_into(&mut lines);
+    /// Reads the whole file to this address, closes it, and returns its entry address.
+    fn read_directly(&mut self, address: Address) -> Flow<Address> {
+        let read = self.ask(Cas::InDirect, Regs::with_hl(address))?;
+        self.close_input()?;
+        self.check_medium(read)?;
+        require(read.carry(), BasicError::EOF_MET)?;
+        Ok(read.hl)
+    }
+
+    /// The bytes of a tokenised program. They pass through the place of the old one, which stays.
+    fn read_tokens(&mut self, file: &OpenFile) -> Flow<Vec<u8>> {
+        let fits = file.length <= self.layout.ceiling.saturating_sub(program::START);
+        require(fits, BasicError::MEMORY_FULL)?;
+        let covered = self.firmware.bytes(program::START, file.length);
+        let read = self.ask(Cas::InDirect, Regs::with_hl(program::START))?;
+        let tokens = self.firmware.bytes(program::START, file.length);
+        self.firmware.write(program::START, &covered);
+        self.close_input()?;
+        self.check_medium(read)?;
+        Ok(tokens)
+    }
+
+    /// Enters the lines of a text as if typed. A last line without a line end is dropped.
+    fn read_text(&mut self, lines: &mut BTreeMap<u16, Vec<u8>>) -> Flow {
+        let mut typed = Vec::new();
+        while let Some(byte) = self.read_from_file()? {
+            match byte {
+                0 | END_OF_TEXT => break,
+                b'\r' | b'\n' => {
+                    if blanks(&typed) < typed.len() {
+                        lexer::line(&typed, self.options.version)?.enter_into(lines);
+                    }
+                    typed.clear();
+                }
+                _ => {
+                    if typed.len() < MAX_TYPED {
+                        typed.push(byte);
+                    }
                 }
             }
+        }
+        self.close_input()
+    }
+
+    /// Enters the lines of the file, tokenised or in ASCII, over those given.
+    fn enter(&mut self, mut lines: BTreeMap<u16, Vec<u8>>, file: &OpenFile) -> Flow<Vec<u8>> {
+        if file.holds(BASIC_FILE) {
+            lines.append(&mut program::disassemble(&self.read_tokens(file)?));
+        } else {
+            require(file.holds(ASCII_FILE), BasicError::FILE_TYPE)?;
+            self.read_text(&mut lines)?;
         }
         Ok(program::assemble(&lines))
     }
 
-    fn program_in(&self, file: VolumeFile) -> Flow<Vec<u8>> {
-        match file.kind {
-            FileKind::Basic | FileKind::ProtectedBasic => Ok(file.data),
-            _ => self.enter(BTreeMap::new(), &file),
+    /// A tokenised program keeps whatever follows its last line.
+    fn program_in(&mut self, file: &OpenFile) -> Flow<Vec<u8>> {
+        if file.holds(BASIC_FILE) {
+            self.read_tokens(file)
+        } else {
+            self.enter(BTreeMap::new(), file)
         }
     }
 
-    fn merged(&self, file: &VolumeFile, deleted: Option<RangeInclusive<u16>>) -> Flow<Vec<u8>> {
+    fn merged(&mut self, file: &OpenFile, deleted: Option<RangeInclusive<u16>>) -> Flow<Vec<u8>> {
         let mut lines = program::disassemble(self.stored_program());
-        lines.retain(|number, _| !deleted.as_ref().is_some_and(|range| range.contains(number)));
+        if let Some(deleted) = deleted {
+            lines.retain(|number, _| !deleted.contains(number));
+        }
         self.enter(lines, file)
     }
 
-    fn load_file(&mut self, runs: bool) -> Flow {
-        let (name, file) = self.named_file()?;
-        let address = if runs {
-            None
-        } else {
-            self.optional(Self::address)?
-        };
-        self.expect_end()?;
-        if file.kind == FileKind::Binary {
-            let start = address.unwrap_or(file.load_address);
-            if runs {
-                return Err(Ending::MachineCode(file.entry_address).into());
-            }
-            self.make_room_for_binary(start, file.data.len())?;
-            self.cpc.memory.write(start, file.data);
-            return Ok(());
+    /// Messages name the file of a program that another one has started.
+    fn note_successor(&mut self, file: &OpenFile) {
+        if self.line_number() > 0 {
+            self.files.running = Some(charset::text(&file.name).to_uppercase());
         }
-        let stored = self.program_in(file)?;
+    }
+
+    /// LOAD, and RUN with a file's name.
+    fn load_file(&mut self, runs: bool) -> Flow {
+        let file = self.open_named_file()?;
+        if file.holds(BINARY_FILE) {
+            return self.load_binary(&file, runs);
+        }
+        self.expect_end()?;
+        let stored = self.program_in(&file)?;
+        self.note_successor(&file);
         self.clear()?;
         self.install_program(&stored)?;
-        (self.files.running, self.streams.zone, self.shows_lines) =
-            (Some(name), Streams::FIRST_ZONE, false);
+        self.streams.zone = Streams::FIRST_ZONE;
+        self.shows_lines = false;
         if runs {
             Ok(())
         } else {
@@ -184,29 +238,53 @@ impl Interpreter<'_> {
         }
     }
 
-    /// The variables stay.
+    /// A binary file that is run may go anywhere, since BASIC ends with that.
+    fn load_binary(&mut self, file: &OpenFile, runs: bool) -> Flow {
+        let start = self.optional(Self::address)?.unwrap_or(file.address);
+        self.expect_end()?;
+        if !runs {
+            if let Err(stop) = self.make_room_for_binary(start, file.length) {
+                self.abandon_files()?;
+                return Err(stop);
+            }
+            self.read_directly(start)?;
+            return Ok(());
+        }
+        self.note_successor(file);
+        self.firmware.prepare_boot()?;
+        let read = self.ask(Cas::InDirect, Regs::with_hl(start))?;
+        self.tell(Cas::InClose, Regs::NONE)?;
+        if !read.carry() {
+            return Err(Ending::Untrapped(BasicError::BROKEN_IN).into());
+        }
+        Ok(self.firmware.start_program(FarAddress::in_ram(read.hl))?)
+    }
+
+    /// CHAIN. The variables stay.
     fn chain(&mut self) -> Flow {
         let merges = self.accept(t::MERGE);
-        let (name, file) = self.named_file()?;
+        let file = self.open_named_file()?;
         let start = self
             .optional(|this| this.omissible(Self::address))?
-            .flatten()
-            .filter(|&number| number > 0);
-        let deleted =
-            self.optional(|this| this.expect(t::DELETE).and_then(|()| this.line_range()))?;
+            .flatten();
+        let mut deleted = None;
+        if self.accept(b',') {
+            self.expect(t::DELETE)?;
+            deleted = Some(self.line_range()?);
+        }
         self.expect_end()?;
         let stored = if merges {
             self.merged(&file, deleted)?
         } else {
-            self.program_in(file)?
+            self.program_in(&file)?
         };
-        self.string_variables()
-            .into_iter()
-            .try_for_each(|string| self.move_to_heap(string))?;
+        for string in self.string_variables() {
+            self.move_to_heap(string)?;
+        }
         self.collect_garbage();
+        self.note_successor(&file);
         self.install_program(&stored)?;
-        self.files.running = Some(name);
-        if let Some(number) = start {
+        if let Some(number @ 1..) = start {
             self.place = self.find_line(number)?;
         }
         Ok(())
@@ -221,55 +299,60 @@ impl Interpreter<'_> {
             .filter(|line| range.contains(&line.number))
         {
             for byte in lister::line(&stored, line, &lines).text {
-                // On the screen, the code 1 makes a control code show its glyph.
-                let shows_glyph = byte < b' ' && self.streams.current.is_window();
-                self.put_all(&[1, byte][usize::from(!shows_glyph)..])?;
+                if byte < b' ' && self.streams.current.is_window() {
+                    self.put(SHOW_NEXT)?;
+                }
+                self.put(byte)?;
             }
             self.new_line()?;
         }
         Ok(())
     }
 
+    /// The A, B or P of SAVE, which is stored as a variable's name.
+    fn form_letter(&mut self) -> Flow<u8> {
+        let mention = self.mention()?;
+        let first = self.name(mention).first().copied().unwrap_or(0);
+        Ok((first ^ t::LAST).to_ascii_uppercase())
+    }
+
     fn save(&mut self) -> Flow {
         let name = self.characters()?;
-        let form = self.optional(|this| {
-            let letter = (this.byte_at(this.ahead(3)) ^ t::LAST).to_ascii_uppercase();
-            this.mention().map(|_| letter)
-        })?;
+        let form = self.optional(Self::form_letter)?;
         self.abandon_files()?;
-        let mut file = VolumeFile {
-            kind: FileKind::Basic,
-            load_address: program::START,
-            entry_address: 0,
-            data: Vec::new(),
-        };
-        match form {
-            Some(b'A') => {
-                self.expect_end().and_then(|()| self.open_output(&name))?;
-                return self
-                    .on_stream(Stream::FILE, |this| this.list(1..=u16::MAX))
-                    .and_then(|()| self.close_output());
-            }
-            Some(b'B') => {
-                let (start, length) = (self.next(Self::address)?, self.next(Self::address)?);
-                (file.kind, file.load_address) = (FileKind::Binary, start);
-                file.entry_address = self.optional(Self::address)?.unwrap_or(0);
-                file.data = (0..length)
-                    .map(|offset| self.byte_at(start.wrapping_add(offset)))
-                    .collect();
-            }
-            None | Some(b'P') => {
-                file.kind = if form.is_some() {
-                    FileKind::ProtectedBasic
-                } else {
-                    FileKind::Basic
-                };
-                file.data = program::as_typed(self.stored_program());
-            }
+        let file = match form {
+            Some(b'A') => None,
+            Some(b'B') => Some(Regs {
+                a: BINARY_FILE,
+                hl: self.next(Self::address)?,
+                de: self.next(Self::address)?,
+                bc: self.optional(Self::address)?.unwrap_or(0),
+                f: 0,
+            }),
+            Some(b'P') => Some(self.program_to_save(PROTECTED)),
+            None => Some(self.program_to_save(BASIC_FILE)),
             Some(_) => return Err(BasicError::SYNTAX.into()),
-        }
+        };
         self.expect_end()?;
-        self.file_name(&name)
-            .and_then(|name| self.write_file(name, file))
+        self.open_output(&name)?;
+        match file {
+            Some(file) => {
+                let written = self.ask(Cas::OutDirect, file)?;
+                self.check_medium(written)?;
+            }
+            None => self.on_stream(Stream::FILE, |this| this.list(1..=u16::MAX))?,
+        }
+        self.close_output()
+    }
+
+    /// Makes the program as it was typed, and returns the arguments of `CAS OUT DIRECT` for it.
+    fn program_to_save(&mut self, file_type: u8) -> Regs {
+        let stored = program::as_typed(self.stored_program());
+        let length = stored.len() as u16;
+        self.ram_mut().write(program::START, stored);
+        Regs {
+            a: file_type,
+            ..Regs::with_de_hl(length, program::START)
+        }
     }
 }

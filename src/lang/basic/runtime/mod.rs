@@ -1,54 +1,56 @@
-//! The interpreter. Like the ROM it works on the tokens in memory, so a program can read and change itself, and a
-//! faulty statement does all that comes before its fault.
+//! The interpreter. Like the ROM it works on the tokens in memory, so a program can read and change
+//! itself, and a faulty statement does all that comes before its fault.
+//!
+//! It is a client of the firmware: screen, keys, sound, files and events are reached through the
+//! jump block, as machine code reaches them.
 
-mod amsdos;
 mod arrays;
 mod control;
 mod cursor;
 mod display;
 mod ending;
+mod errors;
+mod events;
 mod expression;
 mod files;
 mod functions;
+mod graphics;
 mod heap;
+mod himem;
 mod input;
-mod interrupts;
 mod keys;
 mod loading;
+mod machine_code;
+mod memory;
 mod options;
 mod print;
-mod scratch;
 mod sound;
+mod start;
 mod statement;
 mod streams;
 mod strings;
+mod terminal;
 mod user_functions;
 mod value;
 mod variables;
 
-use std::io::{self, Write};
-
 use control::Control;
 use cursor::Place;
 use ending::Ending;
+use errors::Errors;
+use events::Handlers;
 use files::Files;
 use heap::Layout;
-use interrupts::Interrupts;
-use keys::Keys;
-pub(super) use options::Options;
-use scratch::Scratch;
+pub(in crate::lang) use options::Options;
+pub(in crate::lang) use start::{Task, run};
 use streams::Streams;
 use variables::Variables;
 
 use super::messages::BasicError;
 use super::{Version, program};
 use crate::finding::{Finding, Findings, Position};
-use crate::lang::{self, Nesting};
-use crate::lang::{Console, LanguageError, Outcome, Screenshot, Source};
-use crate::machine::cpc::firmware::maths::{Angle, Random};
-use crate::machine::cpc::firmware::real::Real;
-use crate::machine::cpc::firmware::{Address, Cpc};
-use crate::volume::{Volume, VolumeKind};
+use crate::lang::Nesting;
+use crate::machine::cpc::firmware::{Address, Entry, Exit, Firmware, LAST_FREE, Regs};
 
 /// Why a statement did not come to its end.
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +72,12 @@ impl From<Ending> for Stop {
     }
 }
 
+impl From<Exit> for Stop {
+    fn from(exit: Exit) -> Self {
+        Self::End(Ending::Exit(exit))
+    }
+}
+
 type Flow<T = ()> = Result<T, Stop>;
 
 #[inline(always)]
@@ -78,7 +86,7 @@ fn require(condition: bool, error: BasicError) -> Flow {
 }
 
 struct Interpreter<'a> {
-    cpc: Cpc,
+    firmware: Firmware<'a>,
     options: Options,
     /// The next token.
     place: Place,
@@ -86,66 +94,40 @@ struct Interpreter<'a> {
     statement: Place,
     /// Where READ goes on.
     data: Place,
-    steps_left: u64,
     nesting: Nesting,
     layout: Layout,
     variables: Variables,
     control: Control,
-    interrupts: Interrupts,
-    streams: Streams<'a>,
-    keys: Keys<'a>,
-    files: Files<'a>,
-    angle: Angle,
-    random: Random,
+    errors: Errors,
+    handlers: Handlers,
+    streams: Streams,
+    files: Files,
     /// TRON.
     shows_lines: bool,
-    trace: Option<&'a mut (dyn Write + Send)>,
+    is_traced: bool,
     findings: Findings,
-    /// Why the console failed, for [`Ending::Console`].
-    console_error: Option<io::Error>,
 }
 
 impl<'a> Interpreter<'a> {
-    fn new(options: Options, console: &'a mut Console, scratch: &'a mut Scratch) -> Self {
-        let volume = console.volume.as_deref_mut();
-        let has_amsdos = options.version == Version::V1_1
-            || volume
-                .as_ref()
-                .is_some_and(|v| v.kind() == VolumeKind::Disk);
-        let mut interpreter = Self {
-            cpc: Cpc::new(options.font.clone()),
+    fn new(options: Options, firmware: Firmware<'a>) -> Self {
+        Self {
             place: Place::before(program::START),
             statement: Place::before(program::START),
             data: Place::before(program::START),
-            steps_left: options.max_steps,
             nesting: Nesting::new(options.max_nesting),
-            layout: Layout::new(has_amsdos),
+            layout: Layout::below(LAST_FREE),
             variables: Variables::default(),
             control: Control::default(),
-            interrupts: Interrupts::default(),
-            streams: Streams::new(&mut *console.output, options.printer_width),
-            keys: Keys::new(
-                console.input,
-                console
-                    .keyboard
-                    .as_deref_mut()
-                    .map(|keyboard| keyboard as _),
-            ),
-            files: Files::new(
-                volume.unwrap_or(scratch as &mut dyn Volume),
-                has_amsdos,
-                options.max_output,
-            ),
-            angle: Angle::default(),
-            random: Random::seeded(Real::ZERO),
+            errors: Errors::default(),
+            handlers: Handlers::default(),
+            streams: Streams::new(options.printer_width),
+            files: Files::default(),
             shows_lines: false,
-            trace: console.trace.as_deref_mut().map(|trace| trace as _),
+            is_traced: firmware.host.is_tracing(),
             findings: Findings::default(),
-            console_error: None,
+            firmware,
             options,
-        };
-        interpreter.install_first_symbols();
-        interpreter
+        }
     }
 
     fn is_1_1(&self) -> bool {
@@ -160,52 +142,19 @@ impl<'a> Interpreter<'a> {
         });
     }
 
-    fn console<T>(&mut self, result: io::Result<T>) -> Flow<T> {
-        result.map_err(|error| {
-            self.console_error = Some(error);
-            Ending::Console.into()
-        })
-    }
-
+    #[inline(always)]
     fn byte_at(&self, address: Address) -> u8 {
-        self.cpc.memory.byte(address)
+        self.ram().byte(address)
     }
-}
 
-/// Runs a stored program on a machine that has just been switched on.
-pub(super) fn run(
-    source: &Source,
-    stored: &[u8],
-    options: Options,
-    console: &mut Console,
-) -> Result<Outcome, LanguageError> {
-    let (wants_dump, wants_screen) = (console.wants_dump, console.wants_screen);
-    let mut scratch = Scratch::default();
-    let mut interpreter = Interpreter::new(options, console, &mut scratch);
-    let ending = match interpreter.install_program(stored) {
-        Ok(()) => interpreter.run(),
-        Err(_) => Ending::TooLarge,
-    };
-    interpreter.conclude(ending, source)?;
-    let screenshot = |cpc: &Cpc| {
-        cpc.screen_png().map(|png| Screenshot {
-            memory: cpc.screen_bytes(),
-            png,
-        })
-    };
-    if wants_screen && interpreter.cpc.text.used_stand_in_font() {
-        let message = "the characters on this screen only resemble the CPC's";
-        interpreter.findings.push(
-            Finding::note(Position::Whole, message).with_help("give your own ROM with --font"),
-        );
+    /// Calls an entry of the firmware for its results.
+    fn ask(&mut self, entry: impl Into<Entry>, r: Regs) -> Flow<Regs> {
+        Ok(self.firmware.call(entry, r)?)
     }
-    Ok(Outcome {
-        ending: lang::Ending::after(&interpreter.findings),
-        dump: wants_dump.then(|| interpreter.dump()),
-        screen: wants_screen
-            .then(|| screenshot(&interpreter.cpc))
-            .transpose()?,
-        findings: interpreter.findings,
-        stages: Vec::new(),
-    })
+
+    /// Calls an entry of the firmware for its effect.
+    fn tell(&mut self, entry: impl Into<Entry>, r: Regs) -> Flow {
+        self.firmware.call(entry, r)?;
+        Ok(())
+    }
 }

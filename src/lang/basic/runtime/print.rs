@@ -5,7 +5,7 @@ use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::template::Field;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::firmware::Time;
+use crate::machine::cpc::Time;
 
 /// Of turning a real into digits. An estimate.
 const REAL_DIGITS_TIME: Time = 5_000;
@@ -22,10 +22,10 @@ fn visible_length(mut text: &[u8]) -> usize {
 
 impl Interpreter<'_> {
     /// Whether so many characters fit on the line. At its start everything does.
-    fn fits(&mut self, length: usize) -> bool {
-        let taken = usize::from(self.column()).saturating_sub(1);
-        let width = self.width();
-        taken == 0 || width.is_none_or(|width| taken + length <= width.into())
+    fn fits(&mut self, length: usize) -> Flow<bool> {
+        let taken = usize::from(self.column()?).saturating_sub(1);
+        let width = self.width()?;
+        Ok(taken == 0 || width.is_none_or(|width| taken + length <= width.into()))
     }
 
     /// PRINT.
@@ -52,14 +52,14 @@ impl Interpreter<'_> {
             Value::String(string) => self.take_characters(string),
             number => {
                 if matches!(number, Value::Real(_)) {
-                    self.cpc.clock += REAL_DIGITS_TIME;
+                    self.firmware.spend(REAL_DIGITS_TIME);
                 }
                 let mut text = number.number()?.printed();
                 text.push(b' ');
                 text
             }
         };
-        if !self.fits(visible_length(&text)) {
+        if !self.fits(visible_length(&text))? {
             self.new_line()?;
         }
         self.put_all(&text)
@@ -69,8 +69,8 @@ impl Interpreter<'_> {
     fn next_zone(&mut self) -> Flow {
         self.advance(1);
         let zone = self.streams.zone;
-        let gap = zone - self.column().saturating_sub(1) % zone;
-        if self.fits(gap.wrapping_add(zone).into()) {
+        let gap = zone - self.column()?.saturating_sub(1) % zone;
+        if self.fits(gap.wrapping_add(zone).into())? {
             self.put_spaces(gap.into())
         } else {
             self.new_line()
@@ -87,12 +87,12 @@ impl Interpreter<'_> {
             count = count.wrapping_sub(1);
         }
         count = count.max(0);
-        if let Some(width) = self.width() {
+        if let Some(width) = self.width()? {
             count %= i16::from(width);
         }
         let mut count = count as u8;
         if token == t::TAB {
-            let taken = self.column().saturating_sub(1);
+            let taken = self.column()?.saturating_sub(1);
             if taken > count {
                 self.new_line()?;
             } else {

@@ -1,124 +1,152 @@
-//! SOUND, ENV, ENT, RELEASE, SQ and ON SQ. Nothing is heard, but each note takes its time.
+//! SOUND, ENV, ENT, RELEASE, SQ and ON SQ.
 
+use super::machine_code::LINE_BUFFER;
 use super::value::Value;
 use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
-use crate::machine::cpc::firmware::FRAME;
-use crate::machine::cpc::firmware::events::Event;
-use crate::machine::cpc::firmware::sound::Note;
+use crate::machine::cpc::firmware::entries::Sound;
+use crate::machine::cpc::firmware::{Note, Regs};
+use crate::machine::cpc::{FRAME, Time};
 
-const MOST_SECTIONS: usize = 5;
+const MAX_SECTIONS: u8 = 5;
+const DEFAULT_DURATION: i16 = 20;
+const DEFAULT_VOLUME: u8 = 12;
+/// In the count of a tone envelope's sections.
+const REPEATS: u8 = 0x80;
+/// In the first byte of a section that is written with `=`.
+const HARDWARE_SECTION: u8 = 0x80;
+const ABSOLUTE_SECTION: u8 = 0xF0;
+/// Between two tries at a full queue.
+const RETRY_TIME: Time = FRAME / 4;
 
-/// From a channel's bit to its number.
-fn channel(bit: Value) -> Flow<u8> {
-    let bit = bit.byte_in(1..=4)?;
-    require(bit.is_power_of_two(), BasicError::IMPROPER_ARGUMENT).map(|()| bit.ilog2() as u8)
+/// A section of an envelope, as the firmware takes it.
+type Section = [u8; 3];
+
+/// 1, 2 or 4.
+fn channel_bit(value: Value) -> Flow<u8> {
+    let bit = value.byte_in(1..=4)?;
+    require(bit.is_power_of_two(), BasicError::IMPROPER_ARGUMENT)?;
+    Ok(bit)
 }
 
 impl Interpreter<'_> {
     pub(super) fn sound_command(&mut self, token: u8) -> Flow {
-        self.interrupts.look_again();
         match token {
             t::SOUND => self.queue_note(),
             t::ENV => {
                 let number = self.byte_in(1..=15)?;
-                let length = self.sections(Self::volume_section)?;
-                self.cpc.sound.set_envelope(number, length);
-                Ok(())
+                let envelope = self.sections(Self::volume_section)?;
+                self.set_envelope(Sound::AmplEnvelope, number, &envelope)
             }
             t::ENT => {
-                require(
-                    self.expression()?.within(-15..=15)? != 0,
-                    BasicError::IMPROPER_ARGUMENT,
-                )?;
-                self.sections(Self::tone_section).map(drop)
+                let number = self.expression()?.within(-15..=15)?;
+                require(number != 0, BasicError::IMPROPER_ARGUMENT)?;
+                let mut envelope = self.sections(Self::tone_section)?;
+                if number < 0 {
+                    envelope[0] |= REPEATS;
+                }
+                self.set_envelope(Sound::ToneEnvelope, number.unsigned_abs() as u8, &envelope)
             }
-            t::RELEASE => self
-                .byte_in(0..=7)
-                .map(|channels| self.cpc.sound.release(self.cpc.clock, channels)),
+            t::RELEASE => {
+                let channels = self.byte_in(0..=7)?;
+                self.tell(Sound::Release, Regs::with_a(channels))
+            }
             _ => {
                 self.expect(b'(')?;
-                let channel = channel(self.closing(Self::expression)?)?;
-                self.set_handler(Event::SoundQueue(channel))
-                    .map(|()| self.cpc.sound.watch(channel))
+                let bit = channel_bit(self.closing(Self::expression)?)?;
+                self.watch_queue(bit)
             }
         }
     }
 
-    pub(super) fn queue_status(&mut self, bit: Value) -> Flow<u8> {
+    /// SQ.
+    pub(super) fn queue_status(&mut self, channel: Value) -> Flow<u8> {
         self.rest_on_clock();
-        Ok(self.cpc.sound.status(self.cpc.clock, channel(bit)?))
+        Ok(self
+            .ask(Sound::Check, Regs::with_a(channel_bit(channel)?))?
+            .a)
     }
 
-    fn tone_period(&mut self) -> Flow<i16> {
-        self.expression()?.within(0..=4095)
+    fn tone_period(&mut self) -> Flow<u16> {
+        Ok(self.expression()?.within(0..=4095)? as u16)
+    }
+
+    /// An argument of SOUND that may be left out, with or without its comma.
+    fn note_setting(&mut self, highest: u8) -> Flow<Option<u8>> {
+        if self.accept(b',') {
+            self.omissible(|this| this.byte_in(0..=highest))
+        } else {
+            Ok(None)
+        }
     }
 
     /// At a full queue the statement starts again later, so timers go on meanwhile.
     fn queue_note(&mut self) -> Flow {
-        let (status, _) = (self.byte()?, self.next(Self::tone_period)?);
-        let duration = self.optional(Self::integer)?.unwrap_or(20);
-        let mut setting = |highest| {
-            self.optional(|this| this.omissible(|this| this.byte_in(0..=highest)))
-                .map(Option::flatten)
+        let note = Note {
+            status: self.byte()?,
+            period: self.next(Self::tone_period)?,
+            duration: self.optional(Self::integer)?.unwrap_or(DEFAULT_DURATION),
+            volume: self.note_setting(15)?.unwrap_or(DEFAULT_VOLUME),
+            volume_envelope: self.note_setting(15)?.unwrap_or(0),
+            tone_envelope: self.note_setting(15)?.unwrap_or(0),
+            noise: self.note_setting(31)?.unwrap_or(0),
         };
-        let (_volume, envelope, _tone_envelope, _noise) =
-            (setting(15)?, setting(15)?, setting(15)?, setting(31)?);
         self.expect_end()?;
-        if !self.cpc.sound.queue(
-            self.cpc.clock,
-            Note {
-                status,
-                duration,
-                envelope: envelope.unwrap_or(0),
-            },
-        ) {
-            let change = self
-                .cpc
-                .sound
-                .next_change()
-                .unwrap_or(self.cpc.clock + FRAME);
-            self.cpc.clock = self.cpc.clock.max(change.min(self.cpc.next_event_time()));
+        self.firmware.write(LINE_BUFFER, &note.to_bytes());
+        if !self.ask(Sound::Queue, Regs::with_hl(LINE_BUFFER))?.carry() {
+            self.firmware.spend(RETRY_TIME);
             self.place = self.statement;
         }
         Ok(())
     }
 
-    /// Their length in hundredths of a second, if there are any.
-    fn sections(&mut self, section: fn(&mut Self) -> Flow<u32>) -> Flow<Option<u32>> {
-        let mut length = None;
-        for _ in 0..MOST_SECTIONS {
-            length = self
-                .optional(section)?
-                .map(|more| more + length.unwrap_or(0))
-                .or(length);
-        }
-        self.expect_end().map(|()| length)
+    fn set_envelope(&mut self, entry: Sound, number: u8, envelope: &[u8]) -> Flow {
+        self.firmware.write(LINE_BUFFER, envelope);
+        self.tell(
+            entry,
+            Regs {
+                a: number,
+                ..Regs::with_hl(LINE_BUFFER)
+            },
+        )
     }
 
-    /// Count, size and pause. A count of 0 is one step, and a pause of 0 is 256.
-    fn steps(&mut self, most: u8) -> Flow<u32> {
+    /// The count of the sections that follow, and their bytes.
+    fn sections(&mut self, section: fn(&mut Self) -> Flow<Section>) -> Flow<Vec<u8>> {
+        let mut envelope = vec![0];
+        while envelope[0] < MAX_SECTIONS
+            && let Some(bytes) = self.optional(section)?
+        {
+            envelope[0] += 1;
+            envelope.extend(bytes);
+        }
+        self.expect_end()?;
+        Ok(envelope)
+    }
+
+    fn steps(&mut self, most: u8) -> Flow<Section> {
         let count = self.byte_in(0..=most)?;
-        self.next(|this| this.expression()?.within(-128..=127))?;
-        Ok(u32::from(count.max(1)) * (u32::from(self.next(Self::byte)?.wrapping_sub(1)) + 1))
+        let size = self.next(|this| this.expression()?.within(-128..=127))?;
+        let pause = self.next(Self::byte)?;
+        Ok([count, size as u8, pause])
     }
 
-    fn volume_section(&mut self) -> Flow<u32> {
+    fn volume_section(&mut self) -> Flow<Section> {
         if !self.accept(t::EQUAL) {
-            return self.steps(127);
+            return self.steps(HARDWARE_SECTION - 1);
         }
-        self.byte_in(0..=15)
-            .and_then(|_| self.next(Self::address))
-            .map(|_| 0)
+        let shape = self.byte_in(0..=15)?;
+        let [low, high] = self.next(Self::address)?.to_le_bytes();
+        Ok([HARDWARE_SECTION | shape, low, high])
     }
 
-    fn tone_section(&mut self) -> Flow<u32> {
+    fn tone_section(&mut self) -> Flow<Section> {
         if !self.accept(t::EQUAL) {
-            return self.steps(239);
+            return self.steps(ABSOLUTE_SECTION - 1);
         }
-        self.tone_period()
-            .and_then(|_| self.next(Self::byte))
-            .map(u32::from)
+        let [low, high] = self.tone_period()?.to_le_bytes();
+        let pause = self.next(Self::byte)?;
+        Ok([ABSOLUTE_SECTION | high, low, pause])
     }
 }

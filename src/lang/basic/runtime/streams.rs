@@ -1,15 +1,13 @@
 //! The ten output streams: eight windows, the printer and the open file.
 
-use std::io::Write;
-
 use super::{Flow, Interpreter};
-use crate::finding::Finding;
-use crate::lang::basic::charset;
-use crate::machine::cpc::firmware::CONTROL_PARAMETERS;
+use crate::machine::cpc::firmware::Regs;
+use crate::machine::cpc::firmware::entries::{Mc, Txt};
 
 /// This width turns the printer's line breaks off.
 const ENDLESS: u8 = 255;
 
+/// The number after a `#`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Stream(u8);
 
@@ -23,60 +21,25 @@ impl Stream {
     }
 }
 
-/// Turns what a device is sent into plain text: control codes go, with their parameters, and line ends stay.
-#[derive(Default)]
-struct Transcriber {
-    parameters_due: u8,
-    shows_parameter: bool,
-}
-
-impl Transcriber {
-    fn transcribe(&mut self, byte: u8, is_screen: bool) -> Option<char> {
-        if self.parameters_due > 0 {
-            self.parameters_due -= 1;
-            return self.shows_parameter.then(|| charset::character(byte));
-        }
-        match byte {
-            b'\n' => Some('\n'),
-            b'\t' | b'\x0C' if !is_screen => Some(byte.into()),
-            ..b' ' => {
-                self.parameters_due = if is_screen {
-                    CONTROL_PARAMETERS[usize::from(byte)]
-                } else {
-                    u8::from(byte == 0x1B)
-                };
-                self.shows_parameter = matches!(byte, 1 | 5);
-                None
-            }
-            _ => Some(charset::character(byte)),
-        }
-    }
-}
-
-pub(super) struct Streams<'a> {
-    pub output: &'a mut (dyn Write + Send),
+/// What BASIC knows of its streams. The firmware knows the windows.
+pub(super) struct Streams {
     pub current: Stream,
     pub zone: u8,
     pub printer_width: u8,
     printer_column: u8,
     pub file_column: u8,
-    screen_text: Transcriber,
-    printer_text: Transcriber,
 }
 
-impl<'a> Streams<'a> {
+impl Streams {
     pub const FIRST_ZONE: u8 = 13;
 
-    pub fn new(output: &'a mut (dyn Write + Send), printer_width: u8) -> Self {
+    pub fn new(printer_width: u8) -> Self {
         Self {
-            output,
             current: Stream::SCREEN,
             zone: Self::FIRST_ZONE,
             printer_width,
             printer_column: 1,
             file_column: 1,
-            screen_text: Transcriber::default(),
-            printer_text: Transcriber::default(),
         }
     }
 }
@@ -90,25 +53,28 @@ fn column_after(column: u8, byte: u8) -> u8 {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn select(&mut self, stream: Stream) {
+    pub(super) fn select(&mut self, stream: Stream) -> Flow {
         self.streams.current = stream;
         if stream.is_window() {
-            self.cpc.text.select(stream.0);
+            self.tell(Txt::StrSelect, Regs::with_a(stream.0))?;
         }
+        Ok(())
     }
 
+    /// Does some work with a stream selected. An error leaves the selection to its handler.
     pub(super) fn on_stream<T>(
         &mut self,
         stream: Stream,
         work: impl FnOnce(&mut Self) -> Flow<T>,
     ) -> Flow<T> {
         let previous = self.streams.current;
-        self.select(stream);
-        let result = work(self);
-        self.select(previous);
-        result
+        self.select(stream)?;
+        let result = work(self)?;
+        self.select(previous)?;
+        Ok(result)
     }
 
+    /// Reads `#` and a number.
     pub(super) fn stream(&mut self) -> Flow<Stream> {
         self.expect(b'#')?;
         self.byte_in(0..=Stream::FILE.0).map(Stream)
@@ -126,92 +92,64 @@ impl Interpreter<'_> {
         self.on_stream(stream, work)
     }
 
+    /// Where in its window the next character goes: the column in H and the row in L, from 1.
+    pub(super) fn window_position(&mut self) -> Flow<Regs> {
+        let cursor = self.ask(Txt::GetCursor, Regs::NONE)?;
+        self.ask(Txt::Validate, cursor)
+    }
+
     /// Counts from 1.
-    pub(super) fn column(&mut self) -> u8 {
-        match self.streams.current {
+    pub(super) fn column(&mut self) -> Flow<u8> {
+        Ok(match self.streams.current {
             Stream::PRINTER => self.streams.printer_column,
             Stream::FILE => self.streams.file_column,
-            _ => self.cpc.text.window().position().0,
-        }
+            _ => self.window_position()?.h(),
+        })
     }
 
-    pub(super) fn width(&mut self) -> Option<u8> {
-        match self.streams.current {
+    /// `None` for a stream whose lines have no limit.
+    pub(super) fn width(&mut self) -> Flow<Option<u8>> {
+        Ok(match self.streams.current {
             Stream::PRINTER => Some(self.streams.printer_width).filter(|&width| width != ENDLESS),
             Stream::FILE => None,
-            _ => Some(self.cpc.text.window().width()),
-        }
+            _ => {
+                let window = self.ask(Txt::GetWindow, Regs::NONE)?;
+                window.d().wrapping_sub(window.h()).checked_add(1)
+            }
+        })
     }
 
+    /// Sends a byte to the selected stream.
     pub(super) fn put(&mut self, byte: u8) -> Flow {
         match self.streams.current {
-            Stream::PRINTER => {
-                if byte >= b' '
-                    && self
-                        .width()
-                        .is_some_and(|width| self.streams.printer_column == width + 1)
-                {
-                    self.new_line()?;
-                }
-                self.streams.printer_column = column_after(self.streams.printer_column, byte);
-                if !self.options.shows_printer && self.options.raw {
-                    self.remark(
-                        Finding::note,
-                        "what goes to the printer is left out; see it with --device printer",
-                    );
-                }
-                // The printer port has seven data lines.
-                if self.options.shows_printer {
-                    self.show(byte & 0x7F, false)
-                } else {
-                    Ok(())
-                }
-            }
+            Stream::PRINTER => self.put_on_printer(byte),
             Stream::FILE => {
                 self.streams.file_column = column_after(self.streams.file_column, byte);
                 self.write_to_file(byte)
             }
-            _ => {
-                self.cpc.output(byte);
-                if self.options.shows_screen {
-                    self.show(byte, true)
-                } else {
-                    Ok(())
-                }
-            }
+            _ => self.tell(Txt::Output, Regs::with_a(byte)),
         }
     }
 
-    fn show(&mut self, byte: u8, is_screen: bool) -> Flow {
-        let Streams {
-            output,
-            screen_text,
-            printer_text,
-            ..
-        } = &mut self.streams;
-        let written = if self.options.raw {
-            output.write_all(&[byte])
-        } else {
-            let character =
-                if is_screen { screen_text } else { printer_text }.transcribe(byte, is_screen);
-            character.map_or(Ok(()), |character| {
-                output.write_all(character.encode_utf8(&mut [0; 4]).as_bytes())
-            })
-        };
-        self.console(written)
-    }
-
-    /// Ends the line in the transcript alone. On the machine that line end belongs to "Ready".
-    pub(super) fn end_shown_line(&mut self) -> Flow {
-        if self.options.shows_screen && !self.options.raw {
-            self.show(b'\n', true)
-        } else {
-            Ok(())
+    fn put_on_printer(&mut self, byte: u8) -> Flow {
+        let is_full = self
+            .width()?
+            .is_some_and(|width| self.streams.printer_column == width + 1);
+        if is_full && byte >= b' ' {
+            self.new_line()?;
         }
+        self.streams.printer_column = column_after(self.streams.printer_column, byte);
+        while !self.ask(Mc::PrintChar, Regs::with_a(byte))?.carry() {
+            self.count_step()?;
+        }
+        Ok(())
     }
 
     pub(super) fn put_all(&mut self, bytes: &[u8]) -> Flow {
-        bytes.iter().try_for_each(|&byte| self.put(byte))
+        for &byte in bytes {
+            self.put(byte)?;
+        }
+        Ok(())
     }
 
     pub(super) fn new_line(&mut self) -> Flow {
@@ -219,6 +157,6 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn put_spaces(&mut self, count: usize) -> Flow {
-        (0..count).try_for_each(|_| self.put(b' '))
+        self.put_all(&vec![b' '; count])
     }
 }

@@ -10,7 +10,7 @@ use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::{self, Number};
 use crate::lang::basic::template::{Field, NumberField};
 use crate::lang::basic::token as t;
-use crate::machine::cpc::firmware::Time;
+use crate::machine::cpc::Time;
 
 const CONCATENATION_TIME: Time = 600;
 
@@ -64,7 +64,7 @@ impl Interpreter<'_> {
 
     /// The operator `+`.
     pub(super) fn concatenate(&mut self, left: Descriptor, right: Descriptor) -> Flow<Value> {
-        self.cpc.clock += CONCATENATION_TIME;
+        self.firmware.spend(CONCATENATION_TIME);
         let length = self
             .span(left)
             .length
@@ -73,10 +73,9 @@ impl Interpreter<'_> {
         let joined = self.allocate(length)?;
         let right = self.release(right);
         let left = self.release(left);
-        self.cpc
-            .memory
+        self.ram_mut()
             .copy(left.address, joined.address, left.length.into());
-        self.cpc.memory.copy(
+        self.ram_mut().copy(
             right.address,
             joined.address.wrapping_add(left.length.into()),
             right.length.into(),
@@ -107,7 +106,7 @@ impl Interpreter<'_> {
         self.expect(b')')?;
         let part = self.allocate(length.saturating_sub(skipped).min(wanted))?;
         let whole = self.release(string);
-        self.cpc.memory.copy(
+        self.ram_mut().copy(
             whole.address.wrapping_add(skipped.into()),
             part.address,
             part.length.into(),
@@ -140,7 +139,7 @@ impl Interpreter<'_> {
             .min(new.length);
         // Byte by byte, as the ROM does: a string written into itself repeats its start.
         for offset in 0..u16::from(count) {
-            self.cpc.memory.copy(
+            self.ram_mut().copy(
                 new.address.wrapping_add(offset),
                 old.address.wrapping_add(offset + u16::from(skipped)),
                 1,
@@ -151,7 +150,7 @@ impl Interpreter<'_> {
 
     fn repeated(&mut self, character: u8, count: u8) -> Flow<Value> {
         let span = self.allocate(count)?;
-        self.cpc.memory.fill(span.address, count.into(), character);
+        self.ram_mut().fill(span.address, count.into(), character);
         self.push_temporary(span).map(Value::String)
     }
 

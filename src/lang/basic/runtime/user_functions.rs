@@ -90,8 +90,8 @@ impl Interpreter<'_> {
         let text = self.place.at;
         let value = self.linked(entry.link, entry.kind).address;
         let type_byte = (entry.kind.size() as u8 - 1) | FUNCTION_MARK;
-        self.cpc.memory.set_byte(value - 1, type_byte);
-        self.cpc.memory.set_word(value, text);
+        self.ram_mut().set_byte(value - 1, type_byte);
+        self.ram_mut().set_word(value, text);
         self.variables
             .functions
             .definitions

@@ -6,7 +6,7 @@ use super::{Flow, Interpreter, require};
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::number::Number;
 use crate::machine::cpc::firmware::Address;
-use crate::machine::cpc::firmware::real::Real;
+use crate::machine::cpc::firmware::maths::real::Real;
 
 /// The type of a value. Its number is the count of bytes that such a value takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

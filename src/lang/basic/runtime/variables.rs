@@ -9,7 +9,7 @@ use crate::lang::basic::charset;
 use crate::lang::basic::messages::BasicError;
 use crate::lang::basic::token as t;
 use crate::machine::cpc::firmware::Address;
-use crate::machine::cpc::firmware::real::Real;
+use crate::machine::cpc::firmware::maths::real::Real;
 
 /// Clearing this bit is how the ROM makes names ignore case. It changes their digits and points too.
 const LOWER_CASE: u8 = 0x20;
@@ -105,7 +105,7 @@ impl Interpreter<'_> {
     /// Reads a variable's token, link and name.
     #[inline(always)]
     pub(super) fn mention(&mut self) -> Flow<Mention> {
-        let (token, link) = (self.place.at, self.cpc.memory.word(self.ahead(1)));
+        let (token, link) = (self.place.at, self.ram().word(self.ahead(1)));
         let kind = match self.peek() {
             t::FOUND_INTEGER..=t::VARIABLE if link == 0 => {
                 self.variables.default_kinds[initial(self.byte_at(self.ahead(3)))]
@@ -135,8 +135,7 @@ impl Interpreter<'_> {
 
     /// The name as it stands in the program.
     pub(super) fn name(&self, mention: Mention) -> &[u8] {
-        self.cpc
-            .memory
+        self.ram()
             .range(mention.token.wrapping_add(3), mention.name_end)
     }
 
@@ -147,16 +146,14 @@ impl Interpreter<'_> {
 
     /// Writes into the program where the variable was found and, if it has no suffix, its type.
     pub(super) fn link(&mut self, mention: Mention, link: u16) {
-        self.cpc
-            .memory
-            .set_word(mention.token.wrapping_add(1), link);
+        self.ram_mut().set_word(mention.token.wrapping_add(1), link);
         if self.byte_at(mention.token) >= t::FOUND_INTEGER {
             let token = match mention.kind {
                 Kind::Integer => t::FOUND_INTEGER,
                 Kind::String => t::FOUND_STRING,
                 Kind::Real => t::VARIABLE,
             };
-            self.cpc.memory.set_byte(mention.token, token);
+            self.ram_mut().set_byte(mention.token, token);
         }
     }
 
@@ -175,8 +172,7 @@ impl Interpreter<'_> {
         };
         self.open_gap(at, size.saturating_add(entry.head_size().into()))?;
         let name = entry.name.iter().map(|byte| byte & !LOWER_CASE);
-        self.cpc
-            .memory
+        self.ram_mut()
             .write(at + 2, name.chain([mention.kind.size() as u8 - 1]));
         entry.link = at + entry.head_size() - area + 1;
         Ok(entry)
@@ -245,7 +241,7 @@ impl Interpreter<'_> {
             .last()
             .map_or(0, |previous| previous.link - previous.head_size());
         chain.push(entry);
-        self.cpc.memory.set_word(start, previous);
+        self.ram_mut().set_word(start, previous);
         self.link(mention, link);
         Ok(self.linked(link, mention.kind))
     }
@@ -297,8 +293,8 @@ impl Interpreter<'_> {
     #[inline(always)]
     pub(super) fn load(&self, slot: Slot) -> Value {
         match slot.kind {
-            Kind::Integer => Value::Integer(self.cpc.memory.word(slot.address) as i16),
-            Kind::Real => Value::Real(self.cpc.memory.real(slot.address)),
+            Kind::Integer => Value::Integer(self.ram().word(slot.address) as i16),
+            Kind::Real => Value::Real(self.ram().real(slot.address)),
             Kind::String => Value::String(slot.descriptor()),
         }
     }
@@ -308,10 +304,9 @@ impl Interpreter<'_> {
     pub(super) fn store(&mut self, slot: Slot, value: Value) -> Flow {
         match slot.kind {
             Kind::Integer => self
-                .cpc
-                .memory
+                .ram_mut()
                 .set_word(slot.address, value.integer()? as u16),
-            Kind::Real => self.cpc.memory.set_real(slot.address, value.real()?),
+            Kind::Real => self.ram_mut().set_real(slot.address, value.real()?),
             Kind::String => {
                 let span = self.take_over(value.string()?)?;
                 self.set_span(slot.descriptor(), span);

@@ -1,63 +1,408 @@
-//! The firmware entries that a BASIC program can use through CALL, which puts the number of its parameters in A.
+//! The jump blocks in RAM, the ROM images that they lead to, and which routine a trap stands for.
+//!
+//! The entries hold the same instructions as Amstrad's, so programs can patch, chain and copy them.
+//! But where those lead to code, ours lead to a trap: an opcode that hands control to Rust.
+//!
+//! | Addresses | Hold | Lead to traps at |
+//! |---|---|---|
+//! | &0000 to &003F | `JP` | &B980 on, in RAM |
+//! | &B900 to &B92C | `JP` | &B9C0 on, in RAM |
+//! | &BB00 to &BD5E | `RST 1` | &3480 on, in the lower ROM |
+//! | &BD61 to &BDBE, the maths pack | `RST 5` | The same |
+//! | &BDCD to &BDF4, the indirections | `JP` | The same |
+//! | &C006 to &C04B of the disk ROM | `JP` | &DF06 on |
 
-use super::graphics::Graphics;
-use super::{Address, Cpc, Mode, WriteMode};
+use std::ops::{Range, RangeInclusive};
 
-/// What the caller has left to do for an entry.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Service {
-    Done,
-    WaitForKey,
-    Output(u8),
-    Reset,
+use super::entries::{Bios, Entry, Kl, Km, Restart};
+use super::text::font::Font;
+use super::{Address, Firmware};
+use crate::machine::cpc::{Rom, RomSlot, Roms, TRAP};
+
+pub(super) const JP: u8 = 0xC3;
+pub(super) const RET: u8 = 0xC9;
+const RST_0: u8 = 0xC7;
+pub(super) const RST_1: u8 = 0xCF;
+pub(super) const RST_3: u8 = 0xDF;
+pub(super) const RST_5: u8 = 0xEF;
+const PUSH_BC: u8 = 0xC5;
+const PUSH_DE: u8 = 0xD5;
+const JP_HL: u8 = 0xE9;
+/// `LD BC,&7F89` and `OUT (C),C`.
+const ENABLE_LOWER_ROM: [u8; 5] = [0x01, 0x89, 0x7F, 0xED, 0x49];
+
+pub(super) const LOW_BLOCK: Range<Address> = 0x0000..0x0040;
+const EXTERNAL_INTERRUPT: Address = 0x003B;
+pub(super) const HIGH_BLOCK: Range<Address> = 0xB900..0xB92D;
+pub(super) const MAIN_BLOCK: Range<Address> = 0xBB00..0xBDCD;
+const MATHS_BLOCK: Range<Address> = 0xBD5E..0xBDCD;
+pub(super) const INDIRECTIONS: Range<Address> = 0xBDCD..0xBDF7;
+
+// Traps in RAM.
+/// Where Amstrad's firmware copies code to. Here it is filled with traps.
+pub(super) const KERNEL_CODE: Range<Address> = 0xB92D..0xBAE4;
+/// Programs chain their own interrupt routines to this address.
+pub(super) const INTERRUPT_ROUTINE: Address = 0xB941;
+const LOW_TRAPS: Address = 0xB980;
+const HIGH_TRAPS: Address = 0xB9C0;
+pub(super) const LOW_RETURN: Address = 0xB9F0;
+pub(super) const FAR_RETURN: Address = 0xB9F2;
+/// Code that Rust has called returns to the trap for its depth of nesting.
+pub(super) const RETURN_TRAPS: Range<Address> = 0xBA00..0xBA80;
+/// A plain `RET`.
+pub(super) const RETURN_INSTRUCTION: Address = 0xBA80;
+
+// Traps in the lower ROM. Programs rely on the first four addresses.
+const RESTORE_KERNEL: Address = 0x0044;
+const RESET_ROUTINE: Address = 0x0591;
+const RESTORE_JUMPS: Address = 0x08BD;
+const SCAN_KEYS_ROUTINE: Address = 0x1D40;
+/// The main jump block's traps lie in runs of 64, one run in each page from here on. So both bytes
+/// of an entry's address are instructions that touch only A and the flags, and a program that calls
+/// the middle of an entry by mistake runs on into the next, as it often does on the machine.
+const MAIN_TRAPS: Address = 0x3480;
+const TRAPS_PER_PAGE: Address = 64;
+const PAGE: Address = 256;
+pub(super) const ENTRY_SIZE: Address = 3;
+pub(super) const CONTROL_ROUTINES: RangeInclusive<Address> = 0x3700..=0x371F;
+pub(super) const WRITE_MODE_ROUTINES: RangeInclusive<Address> = 0x3720..=0x3723;
+pub(super) const INK_EVENT_ROUTINE: Address = 0x3724;
+pub(super) const FONT: Address = 0x3800;
+
+const ROM_SIZE: usize = 0x4000;
+
+// The upper ROMs.
+pub(super) const UPPER_ROM: Address = 0xC000;
+/// Holds the address of the table of command names.
+pub(super) const NAMES_POINTER: Address = 0xC004;
+pub(super) const FIRST_COMMAND: Address = 0xC006;
+const NAMES: Address = 0xC072;
+pub(super) const BASIC_ROM: u8 = 0;
+pub(super) const DISK_ROM: u8 = 7;
+pub(super) const BACKGROUND_CLASS: u8 = 0x01;
+const BUILT_IN_CLASS: u8 = 0x80;
+/// BASIC's event blocks name this as their routine. BASIC itself runs their handlers.
+pub(crate) const BASIC_EVENT_ROUTINE: Address = 0xFF00;
+const DISK_TRAP_DISTANCE: Address = 0xDF00 - UPPER_ROM;
+// Programs rely on these addresses, or the Firmware Guide names them.
+const READ_ID_ROUTINE: Address = 0xC56C;
+const READ_SECTOR_ROUTINE: Address = 0xC666;
+const MOVE_TRACK_ROUTINE: Address = 0xC763;
+pub(super) const MOTOR_OFF_ROUTINE: Address = 0xC9D6;
+pub(super) const FILE_ROUTINE: Address = 0xCD30;
+
+const DISK_COMMANDS: [&str; 24] = [
+    "CPM ROM", "CPM", "DISC", "DISC.IN", "DISC.OUT", "TAPE", "TAPE.IN", "TAPE.OUT", "A", "B",
+    "DRIVE", "USER", "DIR", "ERA", "REN", "\x01", "\x02", "\x03", "\x04", "\x05", "\x06", "\x07",
+    "\x08", "\x09",
+];
+/// Marks the last character of a command's name.
+pub(super) const LAST_CHARACTER: u8 = 0x80;
+
+/// One of the three ROMs that the firmware stands in for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+pub(crate) enum RomName {
+    #[strum(to_string = "firmware ROM")]
+    Lower,
+    #[strum(to_string = "BASIC ROM")]
+    Basic,
+    #[strum(to_string = "disk ROM")]
+    Disk,
 }
 
-impl Cpc {
-    /// `None` if there is no such entry, or the program has put code of its own there.
-    pub fn call(&mut self, entry: Address, a: u8) -> Option<Service> {
-        if self.memory.string(entry, 3) != [0; 3] {
-            return None;
+/// What a trap stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Routine {
+    Entry(Entry),
+    /// The end of a `LOW JUMP` or `FIRM JUMP`.
+    LowReturn,
+    /// The end of a `FAR CALL` or `SIDE CALL`.
+    FarReturn,
+    /// The end of code that Rust called at this depth.
+    Return(u8),
+    RestoreKernel,
+    /// What this control code does.
+    Control(u8),
+    /// Writes pixels in this write mode.
+    WritePixels(u8),
+    InkEvent,
+    StartBasic,
+    BasicEvent,
+    /// Where the disk ROM diverts the `CAS` entries to.
+    DiskFile,
+    ReadId,
+    MotorOff,
+}
+
+impl Routine {
+    /// `rom` is the ROM that the trap lies in, if any.
+    pub fn at(address: Address, rom: Option<RomName>) -> Option<Self> {
+        match rom {
+            None => Self::in_ram(address),
+            Some(RomName::Lower) => Self::in_lower_rom(address),
+            Some(RomName::Disk) => Self::in_disk_rom(address),
+            Some(RomName::Basic) => match address {
+                FIRST_COMMAND => Some(Self::StartBasic),
+                BASIC_EVENT_ROUTINE => Some(Self::BasicEvent),
+                _ => None,
+            },
         }
-        match entry {
-            0x0000 => return Some(Service::Reset),
-            0xBB06 | 0xBB18 => return Some(Service::WaitForKey),
-            0xBB5A => return Some(Service::Output(a)),
-            0xBB4E => self.text.initialise(self.screen.mode),
-            0xBB54 | 0xBB57 => self.text.window().enabled = entry == 0xBB54,
-            0xBB5D => self.write_character(a),
-            0xBB63 => self.text.window().tagged = a != 0,
-            0xBB6C => self.clear_window(),
-            0xBB90 => self.set_pen(a),
-            0xBB96 => self.set_paper(a),
-            0xBB9C => self.text.window().swap_inks(),
-            0xBB9F => self.text.window().transparent = a != 0,
-            0xBBBA => {
-                self.graphics = Graphics::new();
-                self.graphics.reset_window(self.screen.mode);
-            }
-            0xBBBD => self.graphics.reset_lines(),
-            0xBBDB => self.clear_graphics(),
-            0xBBDE => self.set_graphics_pen(a),
-            0xBBE4 => self.set_graphics_paper(a),
-            0xBBFF => {
-                self.screen.reset();
-                self.set_mode(Mode::One);
-            }
-            0xBC02 => self.screen.reset(),
-            0xBC0E => Mode::numbered(a)
-                .into_iter()
-                .for_each(|mode| self.set_mode(mode)),
-            0xBC14 => self.clear_screen(),
-            0xBC59 => self.screen.write_mode = WriteMode::numbered(a),
-            0xBCA7 => self.sound.silence(),
-            0xBD19 => self.wait_for_flyback(),
-            // Keys are typed only when a program waits, so resetting or reading the key buffer changes nothing.
-            0xBB00 | 0xBB03 | 0xBB09 | 0xBB1B | 0xBB48 | 0xBD3D => {}
-            // The cursor blob, the cassette's messages and motor, and resets of what a BASIC program cannot change.
-            0xBB7B | 0xBB7E | 0xBB81 | 0xBB84 | 0xBB8A | 0xBB8D => {}
-            0xBC65 | 0xBC6B | 0xBC6E | 0xBC71 | 0xBB51 | 0xBD28 | 0xBD37 => {}
-            _ => return None,
+    }
+
+    fn entry(address: Address) -> Option<Self> {
+        Entry::at(address).map(Self::Entry)
+    }
+
+    fn in_ram(address: Address) -> Option<Self> {
+        if RETURN_TRAPS.contains(&address) && address.is_multiple_of(2) {
+            return Some(Self::Return(((address - RETURN_TRAPS.start) / 2) as u8));
         }
-        Some(Service::Done)
+        match address {
+            INTERRUPT_ROUTINE => Some(Self::Entry(Restart::InterruptEntry.into())),
+            LOW_TRAPS..HIGH_TRAPS => Self::entry(address - LOW_TRAPS),
+            HIGH_TRAPS..LOW_RETURN => Self::entry(address - HIGH_TRAPS + HIGH_BLOCK.start),
+            LOW_RETURN => Some(Self::LowReturn),
+            FAR_RETURN => Some(Self::FarReturn),
+            _ => None,
+        }
+    }
+
+    fn in_lower_rom(address: Address) -> Option<Self> {
+        if CONTROL_ROUTINES.contains(&address) {
+            return Some(Self::Control((address - CONTROL_ROUTINES.start()) as u8));
+        }
+        if WRITE_MODE_ROUTINES.contains(&address) {
+            return Some(Self::WritePixels(
+                (address - WRITE_MODE_ROUTINES.start()) as u8,
+            ));
+        }
+        match address {
+            RESTORE_KERNEL => Some(Self::RestoreKernel),
+            RESET_ROUTINE => Some(Self::Entry(Restart::Reset.into())),
+            RESTORE_JUMPS => Some(Self::Entry(Kl::JumpRestore.into())),
+            SCAN_KEYS_ROUTINE => Some(Self::Entry(Km::ScanKeys.into())),
+            INK_EVENT_ROUTINE => Some(Self::InkEvent),
+            _ => {
+                let offset = address.checked_sub(MAIN_TRAPS)?;
+                let index = offset / PAGE * TRAPS_PER_PAGE + offset % PAGE;
+                let entry = Entry::at(MAIN_BLOCK.start + index * ENTRY_SIZE)?;
+                (trap_of(entry) == address).then_some(Self::Entry(entry))
+            }
+        }
+    }
+
+    fn in_disk_rom(address: Address) -> Option<Self> {
+        match address {
+            READ_ID_ROUTINE => Some(Self::ReadId),
+            READ_SECTOR_ROUTINE => Some(Self::Entry(Bios::ReadSector.into())),
+            MOVE_TRACK_ROUTINE => Some(Self::Entry(Bios::MoveTrack.into())),
+            MOTOR_OFF_ROUTINE => Some(Self::MotorOff),
+            FILE_ROUTINE => Some(Self::DiskFile),
+            _ => {
+                let entry = Entry::at(address - DISK_TRAP_DISTANCE)?;
+                (trap_of(entry) == address).then_some(Self::Entry(entry))
+            }
+        }
+    }
+}
+
+/// Where an entry leads.
+#[inline]
+fn trap_of(entry: Entry) -> Address {
+    let address = entry.address();
+    match entry {
+        Entry::Restart(Restart::InterruptEntry) => INTERRUPT_ROUTINE,
+        Entry::Restart(_) => LOW_TRAPS + address,
+        Entry::Bios(Bios::ReadSector) => READ_SECTOR_ROUTINE,
+        Entry::Bios(Bios::MoveTrack) => MOVE_TRACK_ROUTINE,
+        Entry::Bios(_) | Entry::Dos(_) => address + DISK_TRAP_DISTANCE,
+        Entry::Kl(_) if HIGH_BLOCK.contains(&address) => address - HIGH_BLOCK.start + HIGH_TRAPS,
+        Entry::Km(Km::ScanKeys) => SCAN_KEYS_ROUTINE,
+        _ => {
+            let index = (address - MAIN_BLOCK.start) / ENTRY_SIZE;
+            MAIN_TRAPS + index / TRAPS_PER_PAGE * PAGE + index % TRAPS_PER_PAGE
+        }
+    }
+}
+
+/// An instruction with an address.
+pub(super) fn instruction(opcode: u8, address: Address) -> [u8; 3] {
+    let [low, high] = address.to_le_bytes();
+    [opcode, low, high]
+}
+
+/// What an entry holds until a program patches it.
+#[inline]
+pub(super) fn original_code(entry: Entry) -> [u8; 3] {
+    /// In the operand of `RST 1`.
+    const UPPER_ROM_OFF: Address = 0x8000;
+    let address = entry.address();
+    if MATHS_BLOCK.contains(&address) {
+        instruction(RST_5, trap_of(entry))
+    } else if MAIN_BLOCK.contains(&address) {
+        instruction(RST_1, trap_of(entry) | UPPER_ROM_OFF)
+    } else {
+        instruction(JP, trap_of(entry))
+    }
+}
+
+/// The first 64 bytes of the lower ROM, which RAM has a copy of.
+fn low_block() -> Vec<u8> {
+    let mut block = vec![0; LOW_BLOCK.len()];
+    for entry in Entry::all() {
+        let Entry::Restart(restart) = entry else {
+            continue;
+        };
+        let code = match restart {
+            Restart::Reset => [&ENABLE_LOWER_ROM[..], &instruction(JP, RESET_ROUTINE)].concat(),
+            Restart::Pcbc => vec![PUSH_BC, RET],
+            Restart::Pcde => vec![PUSH_DE, RET],
+            Restart::Pchl => vec![JP_HL],
+            _ => original_code(entry).to_vec(),
+        };
+        block[usize::from(entry.address())..][..code.len()].copy_from_slice(&code);
+    }
+    block[usize::from(EXTERNAL_INTERRUPT)] = RET;
+    block
+}
+
+/// Bytes of a ROM image that programs may read. All the rest of it is traps.
+struct Stretch {
+    start: Address,
+    bytes: Vec<u8>,
+}
+
+/// The header of an upper ROM, and its table of command names.
+fn upper_rom_head(class: u8, version: [u8; 3], names: &[&str]) -> Vec<Stretch> {
+    let header = [&[class], &version[..], &NAMES.to_le_bytes()].concat();
+    let mut table = Vec::new();
+    for name in names {
+        table.extend(name.bytes());
+        let last = table.len() - 1;
+        table[last] |= LAST_CHARACTER;
+    }
+    table.push(0);
+    vec![
+        Stretch {
+            start: UPPER_ROM,
+            bytes: header,
+        },
+        Stretch {
+            start: NAMES,
+            bytes: table,
+        },
+    ]
+}
+
+/// The images that a machine needs for this firmware.
+pub(crate) fn roms(font: &Font) -> Roms {
+    let mut roms = Roms::default();
+    for slot in [RomSlot::Lower, RomSlot::BASIC, RomSlot::DISK] {
+        let mut image = vec![TRAP[0]; ROM_SIZE];
+        let mut readable = Vec::new();
+        for Stretch { start, bytes } in RomName::in_slot(slot).contents(font) {
+            image[usize::from(start) % ROM_SIZE..][..bytes.len()].copy_from_slice(&bytes);
+            readable.push(start..=start + (bytes.len() as Address - 1));
+        }
+        roms.insert(slot, Rom::synthetic(image, readable));
+    }
+    roms
+}
+
+impl RomName {
+    pub(super) fn in_slot(slot: RomSlot) -> Self {
+        match slot {
+            RomSlot::Lower => Self::Lower,
+            RomSlot::DISK => Self::Disk,
+            RomSlot::Upper(_) => Self::Basic,
+        }
+    }
+
+    /// What the image of this ROM holds besides traps. The versions are those of a 6128.
+    fn contents(self, font: &Font) -> Vec<Stretch> {
+        match self {
+            Self::Lower => vec![
+                Stretch {
+                    start: LOW_BLOCK.start,
+                    bytes: low_block(),
+                },
+                Stretch {
+                    start: FONT,
+                    bytes: (0..=u8::MAX).flat_map(|code| font.glyph(code)).collect(),
+                },
+            ],
+            Self::Basic => upper_rom_head(BUILT_IN_CLASS, [1, 2, 0], &["BASIC"]),
+            Self::Disk => {
+                let mut contents = upper_rom_head(BACKGROUND_CLASS, [0, 5, 0], &DISK_COMMANDS);
+                let commands = Entry::all().filter(|entry| entry.address() >= FIRST_COMMAND);
+                contents.push(Stretch {
+                    start: FIRST_COMMAND,
+                    bytes: commands.flat_map(original_code).collect(),
+                });
+                contents
+            }
+        }
+    }
+}
+
+impl Firmware<'_> {
+    /// Writes the low and the high jump block, and the traps that they lead to.
+    pub(super) fn restore_kernel(&mut self) {
+        self.write(LOW_BLOCK.start, &low_block());
+        self.set_byte(Restart::UserRestart as Address, RST_0);
+        self.restore_entries(HIGH_BLOCK);
+        self.restore_kernel_traps();
+    }
+
+    pub(super) fn restore_kernel_traps(&mut self) {
+        self.fill(KERNEL_CODE.start, KERNEL_CODE.len() as u16, TRAP[0]);
+        self.set_byte(RETURN_INSTRUCTION, RET);
+    }
+
+    /// Undoes any patches of the entries at these addresses.
+    pub(super) fn restore_entries(&mut self, addresses: Range<Address>) {
+        for entry in addresses.filter_map(Entry::at) {
+            self.restore_entry(entry);
+        }
+    }
+
+    pub(super) fn restore_entry(&mut self, entry: impl Into<Entry>) {
+        let entry = entry.into();
+        self.write(entry.address(), &original_code(entry));
+    }
+
+    /// Whether a program, or the disk ROM, has changed the entry.
+    #[inline]
+    pub(super) fn is_patched(&self, entry: impl Into<Entry>) -> bool {
+        let entry = entry.into();
+        self.array(entry.address()) != original_code(entry)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_entry_leads_to_its_own_routine() {
+        for entry in Entry::all() {
+            let trap = trap_of(entry);
+            let rom = match trap {
+                ..0x4000 => Some(RomName::Lower),
+                UPPER_ROM.. => Some(RomName::Disk),
+                _ => None,
+            };
+            assert_eq!(Routine::at(trap, rom), Some(Routine::Entry(entry)));
+        }
+    }
+
+    #[test]
+    fn the_main_jump_block_has_no_gap() {
+        // The Firmware Guide counts 202 entries before the line editor and the maths pack.
+        let addresses = (MAIN_BLOCK.start..).step_by(ENTRY_SIZE.into()).take(202);
+        let names: Vec<String> = addresses.filter_map(Entry::at).map(Entry::name).collect();
+        assert_eq!(names.len(), 202);
+        assert_eq!(names[30], "TXT OUTPUT");
+        assert_eq!(names[201], "KL BANK SWITCH");
     }
 }
