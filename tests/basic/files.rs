@@ -67,38 +67,44 @@ fn programs_run_each_other_and_write_to_a_copy_of_their_medium() {
     }
 }
 
+fn sample_media() -> Vec<String> {
+    let mut media = Vec::new();
+    for kind in ["dsk", "cdt"] {
+        let folder = shared().join("samples/cpc-media").join(kind);
+        for entry in std::fs::read_dir(folder).unwrap() {
+            media.push(entry.unwrap().path().display().to_string());
+        }
+    }
+    media
+}
+
+fn basic_programs_on(medium: &str) -> Vec<String> {
+    let listed = TestDir::new().run(["ls", medium, "--json"]);
+    let members: Vec<serde_json::Value> =
+        serde_json::from_slice(&listed.stdout).unwrap_or_default();
+    members
+        .iter()
+        .filter(|member| member["type"].as_str().unwrap_or("").contains("basic"))
+        .map(|member| member["name"].as_str().unwrap().to_owned())
+        .collect()
+}
+
 #[test]
 #[ignore = "needs the outside samples"]
 fn programs_on_real_media_list_and_run() {
-    let (dir, mut count) = (TestDir::new(), 0);
-    let folders = ["dsk", "cdt"]
-        .map(|kind| std::fs::read_dir(shared().join("samples/cpc-media").join(kind)).unwrap());
-    for medium in folders
-        .into_iter()
-        .flatten()
-        .map(|entry| entry.unwrap().path().display().to_string())
-    {
-        let members: Vec<serde_json::Value> =
-            serde_json::from_slice(&dir.run(["ls", &medium, "--json"]).stdout).unwrap_or_default();
-        for member in members.iter().filter(|member| {
-            member["type"]
-                .as_str()
-                .is_some_and(|kind| kind.contains("basic"))
-        }) {
-            let name = member["name"].as_str().unwrap();
-            let listing = dir.run(["decode", &medium, name]);
-            // These files only test a tape writer: their few bytes are no program.
-            assert!(
-                listing.code == 0 || medium.ends_with("sjasm-basic.cdt"),
-                "{medium} {name}: {}",
-                listing.stderr
-            );
-            let ran = dir.run(["run", &medium, name, "--max-steps", "100K"]);
-            assert!(
-                ran.code <= 1 && !ran.stderr.contains("Syntax error"),
-                "{medium} {name}: {}",
-                ran.stderr
-            );
+    let dir = TestDir::new();
+    let mut count = 0;
+    for medium in sample_media() {
+        // Its files only test a tape writer: their few bytes are no program.
+        let holds_programs = !medium.ends_with("sjasm-basic.cdt");
+        for name in basic_programs_on(&medium) {
+            let listing = dir.run(["decode", &medium, &name]);
+            if holds_programs {
+                assert_eq!(listing.code, 0, "{medium} {name}: {}", listing.stderr);
+            }
+            let ran = dir.run(["run", &medium, &name, "--max-steps", "100K"]);
+            let is_understood = ran.code <= 1 && !ran.stderr.contains("Syntax error");
+            assert!(is_understood, "{medium} {name}: {}", ran.stderr);
             count += 1;
         }
     }

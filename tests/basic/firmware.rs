@@ -69,6 +69,18 @@ fn a_halt_without_interrupts_ends_the_run() {
 }
 
 #[test]
+fn the_zero_flag_tells_of_a_call_without_parameters() {
+    // The ROM does the same.
+    let code = [
+        0xC8, // RET Z
+        0x3E, b'x', // LD A,'x'
+        0xC3, 0x5A, 0xBB, // JP TXT OUTPUT
+    ];
+    let source = with_code(&code, "CALL &8000:PRINT 1:CALL &8000,0:PRINT 2");
+    prints(&source, " 1 \nx 2 \n");
+}
+
+#[test]
 fn instructions_count_as_steps() {
     let endless_loop = [0x18, 0xFE]; // JR to itself
     let source = with_code(&endless_loop, "CALL &8000");

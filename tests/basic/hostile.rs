@@ -32,6 +32,35 @@ fn limits_stop_a_run_and_name_their_option() {
     }
 }
 
+/// The stored programs of the recorded cases.
+fn stored_programs() -> Vec<Vec<u8>> {
+    let mut paths: Vec<_> = std::fs::read_dir(repository("tests/basic/recorded"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|suffix| suffix == "tok"))
+        .collect();
+    paths.sort();
+    paths
+        .iter()
+        .map(|path| std::fs::read(path).unwrap())
+        .collect()
+}
+
+/// Changes a few bytes, to any value or to one that the program holds elsewhere.
+fn mutated(program: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut mutant = program.to_vec();
+    for _ in 0..random.usize(1..4) {
+        let place = random.usize(..mutant.len());
+        let other = random.usize(..mutant.len());
+        mutant[place] = if random.bool() {
+            random.u8(..)
+        } else {
+            mutant[other]
+        };
+    }
+    mutant
+}
+
 #[test]
 fn mutated_programs_never_panic() {
     let rounds = std::env::var("LOCHWERK_ROUNDS").map_or(3, |rounds| rounds.parse().unwrap());
@@ -43,34 +72,20 @@ fn mutated_programs_never_panic() {
     ] {
         options = options.with(name, value).unwrap();
     }
-    let mut paths: Vec<_> = std::fs::read_dir(repository("tests/basic/recorded"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
-    paths.retain(|path| path.extension().is_some_and(|suffix| suffix == "tok"));
-    paths.sort();
-    let (mut random, mut faulted) = (fastrand::Rng::with_seed(6128), 0);
-    for path in paths.iter().cycle().take(rounds * paths.len()) {
-        let mut stored = std::fs::read(path).unwrap();
-        for _ in 0..random.usize(1..4) {
-            let (place, other) = (random.usize(..stored.len()), random.usize(..stored.len()));
-            stored[place] = if random.bool() {
-                random.u8(..)
-            } else {
-                stored[other]
-            };
-        }
-        let item = Item::from_bytes("mutant", stored, &options).unwrap();
+    let programs = stored_programs();
+    let mut random = fastrand::Rng::with_seed(6128);
+    let mut faulted = 0;
+    for program in programs.iter().cycle().take(rounds * programs.len()) {
+        let mutant = mutated(program, &mut random);
+        let item = Item::from_bytes("mutant", mutant, &options).unwrap();
         item.decode(View::Text, &mut std::io::sink()).unwrap();
         for stage in ["tree", "postfix"] {
             item.compile(stage, &mut std::io::sink()).unwrap();
         }
-        faulted += usize::from(
-            !item
-                .run(Some("1\n2,3\n"), &mut std::io::sink())
-                .unwrap()
-                .is_empty(),
-        );
+        let findings = item.run(Some("1\n2,3\n"), &mut std::io::sink()).unwrap();
+        if !findings.is_empty() {
+            faulted += 1;
+        }
     }
-    assert!(faulted > paths.len(), "{faulted}");
+    assert!(faulted > programs.len(), "{faulted}");
 }

@@ -84,7 +84,8 @@ impl Interpreter<'_> {
     fn report_notices(&mut self) {
         for &RomPlace { rom, address } in &self.firmware.notices.rom_reads {
             let message = format!(
-                "the program reads the {rom} at &{address:04X}, and got a wrong byte, since Lochwerk has none of Amstrad's"
+                "the program reads the {rom} at &{address:04X}, and got a wrong byte, \
+                since Lochwerk has none of Amstrad's"
             );
             self.findings
                 .push(Finding::warning(Position::Whole, message).with_help(ROM_ADVICE));
@@ -173,11 +174,16 @@ impl Interpreter<'_> {
     }
 
     fn help_for(&self, error: BasicError) -> Option<String> {
-        match error {
-            BasicError::BROKEN_IN => self.firmware.notices.file_error.clone(),
-            BasicError::UNKNOWN_COMMAND => Some("only the disk ROM's bar commands are known, and those that the program has installed".to_owned()),
-            BasicError::SYNTAX if !self.is_1_1() => Some("if it was written for a 664 or 6128, leave out --basic".to_owned()),
-            _ => None,
-        }
+        let help = match error {
+            BasicError::BROKEN_IN => self.firmware.notices.file_error.as_deref()?,
+            BasicError::UNKNOWN_COMMAND => {
+                "only the disk ROM's bar commands are known, and those that the program has installed"
+            }
+            BasicError::SYNTAX if !self.is_1_1() => {
+                "if it was written for a 664 or 6128, leave out --basic"
+            }
+            _ => return None,
+        };
+        Some(help.to_owned())
     }
 }

@@ -58,7 +58,9 @@ impl Interpreter<'_> {
         if LAYOUT_VARIABLES.contains(&address) {
             self.publish_layout();
         } else if BASIC_VARIABLES.contains(&address) && self.firmware.byte(address) == 0 {
-            self.remark(Finding::conjecture, "PEEK reads a variable of the ROM's BASIC, which holds 0 here; --rom gives its value");
+            let message = "PEEK reads a variable of the ROM's BASIC, which holds 0 here; \
+                --rom gives its value";
+            self.remark(Finding::conjecture, message);
         }
         Ok(self.firmware.byte(address))
     }
@@ -129,7 +131,8 @@ impl Interpreter<'_> {
     /// For when machine code runs.
     pub(super) fn note_edition(&mut self) {
         if self.firmware.machine.model() != Model::Cpc6128 {
-            let message = "without ROMs, machine code finds the firmware's variables and maths entries where a 6128 has them";
+            let message = "without ROMs, machine code finds the firmware's variables \
+                and maths entries where a 6128 has them";
             self.findings
                 .push_once(message, || Finding::note(Position::Whole, message));
         }

@@ -105,7 +105,8 @@ impl Interpreter<'_> {
     /// Reads a variable's token, link and name.
     #[inline(always)]
     pub(super) fn mention(&mut self) -> Flow<Mention> {
-        let (token, link) = (self.place.at, self.ram().word(self.ahead(1)));
+        let token = self.place.at;
+        let link = self.ram().word(self.ahead(1));
         let kind = match self.peek() {
             t::FOUND_INTEGER..=t::VARIABLE if link == 0 => {
                 self.variables.default_kinds[initial(self.byte_at(self.ahead(3)))]

@@ -85,12 +85,13 @@ impl Firmware<'_> {
         }
         self.registers_mut().ix = self.registers().sp;
         let count = parameters.len() as u8;
-        let r = Regs {
+        let mut r = Regs {
             a: count,
             bc: pair(MAX_PARAMETERS - count, target.rom),
             de: parameters.last().copied().unwrap_or(target.address),
             ..Regs::NONE
         };
+        r.set_zero(parameters.is_empty());
         self.call_far(target, r)?;
         self.registers_mut().sp = stack;
         self.enable_interrupts(true);

@@ -1,7 +1,7 @@
 //! The cassette manager. A file is a row of blocks, each a header record and up to 2 KB of data.
 //!
-//! While a tape is in the deck, "Press PLAY then any key" does not wait for that key. A search that reaches the end of the tape
-//! winds back once, and fails at the end as if ESC had been pressed.
+//! While a tape is in the deck, "Press PLAY then any key" does not wait for that key. A search that
+//! reaches the end of the tape winds back once, and then fails as if ESC had been pressed.
 
 mod messages;
 mod signal;
