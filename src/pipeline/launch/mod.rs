@@ -20,6 +20,8 @@ use crate::volume::{FileKind, VolumeFile};
 
 /// The sector that `|CPM` loads and runs.
 const BOOT_SECTOR: u8 = 0x41;
+/// The mark spares the wait for "Press PLAY then any key".
+const RUN_FROM_TAPE: &str = "run\"!";
 /// The formats in which AMSDOS finds files by itself.
 const AMSDOS_FORMATS: [&str; 3] = ["data", "system", "ibm"];
 
@@ -50,11 +52,12 @@ fn is_in_catalogue(name: &str) -> bool {
     !name.starts_with("deleted:") && !name.starts_with("side1:")
 }
 
-/// What a person types to run a file.
-fn run_command(file: &CpcFile, medium: &Loadable) -> Vec<u8> {
+/// What a person types to run a file. The first on a cassette needs no name, which is as well,
+/// since many have one that cannot be typed.
+fn run_command(file: &CpcFile, medium: &Loadable, is_first: bool) -> Vec<u8> {
+if is_first && matches!(medium, Loadable::Tape(_)) { return RUN_FROM_TAPE.into(); }
     let lead = match medium {
-        // The mark spares the wait for "Press PLAY then any key".
-        Loadable::Tape(_) => "run\"!".to_owned(),
+        Loadable::Tape(_) => RUN_FROM_TAPE.to_owned(),
         _ if file.user != 0 => format!("|user,{}:run\"", file.user),
         _ => "run\"".to_owned(),
     };
@@ -125,7 +128,7 @@ impl Item {
             }
             // The ROM may know what to do with a file that we cannot judge, or even find.
             _ if matches!(medium, Loadable::Tape(_)) && !files.is_empty() => {
-                let start = Start::Command(b"run\"!".to_vec());
+                let start = Start::Command(RUN_FROM_TAPE.into());
                 let remark =
                     "the cassette's first file is started, though it names no entry address";
                 (
@@ -150,7 +153,10 @@ impl Item {
         let command = file
             .zip(home.as_ref())
             .filter(|(_, home)| self.is_found_on(home));
-        let command = command.map(|(file, home)| Start::Command(run_command(file, home)));
+        let siblings = self.parent.as_ref().and_then(|parent| parent.medium.members());
+        let first = siblings.unwrap_or_default().iter().find(|member| file_of(member).is_some());
+        let is_first = first.is_some_and(|member| member.name == self.name);
+        let command = command.map(|(file, home)| Start::Command(run_command(file, home, is_first)));
         if let Some(file) = file.filter(|file| file.volume_kind() == FileKind::Binary)
             && file.to_volume().entry_address != 0
         {
