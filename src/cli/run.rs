@@ -153,7 +153,7 @@ impl Run {
                 picture: self.picture.is_some(),
                 sound: self.sound.is_some(),
                 snapshot: self.save_snapshot.is_some(),
-                shots: Vec::new(),
+                ..Wishes::default()
             },
             ..RunRequest::default()
         };

@@ -2,7 +2,6 @@
 //!
 //! Container formats are read into these models and machines work on them, so neither knows the
 //! other.
-#![allow(dead_code)]
 
 mod disk;
 mod tape;

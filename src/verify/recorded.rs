@@ -40,6 +40,7 @@ pub(super) fn wishes(listings: &[Listing]) -> Wishes {
         picture: wants(Subject::Picture),
         sound: wants(Subject::Sound),
         snapshot: wants(Subject::Snapshot),
+        viewer: None,
         shots: listings.iter().filter_map(time_of).collect(),
     }
 }

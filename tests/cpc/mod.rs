@@ -8,3 +8,4 @@ mod made;
 mod outside;
 mod readable;
 mod round_trips;
+mod runs;

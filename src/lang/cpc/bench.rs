@@ -219,7 +219,11 @@ impl<'a> Bench<'a> {
         if self.wishes.picture && !matches!(self.launch.start, Start::Program) {
             machine.plug_in_monitor();
         }
-        if self.wishes.sound {
+        if let Some(viewer) = &self.wishes.viewer {
+            machine.plug_in_monitor();
+            machine.listen();
+            machine.connect(viewer.clone());
+        } else if self.wishes.sound {
             machine.listen();
             machine.connect(self.recorder.clone());
         }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::sync::PoisonError;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::bench::Bench;
 use crate::finding::{Finding, Position};
@@ -18,8 +18,10 @@ const SAMPLE_BYTES: u16 = 4;
 const MAX_WAV_DATA: u64 = 0xFFFF_0000;
 
 /// What the caller wants kept.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Wishes {
+    /// Gets every frame with its picture and sound, and may press keys. It takes the sound's place.
+    pub viewer: Option<Arc<Mutex<dyn Viewer>>>,
     pub picture: bool,
     pub sound: bool,
     pub snapshot: bool,

@@ -319,11 +319,6 @@ impl Machine {
         self.cpu.bus.output(port, value, self.cpu.clock);
     }
 
-    /// Writes a register of the sound chip, past the PPI.
-    pub fn write_psg(&mut self, register: u8, value: u8) {
-        self.cpu.bus.psg.write(register, value, self.cpu.clock);
-    }
-
     /// Makes the machine stop before each instruction at this address, in any ROM or bank.
     pub fn watch(&mut self, address: u16) {
         self.cpu.bus.watched[usize::from(address)] = true;
@@ -352,11 +347,6 @@ impl Machine {
     /// The disk in a drive, as the program has left it.
     pub fn disk(&self, drive: DriveLetter) -> Option<&Disk> {
         self.cpu.bus.fdc.drive(drive).disk.as_ref()
-    }
-
-    /// The disk in a drive, to be written past the controller.
-    pub fn disk_mut(&mut self, drive: DriveLetter) -> Option<&mut Disk> {
-        self.cpu.bus.fdc.drive_mut(drive).disk.as_mut()
     }
 
     /// Puts a tape into the deck, wound to its start.

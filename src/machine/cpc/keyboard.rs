@@ -64,11 +64,6 @@ impl FromStr for Key {
 impl Key {
     pub const SHIFT: Self = Self(21);
 
-    /// From 0 to 79.
-    pub fn number(self) -> u8 {
-        self.0
-    }
-
     /// The keys that are held together to type a character.
     pub fn typing(character: char) -> Result<Vec<Self>, UnknownKey> {
         let mut shifted_signs = SHIFTED_SIGNS.chars().zip(THEIR_KEYS.chars());

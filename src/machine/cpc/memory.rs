@@ -214,14 +214,6 @@ impl Memory {
             .expect("the store begins with the base RAM")
     }
 
-    /// The first 64 KB, for writing.
-    #[inline]
-    pub fn base_ram_mut(&mut self) -> &mut [u8; BASE_RAM] {
-        self.store
-            .first_chunk_mut()
-            .expect("the store begins with the base RAM")
-    }
-
     /// The first 64 KB and a little more, so that a string may start at any address.
     #[inline]
     pub fn flat_ram(&self) -> &[u8; BASE_RAM + OVERHANG] {

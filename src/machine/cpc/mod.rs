@@ -40,14 +40,12 @@ pub(crate) use model::Model;
 pub(crate) use monitor::Picture;
 pub(crate) use operator::{Caller, Event, MAX_LINE, NoPrompt, Operator};
 pub(crate) use outputs::{Frame, Screenshot, Viewer};
-pub(crate) use rom_file::{RomError, UserRom, fit_roms};
+pub(crate) use rom_file::{UserRom, fit_roms};
 pub(crate) use schedule::Action;
 pub(crate) use snapshot::SnapshotHeader;
 pub(crate) use sound::{SAMPLE_RATE, Sample};
 pub(crate) use video::Interrupts;
-pub(crate) use z80::{
-    Instruction, InterruptMode, Pair, Register, Registers, TRAP, disassemble, flag,
-};
+pub(crate) use z80::{Instruction, InterruptMode, Pair, Registers, TRAP, disassemble, flag};
 
 /// The CPC's own time, in microseconds.
 pub(crate) type Time = u64;

@@ -18,6 +18,10 @@ const LINES: usize = 200;
 const INK_TABLE: u16 = 17;
 
 /// One frame, as a [`Viewer`] gets it.
+#[cfg_attr(
+    not(test),
+    expect(dead_code, reason = "only a viewer with a window needs all of it")
+)]
 pub(crate) struct Frame<'a> {
     /// The last whole picture, if the monitor is plugged in.
     pub picture: Option<&'a Picture>,
@@ -39,7 +43,6 @@ pub(crate) trait Viewer: Send {
 /// The screen at one moment.
 #[derive(Clone, Debug)]
 pub(crate) struct Screenshot {
-    pub time: Time,
     /// The last whole frame on the monitor.
     pub picture: Picture,
     /// The 16 KB at the CRTC's base, turned so that the first byte shown comes first.
@@ -189,7 +192,6 @@ impl Machine {
         }
         let mode = video.palette.requested_mode;
         Screenshot {
-            time: self.now(),
             picture,
             memory,
             mode,

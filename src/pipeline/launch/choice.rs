@@ -27,11 +27,11 @@ pub(super) struct Candidate<'a> {
 struct Merit {
     is_in_user_0: bool,
     /// A dash puts a name first in the catalogue, which is how demos mark their start.
-is_marked: bool,
-/// Higher for a more usual name, and 0 for any other.
+    is_marked: bool,
+    /// Higher for a more usual name, and 0 for any other.
     custom: usize,
     is_visible: bool,
-    
+
     has_usual_extension: bool,
     resembles_image: bool,
     is_not_loaded_by_another: bool,
@@ -116,11 +116,12 @@ impl<'a> Candidate<'a> {
 fn reason(best: Merit, next: Merit) -> &'static str {
     if best.is_in_user_0 != next.is_in_user_0 {
         "it is the only program of user 0"
-    } else if best.is_marked != next.is_marked { "its dash puts it first in the catalogue" } else if best.custom != next.custom {
+    } else if best.is_marked != next.is_marked {
+        "its dash puts it first in the catalogue"
+    } else if best.custom != next.custom {
         "that is a customary name for the start file"
     } else if best.is_visible != next.is_visible {
         "it is the only program that the catalogue shows"
-    
     } else if best.has_usual_extension != next.has_usual_extension {
         "the other programs have unusual extensions"
     } else if best.resembles_image != next.resembles_image {

@@ -20,8 +20,9 @@ use crate::volume::{FileKind, VolumeFile};
 
 /// The sector that `|CPM` loads and runs.
 const BOOT_SECTOR: u8 = 0x41;
-/// The mark spares the wait for "Press PLAY then any key".
-const RUN_FROM_TAPE: &str = "run\"!";
+/// The mark spares the wait for "Press PLAY then any key". The letters are capitals, as the
+/// CPC's own short cut types them: some loaders read them from the screen as a key.
+const RUN_FROM_TAPE: &str = "RUN\"!";
 /// The formats in which AMSDOS finds files by itself.
 const AMSDOS_FORMATS: [&str; 3] = ["data", "system", "ibm"];
 
@@ -55,7 +56,9 @@ fn is_in_catalogue(name: &str) -> bool {
 /// What a person types to run a file. The first on a cassette needs no name, which is as well,
 /// since many have one that cannot be typed.
 fn run_command(file: &CpcFile, medium: &Loadable, is_first: bool) -> Vec<u8> {
-if is_first && matches!(medium, Loadable::Tape(_)) { return RUN_FROM_TAPE.into(); }
+    if is_first && matches!(medium, Loadable::Tape(_)) {
+        return RUN_FROM_TAPE.into();
+    }
     let lead = match medium {
         Loadable::Tape(_) => RUN_FROM_TAPE.to_owned(),
         _ if file.user != 0 => format!("|user,{}:run\"", file.user),
@@ -153,8 +156,14 @@ impl Item {
         let command = file
             .zip(home.as_ref())
             .filter(|(_, home)| self.is_found_on(home));
-        let siblings = self.parent.as_ref().and_then(|parent| parent.medium.members());
-        let first = siblings.unwrap_or_default().iter().find(|member| file_of(member).is_some());
+        let siblings = self
+            .parent
+            .as_ref()
+            .and_then(|parent| parent.medium.members());
+        let first = siblings
+            .unwrap_or_default()
+            .iter()
+            .find(|member| file_of(member).is_some());
         let is_first = first.is_some_and(|member| member.name == self.name);
         let command = command.map(|(file, home)| Start::Command(run_command(file, home, is_first)));
         if let Some(file) = file.filter(|file| file.volume_kind() == FileKind::Binary)

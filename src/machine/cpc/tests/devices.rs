@@ -1,9 +1,10 @@
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
+use super::super::rom_file::RomError;
 use super::super::{
-    FRAME, Frame, Machine, Model, RomError, RomSlot, SAMPLE_RATE, SECOND, Sample, Setup, Stop,
-    UserRom, Viewer, fit_roms,
+    FRAME, Frame, Machine, Model, RomSlot, SAMPLE_RATE, SECOND, Sample, Setup, Stop, UserRom,
+    Viewer, fit_roms,
 };
 use super::{GATE_ARRAY, machine, machine_with, wait};
 use crate::physical::Tape;
@@ -12,6 +13,14 @@ const PORT_A: u16 = 0xF400;
 const PORT_B: u16 = 0xF500;
 const PORT_C: u16 = 0xF600;
 const CONTROL: u16 = 0xF700;
+
+fn write_psg(machine: &mut Machine, register: u8, value: u8) {
+    for (data, function) in [(register, 0xC0), (value, 0x80)] {
+        machine.output(PORT_A, data);
+        machine.output(PORT_C, function);
+        machine.output(PORT_C, 0x00);
+    }
+}
 
 fn read_keys(machine: &mut Machine, row: u8) -> u8 {
     machine.output(CONTROL, 0x82);
@@ -57,9 +66,9 @@ fn a_viewer_gets_each_frame_with_its_sound_and_can_press_keys() {
     machine.listen();
     machine.connect(player.clone());
     // Channel A alone, at 62,500 Hz / 125 = 500 Hz.
-    machine.write_psg(0, 125);
-    machine.write_psg(7, 0x3E);
-    machine.write_psg(8, 15);
+    write_psg(&mut machine, 0, 125);
+    write_psg(&mut machine, 7, 0x3E);
+    write_psg(&mut machine, 8, 15);
     assert_eq!(read_keys(&mut machine, 5), 0xFF);
     assert_eq!(machine.run_until(u64::MAX, u64::MAX), Stop::Dead);
     assert_eq!(machine.run_until(u64::MAX, u64::MAX), Stop::Time);
