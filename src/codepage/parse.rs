@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use super::cells::{Notation, parse_character, parse_code, parse_code_point, parse_shift};
 use super::sheet::{Row, Sheet, SheetError};
+use super::text::read_text;
 use super::{CodePage, Entry, Lookup, Shift, ShiftCode, Unit};
 
 /// The names that the column of codes may have, in order of preference.
@@ -60,9 +61,10 @@ impl CodePage {
 
 impl Table {
     fn find(bytes: &[u8]) -> Result<Self, SheetError> {
+        let file = read_text(bytes);
         for character_column in CHARACTER_COLUMNS {
             for (code_column, notation) in CODE_COLUMNS {
-                let sheet = match Sheet::read(bytes, &[code_column, character_column]) {
+                let sheet = match Sheet::from_text(&file, &[code_column, character_column]) {
                     Err(SheetError::NoHeader(_)) => continue,
                     sheet => sheet?,
                 };

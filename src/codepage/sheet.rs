@@ -32,6 +32,29 @@ struct Record {
     cells: csv::StringRecord,
 }
 
+/// The row that names the columns.
+struct Header {
+    names: Vec<String>,
+    separator: char,
+}
+
+impl Header {
+    /// The line as a header, if some separator gives it all the `required` columns.
+    fn in_line(line: &str, required: &[&str]) -> Option<Self> {
+        // Every run reads some built-in code pages, so most lines must be turned down cheaply.
+        let lower_case = line.to_lowercase();
+        if !required.iter().all(|name| lower_case.contains(name)) {
+            return None;
+        }
+        SEPARATORS.into_iter().find_map(|separator| {
+            let names = header_cells(line, separator);
+            let has_column = |name: &&str| names.iter().any(|cell| cell == name);
+            let has_all = required.iter().all(has_column);
+            has_all.then_some(Self { names, separator })
+        })
+    }
+}
+
 /// One row, whose cells go by the names of their columns.
 pub(crate) struct Row<'a> {
     pub line: u64,
@@ -58,20 +81,22 @@ impl Row<'_> {
 impl Sheet {
     /// The header is the first row that has all the `required` columns, in any order and letter case.
     pub fn read(bytes: &[u8], required: &[&str]) -> Result<Self, SheetError> {
-        let HostText { text, findings, .. } = read_text(bytes);
+        Self::from_text(&read_text(bytes), required)
+    }
+
+    /// The same, for a caller that tries several sets of columns on one file.
+    pub fn from_text(file: &HostText, required: &[&str]) -> Result<Self, SheetError> {
+        let text = &file.text;
         let mut offset = 0;
+
         for line in text.split_inclusive('\n') {
-            for separator in SEPARATORS {
-                let header = header_cells(line, separator);
-                let has_column = |name: &&str| header.iter().any(|cell| cell == name);
-                if !required.iter().all(has_column) {
-                    continue;
-                }
+            if let Some(Header { names, separator }) = Header::in_line(line, required) {
                 let (above, table) = text.split_at(offset);
                 let mut sheet = Self {
                     preamble: above.lines().map(str::to_owned).collect(),
-                    findings,
-                    header,
+                    findings: file.findings.clone(),
+                    header: names,
+
                     rows: Vec::new(),
                 };
                 sheet.read_rows(table, separator)?;
