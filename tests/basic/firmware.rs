@@ -179,8 +179,8 @@ fn no_entry_panics_whatever_its_registers_hold() {
     let mut random = fastrand::Rng::with_seed(464);
     let mut started = 0;
     for _ in 0..rounds * 20 {
-        let mut code: Vec<u8> = (0..3).flat_map(|_| random_call(&mut random)).collect();
-        code.push(RET);
+        let calls = (0..3).flat_map(|_| random_call(&mut random));
+        let code: Vec<u8> = calls.chain([RET]).collect();
         let source = with_code(
             &code,
             "PRINT \"go\":CALL &8000:PRINT 1:DRAW 9,9:SOUND 1,9:CAT",

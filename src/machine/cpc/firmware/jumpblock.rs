@@ -52,10 +52,11 @@ pub(super) const RETURN_TRAPS: Range<Address> = 0xBA00..0xBA80;
 /// A plain `RET`.
 pub(super) const RETURN_INSTRUCTION: Address = 0xBA80;
 
-// Traps in the lower ROM. Programs rely on the first four addresses.
+// Traps in the lower ROM. Programs rely on the first five addresses.
 const RESTORE_KERNEL: Address = 0x0044;
 const RESET_ROUTINE: Address = 0x0591;
 const RESTORE_JUMPS: Address = 0x08BD;
+const READ_KEY_ROUTINE: Address = 0x1CE1;
 const SCAN_KEYS_ROUTINE: Address = 0x1D40;
 /// The main jump block's traps lie in runs of 64, one run in each page from here on. So both bytes
 /// of an entry's address are instructions that touch only A and the flags, and a program that calls
@@ -180,6 +181,7 @@ impl Routine {
             RESTORE_KERNEL => Some(Self::RestoreKernel),
             RESET_ROUTINE => Some(Self::Entry(Restart::Reset.into())),
             RESTORE_JUMPS => Some(Self::Entry(Kl::JumpRestore.into())),
+            READ_KEY_ROUTINE => Some(Self::Entry(Km::ReadKey.into())),
             SCAN_KEYS_ROUTINE => Some(Self::Entry(Km::ScanKeys.into())),
             INK_EVENT_ROUTINE => Some(Self::InkEvent),
             _ => {
