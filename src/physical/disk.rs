@@ -8,7 +8,6 @@ use std::ops::Range;
 /// The bits of the controller's status register 1.
 pub(crate) mod status1 {
     pub(crate) const MISSING_MARK: u8 = 0x01;
-    pub(crate) const NOT_WRITABLE: u8 = 0x02;
     pub(crate) const NO_DATA: u8 = 0x04;
     pub(crate) const OVERRUN: u8 = 0x10;
     /// In the id, or in the data if status register 2 says so too.
