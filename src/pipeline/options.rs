@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::launch::SCREENSHOTS;
 use super::stored::StoredForm;
 use super::{Error, SideText, sha256};
 use crate::codepage::{self, CodePage};
@@ -65,10 +66,12 @@ pub(crate) fn settings() -> Vec<&'static dyn Declared> {
     for format in formats() {
         all.extend(format.info().settings);
     }
+    all.push(&SCREENSHOTS);
     all.push(&LANG);
     for language in LANGUAGES {
         all.extend(language.info().settings);
     }
+    all.extend(lang::cpc::SETTINGS);
     let mut seen = HashSet::new();
     all.retain(|setting| seen.insert(setting.name()));
     all.sort_by_key(|setting| setting.is_limit());

@@ -63,6 +63,13 @@ impl Item {
             out.write_all(&listing.bytes)?;
             return Ok(listing.findings);
         }
+        if view == View::Text
+            && !self.offers(view)
+            && let Some(file) = self.code_file()
+        {
+            out.write_all(lang::cpc::list_binary(&file).as_bytes())?;
+            return Ok(findings);
+        }
         match (view, &self.input) {
             _ if self.medium.views().contains(&view) => {
                 self.medium.write(view, out, &mut findings)?

@@ -4,21 +4,15 @@ use std::sync::Arc;
 
 use super::board::Board;
 use super::cassette::Cassette;
-use super::gate_array::screen_address;
+
 use super::keyboard::Keyboard;
-use super::memory::PAGE;
+use super::outputs::{MONITOR_WARM_UP, Outputs};
 use super::schedule::Schedule;
 use super::z80::{Bus, Z80};
 use super::{
-    Action, CrtcType, DriveLetter, FRAME, Interrupts, Memory, Model, Picture, Registers, RomSlot,
-    Roms, Sample, Screenshot, Time,
+    Action, CrtcType, DriveLetter, Interrupts, Memory, Model, Registers, RomSlot, Roms, Time,
 };
 use crate::physical::{Disk, Tape};
-
-/// A monitor that is plugged in shows a whole, steady frame after this time.
-const MONITOR_WARM_UP: Time = 4 * FRAME;
-/// The bytes of one raster of all rows. The CRTC's offset wraps around within them.
-const RASTER_BLOCK: usize = 0x800;
 
 /// What a machine is built from.
 #[derive(Clone, Debug, Default)]
@@ -53,9 +47,9 @@ pub(crate) struct Machine {
     pub(super) cpu: Z80<Board>,
     model: Model,
     schedule: Schedule,
-    screenshots: Vec<Screenshot>,
-    /// How many reasons there are to have the monitor plugged in.
-    viewers: usize,
+    pub(super) outputs: Outputs,
+    /// When the run is to end.
+    switch_off_time: Time,
     /// The step and address of the last [`Stop::Watch`], which is not reported twice.
     reported_watch: Option<(u64, u16)>,
 }
@@ -67,8 +61,8 @@ impl Machine {
             model: setup.model,
             cpu: Z80::new(Board::new(setup)),
             schedule: Schedule::default(),
-            screenshots: Vec::new(),
-            viewers: 0,
+            outputs: Outputs::default(),
+            switch_off_time: Time::MAX,
             reported_watch: None,
         }
     }
@@ -81,13 +75,14 @@ impl Machine {
             if let Some(stop) = self.cpu.bus.stop.take() {
                 return stop;
             }
+            let time = time.min(self.switch_off_time);
             if now >= time {
                 return Stop::Time;
             }
             if self.cpu.steps >= max_steps {
                 return Stop::StepLimit;
             }
-            if self.cpu.accepts_interrupt() && self.cpu.bus.video.is_interrupting(now) {
+            if self.is_about_to_be_interrupted() {
                 self.enter_interrupt();
                 continue;
             }
@@ -100,8 +95,21 @@ impl Machine {
         }
     }
 
+    /// Whether the next step is the acceptance of an interrupt.
+    pub fn is_about_to_be_interrupted(&self) -> bool {
+        self.cpu.accepts_interrupt()
+            && self
+                .cpu
+                .bus
+                .video
+                .is_interrupting(self.cpu.interrupt_sampled_at())
+    }
+
+    /// The acknowledgement reaches the gate array a microsecond after the Z80 has seen the request.
     fn enter_interrupt(&mut self) {
+        let time = self.cpu.interrupt_sampled_at() + 1;
         let board = &mut self.cpu.bus;
+        board.run_video(time);
         board.video.acknowledge(board.memory.base_ram());
         self.cpu.interrupt();
     }
@@ -142,12 +150,18 @@ impl Machine {
             count: video.request.is_some().into(),
             in_flyback: video.request.is_some_and(|beat| beat.is_in_flyback).into(),
         };
-        while self.now() < time {
-            self.cpu.clock = time.min(self.schedule.next_time());
-            self.catch_up();
-        }
+        self.pass_until(time);
         self.cpu.bus.video.request = None;
         self.cpu.bus.video.raised
+    }
+
+    /// Lets time pass without the Z80. An interrupt goes on waiting.
+    #[inline]
+    pub fn pass_until(&mut self, time: Time) {
+        while self.now() < time {
+            self.cpu.clock = time.min(self.schedule.next_time()).max(self.now());
+            self.catch_up();
+        }
     }
 
     #[inline]
@@ -168,10 +182,8 @@ impl Machine {
                 }
                 Action::ChangeTape(tape) => self.cpu.bus.cassette.insert(tape, self.cpu.clock),
                 Action::WarmUpMonitor => self.plug_in_monitor(),
-                Action::Screenshot => {
-                    self.screenshots.push(self.screenshot());
-                    self.set_viewers(self.viewers.saturating_sub(1));
-                }
+                Action::Screenshot => self.take_scheduled_screenshot(),
+                Action::ShowFrame => self.show_frame(),
             }
         }
     }
@@ -185,9 +197,35 @@ impl Machine {
         self.schedule.add(time, action);
     }
 
+    /// When the schedule next does something, or `Time::MAX`.
+    pub fn next_action(&self) -> Time {
+        self.schedule.next_time()
+    }
+
     /// Whether the schedule has yet to press a key.
     pub fn has_scheduled_keys(&self) -> bool {
         self.schedule.has_keys()
+    }
+
+    /// Sets the time at which the run ends. [`Self::run_until`] goes no further.
+    pub fn switch_off_at(&mut self, time: Time) {
+        self.switch_off_time = time;
+    }
+
+    /// When the run ends, or `Time::MAX`.
+    #[inline]
+    pub fn switch_off_time(&self) -> Time {
+        self.switch_off_time
+    }
+
+    /// Whether a wait for a key must not end the run: a key may still come, or the end is set.
+    pub fn expects_more(&self) -> bool {
+        self.has_scheduled_keys() || self.outputs.is_live() || self.switch_off_time != Time::MAX
+    }
+
+    /// How often the program itself, and not the firmware, has read a row of keys.
+    pub fn own_key_scans(&self) -> u64 {
+        self.cpu.bus.own_key_scans
     }
 
     /// Which CPC it is.
@@ -215,6 +253,17 @@ impl Machine {
     #[inline]
     pub fn next_interrupt(&self) -> Time {
         self.cpu.bus.video.next_interrupt()
+    }
+
+    /// Whether an interrupt is waiting for the Z80.
+    #[inline]
+    pub fn is_interrupting(&self) -> bool {
+        self.cpu.bus.video.is_interrupting(self.now())
+    }
+
+    /// When the vertical sync next begins or ends, once the frame repeats.
+    pub fn next_flyback_edge(&self) -> Option<Time> {
+        self.cpu.bus.video.next_flyback_edge()
     }
 
     /// Whether the CRTC's vertical sync is on.
@@ -270,11 +319,6 @@ impl Machine {
         self.cpu.bus.output(port, value, self.cpu.clock);
     }
 
-    /// Writes a register of the sound chip, past the PPI.
-    pub fn write_psg(&mut self, register: u8, value: u8) {
-        self.cpu.bus.psg.write(register, value, self.cpu.clock);
-    }
-
     /// Makes the machine stop before each instruction at this address, in any ROM or bank.
     pub fn watch(&mut self, address: u16) {
         self.cpu.bus.watched[usize::from(address)] = true;
@@ -305,11 +349,6 @@ impl Machine {
         self.cpu.bus.fdc.drive(drive).disk.as_ref()
     }
 
-    /// The disk in a drive, to be written past the controller.
-    pub fn disk_mut(&mut self, drive: DriveLetter) -> Option<&mut Disk> {
-        self.cpu.bus.fdc.drive_mut(drive).disk.as_mut()
-    }
-
     /// Puts a tape into the deck, wound to its start.
     pub fn insert_tape(&mut self, tape: Tape) {
         self.cpu.bus.cassette.insert(Arc::new(tape), self.cpu.clock);
@@ -323,71 +362,5 @@ impl Machine {
     /// What the printer has received since it was last asked.
     pub fn take_printed(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.cpu.bus.printer.printed)
-    }
-
-    /// Makes the machine draw every frame from now on.
-    pub fn plug_in_monitor(&mut self) {
-        self.set_viewers(self.viewers + 1);
-    }
-
-    fn set_viewers(&mut self, viewers: usize) {
-        self.viewers = viewers;
-        let board = &mut self.cpu.bus;
-        board
-            .video
-            .set_monitor(viewers > 0, board.memory.base_ram());
-    }
-
-    /// The last whole frame, if the monitor is plugged in.
-    pub fn picture(&self) -> Option<&Picture> {
-        Some(self.cpu.bus.video.monitor()?.picture())
-    }
-
-    /// What the monitor would show if the Z80 stood still from now on.
-    pub fn still_picture(&self) -> Picture {
-        let ram = self.memory().base_ram();
-        let mut video = self.cpu.bus.video.clone();
-        video.set_monitor(true, ram);
-        video.catch_up(self.now() + MONITOR_WARM_UP, ram);
-        video
-            .monitor()
-            .map_or_else(Picture::black, |monitor| monitor.picture().clone())
-    }
-
-    /// The 16 KB at the CRTC's base, turned so that the first byte shown comes first.
-    pub fn screen_memory(&self) -> Vec<u8> {
-        let start = usize::from(screen_address(self.cpu.bus.video.crtc().start_address(), 0));
-        let mut screen = self.memory().base_ram()[start / PAGE * PAGE..][..PAGE].to_vec();
-        for block in screen.chunks_mut(RASTER_BLOCK) {
-            block.rotate_left(start % RASTER_BLOCK);
-        }
-        screen
-    }
-
-    /// The screen as it is now.
-    pub fn screenshot(&self) -> Screenshot {
-        Screenshot {
-            time: self.now(),
-            picture: self
-                .picture()
-                .cloned()
-                .unwrap_or_else(|| self.still_picture()),
-            memory: self.screen_memory(),
-        }
-    }
-
-    /// The screenshots that the schedule has taken since they were last asked for.
-    pub fn take_screenshots(&mut self) -> Vec<Screenshot> {
-        std::mem::take(&mut self.screenshots)
-    }
-
-    /// Makes the machine produce sound from now on.
-    pub fn listen(&mut self) {
-        self.cpu.bus.psg.listen(self.cpu.clock);
-    }
-
-    /// The sound since it was last taken.
-    pub fn take_sound(&mut self) -> Vec<Sample> {
-        self.cpu.bus.psg.take_samples(self.cpu.clock)
     }
 }

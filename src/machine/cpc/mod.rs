@@ -3,7 +3,6 @@
 //! [`Machine`] is the whole computer: a Z80 on a `board` of chips, each in a file of its name. The
 //! Z80 runs in slices of time. The other chips stay behind, and catch up when it touches them or
 //! when one of them may interrupt it. `firmware` stands in for Amstrad's ROMs.
-#![allow(dead_code, unused_imports)]
 
 mod board;
 mod cassette;
@@ -16,11 +15,18 @@ mod keyboard;
 mod memory;
 mod model;
 mod monitor;
+mod operator;
+mod outputs;
 mod ppi;
 mod printer;
 mod psg;
 mod rhythm;
+mod rom_file;
 mod schedule;
+mod snapshot;
+mod sound;
+#[cfg(test)]
+mod tests;
 mod video;
 mod z80;
 
@@ -29,13 +35,17 @@ pub(crate) use computer::{Machine, Setup, Stop};
 pub(crate) use crtc::CrtcType;
 pub(crate) use fdc::DriveLetter;
 pub(crate) use keyboard::{Key, Keyboard};
-pub(crate) use memory::{Memory, Rom, RomSlot, Roms};
+pub(crate) use memory::{BASE_RAM, Memory, OVERHANG, Rom, RomSlot, Roms};
 pub(crate) use model::Model;
 pub(crate) use monitor::Picture;
-pub(crate) use psg::{SAMPLE_RATE, Sample};
-pub(crate) use schedule::{Action, Screenshot};
+pub(crate) use operator::{Caller, Event, MAX_LINE, NoPrompt, Operator};
+pub(crate) use outputs::{Frame, Screenshot, Viewer};
+pub(crate) use rom_file::{UserRom, fit_roms};
+pub(crate) use schedule::Action;
+pub(crate) use snapshot::SnapshotHeader;
+pub(crate) use sound::{SAMPLE_RATE, Sample};
 pub(crate) use video::Interrupts;
-pub(crate) use z80::{InterruptMode, Pair, Register, Registers, TRAP, flag};
+pub(crate) use z80::{Instruction, InterruptMode, Pair, Registers, TRAP, disassemble, flag};
 
 /// The CPC's own time, in microseconds.
 pub(crate) type Time = u64;

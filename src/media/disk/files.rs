@@ -22,8 +22,6 @@ pub(super) struct DiskFile {
     pub blocks: usize,
     /// Where its sectors begin in the image's bytes.
     pub sectors: Vec<usize>,
-    /// Where its directory entries are in the image's bytes.
-    pub entries: Vec<usize>,
 }
 
 /// What the user asked for beyond the usual.
@@ -228,7 +226,6 @@ impl<'a> Reader<'a> {
             is_deleted,
             blocks: blocks.count(),
             sectors,
-            entries: group.iter().map(|entry| entry.offset).collect(),
         }
     }
 

@@ -11,7 +11,10 @@ use super::names::HostNames;
 use super::record::{Condition, Record};
 use super::sink::{Captured, Sink};
 use crate::finding::{Blame, Finding, Findings, Position, Severity};
+use crate::lang::Language;
+use crate::lang::cpc::MachineCode;
 use crate::media::{Content, Format, Member, View, plain};
+use crate::pipeline::launch::SCREENSHOTS;
 use crate::pipeline::{Algorithm, Digester, Error, Item, Options};
 use crate::settings::MAX_UNPACKED;
 
@@ -84,10 +87,14 @@ impl<'a> Extractor<'a> {
         self.write_payload(&mut visit, is_copied)?;
         // The members get the first choice of names.
         let member_paths = self.name_members(members, path, is_source);
-        if item.offers(View::Text) && item.format() != plain::Empty.info().name {
+        let has_text = item.offers(View::Text) && item.format() != plain::Empty.info().name;
+        if has_text || item.code_file().is_some() {
             self.write_text(&mut visit)?;
         }
-        if item.offers(View::Png) {
+        if item.options.settings().has(&SCREENSHOTS) {
+            self.write_screenshot(&mut visit)?;
+        }
+        if item.offers(View::Png) && visit.record.picture.is_none() {
             self.write_picture(&mut visit)?;
         }
 
@@ -247,7 +254,9 @@ impl<'a> Extractor<'a> {
             visit.findings.push(finding);
         }
         let text = String::from_utf8_lossy(&start);
-        if let Some((language, _)) = item.language(&text) {
+        if !item.offers(View::Text) {
+            visit.record.language = MachineCode.info().name.to_owned();
+        } else if let Some((language, _)) = item.language(&text) {
             visit.record.language = language.info().name.to_owned();
         }
         visit.record.set_preview(&text);
@@ -271,9 +280,25 @@ impl<'a> Extractor<'a> {
             .filter(|finding| finding.severity == Severity::Conjecture);
         visit.findings.extend(guesses.cloned());
 
-        let path = self.beside(visit.path, "png");
+        self.save_picture(visit, &picture, "png")
+    }
+
+    /// Starts a medium of the CPC. How its run ends says nothing about the dump's condition.
+    fn write_screenshot(&mut self, visit: &mut Visit) -> io::Result<()> {
+        let Some(trial) = visit.item.try_out() else {
+            return Ok(());
+        };
+        visit.record.details += &format!("; run: {}", trial.account);
+        match trial.picture {
+            Some(picture) => self.save_picture(visit, &picture, "screenshot.png"),
+            None => Ok(()),
+        }
+    }
+
+    fn save_picture(&mut self, visit: &mut Visit, picture: &[u8], suffix: &str) -> io::Result<()> {
+        let path = self.beside(visit.path, suffix);
         let saved = self.capture(Some(&path), &mut visit.findings, |sink| {
-            sink.write_all(&picture)?;
+            sink.write_all(picture)?;
             Ok(Findings::default())
         })?;
         visit.record.picture = Some(saved.written);

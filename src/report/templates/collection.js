@@ -163,14 +163,15 @@ function drawTables() {
 }
 
 function drawGallery() {
-  const figure = item => element("figure", {}, link(item.picture, picture(item)), element("figcaption", {}, opener(item)));
+  const run = item => element("div", { className: "soft" }, item.details.split("; run: ")[1] || "");
+  const figure = item => element("figure", {}, link(item.picture, picture(item)), element("figcaption", {}, opener(item), run(item)));
   fill(byId("gallery"), items.filter(item => item.picture).map(figure));
 }
 
 // Searching and sorting
 
 function searchText(item) {
-  const parts = [item.path, item.format, item.title, item.codepage, item.language, item.sha256, item.preview];
+  const parts = [item.path, item.format, item.title, item.codepage, item.language, item.sha256, item.preview, item.details];
   item.searchText ??= parts.concat(item.findings).join(" ").toLowerCase();
   return item.searchText;
 }
