@@ -6,6 +6,7 @@ mod basic;
 mod cards;
 mod convert;
 mod cpc;
+mod floppy;
 mod last_release;
 mod manual;
 mod pal;

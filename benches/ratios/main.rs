@@ -5,6 +5,7 @@ mod cassette;
 mod convert;
 mod cpc;
 mod ebcdic;
+mod flux;
 mod growth;
 mod harness;
 mod pal;
@@ -27,6 +28,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("cpc", cpc::run),
     ("cassette", cassette::run),
     ("ebcdic", ebcdic::run),
+    ("flux", flux::run),
     ("growth", growth::run),
     ("pal", pal::run),
     ("symbol", symbol::run),

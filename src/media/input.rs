@@ -19,8 +19,26 @@ const READ_BUFFER: usize = 64 << 10;
 pub(crate) trait Reader: BufRead + Seek + Send + Sync {}
 impl<T: BufRead + Seek + Send + Sync> Reader for T {}
 
+/// The files of one folder or archive.
+pub(crate) trait Neighbours: Send + Sync {
+    /// Their names.
+    fn names(&self) -> Vec<String>;
+
+    /// Opens one of them.
+    fn open(&self, name: &str) -> Result<Input, MediaError>;
+}
+
+/// Where a file was found, for a medium that is stored as many files.
+pub(crate) struct Company {
+    /// Among its neighbours.
+    pub own_name: String,
+    pub neighbours: Box<dyn Neighbours>,
+    /// Each of them is opened in its turn, as when a collection is converted.
+    pub is_walked: bool,
+}
+
 /// The bytes of a file or member. Cheap to clone.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Input {
     name: Arc<str>,
     head: Arc<[u8]>,
@@ -29,6 +47,7 @@ pub(crate) struct Input {
     path: Option<PathBuf>,
     /// Removes a spooled file with the last clone.
     _spool: Option<Arc<tempfile::TempPath>>,
+    company: Option<Arc<Company>>,
 }
 
 impl Input {
@@ -41,6 +60,7 @@ impl Input {
             head,
             path: None,
             _spool: None,
+            company: None,
         }
     }
 
@@ -81,6 +101,17 @@ impl Input {
             _spool: Some(Arc::new(spool)),
             ..input
         })
+    }
+
+    /// The same bytes, and the files beside them.
+    pub fn in_company(mut self, company: Company) -> Self {
+        self.company = Some(Arc::new(company));
+        self
+    }
+
+    /// The files beside it, if it has any.
+    pub fn company(&self) -> Option<&Company> {
+        self.company.as_deref()
     }
 
     /// For messages and as a hint; never a path to open.

@@ -9,6 +9,7 @@ pub(crate) mod cards;
 pub(crate) mod cassette;
 pub(crate) mod cpc;
 pub(crate) mod disk;
+pub(crate) mod floppy;
 mod input;
 pub(crate) mod magtape;
 mod modern;
@@ -22,7 +23,7 @@ pub(crate) mod scan;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-pub(crate) use input::Input;
+pub(crate) use input::{Company, Input, Neighbours};
 pub(crate) use registry::{detect, formats};
 
 use crate::codepage::CodePage;

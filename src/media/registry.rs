@@ -1,8 +1,8 @@
 //! The registry of formats.
 
 use super::{
-    Format, Input, MediaOptions, archive, cards, cassette, cpc, disk, magtape, modern, papertape,
-    plain, records, scan,
+    Format, Input, MediaOptions, archive, cards, cassette, cpc, disk, floppy, magtape, modern,
+    papertape, plain, records, scan,
 };
 use crate::finding::Detection;
 
@@ -10,6 +10,7 @@ use crate::finding::Detection;
 static FAMILIES: &[&[&dyn Format]] = &[
     archive::FORMATS,
     disk::FORMATS,
+    floppy::FORMATS,
     cassette::FORMATS,
     cpc::FORMATS,
     cards::FORMATS,

@@ -32,6 +32,39 @@ pub(crate) fn nominal_size(code: u8) -> usize {
     128 << code.min(8)
 }
 
+/// How a sector's bytes were come by, where the status bytes cannot say it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Origin {
+    #[default]
+    FirstReading,
+    /// Sound, but only in a later revolution or with another clock.
+    Retried,
+    /// Pieced together from revolutions of which none is sound. Its CRC holds.
+    Mended,
+    /// Two readings pass the CRC, and differ.
+    Disputed,
+    /// Its track lost or gained bytes in the image, so its data may be the wrong place.
+    Shifted,
+    /// What a dumping program writes in place of a sector that it could not read.
+    Filler,
+    /// It fails a check that the dump keeps of its own bytes.
+    DamagedInDump,
+}
+
+impl Origin {
+    fn fault(self) -> Option<&'static str> {
+        match self {
+            Self::FirstReading | Self::Retried | Self::Mended => None,
+            Self::Disputed => Some("two readings of the sector pass its CRC, but differ"),
+            Self::Shifted => Some("bytes of the sector's track are lost or doubled in the image"),
+            Self::Filler => {
+                Some("the sector holds Greaseweazle's filler for one that it could not read")
+            }
+            Self::DamagedInDump => Some("the sector fails the image's own checksum"),
+        }
+    }
+}
+
 /// One sector: its id field, and what reading it gave.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sector {
@@ -41,8 +74,7 @@ pub(crate) struct Sector {
     pub size_code: u8,
     /// The controller's status registers 1 and 2.
     pub status: [u8; 2],
-    /// Its track lost or gained bytes in the image, so `data` may be the wrong place.
-    pub is_shifted: bool,
+    pub origin: Origin,
     /// In [`Disk::bytes`]. A weak sector has its readings one after the other. Any other sector
     /// that is longer than its id says goes on with its CRC and the gap.
     pub data: Range<usize>,
@@ -93,8 +125,8 @@ impl Sector {
 
     /// What the controller complained of. A deleted-data mark and "end of cylinder" are harmless.
     pub fn fault(&self) -> Option<&'static str> {
-        if self.is_shifted {
-            Some("bytes of the sector's track are lost or doubled in the image")
+        if let Some(fault) = self.origin.fault() {
+            Some(fault)
         } else if self.is_weak() {
             Some("the sector is weak: it has a CRC error and several readings")
         } else if self.has_data_error() {
@@ -199,7 +231,7 @@ impl Disk {
         let sector = &mut self.tracks[index].sectors[place];
         sector.data = start..start + data.len();
         sector.status = [0; 2];
-        sector.is_shifted = false;
+        sector.origin = Origin::FirstReading;
         Some(sector)
     }
 

@@ -6,7 +6,7 @@
 mod disk;
 mod tape;
 
-pub(crate) use disk::{Disk, Encoding, Sector, Track, nominal_size, status1, status2};
+pub(crate) use disk::{Disk, Encoding, Origin, Sector, Track, nominal_size, status1, status2};
 pub(crate) use tape::Tape;
 
 /// The state of a CPC, as a snapshot file holds it.

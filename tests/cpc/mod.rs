@@ -3,8 +3,9 @@
 mod audio;
 mod cassettes;
 mod disks;
+mod irregular;
 mod known_faults;
-mod made;
+pub mod made;
 mod outside;
 mod readable;
 mod round_trips;

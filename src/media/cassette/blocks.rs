@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, SEGMENT_DATA, Segment};
+use super::record::{DATA_SYNC, HEADER_SYNC, Record, SEGMENT, SEGMENT_DATA, Segment, TRAILER};
 use crate::finding::{Finding, Position};
 use crate::media::bytes::word_at;
 use crate::media::cpc::header::Header;
@@ -32,8 +32,10 @@ pub(super) fn stated_length(header: &Segment) -> usize {
 #[derive(Clone, Debug)]
 pub(super) struct Block {
     pub header: Segment,
-    /// As many as were found, up to those that the header calls for.
+    /// As many as were found.
     pub data: Vec<Segment>,
+    /// The data record shows that the header's length is wrong.
+    pub overrules_header: bool,
     /// When the header's leader begins.
     pub start: f64,
     pub end: f64,
@@ -91,7 +93,8 @@ impl Block {
     /// A damaged header is believed only as far as the data record bears it out.
     pub fn length(&self) -> usize {
         let stated = stated_length(&self.header);
-        let is_credible = self.header.is_sound || stated.div_ceil(SEGMENT_DATA) == self.data.len();
+        let is_credible = self.header.is_sound && !self.overrules_header
+            || stated.div_ceil(SEGMENT_DATA) == self.data.len();
         if is_credible {
             stated
         } else {
@@ -117,6 +120,7 @@ impl Block {
                 ..Segment::default()
             }),
             data: Vec::new(),
+            overrules_header: false,
             start: header.start,
             end: header.span.end,
             one: header.timing.one,
@@ -125,20 +129,18 @@ impl Block {
             remarks: Vec::new(),
         };
         let Some(mut data) = data else { return block };
-        let count = if block.header.is_sound {
-            block.segment_count()
-        } else {
-            data.body().len()
-        };
-        if data
-            .segments
-            .iter()
-            .skip(count.max(1))
-            .any(|segment| segment.is_sound)
-        {
+        let mut count = data.body().len();
+        if block.header.is_sound {
+            let stated = block.segment_count();
+            count = true_count(&data, stated);
+            block.overrules_header = count != stated;
+        }
+        if block.overrules_header {
             let message = format!(
-                "the data record of block {} is longer than its header says",
-                block.number()
+                "the header of block {} states {} bytes, but its record has {}; these are taken",
+                block.number(),
+                stated_length(&block.header),
+                count * SEGMENT_DATA
             );
             block.remarks.push(Finding::warning(
                 Position::Seconds(data.span.start),
@@ -159,6 +161,26 @@ impl Block {
     }
 }
 
+/// The segments of a data record whose header calls for `stated`. Custom loaders keep the
+/// firmware's header, with the same length in it whatever follows.
+fn true_count(data: &Record, stated: usize) -> usize {
+    let body = data.body();
+    // Some tools fill the last block up with zeros.
+    let has_content =
+        |segment: &Segment| segment.is_sound && segment.data().iter().any(|&byte| byte != 0);
+    if body.iter().skip(stated).any(has_content) {
+        return body.len();
+    }
+    // A worn signal may break off in a run of ones, which then looks like a trailer.
+    let ends_cleanly =
+        data.is_complete() && data.bytes.len() % SEGMENT <= 2 + TRAILER.len() && data.doubts == 0;
+    if ends_cleanly {
+        stated.min(body.len())
+    } else {
+        stated
+    }
+}
+
 /// What a tape is made of.
 pub(super) enum Piece {
     Block(Block),
@@ -176,6 +198,20 @@ fn follows(header: &Record, data: &Record) -> bool {
     !data.is_skipped && (header.is_exact && data.is_exact || cycles < LATEST_DATA)
 }
 
+/// A custom block may begin with the header's sync byte by chance, but is not mostly zeros from
+/// its 65th byte on.
+fn is_surely_no_header(record: &Record) -> bool {
+    const HEADER_BYTES: usize = 1 + 64;
+    let padding = record
+        .bytes
+        .iter()
+        .take(1 + SEGMENT_DATA)
+        .skip(HEADER_BYTES);
+    let others = padding.clone().filter(|&&byte| byte != 0).count();
+    let has_other_timing = (record.timing.leader / record.timing.one - 1.0).abs() > 0.15;
+    record.doubts == 0 && (2 * others > padding.len().max(8) || record.is_exact && has_other_timing)
+}
+
 fn is_damaged_header(record: &Record, next: Option<&Record>) -> bool {
     let is_announcing = next.is_some_and(|next| {
         next.sync() == Some(DATA_SYNC) && next.has_crcs() && follows(record, next)
@@ -186,7 +222,7 @@ fn is_damaged_header(record: &Record, next: Option<&Record>) -> bool {
     if record.sound_segments() > 0 {
         false
     } else if record.sync() == Some(HEADER_SYNC) {
-        is_announcing || has_its_size || is_broken_off && is_short
+        is_announcing || (has_its_size || is_broken_off && is_short) && !is_surely_no_header(record)
     } else {
         is_announcing && (has_its_size || !record.is_exact && is_short)
     }

@@ -102,7 +102,9 @@ pub(super) enum Block<'a> {
     Return,
     /// Labels and their texts.
     Text(Vec<(&'static str, &'a [u8])>),
-    /// Groups, menus and notes for emulators.
+    GroupStart,
+    GroupEnd,
+    /// Menus and notes for emulators.
     Other,
     Unknown(u8),
 }
@@ -251,8 +253,10 @@ fn block<'a>(id: u8, input: &'a [u8], lacking: &mut usize) -> Parsed<'a, Block<'
         0x20 => le_u16
             .map(|pause| Block::Sound(Sound::Silence, pause))
             .parse(input),
-        0x21 => length_data(le_u8).parse(input).map(other),
-        0x22 => Ok((input, Block::Other)),
+        0x21 => length_data(le_u8)
+            .map(|_name| Block::GroupStart)
+            .parse(input),
+        0x22 => Ok((input, Block::GroupEnd)),
         0x23 => le_i16.map(Block::Jump).parse(input),
         0x24 => le_u16.map(Block::LoopStart).parse(input),
         0x25 => Ok((input, Block::LoopEnd)),

@@ -7,7 +7,8 @@ use nom::bytes::complete::{tag, take};
 use nom::combinator::{fail, success};
 use nom::number::complete::{le_u8, le_u16, le_u32};
 
-use super::decoder::{Decoder, PulseSink};
+use super::activity::{self, WatchedDecoder};
+use super::decoder::PulseSink;
 use super::player::{self, MAX_PULSES};
 use super::record::Record;
 use crate::finding::{Finding, Findings, Position};
@@ -123,7 +124,7 @@ pub(super) fn play_file(
         findings.push(Finding::error(here, message));
     } else if count > limit {
         findings.push(player::too_long(time));
-    } else if count + MAX_MISCOUNT < header.pulses.into() {
+    } else if count + MAX_MISCOUNT < u64::from(header.pulses) {
         let message = format!("only {count} of {} pulses are there", header.pulses);
         findings.push(Finding::warning(here, message));
     }
@@ -136,9 +137,13 @@ pub(super) fn read(
     settings: &Settings,
     findings: &mut Findings,
 ) -> Result<(Vec<Record>, f64), MediaError> {
-    let mut decoder = Decoder::starting_at(0.0);
-    let seconds = play_file(input, &mut decoder, settings, findings)?;
-    Ok((decoder.finish(), seconds))
+    let mut watched = WatchedDecoder::new();
+    let seconds = play_file(input, &mut watched, settings, findings)?;
+    let records = watched.decoder.finish();
+    for part in activity::unread(&watched.stretches, &records) {
+        activity::report(&part, None, findings);
+    }
+    Ok((records, seconds))
 }
 
 /// Collects pulses as a CSW file of version 2.

@@ -79,6 +79,25 @@ fn custom_content(record: &Record, findings: &mut Findings) -> Vec<u8> {
     record.bytes.clone()
 }
 
+/// Some loaders split their data into thousands of blocks, which the CDT binds into groups.
+pub(super) fn are_bound(first: &Record, second: &Record) -> bool {
+    let is_custom = |record: &Record| record.is_exact && !is_firmware_record(record);
+    first.group.is_some() && first.group == second.group && is_custom(first) && is_custom(second)
+}
+
+/// The blocks of a group as one record.
+pub(super) fn joined(records: &[Record]) -> Record {
+    let bytes = records.iter().flat_map(|record| &record.bytes);
+    Record {
+        bytes: bytes.copied().collect(),
+        segments: Vec::new(),
+        is_exact: true,
+        start: records[0].start,
+        timing: records[0].timing,
+        ..Record::default()
+    }
+}
+
 /// A record as a member of its tape.
 pub(super) fn member(
     record: &Record,

@@ -61,9 +61,24 @@ fn take_segments(best: &mut Record, other: Record, disputed: &mut Vec<usize>) {
     }
 }
 
+/// Among readings of a custom block, the best first, one whose bytes XOR to 0. One in 256 does by
+/// chance, so it must be as long as the best, and a second reading must agree.
+fn confirmed_by_parity(readings: &[Record]) -> Option<usize> {
+    let best = readings
+        .first()
+        .filter(|best| !best.has_crcs() && !best.has_firmware_sync())?;
+    readings.iter().position(|reading| {
+        let agreeing = readings.iter().filter(|other| other.bytes == reading.bytes);
+        reading.has_parity() && reading.bytes.len() >= best.bytes.len() && agreeing.count() > 1
+    })
+}
+
 /// Takes each segment from whichever reading has it sound.
 fn combine(mut readings: Vec<Record>) -> Option<Record> {
     readings.sort_by_key(|reading| Reverse(merit(reading)));
+    if let Some(checked) = confirmed_by_parity(&readings) {
+        readings[..=checked].rotate_right(1);
+    }
     let start = readings
         .iter()
         .map(|reading| reading.start)

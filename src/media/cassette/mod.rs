@@ -3,6 +3,7 @@
 //! CDT, CSW and audio all become pulses. One decoder makes records of those, a header record and a
 //! data record make a block, and numbered blocks make a file.
 
+mod activity;
 mod assembly;
 mod audio;
 mod bits;

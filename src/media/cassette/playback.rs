@@ -6,8 +6,8 @@
 
 use std::collections::HashSet;
 
+use super::activity::{self, WatchedDecoder};
 use super::cdt::{Block, Sound};
-use super::decoder::Decoder;
 use super::player::{Log, Player, timing};
 use super::record::Record;
 use crate::finding::Findings;
@@ -60,16 +60,39 @@ fn skipped(blocks: &[Block], log: &Log) -> Vec<Record> {
     records
 }
 
+/// For each block, the one that opens its group.
+fn groups(blocks: &[Block]) -> Vec<Option<usize>> {
+    let mut open = None;
+    let mut groups = Vec::new();
+    for (index, block) in blocks.iter().enumerate() {
+        match block {
+            Block::GroupStart => open = Some(index),
+            Block::GroupEnd => open = None,
+            _ => {}
+        }
+        groups.push(open);
+    }
+    groups
+}
+
 /// The records of a CDT, and its length in seconds.
 pub(super) fn records(
     blocks: &[Block],
     budget: u64,
     findings: &mut Findings,
 ) -> (Vec<Record>, f64) {
-    let mut player = Player::new(Decoder::starting_at(0.0), budget);
+    let mut player = Player::new(WatchedDecoder::new(), budget);
     let is_whole = player.play(blocks, findings);
-    let (decoder, log) = player.finish();
-    let mut records = best_of(decoder.finish(), &log);
+    let (watched, log) = player.finish();
+    let mut records = best_of(watched.decoder.finish(), &log);
+    for part in activity::unread(&watched.stretches, &records) {
+        let middle = part.start.midpoint(part.end);
+        activity::report(&part, log.block_at(middle), findings);
+    }
+    let groups = groups(blocks);
+    for record in &mut records {
+        record.group = record.block.and_then(|block| groups[block]);
+    }
     if is_whole {
         records.extend(skipped(blocks, &log));
     }

@@ -111,6 +111,8 @@ pub(super) struct Record {
     pub is_noisy: bool,
     /// The CDT block in which it begins, from 0.
     pub block: Option<usize>,
+    /// The CDT block that opens its group.
+    pub group: Option<usize>,
     /// The bytes are a CDT block's own, not a reading of pulses.
     pub is_exact: bool,
     /// Other filters or channels gave segments that the first reading lacked.

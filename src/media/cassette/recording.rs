@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::activity::{self, Levels};
 use super::audio::{Opener, Shape};
 use super::blocks::stated_length;
 use super::merge::merge;
@@ -126,6 +127,7 @@ fn finished(records: &[Record]) -> Vec<bool> {
         };
         let is_clean_custom = record.doubts == 0
             && record.bytes.len() >= 16
+            && record.has_parity()
             && !record.has_firmware_sync()
             && !record.has_crcs()
             && !record.bytes.ends_with(&[0xFF; 3]);
@@ -158,6 +160,7 @@ pub(super) struct Recording<'a> {
     pub shape: Shape,
     pub seconds: f64,
     max_samples: u64,
+    levels: Levels,
 }
 
 impl<'a> Recording<'a> {
@@ -175,6 +178,7 @@ impl<'a> Recording<'a> {
             shape,
             seconds: 0.0,
             max_samples: settings.limit(&MAX_SAMPLES),
+            levels: Levels::default(),
         })
     }
 
@@ -210,7 +214,12 @@ impl<'a> Recording<'a> {
                 for (samples, ear) in planes.iter().chain(&mixed).zip(&mut ears) {
                     ear.hear(samples, first);
                 }
-                self.seconds = self.seconds.max(end as f64 / f64::from(rate));
+                let time = end as f64 / f64::from(rate);
+                if time > self.seconds {
+                    self.levels
+                        .add(&planes, first as f64 / f64::from(rate), rate);
+                    self.seconds = time;
+                }
                 if end >= until {
                     break;
                 }
@@ -316,6 +325,10 @@ impl<'a> Recording<'a> {
             }
         });
         let passes: Vec<_> = tailored.collect();
-        self.retry(records, &passes, true)
+        let records = self.retry(records, &passes, true)?;
+        if records.iter().any(Record::holds_data) {
+            activity::report_sounds(&self.levels, &records, findings);
+        }
+        Ok(records)
     }
 }

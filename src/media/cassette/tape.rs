@@ -21,6 +21,9 @@ use crate::volume::Volume;
 /// Zeros for lost blocks, a tape. Lengths that lie must not fill the memory.
 const FILL_ALLOWANCE: usize = 4 << 20;
 
+/// A group with more custom blocks is listed as one member.
+const MAX_SINGLE_BLOCKS: usize = 8;
+
 /// An opened cassette.
 pub(super) struct Tape {
     pub files: Vec<(TapeFile, Arc<CpcFile>)>,
@@ -112,19 +115,30 @@ impl Tape {
                 FileViews::new(file.clone(), options).into_member(name, aliases, details),
             ));
         }
-        for (count, record) in (1..).zip(&self.loose) {
-            let name = record.block.map_or_else(
-                || format!("record-{count:03}"),
-                |block| format!("block-{block:03}"),
-            );
+        let mut count = 0;
+        let mut add = |record: &Record, name: String, blocks: usize| {
+            let mut details = place(record.start, record.timing);
+            if blocks > 1 {
+                details.push(("blocks", blocks.to_string()));
+            }
             timed.push((
                 record.start,
-                loose::member(
-                    record,
-                    taken.claim(name),
-                    place(record.start, record.timing),
-                ),
+                loose::member(record, taken.claim(name), details),
             ));
+        };
+        for run in self.loose.chunk_by(loose::are_bound) {
+            if let Some(group) = run[0].group.filter(|_| run.len() > MAX_SINGLE_BLOCKS) {
+                add(&loose::joined(run), format!("group-{group:03}"), run.len());
+                continue;
+            }
+            for record in run {
+                count += 1;
+                let name = match record.block {
+                    Some(block) => format!("block-{block:03}"),
+                    None => format!("record-{count:03}"),
+                };
+                add(record, name, 1);
+            }
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.members = timed.into_iter().map(|(_, member)| member).collect();

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::header::{self, FileType, HEADER_SIZE, Header};
+use super::header::{self, FileType, HEADER_SIZE, Header, Plus3Header};
 use super::names;
 use crate::finding::{Finding, Findings, Position};
 use crate::volume::{FileKind, VolumeFile, apply_key};
@@ -24,6 +24,8 @@ pub(crate) struct CpcFile {
     pub attributes: Attributes,
     /// `None` for a headerless disk file.
     pub header: Option<Header>,
+    /// In place of `header`, for a file of the Spectrum +3.
+    plus3: Option<Plus3Header>,
     /// The AMSDOS header as found, leftovers included. Only then is a protected payload encrypted.
     stored_header: Option<Vec<u8>>,
     /// As stored.
@@ -46,10 +48,13 @@ impl CpcFile {
 
     /// Splits what a disk stores into header, payload and slack.
     pub fn from_stored(name: Vec<u8>, mut stored: Vec<u8>) -> Self {
-        let Some(header) = Header::from_amsdos(&stored) else {
-            return Self::new(name, None, stored);
+        let plus3 = Plus3Header::read(&stored);
+        let header = Header::from_amsdos(&stored).filter(|_| plus3.is_none());
+        let length = match (header, plus3) {
+            (_, Some(plus3)) => plus3.length,
+            (Some(_), None) => header::payload_length(&stored, stored.len()),
+            (None, None) => return Self::new(name, None, stored),
         };
-        let length = header::payload_length(&stored, stored.len());
         let (logical, real) = header::stated_lengths(&stored);
         let mut payload = stored.split_off(HEADER_SIZE);
         let slack = payload.split_off(length.min(payload.len()));
@@ -60,7 +65,7 @@ impl CpcFile {
                 payload.len()
             );
             findings.push(Finding::error(Position::Whole, message));
-        } else if logical != 0 && real != 0 && logical != real & 0xFFFF {
+        } else if header.is_some() && logical != 0 && real != 0 && logical != real & 0xFFFF {
             let message = format!(
                 "the header states two lengths, {logical} and {real}; {length} bytes are taken"
             );
@@ -81,10 +86,17 @@ impl CpcFile {
             stored_header: Some(stored),
             slack,
             findings,
-            ..Self::new(name, Some(header), payload)
+            plus3,
+            ..Self::new(name, header, payload)
         }
     }
 
+    /// Whether a header of either kind states its length.
+    pub fn has_header(&self) -> bool {
+        self.header.is_some() || self.plus3.is_some()
+    }
+
+    /// A file that a program saves.
     pub fn from_volume(name: &[u8], file: VolumeFile) -> Self {
         let file_type = match file.kind {
             FileKind::Basic => FileType::BASIC,
@@ -103,6 +115,7 @@ impl CpcFile {
         )
     }
 
+    /// The file as a program loads it.
     pub fn to_volume(&self) -> VolumeFile {
         let (load_address, entry_address) = self
             .header
@@ -115,6 +128,7 @@ impl CpcFile {
         }
     }
 
+    /// A file without a header counts as text.
     pub fn volume_kind(&self) -> FileKind {
         match self
             .header
@@ -127,13 +141,16 @@ impl CpcFile {
         }
     }
 
+    /// Its type, as `ls` shows it.
     pub fn kind(&self) -> String {
-        self.header.map_or_else(
-            || "headerless".to_owned(),
-            |header| header.file_type.to_string(),
-        )
+        match (self.header, self.plus3) {
+            (Some(header), _) => header.file_type.to_string(),
+            (None, Some(plus3)) => plus3.kind.to_owned(),
+            (None, None) => "headerless".to_owned(),
+        }
     }
 
+    /// Whether `payload` is in the cipher of a protected disk file.
     pub fn is_encrypted(&self) -> bool {
         self.stored_header.is_some()
             && self
@@ -192,8 +209,9 @@ impl CpcFile {
                 .map(|address| format!("&{address:04X}"))
                 .unwrap_or_default()
         };
+        let load = self.header.map(|header| header.load);
         [
-            ("load", show(self.header.map(|header| header.load))),
+            ("load", show(load.or_else(|| self.plus3?.load))),
             ("entry", show(self.header.map(|header| header.entry))),
         ]
     }

@@ -110,6 +110,43 @@ impl Header {
     }
 }
 
+/// The header that the Spectrum +3 puts before a file, on disks in the PCW's format.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plus3Header {
+    /// Without the header.
+    pub length: usize,
+    pub kind: &'static str,
+    /// Only code has one.
+    pub load: Option<u16>,
+}
+
+impl Plus3Header {
+    /// `None` unless the signature and the checksum in its last byte fit.
+    pub fn read(stored: &[u8]) -> Option<Self> {
+        const LENGTH_AT: usize = 11;
+        const KIND_AT: usize = 15;
+        const LOAD_AT: usize = 18;
+        const CODE: u8 = 3;
+        let (&checksum, fields) = stored.get(..HEADER_SIZE)?.split_last()?;
+        let sum = fields
+            .iter()
+            .fold(0_u8, |sum, &byte| sum.wrapping_add(byte));
+        if !fields.starts_with(b"PLUS3DOS\x1A") || sum != checksum {
+            return None;
+        }
+        Some(Self {
+            length: (number_at(fields, LENGTH_AT, 4)? as usize).checked_sub(HEADER_SIZE)?,
+            kind: match fields[KIND_AT] {
+                0 => "plus3-program",
+                1 | 2 => "plus3-array",
+                CODE => "plus3-code",
+                _ => "plus3",
+            },
+            load: word_at(fields, LOAD_AT).filter(|_| fields[KIND_AT] == CODE),
+        })
+    }
+}
+
 /// The logical and the real length that an AMSDOS header states.
 pub(crate) fn stated_lengths(header: &[u8]) -> (usize, usize) {
     let field = |offset, width| number_at(header, offset, width).unwrap_or(0) as usize;

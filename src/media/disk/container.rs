@@ -1,13 +1,13 @@
 //! Writing the DSK and extended DSK containers. `image.rs` has their layout.
 
 use super::image::{
-    BLOCK, CYLINDERS_AT, Container, ENCODINGS, Image, SECTOR_ENTRY, SECTOR_LIST, SIDES_AT,
-    SIZE_TABLE, TRACK_SIZE_AT,
+    BLOCK, CYLINDERS_AT, Container, ENCODINGS, Image, OFFSET_MARK, OFFSET_TABLE, SECTOR_ENTRY,
+    SECTOR_LIST, SIDES_AT, SIZE_TABLE, TRACK_SIZE_AT,
 };
 use super::layout::{FILLER, Layout, SECTOR, SIZE_CODE};
 use crate::finding::{Findings, Position};
 use crate::media::MediaError;
-use crate::physical::{Disk, Sector, Track, nominal_size, status1};
+use crate::physical::{Disk, Origin, Sector, Track, nominal_size, status1};
 
 const FORMAT_GAP: u8 = 0x52;
 /// Ten sectors only fit a track with a shorter gap.
@@ -37,7 +37,7 @@ fn blank_track(layout: &Layout, cylinder: u8, head: u8) -> Track {
 
 /// A CRC error is the nearest that the container has to "these bytes may be wrong".
 fn stored_status(sector: &Sector) -> [u8; 2] {
-    if sector.is_shifted {
+    if sector.origin == Origin::Shifted {
         sector.status.map(|status| status | status1::CRC_ERROR)
     } else {
         sector.status
@@ -100,6 +100,24 @@ impl Image {
         Ok(block)
     }
 
+    /// The block with the positions of the sectors, if all are known.
+    fn offset_block(&self) -> Option<Vec<u8>> {
+        const DOUBLE_DENSITY_TRACK: u16 = 6250;
+        let mut block = [OFFSET_MARK, b"\r\n"].concat();
+        block.resize(OFFSET_TABLE, 0);
+        for track in &self.tracks {
+            let length = DOUBLE_DENSITY_TRACK << (track.data_rate.clamp(1, 3) - 1);
+            block.extend(length.to_le_bytes());
+            for sector in &track.sectors {
+                block.extend(sector.position?.to_le_bytes());
+            }
+        }
+        self.tracks
+            .iter()
+            .any(|track| !track.sectors.is_empty())
+            .then_some(block)
+    }
+
     /// Every sector with its id and status, in either container.
     pub fn write(&self, container: Container) -> Result<Vec<u8>, MediaError> {
         let tracks = (0..self.tracks.len()).map(|index| self.write_track(index, container));
@@ -128,6 +146,9 @@ impl Image {
                 Container::Extended => file[SIZE_TABLE.start + index] = (block.len() / BLOCK) as u8,
             }
             file.extend(block);
+        }
+        if container == Container::Extended {
+            file.extend(self.offset_block().unwrap_or_default());
         }
         Ok(file)
     }

@@ -2,11 +2,11 @@
 //! say nothing.
 
 use super::directory::{DELETED, Directory, Entry};
-use super::image::Image;
-use super::layout::{LAYOUTS, Layout, SIZE_CODE};
+use super::image::{Container, Image};
+use super::layout::{Geometry, LAYOUTS, Layout, SIZE_CODE};
 use super::surface::Surface;
-use crate::media::cpc::header::Header;
-use crate::physical::Sector;
+use crate::media::cpc::header::{Header, Plus3Header};
+use crate::physical::{Disk, Sector};
 
 const LAST_USER: u8 = 31;
 
@@ -19,7 +19,7 @@ pub(super) struct Fit {
     pub misfits: i32,
     /// Entries that are no file at all.
     pub strange: i32,
-    /// Files that begin with an AMSDOS header.
+    /// Files that begin with a header of AMSDOS or +3DOS.
     headers: i32,
 }
 
@@ -51,9 +51,15 @@ impl Fit {
         }
         self.matching += 1;
         let sector = surface.fetch(layout.sectors_of(first_block).start);
-        if Header::from_amsdos(surface.bytes(&sector)).is_some() {
+        let start = surface.bytes(&sector);
+        if Header::from_amsdos(start).is_some() || Plus3Header::read(start).is_some() {
             self.headers += 1;
         }
+    }
+
+    /// Whether the entries are surely a directory, and no other data that happens to fit.
+    fn is_convincing(&self) -> bool {
+        self.headers > 0 || 8 * self.matching > self.strange + self.misfits
     }
 
     /// A header in its place is the best sign, since it confirms where the blocks lie.
@@ -84,27 +90,72 @@ fn sectors_of_side(image: &Image, side: u8) -> impl Iterator<Item = &Sector> {
     (0..image.cylinders()).flat_map(move |cylinder| image.sectors(cylinder, side))
 }
 
-/// Whether most tracks have the layout's last id, and not the one after it.
-fn has_its_ids(
+/// Whether more than half as many tracks have `id` as have the layout's first. Tracks are counted,
+/// not sectors, since a copy protection may double an id.
+fn is_common(
     Surface {
         image,
         layout,
         side,
     }: Surface,
+    id: u8,
 ) -> bool {
     let tracks_with = |id: u8| {
-        sectors_of_side(image, side)
-            .filter(|sector| sector.id == id)
+        let tracks = (0..image.cylinders()).map(|cylinder| image.sectors(cylinder, side));
+        tracks
+            .filter(|track| track.iter().any(|sector| sector.id == id))
             .count()
     };
-    let is_common = |id: u8| tracks_with(id) * 2 > tracks_with(layout.first_id);
-    let last_id = layout.first_id + layout.sectors - 1;
-    is_common(last_id) && (layout.sectors > 8 || !is_common(last_id + 1))
+    tracks_with(id) * 2 > tracks_with(layout.first_id)
+}
+
+/// Whether most tracks have the layout's last id, and not the one after it.
+fn has_its_ids(surface: Surface) -> bool {
+    let last_id = surface.layout.first_id + surface.layout.sectors - 1;
+    is_common(surface, last_id) && (surface.layout.sectors > 8 || !is_common(surface, last_id + 1))
+}
+
+/// Whether any sector of the directory is there.
+fn has_directory(surface: Surface) -> bool {
+    let mut sectors = surface.layout.directory_sectors();
+    sectors.any(|logical| !surface.fetch(logical).data.is_empty())
+}
+
+/// A disk that boots by itself may have sound sectors of another shape in the directory's place.
+/// A blank or unreadable track there is damage.
+fn is_formatted_otherwise(surface: Surface) -> bool {
+    let track = surface.track_of(0);
+    let own_family = family(surface.layout.first_id);
+    let is_foreign =
+        |sector: &Sector| family(sector.id) != own_family || sector.size_code != SIZE_CODE;
+    let is_sound = |sector: &Sector| sector.fault().is_none();
+    !track.is_empty()
+        && track
+            .iter()
+            .all(|sector| is_foreign(sector) && is_sound(sector))
+}
+
+/// Ids from 1 on are those of a PC and of many other systems too, so they alone prove nothing.
+fn is_of_other_system(surface: Surface) -> bool {
+    /// No CPC format has so many sectors.
+    const HIGH_DENSITY_ID: u8 = 12;
+    let fit = Fit::of(surface);
+    if surface.layout.first_id != 1 || fit.is_convincing() {
+        return false;
+    }
+    let directory = Directory::read(surface);
+    let is_freshly_formatted = directory
+        .entries
+        .iter()
+        .any(|entry| entry.user() == DELETED)
+        && fit.strange + fit.misfits == 0;
+    is_common(surface, HIGH_DENSITY_ID) || directory.is_whole && !is_freshly_formatted
 }
 
 /// What speaks for a layout, the weightiest first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
+    has_directory: bool,
     score: i32,
     fits_first_track: bool,
     has_its_ids: bool,
@@ -119,23 +170,45 @@ pub(super) fn layout(image: &Image, side: u8) -> Option<&'static Layout> {
         let own = Some(family(layout.first_id));
         (own == of_first_track || own == of_all_tracks) && side + layout.sides <= image.sides
     };
-    let rank = |&layout: &&'static Layout| {
-        let surface = Surface {
-            image,
-            layout,
-            side,
-        };
-        Rank {
-            score: Fit::of(surface).score(),
-            fits_first_track: of_first_track == Some(family(layout.first_id)),
-            has_its_ids: has_its_ids(surface),
-            has_its_sides: layout.sides == image.sides,
-        }
+    let surface = |layout| Surface {
+        image,
+        layout,
+        side,
+    };
+    let rank = |&layout: &&'static Layout| Rank {
+        has_directory: has_directory(surface(layout)),
+        score: Fit::of(surface(layout)).score(),
+        fits_first_track: of_first_track == Some(family(layout.first_id)),
+        has_its_ids: has_its_ids(surface(layout)),
+        has_its_sides: layout.sides == image.sides,
     };
     let candidates: Vec<&Layout> = LAYOUTS.iter().filter(is_candidate).collect();
-    if let [only] = candidates[..] {
-        return Some(only);
-    }
-    // Of equals the last is taken, so the list is turned round.
-    candidates.into_iter().rev().max_by_key(rank)
+    let best = match candidates[..] {
+        [only] => only,
+        // Of equals the last is taken, so the list is turned round.
+        _ => candidates.into_iter().rev().max_by_key(rank)?,
+    };
+    let is_absent = is_formatted_otherwise(surface(best)) || is_of_other_system(surface(best));
+    (!is_absent).then_some(best)
+}
+
+/// For sectors without ids: the format in which a directory reads best, if it surely is one.
+/// `as_disk` numbers the sectors by a geometry, unless their count rules that out.
+pub(in crate::media) fn format_by_directory(
+    as_disk: impl Fn(Geometry) -> Option<Disk>,
+) -> Option<(&'static str, Geometry)> {
+    let scored = LAYOUTS.iter().rev().filter_map(|layout| {
+        let image = Image {
+            container: Container::Extended,
+            disk: as_disk(layout.geometry())?,
+        };
+        let fit = Fit::of(Surface {
+            image: &image,
+            layout,
+            side: 0,
+        });
+        fit.is_convincing().then(|| (fit.score(), layout))
+    });
+    let (_, layout) = scored.max_by_key(|&(score, _)| score)?;
+    Some((layout.name, layout.geometry()))
 }

@@ -165,6 +165,21 @@ pub(super) struct Directory {
 }
 
 impl Directory {
+    /// Whether it, or a file in it, lies on a track that stands elsewhere in the image.
+    pub fn uses_moved_track(&self, surface: Surface) -> bool {
+        let layout = surface.layout;
+        let files = self
+            .entries
+            .iter()
+            .filter(|entry| !entry.is_vacant() && entry.fits(layout));
+        let mut blocks = files.flat_map(|entry| entry.used_blocks(layout)).chain([0]);
+        blocks.any(|block| {
+            layout
+                .sectors_of(block)
+                .any(|logical| surface.fetch(logical).is_moved)
+        })
+    }
+
     /// Reads what there is of it.
     pub fn read(surface: Surface) -> Self {
         let mut directory = Self {
@@ -172,7 +187,7 @@ impl Directory {
             findings: Vec::new(),
             is_whole: true,
         };
-        for logical in 0..surface.layout.entries * ENTRY / SECTOR {
+        for logical in surface.layout.directory_sectors() {
             let fetched = surface.fetch(logical);
             directory.is_whole &= fetched.is_readable();
             if let Some(mut finding) = fetched.finding(SECTOR) {

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::image::{Container, Image, OFFSET_MARK};
+use super::image::{Container, Image};
 use super::layout::{DISK_FORMAT, LAYOUTS};
 use super::medium::DiskMedium;
 use super::volume::DiskVolume;
@@ -71,10 +71,6 @@ fn warn_of_copy(disk: &DiskMedium, findings: &mut Findings) {
             warning.severity = Severity::Warning;
             findings.push(warning);
         }
-    }
-    if memchr::memmem::find(&disk.image.bytes, OFFSET_MARK).is_some() {
-        let message = "the sectors' positions (Offset-Info) are not copied";
-        findings.push(Finding::warning(Position::Whole, message));
     }
 }
 

@@ -199,7 +199,7 @@ impl<'a> Reader<'a> {
         file.user = first.user();
         file.attributes = entries.first().unwrap_or(&first).attributes();
 
-        let is_open_ended = file.header.is_none() && length.is_multiple_of(layout.entry_span());
+        let is_open_ended = !file.has_header() && length.is_multiple_of(layout.entry_span());
         let has_lost_entry = entries.len() < group.len() || !self.directory.is_whole && length > 0;
         if is_open_ended && has_lost_entry {
             gathered.damage(0, first, "the file may go on in a damaged directory entry");
@@ -271,7 +271,7 @@ impl<'a> Reader<'a> {
             && !read.file.findings.has_errors();
         match read.blocks {
             0 => is_ordinary && is_empty_file && !read.is_deleted,
-            _ => is_ordinary || is_tidy || read.file.header.is_some(),
+            _ => is_ordinary || is_tidy || read.file.has_header(),
         }
     }
 }

@@ -10,11 +10,12 @@ use std::ops::{Deref, DerefMut, Range};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::MediaError;
 use crate::media::bytes::word_at;
-use crate::physical::{Disk, Encoding, Sector, Track, nominal_size};
+use crate::physical::{Disk, Encoding, Origin, Sector, Track, nominal_size, status1, status2};
 
 pub(super) const BLOCK: usize = 256;
 
 // In the disk block.
+const CREATOR_AT: usize = 0x22;
 pub(super) const CYLINDERS_AT: usize = 0x30;
 pub(super) const SIDES_AT: usize = 0x31;
 /// One emulator uses the top bit of that byte as a flag.
@@ -33,7 +34,7 @@ pub(super) const SECTOR_ENTRY: usize = 8;
 /// The block that may follow the last track. After its mark and four more bytes it has, for each
 /// track, a word for its length and a word for the position of each sector.
 pub(super) const OFFSET_MARK: &[u8] = b"Offset-Info";
-const OFFSET_TABLE: usize = 15;
+pub(super) const OFFSET_TABLE: usize = 15;
 
 /// The encodings, in the order of their numbers in a track block.
 pub(super) const ENCODINGS: [Option<Encoding>; 3] = [None, Some(Encoding::Fm), Some(Encoding::Mfm)];
@@ -131,6 +132,26 @@ impl Image {
         Ok(reader.image)
     }
 
+    /// Whether a DSK file names that program as its writer.
+    pub fn is_by_greaseweazle(&self) -> bool {
+        self.bytes[CREATOR_AT..].starts_with(b"GW ")
+    }
+
+    /// Greaseweazle stores this text for a sector that it could not read, with no status bit.
+    /// It then also reaches every image that is made from that one.
+    pub fn mark_fillers(&mut self) {
+        const FILLER: &[u8] = b"-=[BAD SECTOR]=-";
+        let Disk { bytes, tracks, .. } = &mut self.disk;
+        for sector in tracks.iter_mut().flat_map(|track| &mut track.sectors) {
+            let data = &bytes[sector.data.clone()];
+            if !data.is_empty() && data.chunks(FILLER.len()).all(|part| part == FILLER) {
+                sector.origin = Origin::Filler;
+                sector.status[0] |= status1::CRC_ERROR;
+                sector.status[1] |= status2::DATA_CRC_ERROR;
+            }
+        }
+    }
+
     /// `None` where the image does not tell.
     fn declared_size(&self, index: usize) -> Option<usize> {
         let table = &self.bytes[SIZE_TABLE];
@@ -200,7 +221,7 @@ impl Image {
         let count = usize::from(count);
         let mut end = offset + (SECTOR_LIST + SECTOR_ENTRY * count).next_multiple_of(BLOCK);
         for &entry in list.as_chunks::<SECTOR_ENTRY>().0.iter().take(count) {
-            let [cylinder, head, id, size_code, status1, status2, low, high] = entry;
+            let [cylinder, head, id, size_code, first, second, low, high] = entry;
             let start = end;
             end += match self.container {
                 Container::Extended => usize::from(u16::from_le_bytes([low, high])),
@@ -211,7 +232,7 @@ impl Image {
                 head,
                 id,
                 size_code,
-                status: [status1, status2],
+                status: [first, second],
                 data: start..end,
                 ..Sector::default()
             });
@@ -383,7 +404,7 @@ impl Reader<'_> {
         );
         self.findings.push(Finding::error(at(start), message));
         for sector in &mut track.sectors {
-            sector.is_shifted = true;
+            sector.origin = Origin::Shifted;
         }
         next
     }

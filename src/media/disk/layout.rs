@@ -15,6 +15,15 @@ pub(super) static DISK_FORMAT: Setting<&Layout> = Setting {
     help: "The format of a CPC disk, such as data, system, ibm, parados80, romdos-d1 or vortex",
 };
 
+/// The tracks and sectors of a format. Every sector has 512 bytes.
+#[derive(Clone, Copy)]
+pub(in crate::media) struct Geometry {
+    pub first_id: u8,
+    pub sectors: u8,
+    pub cylinders: u8,
+    pub sides: u8,
+}
+
 /// The geometry of a format, and its CP/M disk parameters.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Layout {
@@ -218,6 +227,21 @@ impl Layout {
             let names: Vec<_> = LAYOUTS.iter().map(|layout| layout.name).collect();
             format!("expected one of {}", names.join(", "))
         })
+    }
+
+    /// Its tracks and sectors.
+    pub fn geometry(&self) -> Geometry {
+        Geometry {
+            first_id: self.first_id,
+            sectors: self.sectors,
+            cylinders: self.cylinders,
+            sides: self.sides,
+        }
+    }
+
+    /// The logical sectors of the directory.
+    pub fn directory_sectors(&self) -> std::ops::Range<usize> {
+        0..self.entries * 32 / SECTOR
     }
 
     /// What the user is told if the format is not well attested.

@@ -9,7 +9,7 @@ use font8x8::legacy::BASIC_LEGACY;
 use super::image::Image;
 use super::layout::SECTOR;
 use super::medium::{DiskMedium, Side};
-use crate::physical::{Sector, nominal_size};
+use crate::physical::{Origin, Sector, nominal_size};
 
 // In pixels.
 const ROW: u32 = 12;
@@ -21,22 +21,27 @@ const LEGEND_WIDTH: u32 = 280;
 const MIN_ROWS: usize = 40;
 const MAX_COLUMNS: usize = 64;
 
+/// Underlines an id.
+const RETRIED_SIGN: &str = "__";
+
 type Colour = u8;
 const PAPER: Colour = 0;
 const INK: Colour = 1;
 const UNUSED: Colour = 2;
 const DIRECTORY: Colour = 3;
 const DAMAGED: Colour = 4;
+const WEAK: Colour = 14;
+const MENDED: Colour = 15;
 
-/// The colours above, then those of files: yellow to violet, since red is kept for damage.
+/// Between `DAMAGED` and `WEAK` are the colours of files. They are pale, so that damage stands out.
 const PALETTE: [u32; 16] = [
     0xFFFFFF, 0x000000, 0xE4E4E4, 0x969696, 0xDC0000, 0xF0D76E, 0x7DC3F0, 0x96DC8C, 0xCDA0F0,
-    0x78DCD2, 0xF0BE8C, 0xA5AAF5, 0xCDE678, 0xEBAFDC, 0x82B9A0, 0xBEAF78,
+    0x78DCD2, 0xF0BE8C, 0xA5AAF5, 0xCDE678, 0xEBAFDC, 0xFF40B4, 0xFF8C00,
 ];
 const FIRST_FILE_COLOUR: usize = DAMAGED as usize + 1;
 
 fn file_colour(index: usize) -> Colour {
-    (FIRST_FILE_COLOUR + index % (PALETTE.len() - FIRST_FILE_COLOUR)) as Colour
+    (FIRST_FILE_COLOUR + index % (usize::from(WEAK) - FIRST_FILE_COLOUR)) as Colour
 }
 
 /// A palette index for each pixel: `convert` draws a map of every disk, so it has to be quick.
@@ -162,6 +167,16 @@ fn legend(disk: &DiskMedium) -> Vec<Key> {
         key(DAMAGED, "", "damaged"),
         key(DAMAGED, "--", "missing"),
     ];
+    let sectors = || disk.image.tracks.iter().flat_map(|track| &track.sectors);
+    if sectors().any(Sector::is_weak) {
+        keys.push(key(WEAK, "", "weak: differs each time"));
+    }
+    if sectors().any(|sector| sector.origin == Origin::Mended) {
+        keys.push(key(MENDED, "", "mended from revolutions"));
+    }
+    if sectors().any(|sector| sector.origin == Origin::Retried) {
+        keys.push(key(UNUSED, RETRIED_SIGN, "not read the first time"));
+    }
     for (index, member) in disk.members.iter().enumerate() {
         let mark = if member.findings.has_errors() {
             " (damaged)"
@@ -204,12 +219,19 @@ fn draw_row(canvas: &mut Canvas, left: u32, row: &Row, colours: &HashMap<usize, 
             continue;
         };
         let is_short = sector.data.len() < nominal_size(sector.size_code);
-        let colour = if sector.fault().is_some() || is_short {
+        let colour = if sector.is_weak() {
+            WEAK
+        } else if sector.fault().is_some() || is_short {
             DAMAGED
+        } else if sector.origin == Origin::Mended {
+            MENDED
         } else {
             colours.get(&sector.data.start).copied().unwrap_or(UNUSED)
         };
         canvas.cell(x, top, colour, &format!("{:02X}", cell.id));
+        if sector.origin == Origin::Retried {
+            canvas.text(x + 4, top + 1, RETRIED_SIGN);
+        }
     }
 }
 

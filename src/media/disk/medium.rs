@@ -10,7 +10,7 @@ use super::image::Image;
 use super::layout::{DISK_FORMAT, Layout};
 use super::surface::Surface;
 use super::volume::DiskVolume;
-use super::{DELETED, map, members};
+use super::{DELETED, map, members, summary};
 use crate::finding::{Finding, Findings, Position};
 use crate::media::cpc::names::UniqueNames;
 use crate::media::cpc::views::{FileViews, MakeVolume, WITH_SLACK};
@@ -37,7 +37,11 @@ impl Side {
 }
 
 /// The file systems of a disk: two if each side is a disk of its own.
-fn file_systems(image: &Image, chosen: Option<&'static Layout>) -> Vec<Side> {
+fn file_systems(
+    image: &Image,
+    chosen: Option<&'static Layout>,
+    findings: &mut Findings,
+) -> Vec<Side> {
     let on_side = |side| {
         let layout = chosen.or_else(|| detect::layout(image, side))?;
         Some(Side { layout, side })
@@ -49,7 +53,12 @@ fn file_systems(image: &Image, chosen: Option<&'static Layout>) -> Vec<Side> {
         && let Some(back) = on_side(1)
         && Fit::of(back.of(image)).matching > 0
     {
-        sides.push(back);
+        if summary::back_repeats_front(image) {
+            let message = "side 1 repeats side 0, so its files are not listed again";
+            findings.push(Finding::note(Position::Whole, message));
+        } else {
+            sides.push(back);
+        }
     }
     sides
 }
@@ -62,21 +71,28 @@ pub(super) struct DiskMedium {
     /// For each member, where its sectors begin in the image's bytes.
     pub sectors_of_members: Vec<Vec<usize>>,
     pub findings: Findings,
+    pub container_details: Vec<(&'static str, String)>,
 }
 
 impl DiskMedium {
     /// Reads the files of a disk. `findings` are those of its container.
-    pub fn new(image: Image, findings: Findings, options: &MediaOptions) -> Self {
+    pub fn new(mut image: Image, mut findings: Findings, options: &MediaOptions) -> Self {
+        image.mark_fillers();
         let chosen = options.settings.get(&DISK_FORMAT).copied();
         let mut disk = Self {
-            sides: file_systems(&image, chosen),
+            sides: file_systems(&image, chosen, &mut findings),
             image: Arc::new(image),
             members: Vec::new(),
             sectors_of_members: Vec::new(),
             findings,
+            container_details: Vec::new(),
         };
         if disk.sides.is_empty() {
-            let message = "the sectors fit no known format, so there is no directory";
+            let mut message =
+                "the sectors fit no known format, so there is no directory".to_owned();
+            if let Some(shape) = summary::usual_track(&disk.image) {
+                message += &format!("; most tracks have {shape}");
+            }
             let finding = Finding::warning(Position::Whole, message);
             disk.findings
                 .push(finding.with_help("`decode --as hex` dumps them"));
@@ -86,20 +102,8 @@ impl DiskMedium {
         for side in disk.sides.clone() {
             disk.add_files(side, &options, &mut taken);
         }
-        disk.count_faults();
+        summary::add_findings(&disk.image, &mut disk.findings);
         disk
-    }
-
-    fn count_faults(&mut self) {
-        let sectors = self.image.tracks.iter().flat_map(|track| &track.sectors);
-        let count = sectors.filter(|sector| sector.fault().is_some()).count();
-        if count > 0 {
-            let message =
-                format!("sectors with read errors, from damage or copy protection: {count}");
-            let finding = Finding::note(Position::Whole, message);
-            self.findings
-                .push(finding.with_help("`decode --as png` shows them"));
-        }
     }
 
     fn make_volume(&self, Side { layout, side }: Side) -> Arc<MakeVolume> {
@@ -118,6 +122,11 @@ impl DiskMedium {
         let directory = Directory::read(surface);
         self.findings.extend(side.layout.conjecture());
         self.findings.extend(directory.findings.iter().cloned());
+        if directory.uses_moved_track(surface) {
+            let message = "tracks stand elsewhere in the image, as in a double-stepped dump";
+            self.findings
+                .push(Finding::warning(Position::Whole, message));
+        }
         let fit = Fit::of(surface);
         if fit.misfits > fit.matching {
             let message = format!("the directory fits the format {} badly", side.layout.name);
@@ -201,12 +210,15 @@ impl Medium for DiskMedium {
         if formats.is_empty() {
             formats.push("unknown");
         }
-        vec![
+        let mut details = vec![
             ("disk format", formats.join(", ")),
             ("tracks", self.image.cylinders().to_string()),
             ("sides", self.image.sides.to_string()),
             ("files", self.members.len().to_string()),
-        ]
+        ];
+        details.extend(summary::details(&self.image));
+        details.extend(self.container_details.iter().cloned());
+        details
     }
 
     fn members(&self) -> Option<&[Member]> {

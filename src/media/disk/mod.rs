@@ -14,18 +14,21 @@ mod layout;
 mod map;
 mod medium;
 mod members;
+mod summary;
 mod surface;
 mod volume;
 
 use std::io::Write;
 use std::sync::Arc;
 
+pub(super) use self::detect::format_by_directory;
 use self::image::{Container, Image};
 use self::layout::DISK_FORMAT;
+pub(super) use self::layout::Geometry;
 use self::medium::DiskMedium;
 use super::cpc::names;
 use super::{EncodeItem, Format, FormatInfo, Input, MediaError, MediaOptions, Medium};
-use crate::finding::{Detection, Findings};
+use crate::finding::{Detection, Finding, Findings, Position};
 use crate::physical;
 use crate::settings::{Declared, Flag, Job};
 
@@ -36,7 +39,8 @@ static DELETED: Flag = Flag {
     jobs: &[Job::Read],
     help: "Also recover the deleted files of a CPC disk",
 };
-static SETTINGS: [&dyn Declared; 2] = [&DISK_FORMAT, &DELETED];
+/// The options of every format that holds a disk.
+pub(super) static SETTINGS: [&dyn Declared; 2] = [&DISK_FORMAT, &DELETED];
 static STANDARD: FormatInfo = FormatInfo {
     name: "dsk",
     aliases: &[],
@@ -78,6 +82,10 @@ impl Format for Container {
         let bytes = input.bytes(&options.settings)?.into_owned();
         let mut findings = Findings::default();
         let image = Image::read(bytes, &mut findings)?;
+        if image.is_by_greaseweazle() {
+            let message = "Greaseweazle wrote this image, and marks no read errors in it";
+            findings.push(Finding::note(Position::Whole, message));
+        }
         Ok(Arc::new(DiskMedium::new(image, findings, options)))
     }
 
@@ -92,6 +100,48 @@ impl Format for Container {
         out.write_all(&image.write(*self)?)?;
         Ok(findings)
     }
+}
+
+/// A disk as it comes out of another container.
+pub(super) struct Surfaces {
+    pub disk: physical::Disk,
+    pub findings: Findings,
+    /// Facts about the container, for `identify`.
+    pub details: Vec<(&'static str, String)>,
+}
+
+/// Reads the files on a disk from another container.
+pub(super) fn open(surfaces: Surfaces, options: &MediaOptions) -> Arc<dyn Medium> {
+    let Surfaces {
+        disk,
+        mut findings,
+        details,
+    } = surfaces;
+    if disk.bytes.is_empty() && !findings.has_errors() {
+        let feature = "tracks without IBM's sectors, as on a blank, Amiga, Apple or Commodore disk";
+        findings.push(Finding::unsupported(Position::Whole, feature));
+    }
+    let container = Container::Extended;
+    let mut medium = DiskMedium::new(Image { container, disk }, findings, options);
+    medium.container_details = details;
+    Arc::new(medium)
+}
+
+/// The disk that `encode` makes of its items, for another container to hold.
+pub(super) fn compose(
+    items: &[EncodeItem],
+    options: &MediaOptions,
+    findings: &mut Findings,
+) -> Result<physical::Disk, MediaError> {
+    Ok(encode::compose(items, options, findings)?.disk)
+}
+
+/// That of the format which the user named.
+pub(super) fn chosen_geometry(options: &MediaOptions) -> Option<Geometry> {
+    options
+        .settings
+        .get(&DISK_FORMAT)
+        .map(|layout| layout.geometry())
 }
 
 /// An empty disk in the data format.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::image::Image;
 use super::layout::{Layout, SECTOR, SIZE_CODE};
 use crate::finding::{Finding, Position, Severity};
-use crate::physical::Sector;
+use crate::physical::{Origin, Sector};
 
 /// One file system of an image.
 #[derive(Clone, Copy)]
@@ -28,6 +28,8 @@ pub(super) struct Fetched {
     /// At most 512 of the image's bytes.
     pub data: Range<usize>,
     pub position: Position,
+    /// Its track stands elsewhere in the image.
+    pub is_moved: bool,
     remark: Option<Remark>,
 }
 
@@ -143,6 +145,12 @@ impl<'a> Surface<'a> {
             })
     }
 
+    /// The track on which a logical sector should be.
+    pub fn track_of(&self, logical: usize) -> &'a [Sector] {
+        let address = self.locate(logical);
+        self.image.sectors(address.cylinder, address.side)
+    }
+
     /// The best copy of a logical sector.
     pub fn fetch(&self, logical: usize) -> Fetched {
         let address = self.locate(logical);
@@ -158,6 +166,7 @@ impl<'a> Surface<'a> {
             return Fetched {
                 data: 0..0,
                 position,
+                is_moved: false,
                 remark: Some(Remark::Damage("the sector is missing from the image")),
             };
         };
@@ -171,14 +180,17 @@ impl<'a> Surface<'a> {
         } else if copies().any(is_rival) {
             let message = "two sound sectors with different data have this id; the first is taken";
             Some(Remark::Doubt(message))
-        } else if moved.is_some() {
-            Some(Remark::Doubt("the track stands elsewhere in the image"))
+        } else if best.origin == Origin::Mended {
+            let message =
+                "the sector is mended from several damaged revolutions, and its CRC holds";
+            Some(Remark::Doubt(message))
         } else {
             None
         };
         Fetched {
             data: start_of(best),
             position,
+            is_moved: moved.is_some(),
             remark,
         }
     }

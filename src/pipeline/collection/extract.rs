@@ -55,7 +55,8 @@ impl<'a> Extractor<'a> {
     /// Returns the records, each container before its members.
     pub fn run(mut self, options: &Options) -> io::Result<Vec<Record>> {
         let name = self.source.file_name();
-        let item = match Item::open_or_keep(&self.source.path, name, options) {
+        let item = match Item::open_or_keep(&self.source.path, name, self.source.is_alone, options)
+        {
             Ok(item) => item,
             Err(error) => return Ok(vec![Record::of_failure(name, error)]),
         };

@@ -22,6 +22,8 @@ pub(crate) struct Source {
     pub(super) place: String,
     /// Whether `PLACE.txt` and `PLACE.png` are free, so that it needs no folder just for them.
     pub(super) has_room_beside: bool,
+    /// It is the only file of the collection.
+    pub(super) is_alone: bool,
     /// Changes with anything that would change its result.
     pub(super) key: String,
 }
@@ -56,6 +58,7 @@ impl Source {
                     modified: None,
                     place,
                     has_room_beside: false,
+                    is_alone: false,
                     key: String::new(),
                 });
             }
@@ -64,7 +67,9 @@ impl Source {
         // Only now are the names of all sources taken.
         let version = env!("CARGO_PKG_VERSION");
         let run = format!("{version} {for_bag} {}", options.fingerprint());
+        let is_alone = sources.len() == 1;
         for source in &mut sources {
+            source.is_alone = is_alone;
             let is_free = |suffix| names.reserve(&format!("{}.{suffix}", source.place));
             source.has_room_beside = SUFFIXES_BESIDE.into_iter().all(is_free);
             source.take_state(&run);

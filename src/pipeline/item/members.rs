@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Item;
 use super::identify::OnRefusal;
+use super::{Item, neighbours};
 use crate::finding::Position;
-use crate::media::{Content, Member, View};
+use crate::media::{Content, Member, View, floppy};
 use crate::pipeline::Error;
 use crate::pipeline::options::MAX_DEPTH;
 
@@ -44,6 +44,13 @@ impl Item {
                 _ => return Err(self.name_a_member(&format!("`{name}` fits several members"))),
             }
         }
+        // An archive of flux streams gave way to its disk, but its own members can still be named.
+        if let Some(archive) = &self.parent
+            && floppy::is_stream_set(&archive.member_names())
+            && let Ok(stream) = archive.member(name)
+        {
+            return Ok(stream);
+        }
         Err(self.name_a_member(&format!("no member is called `{name}`")))
     }
 
@@ -61,25 +68,37 @@ impl Item {
 
     /// Opens one of its members.
     pub(crate) fn open_member(&self, member: &Member) -> Result<Self, Error> {
-        self.open_member_as(member, OnRefusal::Fail)
+        self.open_member_as(member, OnRefusal::Fail, false)
     }
 
     /// The same, but a member that its format refuses is kept, with that as a finding.
     pub(in crate::pipeline) fn open_member_or_keep(&self, member: &Member) -> Result<Self, Error> {
-        self.open_member_as(member, OnRefusal::Keep)
+        self.open_member_as(member, OnRefusal::Keep, true)
     }
 
-    /// A compressed file gives way to the file in it.
+    /// A compressed file gives way to the file in it, and an archive of flux streams to their disk.
     pub(super) fn unwrapped(mut self, on_refusal: OnRefusal) -> Result<Self, Error> {
         while self.medium.is_wrapper()
             && let Some([member]) = self.medium.members()
         {
-            self = self.open_member_as(member, on_refusal)?;
+            self = self.open_member_as(member, on_refusal, false)?;
+        }
+        if let Some([first, ..]) = self.medium.members()
+            && floppy::is_stream_set(&self.member_names())
+        {
+            let mut disk = self.open_member_as(first, on_refusal, false)?;
+            disk.name = self.name;
+            return Ok(disk);
         }
         Ok(self)
     }
 
-    fn open_member_as(&self, member: &Member, on_refusal: OnRefusal) -> Result<Self, Error> {
+    fn open_member_as(
+        &self,
+        member: &Member,
+        on_refusal: OnRefusal,
+        is_walked: bool,
+    ) -> Result<Self, Error> {
         let limit = self.options.settings().limit(&MAX_DEPTH);
         if self.ancestors().count() as u64 >= limit {
             let message = format!("containers are nested more than {limit} deep");
@@ -95,7 +114,8 @@ impl Item {
             Content::Packed(unpack) => {
                 let (input, of_unpacking) = unpack()?;
                 findings.append(of_unpacking);
-                Self::identify(input, options, parent, on_refusal)?
+                let company = neighbours::of_member(&self.medium, &member.name, is_walked);
+                Self::identify(input.in_company(company), options, parent, on_refusal)?
             }
             Content::Opened(medium) => {
                 let evidence = format!("listed so in the {}", self.title);

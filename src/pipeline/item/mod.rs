@@ -2,6 +2,7 @@
 
 mod identify;
 mod members;
+mod neighbours;
 
 use std::io;
 use std::path::Path;
@@ -49,13 +50,13 @@ pub(super) fn read_input(path: &Path, name: &str) -> Result<Option<Input>, Error
     } else if path.is_dir() {
         return Ok(None);
     } else {
-        Input::from_file(name, path)
+        Input::from_file(name, path).map(|input| input.in_company(neighbours::of_file(path, false)))
     };
     input.map(Some).map_err(Error::io(path))
 }
 
 impl Item {
-    /// Opens a file read-only, a folder of pictures, or standard input for `-`. A compressed file
+    /// Opens a file read-only, a folder of pictures or flux streams, or standard input for `-`. A compressed file
     /// is unpacked.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let path = path.as_ref();
@@ -101,8 +102,15 @@ impl Item {
     }
 
     /// For a collection: nothing readable is refused, and a compressed file stays a container.
-    pub(super) fn open_or_keep(path: &Path, name: &str, options: &Options) -> Result<Self, Error> {
+    /// `is_alone` says that it is the only file of the collection.
+    pub(super) fn open_or_keep(
+        path: &Path,
+        name: &str,
+        is_alone: bool,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let input = Input::from_file(name, path).map_err(Error::io(path))?;
+        let input = input.in_company(neighbours::of_file(path, !is_alone));
         Self::identify(input, Arc::new(options.clone()), None, OnRefusal::Keep)
     }
 

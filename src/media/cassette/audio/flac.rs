@@ -42,10 +42,21 @@ pub(in crate::media::cassette) fn flac_start(head: &[u8]) -> usize {
             .fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7F))
 }
 
+/// Taggers put an ID3v1 tag behind the last frame, which the decoder would take for a part of it.
+fn end_of_frames(reader: &mut (impl Read + Seek), length: u64) -> io::Result<u64> {
+    const ID3V1_BYTES: u64 = 128;
+    let tag = length.saturating_sub(ID3V1_BYTES);
+    let mut mark = [0; 3];
+    reader.seek(SeekFrom::Start(tag))?;
+    reader.read_exact(&mut mark)?;
+    Ok(if &mark == b"TAG" { tag } else { length })
+}
+
 /// The file with no metadata but the stream information. The rest is of no use here, and may lie
 /// about its sizes.
 fn flac_stream(input: &Input) -> io::Result<impl Read + Send + Sync + use<>> {
     let mut reader = input.reader()?;
+    let end = end_of_frames(&mut reader, input.len())?;
     let mut start = [0; STREAM_INFO_END];
     reader.seek(SeekFrom::Start(flac_start(input.head()) as u64))?;
     reader.read_exact(&mut start)?;
@@ -55,7 +66,8 @@ fn flac_stream(input: &Input) -> io::Result<impl Read + Send + Sync + use<>> {
         reader.seek_relative(u32::from_be_bytes([0, head[1], head[2], head[3]]).into())?;
     }
     start[4] = IS_LAST_BLOCK;
-    Ok(io::Cursor::new(start).chain(reader))
+    let length = end.saturating_sub(reader.stream_position()?);
+    Ok(io::Cursor::new(start).chain(reader.take(length)))
 }
 
 /// Reads the header of a FLAC file.

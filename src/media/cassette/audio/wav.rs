@@ -3,7 +3,7 @@
 //! They are walked here because recorders leave the sizes at 0 or too large, which the crates
 //! refuse.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use nom::Parser;
 use nom::bytes::complete::take;
@@ -11,6 +11,7 @@ use nom::number::complete::{le_u16, le_u32};
 
 use super::{Audio, Shape, checked};
 use crate::finding::{Finding, Findings, Position};
+use crate::media::bytes::number_at;
 use crate::media::{Input, MediaError};
 
 const FRAMES_A_CHUNK: u64 = 4096;
@@ -23,6 +24,9 @@ const FORMAT_BYTES: usize = 40;
 const EXTENSIBLE: u16 = 0xFFFE;
 /// Streaming writers cannot know the size, and put 0 or a number from here on.
 const UNKNOWN_SIZE: u64 = 0x7FFF_0000;
+
+/// So many bytes behind the samples are not worth a look.
+const MAX_PADDING: u64 = 512;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Coding {
@@ -117,22 +121,57 @@ fn read_format(reader: &mut impl Read, size: u64) -> Result<SampleFormat, MediaE
     })
 }
 
-/// The frames of a data chunk that states `stated` bytes, where the file has `left`.
-fn count_frames(format: SampleFormat, stated: u64, left: u64, findings: &mut Findings) -> u64 {
-    let frames_in = |bytes: u64| bytes / format.frame_bytes() as u64;
-    // Beyond 4 GB the size does not fit its field.
-    if stated == 0 || stated >= UNKNOWN_SIZE && stated != left || left > u32::MAX.into() {
-        return frames_in(left);
-    }
-    let frames = frames_in(stated.min(left));
+/// Whether a chunk begins at `offset`: four printable letters, and a size that the file can hold.
+fn is_chunk_at(reader: &mut (impl Read + Seek), offset: u64, length: u64) -> io::Result<bool> {
+    let (name, size) = chunk_header(reader, offset)?;
+    let is_name = name.iter().all(|byte| (b' '..=b'~').contains(byte));
+    Ok(is_name && offset + size <= length || name.starts_with(b"TAG") || name.starts_with(b"ID3"))
+}
+
+fn chunk_header(reader: &mut (impl Read + Seek), offset: u64) -> io::Result<([u8; 4], u64)> {
+    let mut name = [0; 4];
+    let mut size = [0; 4];
+    reader.seek(SeekFrom::Start(offset))?;
+    reader.read_exact(&mut name)?;
+    reader.read_exact(&mut size)?;
+    Ok((name, u32::from_le_bytes(size).into()))
+}
+
+/// The size of the samples, as the `ds64` chunk of an RF64 file states it behind that of the file.
+fn read_long_size(reader: &mut impl Read) -> io::Result<Option<u64>> {
+    let mut sizes = Vec::new();
+    reader.take(16).read_to_end(&mut sizes)?;
+    Ok(number_at(&sizes, 8, 8).filter(|&size| size != 0 && size < 1 << 60))
+}
+
+/// The bytes of the samples, which begin at `start`. `stated` is `None` if the writer gave no size.
+fn data_length(
+    input: &Input,
+    format: SampleFormat,
+    start: u64,
+    stated: Option<u64>,
+    findings: &mut Findings,
+) -> io::Result<u64> {
+    let left = input.len() - start;
+    let Some(stated) = stated else {
+        return Ok(left);
+    };
+    let end = format.time_of(stated.min(left) / format.frame_bytes() as u64);
     if stated > left + 1 {
         let message = format!(
             "the file ends {} bytes before its header says",
             stated - left
         );
-        findings.push(Finding::warning(format.time_of(frames), message));
+        findings.push(Finding::warning(end, message));
     }
-    frames
+    let next = start + stated.next_multiple_of(2);
+    if next + MAX_PADDING < input.len() && !is_chunk_at(&mut input.reader()?, next, input.len())? {
+        let message =
+            "the header says that the recording ends here, but the file goes on; all is read";
+        findings.push(Finding::warning(end, message));
+        return Ok(left);
+    }
+    Ok(stated.min(left))
 }
 
 /// Finds the samples of a WAV file.
@@ -143,22 +182,25 @@ pub(in crate::media::cassette) fn open_wav(
     let mut reader = input.reader()?;
     let mut offset = FILE_HEADER;
     let mut format = None;
+    let mut long_size = None;
     while offset + CHUNK_HEADER <= input.len() {
-        let mut name = [0; 4];
-        let mut size = [0; 4];
-        reader.seek(SeekFrom::Start(offset))?;
-        reader.read_exact(&mut name)?;
-        reader.read_exact(&mut size)?;
-        let size = u64::from(u32::from_le_bytes(size));
+        let (name, size) = chunk_header(&mut reader, offset)?;
         let start = offset + CHUNK_HEADER;
         match (&name, format) {
             (b"fmt ", _) => format = Some(read_format(&mut reader, size)?),
+            (b"ds64", _) => long_size = read_long_size(&mut reader)?,
             (b"data", Some(format)) => {
+                // Beyond 4 GB the size does not fit its field.
+                let left = input.len() - start;
+                let is_stated = size == left
+                    || (1..UNKNOWN_SIZE).contains(&size) && left <= u64::from(u32::MAX);
+                let stated = if is_stated { Some(size) } else { long_size };
+                let length = data_length(input, format, start, stated, findings)?;
                 return Ok(Box::new(Wav {
                     reader,
                     format,
                     data_start: start,
-                    frames: count_frames(format, size, input.len() - start, findings),
+                    frames: length / format.frame_bytes() as u64,
                     position: 0,
                     buffer: Vec::new(),
                 }));
