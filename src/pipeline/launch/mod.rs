@@ -8,7 +8,7 @@ use std::any::Any;
 use self::choice::Candidate;
 pub(super) use self::trial::SCREENSHOTS;
 use super::{Error, Item, Program};
-use crate::finding::{Finding, Position};
+use crate::finding::{Finding, Position, Severity};
 use crate::lang::cpc::{DRIVE_B, Launch, MEDIUM, MachineCode, Start};
 use crate::lang::{self, Language, Source};
 use crate::media::cpc::file::CpcFile;
@@ -65,6 +65,11 @@ fn run_command(file: &CpcFile, medium: &Loadable, is_first: bool) -> Vec<u8> {
         _ => "run\"".to_owned(),
     };
     [lead.as_bytes(), &file.name].concat()
+}
+
+fn as_warning(mut finding: Finding) -> Finding {
+    finding.severity = finding.severity.min(Severity::Warning);
+    finding
 }
 
 fn is_basic(language: &dyn Language) -> bool {
@@ -126,8 +131,18 @@ impl Item {
                 let remark = format!(
                     "the disk is started with |CPM, because it has a boot sector and {cause}"
                 );
-                let start = Start::Command(b"|cpm".to_vec());
-                (self.machine_code().launched(start, Some(medium))?, remark)
+                let mut program = self.machine_code();
+                // A disk that boots needs no directory, and a protected one often has none.
+                program.findings = program
+                    .findings
+                    .into_vec()
+                    .into_iter()
+                    .map(as_warning)
+                    .collect();
+                (
+                    program.launched(Start::Command(b"|cpm".to_vec()), Some(medium))?,
+                    remark,
+                )
             }
             // The ROM may know what to do with a file that we cannot judge, or even find.
             _ if matches!(medium, Loadable::Tape(_)) && !files.is_empty() => {
@@ -139,7 +154,11 @@ impl Item {
                     remark.to_owned(),
                 )
             }
-            _ => return self.program(),
+            _ if members.len() == 1 => return self.program(),
+            _ => {
+                let cause = "it has neither a file that RUN can start nor a boot sector; `lochwerk ls` lists its members";
+                return Err(Error::Usage(format!("{}: {cause}", self.name)));
+            }
         };
         if members.len() > 1 || program.source.text.is_empty() {
             let note = Finding::note(Position::Whole, remark).in_file(&self.name);
