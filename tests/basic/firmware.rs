@@ -69,6 +69,18 @@ fn a_halt_without_interrupts_ends_the_run() {
 }
 
 #[test]
+fn the_zero_flag_tells_of_a_call_without_parameters() {
+    // The ROM does the same.
+    let code = [
+        0xC8, // RET Z
+        0x3E, b'x', // LD A,'x'
+        0xC3, 0x5A, 0xBB, // JP TXT OUTPUT
+    ];
+    let source = with_code(&code, "CALL &8000:PRINT 1:CALL &8000,0:PRINT 2");
+    prints(&source, " 1 \nx 2 \n");
+}
+
+#[test]
 fn instructions_count_as_steps() {
     let endless_loop = [0x18, 0xFE]; // JR to itself
     let source = with_code(&endless_loop, "CALL &8000");
@@ -167,8 +179,8 @@ fn no_entry_panics_whatever_its_registers_hold() {
     let mut random = fastrand::Rng::with_seed(464);
     let mut started = 0;
     for _ in 0..rounds * 20 {
-        let mut code: Vec<u8> = (0..3).flat_map(|_| random_call(&mut random)).collect();
-        code.push(RET);
+        let calls = (0..3).flat_map(|_| random_call(&mut random));
+        let code: Vec<u8> = calls.chain([RET]).collect();
         let source = with_code(
             &code,
             "PRINT \"go\":CALL &8000:PRINT 1:DRAW 9,9:SOUND 1,9:CAT",
