@@ -109,6 +109,26 @@ fn a_program_from_a_disk_starts_below_its_run_command() {
 }
 
 #[test]
+fn a_boot_sector_enters_the_firmware_and_is_stopped_at_cpms_bios() {
+    const FIRST_SECTOR: usize = 0x200;
+    let boot_code = [
+        0x3E, b'x', // LD A,'x'
+        0xCD, 0x9B, 0xBE, 0x5A, 0xBB, // CALL ENTER FIRMWARE for TXT OUTPUT
+        0xCD, 0x9E, 0xBE, // CALL the next entry
+    ];
+    let dir = TestDir::new();
+    dir.write("GO.BAS", "10 |CPM\n");
+    let system_disk = ["--format", "dsk", "--disk-format", "system"];
+    dir.run(["encode", "GO.BAS", "-o", "d"].iter().chain(&system_disk))
+        .exits(0);
+    let mut disk = dir.read("d");
+    disk[FIRST_SECTOR..][..boot_code.len()].copy_from_slice(&boot_code);
+    dir.write("d", disk);
+    let ran = dir.run(["run", "d", "GO.BAS"]);
+    assert_eq!(ran.exits(1).says("disk ROM at &BE9E").text(), "x");
+}
+
+#[test]
 fn a_scripted_key_reaches_input_through_its_expansion() {
     let ran = with_script(
         "10 KEY 128,\"hello\"+CHR$(13):INPUT a$:PRINT UPPER$(a$)",

@@ -6,7 +6,7 @@
 //! See `time` for how time passes meanwhile.
 
 use super::entries::Entry;
-use super::jumpblock::{KERNEL_CODE, RETURN_TRAPS, RomName, Routine};
+use super::jumpblock::{RETURN_TRAPS, RomName, Routine};
 use super::kernel::LOWER_ROM_ONLY;
 use super::screen::WriteMode;
 use super::{Address, Exit, FarAddress, Firmware, Regs, RomPlace, Served, pair};
@@ -216,8 +216,7 @@ impl Firmware<'_> {
     fn take_trap(&mut self, address: Address) -> Served {
         let rom = self.machine.memory().rom_at(address).map(RomName::in_slot);
         let Some(routine) = Routine::at(address, rom) else {
-            if rom.is_some() || KERNEL_CODE.contains(&address) {
-                let rom = rom.unwrap_or(RomName::Lower);
+            if let Some(rom) = rom.or(RomName::with_code_in_ram_at(address)) {
                 return Err(Exit::RomJump(RomPlace { rom, address }));
             }
             // The program's own bytes, which do nothing on a Z80.
@@ -239,6 +238,7 @@ impl Firmware<'_> {
                 self.end_far_call();
                 return Ok(());
             }
+            Routine::EnterFirmware => return self.enter_firmware(),
             Routine::Entry(entry) => self.serve(entry, &mut r)?,
             Routine::RestoreKernel => self.restore_kernel(),
             Routine::Control(code) => self.obey(code, r.a)?,

@@ -52,6 +52,10 @@ pub(super) const RETURN_TRAPS: Range<Address> = 0xBA00..0xBA80;
 /// A plain `RET`.
 pub(super) const RETURN_INSTRUCTION: Address = 0xBA80;
 
+/// After `|CPM`, the rest of the jump block for CP/M's BIOS. Only its first entry is served.
+pub(super) const CPM_TRAPS: Range<Address> = ENTER_FIRMWARE..0xBEBF;
+const ENTER_FIRMWARE: Address = 0xBE9B;
+
 // Traps in the lower ROM. Programs rely on the first five addresses.
 const RESTORE_KERNEL: Address = 0x0044;
 const RESET_ROUTINE: Address = 0x0591;
@@ -133,6 +137,8 @@ pub(super) enum Routine {
     DiskFile,
     ReadId,
     MotorOff,
+    /// Calls the entry whose address follows the call.
+    EnterFirmware,
 }
 
 impl Routine {
@@ -164,6 +170,8 @@ impl Routine {
             HIGH_TRAPS..LOW_RETURN => Self::entry(address - HIGH_TRAPS + HIGH_BLOCK.start),
             LOW_RETURN => Some(Self::LowReturn),
             FAR_RETURN => Some(Self::FarReturn),
+            ENTER_FIRMWARE => Some(Self::EnterFirmware),
+
             _ => None,
         }
     }
@@ -317,6 +325,17 @@ impl RomName {
             RomSlot::Lower => Self::Lower,
             RomSlot::DISK => Self::Disk,
             RomSlot::Upper(_) => Self::Basic,
+        }
+    }
+
+    /// The ROM whose code the machine would have at this place in RAM, or would jump to from it.
+    pub(super) fn with_code_in_ram_at(address: Address) -> Option<Self> {
+        if KERNEL_CODE.contains(&address) {
+            Some(Self::Lower)
+        } else if CPM_TRAPS.contains(&address) {
+            Some(Self::Disk)
+        } else {
+            None
         }
     }
 

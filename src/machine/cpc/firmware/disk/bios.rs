@@ -5,9 +5,10 @@ use super::controller::{
 };
 use super::format::{Format, SYSTEM};
 use super::{ARE_MESSAGES_OFF, BAD_COMMAND};
+use crate::machine::cpc::TRAP;
 use crate::machine::cpc::firmware::entries::{Bios, Kl};
 use crate::machine::cpc::firmware::files::{Attempt, Failure};
-use crate::machine::cpc::firmware::jumpblock::{DISK_ROM, JP, instruction};
+use crate::machine::cpc::firmware::jumpblock::{CPM_TRAPS, DISK_ROM, JP, instruction};
 use crate::machine::cpc::firmware::{
     Address, Entry, Exit, FIRST_FREE, FarAddress, Firmware, LAST_FREE, Regs, Served,
 };
@@ -62,6 +63,14 @@ impl Firmware<'_> {
         let drive = r.e() & 1;
         let verdict = self.read_id(drive)?;
         self.report_verdict(drive, verdict, "read fail", r)
+    }
+
+    /// `ENTER FIRMWARE`: the two bytes after its call are the address of the entry to call.
+    pub(in super::super) fn enter_firmware(&mut self) -> Served {
+        let operand = self.pop();
+        self.push(operand.wrapping_add(2));
+        self.jump(self.word(operand));
+        self.count_step()
     }
 
     fn exchange_byte(&mut self, address: Address, byte: u8) -> u8 {
@@ -126,6 +135,7 @@ impl Firmware<'_> {
             .flat_map(|command| instruction(JP, command.address()))
             .collect();
         self.write(BOOT_JUMPS, &jumps);
+        self.fill(CPM_TRAPS.start, CPM_TRAPS.len() as u16, TRAP[0]);
         self.write(BOOT_ADDRESS, &sector);
         self.registers_mut().sp = BOOT_STACK;
         Err(Exit::TakenOver.into())
