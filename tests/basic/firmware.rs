@@ -129,6 +129,29 @@ fn a_boot_sector_enters_the_firmware_and_is_stopped_at_cpms_bios() {
 }
 
 #[test]
+fn a_file_that_is_shorter_than_its_header_states_still_loads() {
+    // The ROM prints the same.
+    const RECORD_COUNT: usize = 15;
+    let dir = TestDir::new();
+    let source = "10 MEMORY &3FFF:LOAD \"X.BIN\",&4000:PRINT PEEK(&417F);PEEK(&4180)\n";
+    dir.write("T.BAS", source).write("X.BIN", [0x83; 512]);
+    dir.run(["encode", "T.BAS", "X.BIN", "--format", "dsk", "-o", "d"])
+        .exits(0);
+    let mut disk = dir.read("d");
+    let entry = memchr::memmem::find(&disk, b"\0X       BIN").unwrap();
+    disk[entry + RECORD_COUNT] -= 1;
+    dir.write("d", disk);
+    let ran = dir.run(["run", "d", "T.BAS"]).says("is shorter than");
+    assert_eq!(ran.text(), " 131  0 \n");
+}
+
+#[test]
+fn the_entry_that_starts_a_program_holds_amstrads_address() {
+    // As the ROM has it. Loaders take this word for a top of memory.
+    prints("10 PRINT HEX$(PEEK(&BD18));HEX$(PEEK(&BD17))", "861C\n");
+}
+
+#[test]
 fn a_scripted_key_reaches_input_through_its_expansion() {
     let ran = with_script(
         "10 KEY 128,\"hello\"+CHR$(13):INPUT a$:PRINT UPPER$(a$)",

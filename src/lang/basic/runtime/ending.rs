@@ -90,6 +90,10 @@ impl Interpreter<'_> {
             self.findings
                 .push(Finding::warning(Position::Whole, message).with_help(ROM_ADVICE));
         }
+        if self.firmware.notices.loaded_short_file {
+            let message = "a file was loaded that is shorter than its header states";
+            self.findings.push(Finding::note(Position::Whole, message));
+        }
         if self.firmware.notices.wrote_bare_records {
             let message = "records that were written to the cassette outside a file are not kept after the run";
             self.findings

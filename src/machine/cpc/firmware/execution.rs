@@ -6,10 +6,10 @@
 //! See `time` for how time passes meanwhile.
 
 use super::entries::Entry;
-use super::jumpblock::{RETURN_TRAPS, RomName, Routine};
+use super::jumpblock::{RETURN_TRAPS, Routine};
 use super::kernel::LOWER_ROM_ONLY;
 use super::screen::WriteMode;
-use super::{Address, Exit, FarAddress, Firmware, Regs, RomPlace, Served, pair};
+use super::{Address, Exit, FarAddress, Firmware, Regs, RomName, RomPlace, Served, pair};
 use crate::machine::cpc::{FRAME, RomSlot, Stop, TRAP, Time};
 
 /// The most parameters that machine code can be given. B tells how many are missing to that.

@@ -1,4 +1,4 @@
-//! The jump blocks in RAM, the ROM images that they lead to, and which routine a trap stands for.
+//! The jump blocks in RAM, the traps that they lead to, and which routine a trap stands for.
 //!
 //! The entries hold the same instructions as Amstrad's, so programs can patch, chain and copy them.
 //! But where those lead to code, ours lead to a trap: an opcode that hands control to Rust.
@@ -14,10 +14,9 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::entries::{Bios, Entry, Kl, Km, Restart};
-use super::text::font::Font;
-use super::{Address, Firmware};
-use crate::machine::cpc::{Rom, RomSlot, Roms, TRAP};
+use super::entries::{Bios, Entry, Kl, Km, Mc, Restart};
+use super::{Address, Firmware, RomName};
+use crate::machine::cpc::TRAP;
 
 pub(super) const JP: u8 = 0xC3;
 pub(super) const RET: u8 = 0xC9;
@@ -56,9 +55,11 @@ pub(super) const RETURN_INSTRUCTION: Address = 0xBA80;
 pub(super) const CPM_TRAPS: Range<Address> = ENTER_FIRMWARE..0xBEBF;
 const ENTER_FIRMWARE: Address = 0xBE9B;
 
-// Traps in the lower ROM. Programs rely on the first five addresses.
+// Traps in the lower ROM. Programs rely on the first seven addresses.
 const RESTORE_KERNEL: Address = 0x0044;
 const RESET_ROUTINE: Address = 0x0591;
+const BOOT_PROGRAM_ROUTINE: Address = 0x05ED;
+const START_PROGRAM_ROUTINE: Address = 0x061C;
 const RESTORE_JUMPS: Address = 0x08BD;
 const READ_KEY_ROUTINE: Address = 0x1CE1;
 const SCAN_KEYS_ROUTINE: Address = 0x1D40;
@@ -74,46 +75,28 @@ pub(super) const WRITE_MODE_ROUTINES: RangeInclusive<Address> = 0x3720..=0x3723;
 pub(super) const INK_EVENT_ROUTINE: Address = 0x3724;
 pub(super) const FONT: Address = 0x3800;
 
-const ROM_SIZE: usize = 0x4000;
-
 // The upper ROMs.
 pub(super) const UPPER_ROM: Address = 0xC000;
 /// Holds the address of the table of command names.
 pub(super) const NAMES_POINTER: Address = 0xC004;
 pub(super) const FIRST_COMMAND: Address = 0xC006;
-const NAMES: Address = 0xC072;
 pub(super) const BASIC_ROM: u8 = 0;
 pub(super) const DISK_ROM: u8 = 7;
 pub(super) const BACKGROUND_CLASS: u8 = 0x01;
-const BUILT_IN_CLASS: u8 = 0x80;
 /// BASIC's event blocks name this as their routine. BASIC itself runs their handlers.
 pub(crate) const BASIC_EVENT_ROUTINE: Address = 0xFF00;
 const DISK_TRAP_DISTANCE: Address = 0xDF00 - UPPER_ROM;
 // Programs rely on these addresses, or the Firmware Guide names them.
 const READ_ID_ROUTINE: Address = 0xC56C;
+const GET_STATUS_ROUTINE: Address = 0xC630;
+const WRITE_SECTOR_ROUTINE: Address = 0xC64E;
 const READ_SECTOR_ROUTINE: Address = 0xC666;
 const MOVE_TRACK_ROUTINE: Address = 0xC763;
 pub(super) const MOTOR_OFF_ROUTINE: Address = 0xC9D6;
 pub(super) const FILE_ROUTINE: Address = 0xCD30;
 
-const DISK_COMMANDS: [&str; 24] = [
-    "CPM ROM", "CPM", "DISC", "DISC.IN", "DISC.OUT", "TAPE", "TAPE.IN", "TAPE.OUT", "A", "B",
-    "DRIVE", "USER", "DIR", "ERA", "REN", "\x01", "\x02", "\x03", "\x04", "\x05", "\x06", "\x07",
-    "\x08", "\x09",
-];
 /// Marks the last character of a command's name.
 pub(super) const LAST_CHARACTER: u8 = 0x80;
-
-/// One of the three ROMs that the firmware stands in for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
-pub(crate) enum RomName {
-    #[strum(to_string = "firmware ROM")]
-    Lower,
-    #[strum(to_string = "BASIC ROM")]
-    Basic,
-    #[strum(to_string = "disk ROM")]
-    Disk,
-}
 
 /// What a trap stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -188,6 +171,8 @@ impl Routine {
         match address {
             RESTORE_KERNEL => Some(Self::RestoreKernel),
             RESET_ROUTINE => Some(Self::Entry(Restart::Reset.into())),
+            BOOT_PROGRAM_ROUTINE => Some(Self::Entry(Mc::BootProgram.into())),
+            START_PROGRAM_ROUTINE => Some(Self::Entry(Mc::StartProgram.into())),
             RESTORE_JUMPS => Some(Self::Entry(Kl::JumpRestore.into())),
             READ_KEY_ROUTINE => Some(Self::Entry(Km::ReadKey.into())),
             SCAN_KEYS_ROUTINE => Some(Self::Entry(Km::ScanKeys.into())),
@@ -204,6 +189,8 @@ impl Routine {
     fn in_disk_rom(address: Address) -> Option<Self> {
         match address {
             READ_ID_ROUTINE => Some(Self::ReadId),
+            GET_STATUS_ROUTINE => Some(Self::Entry(Bios::GetStatus.into())),
+            WRITE_SECTOR_ROUTINE => Some(Self::Entry(Bios::WriteSector.into())),
             READ_SECTOR_ROUTINE => Some(Self::Entry(Bios::ReadSector.into())),
             MOVE_TRACK_ROUTINE => Some(Self::Entry(Bios::MoveTrack.into())),
             MOTOR_OFF_ROUTINE => Some(Self::MotorOff),
@@ -227,6 +214,8 @@ fn trap_of(entry: Entry) -> Address {
         Entry::Bios(Bios::MoveTrack) => MOVE_TRACK_ROUTINE,
         Entry::Bios(_) | Entry::Dos(_) => address + DISK_TRAP_DISTANCE,
         Entry::Kl(_) if HIGH_BLOCK.contains(&address) => address - HIGH_BLOCK.start + HIGH_TRAPS,
+        Entry::Mc(Mc::BootProgram) => BOOT_PROGRAM_ROUTINE,
+        Entry::Mc(Mc::StartProgram) => START_PROGRAM_ROUTINE,
         Entry::Km(Km::ScanKeys) => SCAN_KEYS_ROUTINE,
         _ => {
             let index = (address - MAIN_BLOCK.start) / ENTRY_SIZE;
@@ -257,7 +246,7 @@ pub(super) fn original_code(entry: Entry) -> [u8; 3] {
 }
 
 /// The first 64 bytes of the lower ROM, which RAM has a copy of.
-fn low_block() -> Vec<u8> {
+pub(super) fn low_block() -> Vec<u8> {
     let mut block = vec![0; LOW_BLOCK.len()];
     for entry in Entry::all() {
         let Entry::Restart(restart) = entry else {
@@ -274,96 +263,6 @@ fn low_block() -> Vec<u8> {
     }
     block[usize::from(EXTERNAL_INTERRUPT)] = RET;
     block
-}
-
-/// Bytes of a ROM image that programs may read. All the rest of it is traps.
-struct Stretch {
-    start: Address,
-    bytes: Vec<u8>,
-}
-
-/// The header of an upper ROM, and its table of command names.
-fn upper_rom_head(class: u8, version: [u8; 3], names: &[&str]) -> Vec<Stretch> {
-    let header = [&[class], &version[..], &NAMES.to_le_bytes()].concat();
-    let mut table = Vec::new();
-    for name in names {
-        table.extend(name.bytes());
-        let last = table.len() - 1;
-        table[last] |= LAST_CHARACTER;
-    }
-    table.push(0);
-    vec![
-        Stretch {
-            start: UPPER_ROM,
-            bytes: header,
-        },
-        Stretch {
-            start: NAMES,
-            bytes: table,
-        },
-    ]
-}
-
-/// The images that a machine needs for this firmware.
-pub(crate) fn roms(font: &Font) -> Roms {
-    let mut roms = Roms::default();
-    for slot in [RomSlot::Lower, RomSlot::BASIC, RomSlot::DISK] {
-        let mut image = vec![TRAP[0]; ROM_SIZE];
-        let mut readable = Vec::new();
-        for Stretch { start, bytes } in RomName::in_slot(slot).contents(font) {
-            image[usize::from(start) % ROM_SIZE..][..bytes.len()].copy_from_slice(&bytes);
-            readable.push(start..=start + (bytes.len() as Address - 1));
-        }
-        roms.insert(slot, Rom::synthetic(image, readable));
-    }
-    roms
-}
-
-impl RomName {
-    pub(super) fn in_slot(slot: RomSlot) -> Self {
-        match slot {
-            RomSlot::Lower => Self::Lower,
-            RomSlot::DISK => Self::Disk,
-            RomSlot::Upper(_) => Self::Basic,
-        }
-    }
-
-    /// The ROM whose code the machine would have at this place in RAM, or would jump to from it.
-    pub(super) fn with_code_in_ram_at(address: Address) -> Option<Self> {
-        if KERNEL_CODE.contains(&address) {
-            Some(Self::Lower)
-        } else if CPM_TRAPS.contains(&address) {
-            Some(Self::Disk)
-        } else {
-            None
-        }
-    }
-
-    /// What the image of this ROM holds besides traps. The versions are those of a 6128.
-    fn contents(self, font: &Font) -> Vec<Stretch> {
-        match self {
-            Self::Lower => vec![
-                Stretch {
-                    start: LOW_BLOCK.start,
-                    bytes: low_block(),
-                },
-                Stretch {
-                    start: FONT,
-                    bytes: (0..=u8::MAX).flat_map(|code| font.glyph(code)).collect(),
-                },
-            ],
-            Self::Basic => upper_rom_head(BUILT_IN_CLASS, [1, 2, 0], &["BASIC"]),
-            Self::Disk => {
-                let mut contents = upper_rom_head(BACKGROUND_CLASS, [0, 5, 0], &DISK_COMMANDS);
-                let commands = Entry::all().filter(|entry| entry.address() >= FIRST_COMMAND);
-                contents.push(Stretch {
-                    start: FIRST_COMMAND,
-                    bytes: commands.flat_map(original_code).collect(),
-                });
-                contents
-            }
-        }
-    }
 }
 
 impl Firmware<'_> {

@@ -6,7 +6,7 @@
 //!
 //! | File or folder | Job |
 //! |---|---|
-//! | `entries`, `jumpblock` | The documented addresses, and what they hold |
+//! | `entries`, `jumpblock`, `images` | The documented addresses, and what they hold |
 //! | `execution`, `time`, `regs`, `hardware` | Between Rust and the Z80 |
 //! | `kernel`, `machine_pack`, `snapshot` | ROMs, events, the interrupt, and starting a program |
 //! | `keys`, `text`, `graphics`, `screen`, `sound`, `maths` | The packs of those names |
@@ -24,6 +24,7 @@ mod execution;
 mod files;
 mod graphics;
 mod hardware;
+mod images;
 mod jumpblock;
 mod kernel;
 mod keys;
@@ -39,7 +40,8 @@ mod time;
 pub(crate) use entries::Entry;
 pub(crate) use execution::MAX_PARAMETERS;
 pub(crate) use files::{ASCII_FILE, BASIC_FILE, BINARY_FILE, END_OF_TEXT, PROTECTED, WRONG_STATE};
-pub(crate) use jumpblock::{BASIC_EVENT_ROUTINE, RomName, roms};
+pub(crate) use images::{RomName, roms};
+pub(crate) use jumpblock::BASIC_EVENT_ROUTINE;
 pub(crate) use kernel::FarAddress;
 pub(crate) use keys::{BREAK_MARK, ESCAPE};
 pub(crate) use machine_pack::{FIRST_FREE, LAST_FREE};
@@ -128,6 +130,8 @@ pub(crate) struct Notices {
     pub rom_reads: Vec<RomPlace>,
     /// Why the last use of a disk or cassette failed.
     pub file_error: Option<String>,
+    /// A file on a disk has ended before the length in its header.
+    pub loaded_short_file: bool,
     /// Records without a file's header have been written to the cassette.
     pub wrote_bare_records: bool,
 }

@@ -15,8 +15,9 @@ use std::ops::Range;
 
 use super::entries::{Cas, Dos, Txt};
 use super::files::{Attempt, Failure, report};
+use super::images::RomName;
 use super::jumpblock::{
-    DISK_ROM, ENTRY_SIZE, FILE_ROUTINE, RETURN_INSTRUCTION, RST_3, RomName, instruction,
+    DISK_ROM, ENTRY_SIZE, FILE_ROUTINE, RETURN_INSTRUCTION, RST_3, instruction,
 };
 use super::kernel::FAR_CALL_FRAME;
 use super::{Address, Exit, Firmware, Regs, RomPlace, Served};

@@ -248,7 +248,14 @@ impl Firmware<'_> {
         let mut address = r.hl;
         let mut record = self.file_position() / RECORD;
         while left > 0 {
-            let mut data = self.read_file_record(record)?;
+            let mut data = match self.read_file_record(record) {
+                // AMSDOS takes this for success, and the loaders of real disks rely on it.
+                Err(Failure::EndOfFile) => {
+                    self.notices.loaded_short_file = true;
+                    break;
+                }
+                read => read?,
+            };
             if is_protected {
                 data = apply_key(&data);
             }
