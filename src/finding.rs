@@ -34,13 +34,32 @@ impl fmt::Display for Severity {
 pub(crate) enum Position {
     Whole,
     Offset(u64),
-    Line { line: u32, column: u32 },
-    Card { card: u32, column: u32 },
-    Record { record: u64, column: u32 },
+    Line {
+        line: u32,
+        column: u32,
+    },
+    Card {
+        card: u32,
+        column: u32,
+    },
+    Record {
+        record: u64,
+        column: u32,
+    },
+    /// On a scanned page. A line of 0 means the whole page.
+    Page {
+        page: u32,
+        line: u32,
+        column: u32,
+    },
     Block(u64),
     Frame(u64),
     Seconds(f64),
-    Sector { track: u8, side: u8, id: u8 },
+    Sector {
+        track: u8,
+        side: u8,
+        id: u8,
+    },
     Address(u32),
 }
 
@@ -52,6 +71,10 @@ impl fmt::Display for Position {
             Self::Line { line, column } => write!(f, "line {line}{}", in_column(column)),
             Self::Card { card, column } => write!(f, "card {card}{}", in_column(column)),
             Self::Record { record, column } => write!(f, "record {record}{}", in_column(column)),
+            Self::Page { page, line: 0, .. } => write!(f, "page {page}"),
+            Self::Page { page, line, column } => {
+                write!(f, "page {page}, line {line}{}", in_column(column))
+            }
             Self::Block(block) => write!(f, "block {block}"),
             Self::Frame(frame) => write!(f, "frame {frame}"),
             Self::Seconds(time) => {

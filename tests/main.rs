@@ -10,6 +10,7 @@ mod floppy;
 mod last_release;
 mod manual;
 mod pal;
+mod printouts;
 mod robustness;
 mod scallop;
 mod support;

@@ -9,6 +9,7 @@ mod flux;
 mod growth;
 mod harness;
 mod pal;
+mod printout;
 mod ps440;
 mod scallop;
 mod symbol;
@@ -31,6 +32,7 @@ const BENCHMARKS: &[(&str, Benchmark)] = &[
     ("flux", flux::run),
     ("growth", growth::run),
     ("pal", pal::run),
+    ("printout", printout::run),
     ("symbol", symbol::run),
     ("verify", verify::run),
 ];

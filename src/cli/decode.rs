@@ -20,10 +20,12 @@ enum ViewName {
     Hex,
     /// A line per card: 80 values of four octal digits
     Columns,
-    /// A picture of the card, tape, disk or screen
+    /// A picture of the card, tape, disk or screen; a printout with its reading
     Png,
     /// A line per block of a tape image: its length, and the text of a label
     Blocks,
+    /// The type that was learnt from a printout, to be renamed and given to --shapes
+    Shapes,
 }
 
 impl ViewName {
@@ -35,6 +37,7 @@ impl ViewName {
             Self::Columns => View::Columns,
             Self::Png => View::Png,
             Self::Blocks => View::Blocks,
+            Self::Shapes => View::Shapes,
         }
     }
 }

@@ -54,14 +54,17 @@ pub(super) struct Run {
 impl Run {
     pub fn execute(self, options: &Options) -> Result<Status, Error> {
         self.check_output_names()?;
-        let program = self.selection.open(options)?.program_to_run()?;
+        let mut program = self.selection.open(options)?.program_to_run()?;
         if program.launch.is_none() && self.recording_paths().next().is_some() {
             let message = "--picture, --sound and --save-snapshot are for programs of the CPC";
             return Err(Error::Usage(message.to_owned()));
         }
+        // What decoding found comes first: a doubtful character may be why the run goes wrong.
+        let decoding = std::mem::take(&mut program.findings).into_vec();
+        let decoded = messages::findings(&program.source.name, &decoding);
         let input = self.read_input(options)?;
         let mut run = self.run(&program, input.as_deref())?;
-        let status = report(&program, std::mem::take(&mut run.outcome.findings));
+        let status = report(&program, std::mem::take(&mut run.outcome.findings)).max(decoded);
 
         if let Some(path) = &self.screen {
             if let Some(screen) = &run.outcome.screen {

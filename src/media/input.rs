@@ -86,6 +86,20 @@ impl Input {
         })
     }
 
+    /// As [`Self::from_file`], for one of many pictures: only its signature is held.
+    pub fn in_folder(name: &str, path: &Path) -> io::Result<Self> {
+        const SIGNATURE: u64 = 64;
+        let file = File::open(path)?;
+        let len = file.metadata()?.len();
+        let mut head = Vec::new();
+        file.take(SIGNATURE).read_to_end(&mut head)?;
+        Ok(Self {
+            len,
+            path: Some(path.to_owned()),
+            ..Self::from_bytes(name, head)
+        })
+    }
+
     /// Reads a stream to its end. A long one goes to a temporary file, to bound memory.
     pub fn from_stream(name: &str, stream: &mut dyn Read) -> io::Result<Self> {
         let mut start = Vec::new();

@@ -15,6 +15,7 @@ pub(crate) mod magtape;
 mod modern;
 pub(crate) mod papertape;
 pub(crate) mod plain;
+pub(crate) mod printout;
 mod punching;
 pub(crate) mod records;
 mod registry;
@@ -48,6 +49,8 @@ pub enum View {
     Png,
     /// A line per block of a tape image: its length, and the text of a label.
     Blocks,
+    /// The type that was learnt from a printout, as a file that can be edited and used again.
+    Shapes,
 }
 
 /// Why a file cannot be opened, shown or written at all.

@@ -2,7 +2,7 @@
 
 use super::{
     Format, Input, MediaOptions, archive, cards, cassette, cpc, disk, floppy, magtape, modern,
-    papertape, plain, records, scan,
+    papertape, plain, printout, records, scan,
 };
 use crate::finding::Detection;
 
@@ -15,6 +15,7 @@ static FAMILIES: &[&[&dyn Format]] = &[
     cpc::FORMATS,
     cards::FORMATS,
     magtape::FORMATS,
+    printout::FORMATS,
     scan::FORMATS,
     papertape::FORMATS,
     records::FORMATS,

@@ -8,6 +8,7 @@ use crate::lang::cpc::{self, Launch, ROM, Recording, Wishes};
 use crate::lang::{
     self, Console, Emitted, Ending, LANGUAGES, Language, LanguageError, Outcome, Source,
 };
+use crate::media::printout::{self, Printout};
 use crate::media::{View, disk};
 use crate::physical::Loadable;
 use crate::settings::{MAX_NESTING, MAX_OUTPUT, Settings};
@@ -64,6 +65,11 @@ pub(crate) struct RunResult {
 }
 
 impl Item {
+    /// The scanned printout that this is, if it is one.
+    pub(crate) fn printout(&self) -> Option<&Printout> {
+        (self.medium.as_ref() as &dyn std::any::Any).downcast_ref()
+    }
+
     /// The language of this item, whose text begins with `text`, and the evidence for it.
     pub(crate) fn language(&self, text: &str) -> Option<Recognised> {
         if let Some(stored) = self.medium.stored_program() {
@@ -124,7 +130,11 @@ impl Item {
             );
             return Err(Finding::error(Position::Whole, message).into());
         }
-        let (text, mut findings) = item.text()?;
+        let (mut text, mut findings) = item.text()?;
+        if item.printout().is_some() {
+            // The end of a sheet is no part of the program.
+            text.retain(|character| character != printout::PAGE_BREAK);
+        }
         for (_, given) in item.options.settings().given() {
             findings.append(given.findings.clone());
         }

@@ -154,6 +154,15 @@ pub(super) struct Listing {
     pub errata: Option<String>,
     /// The second of a CPC's run at which its screen or picture is meant, if not the last.
     pub at: Option<f64>,
+    /// The scan that a typed listing was typed from.
+    pub scan: Option<String>,
+    /// For a scan: the pages that count, as `--pages` takes them.
+    pub pages: Option<String>,
+    /// For a scan: a file of its printer's shapes.
+    pub shapes: Option<String>,
+    /// For a scan: it shows only a part of the text.
+    #[serde(default)]
+    pub excerpt: bool,
 }
 
 #[derive(Debug, Deserialize)]

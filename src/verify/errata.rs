@@ -29,7 +29,7 @@ impl Erratum {
         self.reason.trim_start().starts_with(PROPOSED_DIFFERENCE)
     }
 
-    fn of(row: &Row, listing: &[&str], spacing: Spacing) -> Result<Self, String> {
+    fn of(row: &Row, listing: Option<&[&str]>, spacing: Spacing) -> Result<Self, String> {
         // Only our proposals have the column `kind`, and only they guard their cells.
         let is_guarded = !row.get("kind").is_empty();
         let cell = |column| {
@@ -38,12 +38,12 @@ impl Erratum {
             text.to_owned()
         };
         let number = row.get("line").trim();
-        let Some(line) = line_number(number).filter(|line| (1..=listing.len()).contains(line))
-        else {
-            let count = listing.len();
-            return Err(format!(
-                "`{number}` is not a line of the listing, which has {count}"
-            ));
+        let last = listing.map_or(usize::MAX, <[&str]>::len);
+        let Some(line) = line_number(number).filter(|line| (1..=last).contains(line)) else {
+            let length = listing
+                .map(|_| format!(", which has {last}"))
+                .unwrap_or_default();
+            return Err(format!("`{number}` is not a line of the listing{length}"));
         };
         let erratum = Self {
             line,
@@ -53,7 +53,7 @@ impl Erratum {
             needed: true,
         };
 
-        let text = listing[line - 1];
+        let text = listing.map_or(erratum.transcribed.as_str(), |listing| listing[line - 1]);
         if spacing.key(text) != spacing.key(&erratum.transcribed) {
             return Err(format!(
                 "the erratum does not fit line {line} of the listing: that reads `{text}`, not `{}`",
@@ -97,10 +97,11 @@ fn unguarded(cell: &str) -> &str {
         .unwrap_or(cell)
 }
 
-/// The errata in the order of their lines, or all that is wrong with them.
+/// The errata in the order of their lines, or all that is wrong with them. A scan has no
+/// `listing` before it is read, so its errata are held against it then.
 pub(super) fn read(
     bytes: &[u8],
-    listing: &[&str],
+    listing: Option<&[&str]>,
     spacing: Spacing,
 ) -> Result<Vec<Erratum>, Vec<Finding>> {
     let sheet = Sheet::read(bytes, &["line", "transcribed", "corrected", "reason"])

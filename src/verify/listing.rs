@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::align::{self, Block, Side};
 use super::{Comparison, Coverage, Erratum, Spacing, Verdict};
-use crate::finding::{Finding, Position};
+use crate::finding::{Finding, Position, Severity};
 
 /// Each erratum is tried for need by a comparison of its own, up to so many lines in all.
 const MAX_LINES_RETRIED: usize = 2_000_000;
@@ -85,15 +85,42 @@ impl Comparison {
             differing: self.differences().count(),
         };
         self.find_needless_errata(listing, &output);
+        self.conclude();
+    }
+
+    /// Sets the verdict from the coverage, the errata and the ink.
+    pub(super) fn conclude(&mut self) {
         let unreviewed = self.warn_of_unreviewed_errata();
-        self.verdict = if self.coverage.differing > 0 {
+        let has_error = self
+            .findings
+            .iter()
+            .any(|finding| finding.severity == Severity::Error);
+        let ink_differs = self.ink.as_ref().is_some_and(|ink| ink.differing > 0);
+        self.verdict = if has_error {
+            Verdict::Failed
+        } else if self.coverage.differing > 0 || ink_differs {
             Verdict::Differs
         } else {
             Verdict::Identical {
                 errata: self.needed_errata().count(),
                 unreviewed,
+                doubtful: self.ink.as_ref().map_or(0, |ink| ink.doubtful),
             }
         };
+    }
+
+    /// Whether a line's erratum rules on ink that is in doubt.
+    pub(super) fn is_settled_by_erratum(&self, line: usize) -> bool {
+        self.ink
+            .as_ref()
+            .is_some_and(|ink| ink.settled.contains(&line))
+    }
+
+    /// Warns of the erratum at this place in the list.
+    pub(super) fn mark_needless(&mut self, place: usize) {
+        self.errata[place].needed = false;
+        let message = "this erratum is not needed: the line matches as it was transcribed";
+        self.warn(self.errata[place].line, message);
     }
 
     fn find_needless_errata(&mut self, listing: &[&str], output: &[Side]) {
@@ -117,12 +144,9 @@ impl Comparison {
                 let others = self.needed_errata().filter(|other| other.line != line);
                 align::matches(&blocks(listing, others, self.spacing), output)
             };
-            if changes_nothing || was_right || can_retry && matches_without() {
-                self.errata[place].needed = false;
-                self.warn(
-                    line,
-                    "this erratum is not needed: the line matches as it was transcribed",
-                );
+            let is_needless = changes_nothing || was_right || can_retry && matches_without();
+            if is_needless && !self.is_settled_by_erratum(line) {
+                self.mark_needless(place);
             }
         }
     }

@@ -4,7 +4,9 @@ mod align;
 pub(crate) mod bag;
 mod case;
 mod errata;
+mod ink;
 mod listing;
+mod paper;
 mod recorded;
 mod rows;
 mod run;
@@ -16,6 +18,7 @@ use std::path::PathBuf;
 pub(crate) use align::{Pair, Side};
 pub(crate) use case::{CASE_FILE, Origin, Spacing, Subject};
 pub(crate) use errata::{Erratum, guarded};
+pub(crate) use ink::{CutOut, InkCheck, Outcome as InkOutcome};
 pub(crate) use run::verify_case;
 
 use crate::finding::{Finding, Severity};
@@ -29,6 +32,8 @@ pub(crate) enum Verdict {
         errata: usize,
         /// Those among them that cover a real difference, and that nobody has checked.
         unreviewed: usize,
+        /// The cells of a scan that neither agree nor differ.
+        doubtful: usize,
     },
     Differs,
     Failed,
@@ -51,6 +56,11 @@ impl Verdict {
         )
     }
 
+    /// Whether it passes with cells of a scan that a person should look at.
+    pub fn has_doubts(self) -> bool {
+        matches!(self, Self::Identical { doubtful: 1.., .. })
+    }
+
     /// For results that programs read, in which the word is `errata` even for one.
     pub fn as_data(self) -> String {
         self.to_string().replace("erratum", "errata")
@@ -60,14 +70,20 @@ impl Verdict {
     fn and(self, other: Self) -> Self {
         match (self, other) {
             (
-                Self::Identical { errata, unreviewed },
+                Self::Identical {
+                    errata,
+                    unreviewed,
+                    doubtful,
+                },
                 Self::Identical {
                     errata: more,
                     unreviewed: more_unreviewed,
+                    doubtful: more_doubtful,
                 },
             ) => Self::Identical {
                 errata: errata + more,
                 unreviewed: unreviewed + more_unreviewed,
+                doubtful: doubtful + more_doubtful,
             },
             _ => self.max(other),
         }
@@ -77,12 +93,22 @@ impl Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Identical { errata: 0, .. } => f.write_str("identical"),
-            Self::Identical { errata, unreviewed } => {
-                let word = if errata == 1 { "erratum" } else { "errata" };
-                write!(f, "identical after {errata} {word}")?;
+            Self::Identical {
+                errata,
+                unreviewed,
+                doubtful,
+            } => {
+                f.write_str("identical")?;
+                if errata > 0 {
+                    let word = if errata == 1 { "erratum" } else { "errata" };
+                    write!(f, " after {errata} {word}")?;
+                }
                 if unreviewed > 0 {
                     write!(f, ", {unreviewed} unreviewed")?;
+                }
+                if doubtful > 0 {
+                    let word = if doubtful == 1 { "cell" } else { "cells" };
+                    write!(f, ", {doubtful} doubtful {word}")?;
                 }
                 Ok(())
             }
@@ -116,7 +142,9 @@ pub(crate) struct Comparison {
     pub coverage: Coverage,
     pub pairs: Vec<Pair>,
     pub errata: Vec<Erratum>,
-    /// The listing and its errata file, as read.
+    /// If the listing is a scan or names one.
+    pub ink: Option<InkCheck>,
+    /// The listing, its scan and its errata file, as read.
     pub sources: Vec<Step>,
     /// What the listing is compared with.
     pub result: Option<(Step, Vec<u8>)>,
@@ -197,6 +225,9 @@ impl CaseResult {
     pub fn drop_texts(&mut self) {
         for comparison in &mut self.comparisons {
             comparison.pairs = Vec::new();
+            if let Some(ink) = &mut comparison.ink {
+                ink.cut_outs = Vec::new();
+            }
             if let Some((_, bytes)) = &mut comparison.result {
                 *bytes = Vec::new();
             }

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::case::{CASE_FILE, Case, Listing, broken, locate};
+use super::paper::paper;
 use super::{CaseResult, Comparison, Coverage, Subject, Verdict, errata, listing, recorded, rows};
 use crate::finding::{Blame, Findings, Severity};
 use crate::lang::cpc::Recording;
@@ -36,9 +37,10 @@ pub(crate) fn verify_case(path: &Path, limits: &Options) -> CaseResult {
     result
 }
 
-struct Runner<'a> {
-    folder: &'a Path,
-    result: CaseResult,
+/// A case while it is verified.
+pub(super) struct Runner<'a> {
+    pub folder: &'a Path,
+    pub result: CaseResult,
 }
 
 /// What a run gave.
@@ -94,7 +96,7 @@ impl Runner<'_> {
     }
 
     /// Finds a file of the case, and keeps it for the record.
-    fn file(&mut self, key: &str, name: &str) -> Result<PathBuf, Error> {
+    pub fn file(&mut self, key: &str, name: &str) -> Result<PathBuf, Error> {
         let path = locate(self.folder, key, name)?;
         self.result.files.push((name.to_owned(), path.clone()));
         Ok(path)
@@ -255,7 +257,6 @@ impl Runner<'_> {
         options: &Options,
     ) -> Result<Comparison, Error> {
         let path = self.file("file", &wanted.file)?;
-        let (step, saved) = read_step(&path, format!("{}: the listing", wanted.file))?;
         let mut comparison = Comparison {
             file: wanted.file.clone(),
             of: wanted.of.clone(),
@@ -266,13 +267,28 @@ impl Runner<'_> {
             coverage: Coverage::default(),
             pairs: Vec::new(),
             errata: Vec::new(),
-            sources: vec![step],
+            ink: None,
+            sources: Vec::new(),
             result: None,
             findings: Vec::new(),
         };
+        let saved = self.record(&path, &wanted.file, "the listing", &mut comparison)?;
         let Some((_, bytes)) = &result else {
             return Ok(comparison);
         };
+
+        if matches!(
+            wanted.of,
+            Subject::Output | Subject::Dump | Subject::Stage(_)
+        ) && let Some(scan) = self.listing_as_scan(wanted, &saved, options, &mut comparison)?
+        {
+            let output = String::from_utf8_lossy(bytes).into_owned();
+            comparison.result = result;
+            if self.read_errata(wanted, None, &mut comparison)? {
+                comparison.compare_with_paper(&paper(wanted, &wanted.file, &scan)?, &output)?;
+            }
+            return Ok(comparison);
+        }
 
         let screen = recorded::screen(wanted, &ran.outcome, &ran.recording)?;
         let texts = match binary_texts(&wanted.of, &path, &saved, bytes, screen)? {
@@ -291,26 +307,44 @@ impl Runner<'_> {
         let lines: Vec<&str> = texts.listing.lines().collect();
         comparison.lines = lines.iter().filter(|line| !listing::is_gap(line)).count();
 
-        if let Some(name) = &wanted.errata {
-            let (step, bytes) =
-                read_step(&self.file("errata", name)?, format!("{name}: its errata"))?;
-            comparison.sources.push(step);
-            match errata::read(&bytes, &lines, wanted.spacing) {
-                Ok(errata) => comparison.errata = errata,
-                Err(faults) => {
-                    comparison
-                        .findings
-                        .extend(faults.into_iter().map(|fault| fault.in_file(name)));
-                    return Ok(comparison);
-                }
-            }
+        if !self.read_errata(wanted, Some(&lines), &mut comparison)? {
+            return Ok(comparison);
+        }
+        if let Some(name) = &wanted.scan {
+            let scan = self.scan_of_listing(wanted, name, options, &mut comparison)?;
+            comparison.check_transcription(&lines, &paper(wanted, name, &scan)?)?;
         }
         comparison.compare(&lines, &texts.result);
         Ok(comparison)
     }
+
+    /// Puts the listing's errata in place. False if any is at fault.
+    fn read_errata(
+        &mut self,
+        wanted: &Listing,
+        lines: Option<&[&str]>,
+        comparison: &mut Comparison,
+    ) -> Result<bool, Error> {
+        let Some(name) = &wanted.errata else {
+            return Ok(true);
+        };
+        let path = self.file("errata", name)?;
+        let bytes = self.record(&path, name, "its errata", comparison)?;
+        match errata::read(&bytes, lines, wanted.spacing) {
+            Ok(errata) => comparison.errata = errata,
+            Err(faults) => {
+                comparison
+                    .findings
+                    .extend(faults.into_iter().map(|fault| fault.in_file(name)));
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
 }
 
-fn read_step(path: &Path, detail: String) -> Result<(Step, Vec<u8>), Error> {
+/// Reads a file, and gives the step with its bytes.
+pub(super) fn read_step(path: &Path, detail: String) -> Result<(Step, Vec<u8>), Error> {
     let bytes = std::fs::read(path).map_err(Error::io(path))?;
     Ok((Step::new(Action::Read, detail, &bytes), bytes))
 }

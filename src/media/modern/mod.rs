@@ -11,7 +11,8 @@ use std::sync::Arc;
 use file_format::{FileFormat, Kind};
 
 use super::{
-    Format, FormatInfo, Identity, Input, MediaError, MediaOptions, Medium, Member, View, scan,
+    Format, FormatInfo, Identity, Input, MediaError, MediaOptions, Medium, Member, View, printout,
+    scan,
 };
 use crate::finding::{Detection, Finding, Findings, Position};
 
@@ -49,13 +50,19 @@ impl Format for Modern {
         };
         let name = found.format.name();
         let remark = match found.format.kind() {
-            Kind::Image => Some(scan::why_no_medium(input, options)?),
+            Kind::Image if scan::picture_format(input).is_none() => {
+                let message = "a picture in this format is not searched for cards, tape or print";
+                Some(
+                    Finding::note(Position::Whole, message)
+                        .with_help("save it as PNG, JPEG or TIFF"),
+                )
+            }
             // These may hold old media, so it matters that they stay closed.
             Kind::Archive | Kind::Compressed | Kind::Disk => {
                 let finding = Finding::unsupported(Position::Whole, format!("the format {name}"));
                 Some(finding.with_help("unpack it first"))
             }
-            _ => None,
+            _ => printout::why_no_print(input, options)?,
         };
         let reason = match &remark {
             Some(remark) => remark.message.clone(),

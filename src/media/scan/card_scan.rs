@@ -38,7 +38,7 @@ fn sight(input: &Input, max_pixels: u64) -> Result<Vec<Sighting>, MediaError> {
 }
 
 /// So that `card2` comes before `card10`.
-fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
+pub(in crate::media) fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
     let name = name.to_lowercase();
     let part = |part: &[u8]| {
         let number = &part[part.iter().take_while(|&&sign| sign == b'0').count()..];

@@ -39,7 +39,10 @@ pub(super) struct Mark {
     pub tint: Tint,
 }
 
-fn write_png(picture: DynamicImage, out: &mut dyn Write) -> Result<(), MediaError> {
+pub(in crate::media) fn write_png(
+    picture: DynamicImage,
+    out: &mut dyn Write,
+) -> Result<(), MediaError> {
     // Through memory, so that a failed write keeps its kind.
     let mut png = Vec::new();
     picture

@@ -14,9 +14,11 @@ mod regions;
 mod tape;
 mod tape_scan;
 
-pub(super) use card_scan::CardScan;
-pub(super) use draw::{draw_cards, draw_tape};
-pub(super) use picture::why_no_medium;
+pub(super) use card_scan::{CardScan, natural_key};
+pub(super) use draw::{draw_cards, draw_tape, write_png};
+pub(super) use picture::{
+    check_size, decode as decode_picture, load as load_picture, picture_format,
+};
 pub(super) use tape_scan::TapeScan;
 
 use super::Format;

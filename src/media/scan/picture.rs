@@ -1,13 +1,16 @@
 //! Loading a picture, and the planes of grey in which holes are sought.
 
+use std::io::{BufRead, Read, Seek, SeekFrom};
+
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::MAX_PIXELS;
 use super::geometry::Point;
-use crate::finding::{Blame, Finding, Position};
-use crate::media::{Input, MediaError, MediaOptions};
+use crate::finding::{Finding, Position};
+use crate::media::{Input, MediaError};
 
-pub(super) fn picture_format(input: &Input) -> Option<ImageFormat> {
+/// The format of a file, if it is a picture that is read.
+pub(in crate::media) fn picture_format(input: &Input) -> Option<ImageFormat> {
     let format = image::guess_format(input.head()).ok()?;
     matches!(
         format,
@@ -16,7 +19,12 @@ pub(super) fn picture_format(input: &Input) -> Option<ImageFormat> {
     .then_some(format)
 }
 
-pub(super) fn check_size(pixels: u64, limit: u64, advice: &str) -> Result<(), MediaError> {
+/// Refuses a picture past the limit. `advice` goes before the help on raising it.
+pub(in crate::media) fn check_size(
+    pixels: u64,
+    limit: u64,
+    advice: &str,
+) -> Result<(), MediaError> {
     if pixels > limit {
         let message = format!("the picture has {pixels} pixels, more than {limit}");
         let mut finding = MAX_PIXELS.reached(Position::Whole, message);
@@ -41,46 +49,25 @@ fn unreadable(error: ImageError) -> MediaError {
     }
 }
 
-/// What to say of a picture that no format has claimed: it shows no medium, or was not examined.
-/// One that is past the limit is refused.
-pub(in crate::media) fn why_no_medium(
-    input: &Input,
-    options: &MediaOptions,
-) -> Result<Finding, MediaError> {
-    if picture_format(input).is_none() {
-        let note = Finding::note(
-            Position::Whole,
-            "a picture in this format is not searched for cards or tape",
-        );
-        return Ok(note.with_help("save it as PNG, JPEG or TIFF"));
-    }
-    match load(input, options.settings.limit(&MAX_PIXELS)) {
-        Ok(_) => Ok(Finding::note(
-            Position::Whole,
-            "no punched card or paper tape was found in the picture",
-        )),
-        Err(MediaError::Refused(finding)) if finding.blame != Blame::OurStop => Ok(*finding),
-        Err(other) => Err(other),
-    }
-}
-
-fn decoder(input: &Input) -> Result<impl ImageDecoder + use<>, MediaError> {
+/// Loads a picture as 8-bit grey, RGB or RGBA. Of a TIFF file this is the first page.
+pub(in crate::media) fn load(input: &Input, max_pixels: u64) -> Result<DynamicImage, MediaError> {
     let format = picture_format(input)
         .ok_or_else(|| MediaError::unsupported("pictures other than PNG, JPEG and TIFF"))?;
-    ImageReader::with_format(input.reader()?, format)
+    decode(input.reader()?, format, max_pixels)
+}
+
+/// As [`load`], from any reader. The size is checked before a pixel is decoded.
+pub(in crate::media) fn decode(
+    reader: impl BufRead + Seek,
+    format: ImageFormat,
+    max_pixels: u64,
+) -> Result<DynamicImage, MediaError> {
+    let decoder = ImageReader::with_format(reader, format)
         .into_decoder()
-        .map_err(unreadable)
-}
-
-/// From the header alone.
-pub(super) fn pixels(input: &Input) -> Result<u64, MediaError> {
-    let (width, height) = decoder(input)?.dimensions();
-    Ok(u64::from(width) * u64::from(height))
-}
-
-pub(super) fn load(input: &Input, max_pixels: u64) -> Result<DynamicImage, MediaError> {
-    check_size(pixels(input)?, max_pixels, "")?;
-    let picture = DynamicImage::from_decoder(decoder(input)?).map_err(unreadable)?;
+        .map_err(unreadable)?;
+    let (width, height) = decoder.dimensions();
+    check_size(u64::from(width) * u64::from(height), max_pixels, "")?;
+    let picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
     Ok(match picture.color() {
         colour if colour.has_alpha() => picture.into_rgba8().into(),
         colour if colour.has_color() => picture.into_rgb8().into(),
@@ -90,7 +77,6 @@ pub(super) fn load(input: &Input, max_pixels: u64) -> Result<DynamicImage, Media
 
 /// A TIFF file can hold several pages, and only the first is read.
 pub(super) fn further_pages(input: &Input) -> Option<Finding> {
-    use std::io::{Read, Seek, SeekFrom};
     let is_little = input.head().starts_with(b"II*\0");
     let mut reader = input
         .reader()

@@ -202,7 +202,7 @@ fn files_in(folder: &Path) -> Result<Vec<Input>, Error> {
         let path = entry.path();
         if path.is_file() {
             let name = entry.file_name().to_string_lossy();
-            files.push(Input::from_file(&name, path).map_err(Error::io(path))?);
+            files.push(Input::in_folder(&name, path).map_err(Error::io(path))?);
         }
     }
     Ok(files)

@@ -15,10 +15,11 @@ use crate::verify::{CaseResult, Comparison, Origin, Verdict};
 const SIMPLY_IDENTICAL: Verdict = Verdict::Identical {
     errata: 0,
     unreviewed: 0,
+    doubtful: 0,
 };
 
 fn badge(verdict: Verdict) -> Value {
-    let class = if verdict.is_unreviewed() {
+    let class = if verdict.is_unreviewed() || verdict.has_doubts() {
         "warn"
     } else if verdict.passes() {
         "good"
@@ -96,6 +97,7 @@ fn details(comparison: &Comparison, shows_lines: bool) -> Value {
         "file": printable(&comparison.file),
         "spacing": comparison.spacing,
         "lines": comparison.lines,
+        "has_scan": comparison.ink.is_some(),
         "findings": lines(&comparison.findings),
         "steps": steps(comparison.sources.iter().chain(result)),
         "rows": shows_lines.then(|| side_by_side::rows(comparison)),

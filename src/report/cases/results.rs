@@ -70,6 +70,10 @@ fn row(case: &CaseResult, comparison: Option<&Comparison>, with_chain: bool) -> 
         .map(|(key, value)| format!("{key} = {value}"));
     row.push(("options", options.collect()));
     row.push(("case_sha256", case.sha256.as_str().into()));
+    if let Some(ink) = comparison.and_then(|comparison| comparison.ink.as_ref()) {
+        row.push(("doubtful_cells", ink.doubtful.into()));
+        row.push(("differing_cells", ink.differing.into()));
+    }
     row
 }
 

@@ -1,11 +1,12 @@
 //! A listing beside the output, with the differing characters marked.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use crate::report::counted;
 use crate::report::safe::printable;
-use crate::verify::{Comparison, Erratum, Pair, Side, Spacing};
+use crate::verify::{Comparison, CutOut, Erratum, InkOutcome, Pair, Side, Spacing};
 
 /// A longer comparison shows only its start, and the rows around its differences and errata.
 const MAX_ROWS: usize = 3000;
@@ -19,6 +20,7 @@ const MAX_LINE: usize = 1000;
 enum Class {
     Same,
     Erratum,
+    Doubtful,
     Differs,
     #[default]
     Gap,
@@ -40,12 +42,23 @@ pub(super) struct Row {
     output_line: Option<usize>,
     output: Vec<Stretch>,
     remark: String,
+    scan: Option<Picture>,
 }
 
-/// What a row is made from. An erratum that empties its line has no pair.
+/// A cut-out of the scan.
+#[derive(Serialize)]
+struct Picture {
+    /// In Base64.
+    png: String,
+    caption: String,
+}
+
+/// What a row is made from. An erratum that empties its line has no pair, and neither has ink that
+/// is no line of the listing.
 struct Entry<'a> {
     pair: Option<&'a Pair>,
     erratum: Option<&'a Erratum>,
+    cut_out: Option<&'a CutOut>,
 }
 
 /// The rows of a comparison, with one in the place of each stretch that is left out.
@@ -73,20 +86,36 @@ fn entries(comparison: &Comparison) -> Vec<Entry<'_>> {
     let alone = |erratum| Entry {
         pair: None,
         erratum: Some(erratum),
+        cut_out: None,
     };
     let mut errata = comparison.errata.iter().peekable();
+    let mut cut_outs = comparison
+        .ink
+        .iter()
+        .flat_map(|ink| &ink.cut_outs)
+        .peekable();
+    let only_ink = |cut_out| Entry {
+        pair: None,
+        erratum: None,
+        cut_out: Some(cut_out),
+    };
     let mut entries = Vec::new();
     for pair in &comparison.pairs {
         let line = pair.listing.as_ref().map_or(0, |side| side.number);
         while let Some(earlier) = errata.next_if(|erratum| erratum.line < line) {
             entries.push(alone(earlier));
         }
+        while let Some(earlier) = cut_outs.next_if(|cut_out| cut_out.line < line) {
+            entries.push(only_ink(earlier));
+        }
         entries.push(Entry {
             pair: Some(pair),
+            cut_out: cut_outs.next_if(|cut_out| cut_out.line == line && line > 0),
             erratum: errata.next_if(|erratum| erratum.line == line),
         });
     }
     entries.extend(errata.map(alone));
+    entries.extend(cut_outs.map(only_ink));
     entries
 }
 
@@ -100,6 +129,7 @@ fn not_shown(count: usize) -> Option<Row> {
 impl Entry<'_> {
     fn is_notable(&self) -> bool {
         self.erratum.is_some()
+            || self.cut_out.is_some()
             || self
                 .pair
                 .is_some_and(|pair| pair.differs() || pair.is_gap())
@@ -126,11 +156,16 @@ impl Entry<'_> {
             output_line: output.map(|side| side.number),
             output: right.stretches(),
             remark: printable(&remark).into_owned(),
+            scan: self.cut_out.map(|cut_out| Picture {
+                png: BASE64_STANDARD.encode(&cut_out.png),
+                caption: printable(&cut_out.caption).into_owned(),
+            }),
         }
     }
 
     fn class_and_remark(&self) -> (Class, String) {
-        let differs = self.pair.is_some_and(Pair::differs);
+        let ink = self.cut_out.map(|cut_out| cut_out.outcome);
+        let differs = self.pair.is_some_and(Pair::differs) || ink == Some(InkOutcome::Differs);
         if let Some(erratum) = self.erratum {
             let Erratum {
                 corrected, reason, ..
@@ -165,6 +200,7 @@ impl Entry<'_> {
                 ),
             ),
             None if differs => (Class::Differs, String::new()),
+            None if ink == Some(InkOutcome::Doubtful) => (Class::Doubtful, String::new()),
             None => (Class::Same, String::new()),
         }
     }
