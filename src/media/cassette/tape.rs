@@ -21,6 +21,10 @@ use crate::volume::Volume;
 /// Zeros for lost blocks, a tape. Lengths that lie must not fill the memory.
 const FILL_ALLOWANCE: usize = 4 << 20;
 
+/// A group with more custom blocks is listed as one member.
+const MAX_SINGLE_BLOCKS: usize = 8;
+
+/// An opened cassette.
 pub(super) struct Tape {
     pub files: Vec<(TapeFile, Arc<CpcFile>)>,
     pub loose: Vec<Record>,
@@ -33,6 +37,7 @@ pub(super) struct Tape {
     details: Vec<(&'static str, String)>,
 }
 
+/// Minutes and seconds.
 pub(super) fn clock_time(seconds: f64) -> String {
     Position::Seconds(seconds).to_string().replace("time ", "")
 }
@@ -45,6 +50,7 @@ fn place(start: f64, timing: Timing) -> Vec<(&'static str, String)> {
 }
 
 impl Tape {
+    /// Makes files of the records.
     pub fn new(
         records: Vec<Record>,
         findings: Findings,
@@ -82,13 +88,15 @@ impl Tape {
     }
 
     fn list_members(&mut self, options: &Arc<MediaOptions>) {
-        let (mut taken, mut aliased, mut timed) =
-            (UniqueNames::default(), HashSet::new(), Vec::new());
+        let mut taken = UniqueNames::default();
+        let mut aliased = HashSet::new();
+        let mut timed = Vec::new();
         // Of several copies, the first sound one gets the plain name.
         let mut by_merit: Vec<_> = self.files.iter().collect();
         by_merit.sort_by_key(|(_, file)| file.findings.has_errors());
         for (blocks, file) in by_merit {
-            let (shown, first) = (names::shown(&file.name), &blocks.blocks[0]);
+            let shown = names::shown(&file.name);
+            let first = &blocks.blocks[0];
             let bare = shown.trim().to_owned();
             let name = taken.claim(if bare.is_empty() {
                 "UNNAMED".to_owned()
@@ -107,19 +115,30 @@ impl Tape {
                 FileViews::new(file.clone(), options).into_member(name, aliases, details),
             ));
         }
-        for (count, record) in (1..).zip(&self.loose) {
-            let name = record.block.map_or_else(
-                || format!("record-{count:03}"),
-                |block| format!("block-{block:03}"),
-            );
+        let mut count = 0;
+        let mut add = |record: &Record, name: String, blocks: usize| {
+            let mut details = place(record.start, record.timing);
+            if blocks > 1 {
+                details.push(("blocks", blocks.to_string()));
+            }
             timed.push((
                 record.start,
-                loose::member(
-                    record,
-                    taken.claim(name),
-                    place(record.start, record.timing),
-                ),
+                loose::member(record, taken.claim(name), details),
             ));
+        };
+        for run in self.loose.chunk_by(loose::are_bound) {
+            if let Some(group) = run[0].group.filter(|_| run.len() > MAX_SINGLE_BLOCKS) {
+                add(&loose::joined(run), format!("group-{group:03}"), run.len());
+                continue;
+            }
+            for record in run {
+                count += 1;
+                let name = match record.block {
+                    Some(block) => format!("block-{block:03}"),
+                    None => format!("record-{count:03}"),
+                };
+                add(record, name, 1);
+            }
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.members = timed.into_iter().map(|(_, member)| member).collect();
