@@ -98,7 +98,7 @@ fn modern_files_are_named_by_their_content() {
     }
     dir.run(["decode", "in/0"])
         .exits(1)
-        .says("no punched card or paper tape");
+        .says("no punched card, paper tape or printout");
     dir.run(["decode", "in/7"])
         .exits(1)
         .says("no CPC cassette signal");
