@@ -178,12 +178,14 @@ impl Item {
         Ok(program.findings.into_vec())
     }
 
-    /// Runs the program on `input` and writes what it prints. A compile error or an abort is among the findings.
+    /// Runs the program on `input` and writes what it prints. A compile error or an abort is among
+    /// the findings.
     ///
     /// ```
     /// use lochwerk::{Item, Options};
     ///
-    /// let source = "SEGMENT DEMO; SPEC IOC PROC IOC10, IOC12; RA := 6 * 7; CALL IOC10; CALL IOC12; FINIS";
+    /// let source = "SEGMENT DEMO; SPEC IOC PROC IOC10, IOC12; RA := 6 * 7; CALL IOC10; CALL IOC12;
+    /// FINIS";
     /// let mut printed = Vec::new();
     /// Item::from_bytes("demo.ps440", source, &Options::new())?.run(None, &mut printed)?;
     /// assert!(String::from_utf8_lossy(&printed).contains("42"));
@@ -315,7 +317,8 @@ impl Program {
         })
     }
 
-    /// The disk or cassette as the run left it, as an image. `None` if the program came from neither.
+    /// The disk or cassette as the run left it, as an image. `None` if the program came from
+    /// neither.
     pub fn medium_after(&self, run: &RunResult) -> Result<Option<Vec<u8>>, Error> {
         let came_from_disk =
             |launch: &Launch| launch.has_medium && matches!(launch.medium, Loadable::Disk(_));

@@ -1,4 +1,5 @@
-//! A file that holds a program in its language's stored form, such as tokenised BASIC without a header.
+//! A file that holds a program in its language's stored form, such as tokenised BASIC without a
+//! header.
 
 use std::io::Write;
 use std::sync::Arc;

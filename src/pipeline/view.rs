@@ -40,7 +40,8 @@ impl Item {
             .unwrap_or(View::Text)
     }
 
-    /// Writes one view and returns the findings. With an error among them, the result is what could be recovered.
+    /// Writes one view and returns the findings. With an error among them, the result is what could
+    /// be recovered.
     pub fn decode(&self, view: View, out: &mut dyn Write) -> Result<Vec<Finding>, Error> {
         let mut findings = self.findings();
         findings.append(self.write(view, out)?);
@@ -70,51 +71,52 @@ impl Item {
             out.write_all(lang::cpc::list_binary(&file).as_bytes())?;
             return Ok(findings);
         }
+        if self.medium.views().contains(&view) {
+            self.medium.write(view, out, &mut findings)?;
+            return Ok(findings);
+        }
         match (view, &self.input) {
-            _ if self.medium.views().contains(&view) => {
-                self.medium.write(view, out, &mut findings)?
+            (View::Raw, Some(input)) => {
+                io::copy(&mut input.reader()?, out)?;
+                Ok(findings)
             }
-            (View::Raw, Some(input)) => drop(io::copy(&mut input.reader()?, out)?),
             (View::Hex, _) => {
                 let mut lines = HexLines { out, column: 0 };
-                findings = self.write(View::Raw, &mut lines)?;
-                lines
-                    .out
-                    .write_all(if lines.column > 0 { b"\n" } else { b"" })?;
-            }
-            _ if self.is_unknown() => {
-                let finding = Finding::error(Position::Whole, "no known format fits this file");
-                return Err(finding
-                    .with_help(
-                        "name one with --format or --codepage, or take the bytes with --as raw",
-                    )
-                    .into());
-            }
-            _ => {
-                if let Some(reason) = self.medium.why_nothing_to_decode() {
-                    let finding =
-                        Finding::error(Position::Whole, format!("nothing to decode: {reason}"));
-                    return Err(finding.with_help("--as raw gives its bytes").into());
+                let findings = self.write(View::Raw, &mut lines)?;
+                if lines.column > 0 {
+                    writeln!(lines.out)?;
                 }
-                return Err(Error::Usage(format!(
-                    "{} ({}) cannot be shown as {}",
-                    self.name,
-                    self.title,
-                    format!("{view:?}").to_lowercase()
-                )));
+                Ok(findings)
             }
+            _ => Err(self.why_not_shown(view)),
         }
-        Ok(findings)
     }
 
-    pub(crate) fn text(&self) -> Result<(String, Findings), Error> {
-        let (mut bytes, mut findings) = (Vec::new(), self.findings());
-        findings.append(self.write(View::Text, &mut bytes)?);
-        Ok((
-            String::from_utf8(bytes)
-                .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
-            findings,
+    fn why_not_shown(&self, view: View) -> Error {
+        if self.is_unknown() {
+            let finding = Finding::error(Position::Whole, "no known format fits this file");
+            let help = "name one with --format or --codepage, or take the bytes with --as raw";
+            return finding.with_help(help).into();
+        }
+        if let Some(reason) = self.medium.why_nothing_to_decode() {
+            let finding = Finding::error(Position::Whole, format!("nothing to decode: {reason}"));
+            return finding.with_help("--as raw gives its bytes").into();
+        }
+        let view = format!("{view:?}").to_lowercase();
+        Error::Usage(format!(
+            "{} ({}) cannot be shown as {view}",
+            self.name, self.title
         ))
+    }
+
+    /// The text view, with all findings that bear on it.
+    pub(crate) fn text(&self) -> Result<(String, Findings), Error> {
+        let mut bytes = Vec::new();
+        let mut findings = self.findings();
+        findings.append(self.write(View::Text, &mut bytes)?);
+        let text = String::from_utf8(bytes)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+        Ok((text, findings))
     }
 }
 

@@ -226,7 +226,8 @@ pub(super) fn locate(folder: &Path, key: &str, name: &str) -> Result<PathBuf, Er
 impl Case {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let text = read_text(&std::fs::read(path).map_err(Error::io(path))?).text;
-        // A word processor's quotes and blanks are taken as plain ones only where the file fails with them.
+        // A word processor's quotes and blanks are taken as plain ones only where the file fails
+        // with them.
         let plain = || toml::from_str(&text.chars().map(plain_sign).collect::<String>());
         toml::from_str(&text)
             .or_else(|first: toml::de::Error| plain().map_err(|_| first))
@@ -265,7 +266,8 @@ impl Case {
         written
     }
 
-    /// The case's options, then the limits of the command line. `note` hears of each file that an option reads.
+    /// The case's options, then the limits of the command line. `note` hears of each file that an
+    /// option reads.
     pub fn options(
         &self,
         folder: &Path,

@@ -378,7 +378,8 @@ fn run_step(ending: Ending, runner: &str, output: &[u8]) -> Step {
     }
 }
 
-/// The two sides as lines of digits, or `None` if the result is text. `saved` is the file at `path`.
+/// The two sides as lines of digits, or `None` if the result is text. `saved` is the file at
+/// `path`.
 fn binary_texts(
     subject: &Subject,
     path: &Path,

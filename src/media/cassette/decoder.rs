@@ -114,7 +114,8 @@ fn find_sync(pulses: &[f32], one: f32) -> Option<usize> {
     };
     let leader_like = (4..132).filter(|&at| (cycle(at) - one).abs() < LEADER_TOLERANCE * one);
     let leader_goes_on = leader_like.count() >= 120;
-    // The two pulses of a bit are alike, so the right pairing is the one with the smaller differences.
+    // The two pulses of a bit are alike, so the right pairing is the one with the smaller
+    // differences.
     let unevenness = |at: usize| -> f32 {
         let pairs = pulses[at..]
             .chunks_exact(2)

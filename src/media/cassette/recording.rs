@@ -252,7 +252,8 @@ impl<'a> Recording<'a> {
         gaps
     }
 
-    /// The stretches in which something was heard but is not sound, each with the speeds heard there.
+    /// The stretches in which something was heard but is not sound, each with the speeds heard
+    /// there.
     fn suspects(&self, records: &[Record]) -> impl Iterator<Item = (Range<f64>, Vec<f32>)> {
         self.gaps(records)
             .into_iter()

@@ -28,7 +28,8 @@ pub(super) struct Filter {
     /// Turns the phase, to undo what head and amplifier did: the share of the slope that is added
     /// to the signal, in seconds.
     pub lead: f32,
-    /// How far beyond zero, as a share of the mean level, the signal must go for a crossing to count.
+    /// How far beyond zero, as a share of the mean level, the signal must go for a crossing to
+    /// count.
     pub hysteresis: f32,
 }
 

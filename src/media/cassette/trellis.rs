@@ -32,7 +32,8 @@ const UNSETTLED: usize = 1 << 10;
 struct Search {
     sign: f32,
     stiffness: f32,
-    /// For each step, the merit of the best row of bits that ends there, and the length of its last bit.
+    /// For each step, the merit of the best row of bits that ends there, and the length of its last
+    /// bit.
     merits: Vec<f32>,
     lengths: Vec<u8>,
     /// The step up to which pulses have been handed on.
@@ -112,7 +113,8 @@ pub(super) struct Trellis {
 }
 
 impl Trellis {
-    /// `period` is the leader's cycle in seconds. More `stiffness` bears more hiss and less change of speed.
+    /// `period` is the leader's cycle in seconds. More `stiffness` bears more hiss and less change
+    /// of speed.
     pub fn new(period: f32, stiffness: f32, rate: u32, first_sample: u64) -> Self {
         let step_time = f64::from(period) / GRID;
         let rate = f64::from(rate);

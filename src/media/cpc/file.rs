@@ -167,7 +167,8 @@ impl CpcFile {
         }
     }
 
-    /// Header and payload as AMSDOS stores them. A cassette file gets a header made from its own; ASCII has none.
+    /// Header and payload as AMSDOS stores them. A cassette file gets a header made from its own;
+    /// ASCII has none.
     pub fn with_header(&self) -> Vec<u8> {
         match (&self.stored_header, self.header) {
             (Some(stored), _) => [stored, &self.payload[..]].concat(),

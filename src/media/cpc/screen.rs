@@ -1,6 +1,7 @@
 //! Screen memory as a picture.
 //!
-//! A byte is 8 dots wide in every mode and a scan line is drawn twice, so the usual screen is 640 x 400.
+//! A byte is 8 dots wide in every mode and a scan line is drawn twice, so the usual screen is 640 x
+//! 400.
 
 use std::io::{self, Write};
 

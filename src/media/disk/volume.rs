@@ -48,7 +48,8 @@ impl DiskVolume {
 
     /// Blocks that none of `entries` names and whose sectors are all sound.
     fn free_blocks<'a>(&self, entries: impl Iterator<Item = &'a Entry>) -> Vec<usize> {
-        let (layout, surface) = (self.layout, self.surface());
+        let layout = self.layout;
+        let surface = self.surface();
         let in_use = entries.filter(|entry| entry.user() != DELETED && !entry.is_vacant());
         let taken: HashSet<usize> = in_use.flat_map(|entry| entry.blocks(layout)).collect();
         let is_sound = |&block: &usize| {
@@ -70,7 +71,8 @@ impl DiskVolume {
 
     /// Stores the file under `name`.
     pub fn store(&mut self, name: [u8; 11], file: &CpcFile) -> Result<(), VolumeError> {
-        let (layout, records) = (self.layout, file.to_records());
+        let layout = self.layout;
+        let records = file.to_records();
         let directory = Directory::read(self.surface());
         if !directory.is_whole {
             return Err(VolumeError::Damaged);
@@ -83,10 +85,8 @@ impl DiskVolume {
             .map(|entry| entry.offset)
             .collect();
         let mut blocks = self.free_blocks(directory.entries.iter().filter(|entry| !is_free(entry)));
-        let (needed, parts) = (
-            records.len().div_ceil(layout.block_size),
-            records.len().div_ceil(layout.entry_span()),
-        );
+        let needed = records.len().div_ceil(layout.block_size);
+        let parts = records.len().div_ceil(layout.entry_span());
         if blocks.len() < needed {
             return Err(VolumeError::Full);
         }
@@ -111,10 +111,10 @@ impl DiskVolume {
             file.attributes.system,
             file.attributes.archived,
         ];
-        head[9..]
-            .iter_mut()
-            .zip(flags)
-            .for_each(|(byte, flag)| *byte |= u8::from(flag) << 7);
+        // They are the top bits of the extension.
+        for (byte, flag) in head[9..].iter_mut().zip(flags) {
+            *byte |= u8::from(flag) << 7;
+        }
         let mut lists = blocks.chunks(layout.entry_span() / layout.block_size);
         for (part, &slot) in slots.iter().enumerate().take(parts.max(1)) {
             let start = part * layout.entry_span();

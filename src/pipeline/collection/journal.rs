@@ -1,4 +1,5 @@
-//! The finished sources of a run, on disk. So memory stays bounded, and an interrupted run can go on.
+//! The finished sources of a run, on disk. So memory stays bounded, and an interrupted run can go
+//! on.
 
 use std::collections::HashMap;
 use std::fs::File;

@@ -56,7 +56,8 @@ pub(super) fn read_input(path: &Path, name: &str) -> Result<Option<Input>, Error
 }
 
 impl Item {
-    /// Opens a file read-only, a folder of pictures or flux streams, or standard input for `-`. A compressed file
+    /// Opens a file read-only, a folder of pictures or flux streams, or standard input for `-`. A
+    /// compressed file
     /// is unpacked.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let path = path.as_ref();

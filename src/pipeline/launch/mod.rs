@@ -59,10 +59,10 @@ fn run_command(file: &CpcFile, medium: &Loadable, is_first: bool) -> Vec<u8> {
     if is_first && matches!(medium, Loadable::Tape(_)) {
         return RUN_FROM_TAPE.into();
     }
-    let lead = match medium {
-        Loadable::Tape(_) => RUN_FROM_TAPE.to_owned(),
-        _ if file.user != 0 => format!("|user,{}:run\"", file.user),
-        _ => "run\"".to_owned(),
+    let lead = match (medium, file.user) {
+        (Loadable::Tape(_), _) => RUN_FROM_TAPE.to_owned(),
+        (_, 0) => "run\"".to_owned(),
+        (_, user) => format!("|user,{user}:run\""),
     };
     [lead.as_bytes(), &file.name].concat()
 }
@@ -156,7 +156,8 @@ impl Item {
             }
             _ if members.len() == 1 => return self.program(),
             _ => {
-                let cause = "it has neither a file that RUN can start nor a boot sector; `lochwerk ls` lists its members";
+                let cause = "it has neither a file that RUN can start nor a boot sector; \
+                             `lochwerk ls` lists its members";
                 return Err(Error::Usage(format!("{}: {cause}", self.name)));
             }
         };
