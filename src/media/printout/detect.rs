@@ -100,7 +100,11 @@ impl NoPrint {
     pub(super) fn finding(self) -> Finding {
         match self {
             Self::NoScan => Finding::note(Position::Whole, "the PDF holds no scanned pages"),
-            Self::Blank => Finding::note(Position::Whole, "the page is blank"),
+            Self::Blank => Finding::note(
+                Position::Whole,
+                "no punched card, paper tape or printout was found: the page is blank, or the \
+                 picture has no sharp marks",
+            ),
             Self::Unknown => Finding::note(
                 Position::Whole,
                 "no punched card, paper tape or printout was found in the picture",
