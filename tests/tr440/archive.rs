@@ -33,17 +33,12 @@ fn changed(file: &str, from: &str, to: &str) -> TestDir {
 #[test]
 #[ignore = "needs the outside samples"]
 fn the_run_of_1972_happens_again() {
-    let verdicts = changed("", "", "").run(["verify", "."]).exits(0).text();
-    assert!(
-        verdicts.contains("output (514 lines, archival, listing.txt): identical after 25 errata"),
-        "{verdicts}"
-    );
-    assert!(
-        verdicts.contains(
-            "protocol (272 lines, archival, compiler-protocol.txt): identical after 15 errata"
-        ),
-        "{verdicts}"
-    );
+    let ran = changed("", "", "").run(["verify", ".", "--json"]).exits(0);
+    let listings: serde_json::Value = serde_json::from_slice(&ran.stdout).unwrap();
+    assert_eq!(listings[0]["lines"], 514);
+    assert_eq!(listings[0]["verdict"], "identical after 25 errata");
+    assert_eq!(listings[1]["lines"], 272);
+    assert_eq!(listings[1]["verdict"], "identical after 15 errata");
 }
 
 #[test]

@@ -66,7 +66,9 @@ impl Sighting {
     pub fn has_holes_on_grid(&self) -> bool {
         let has_many = self.holes >= 10 && self.flaws * 2 <= self.holes;
         let has_few_but_clean = self.is_clear() && (self.has_cut || self.holes >= 4);
-        has_many || has_few_but_clean
+        // Printed ink leaves doubts on a real card, but none about its grid or which way round it is.
+        let is_printed_card = self.is_convincing() && self.holes >= 4 && self.warnings.is_empty();
+        has_many || has_few_but_clean || is_printed_card
     }
 
     pub fn is_clear(&self) -> bool {

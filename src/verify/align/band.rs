@@ -11,8 +11,9 @@ use std::ops::RangeInclusive;
 
 use super::{Bound, Side};
 
-/// A table of so many cells is searched whole.
-const SMALL_TABLE: usize = 250_000;
+/// A table of so many cells is searched whole. That is safer, since a column of shifted addresses
+/// makes false anchors.
+const SMALL_TABLE: usize = 1_000_000;
 /// Columns on each side of where the anchors put a row.
 const MARGIN: usize = 24;
 /// Between two anchors, the most cells for each row and column. A wider band is narrowed.
