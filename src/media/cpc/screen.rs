@@ -120,19 +120,34 @@ pub(super) fn draw(memory: &[u8], raster: Raster, mode: u8, inks: &[u8; 16]) -> 
 
 /// How much more often than by chance a pixel has the pen of its left neighbour (Cohen's kappa).
 fn coherence(shown: &[u8], mode: u8) -> f64 {
-    let pens_of: Vec<Vec<u8>> = (0..=u8::MAX)
-        .map(|byte| pens(byte, mode).collect())
-        .collect();
+    // Whole bytes are counted, not pixels, because `convert` does this for every screen.
+    let mut counts = [0_u32; 256];
+    for &byte in shown {
+        counts[usize::from(byte)] += 1;
+    }
     let mut uses = [0.0; 16];
     let mut repeats = 0.0;
-    let mut left = 0;
-    for &byte in shown {
-        for &pen in &pens_of[usize::from(byte)] {
-            uses[usize::from(pen)] += 1.0;
-            repeats += f64::from(pen == left);
-            left = pen;
+    let mut first_pens = [0; 256];
+    let mut last_pens = [0; 256];
+    for (byte, count) in counts.map(f64::from).into_iter().enumerate() {
+        let mut left = None;
+        for pen in pens(byte as u8, mode) {
+            uses[usize::from(pen)] += count;
+            match left {
+                None => first_pens[byte] = pen,
+                Some(left) if left == pen => repeats += count,
+                Some(_) => {}
+            }
+            left = Some(pen);
+            last_pens[byte] = pen;
         }
     }
+    let is_repeat = |&(&left, &right): &(&u8, &u8)| {
+        last_pens[usize::from(left)] == first_pens[usize::from(right)]
+    };
+    let left_bytes = std::iter::once(&0).chain(shown);
+    repeats += left_bytes.zip(shown).filter(is_repeat).count() as f64;
+
     let total: f64 = uses.iter().sum();
     let chance: f64 = uses.iter().map(|count| (count / total).powi(2)).sum();
     if chance < 1.0 {
